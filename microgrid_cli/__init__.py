@@ -1,0 +1,1 @@
+"""Size solar mini-grids, and compare what each way of managing demand saves."""

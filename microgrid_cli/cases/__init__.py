@@ -1,0 +1,1 @@
+"""One task to one result."""

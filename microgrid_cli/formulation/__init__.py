@@ -1,0 +1,1 @@
+"""The supply model in cvxpy, which defines it."""

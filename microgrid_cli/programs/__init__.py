@@ -1,0 +1,1 @@
+"""Demand programs, one file each."""

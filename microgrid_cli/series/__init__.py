@@ -1,0 +1,1 @@
+"""Hourly series from files, providers and seeded generators."""

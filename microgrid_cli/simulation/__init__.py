@@ -1,0 +1,1 @@
+"""Compiled hourly passes."""
