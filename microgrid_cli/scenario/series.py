@@ -16,6 +16,7 @@ from microgrid_cli.scenario.base import (
     Zone,
     key,
 )
+from microgrid_cli.scenario.synthetic import SyntheticLoad, SyntheticSolar, SyntheticWind
 
 ARRAY_KEYS = ("tilt_deg", "azimuth_deg", "loss_fraction", "temperature_coefficient_per_c", "air_temperature_c")
 
@@ -84,7 +85,7 @@ class Solar(Resource):
     _origins = ("file", "synthetic", "download")
     _file_keys = ("capacity_kw",)
 
-    synthetic: None = key("Make a synthetic year, for a site without a weather file.", "-", None)
+    synthetic: SyntheticSolar | None = key("Make a synthetic year, for a site without a weather file.", "-", None)
     download: Literal["pvgis", "nasa-power"] | None = key(
         "Download the weather at the site's latitude and longitude, and keep it for reruns.", "-", None
     )
@@ -108,7 +109,7 @@ class Solar(Resource):
 class Wind(Resource):
     _file_keys = ("capacity_kw",)
 
-    synthetic: None = key("Make a synthetic year of wind speed.", "-", None)
+    synthetic: SyntheticWind | None = key("Make a synthetic year of wind speed.", "-", None)
     height_m: Positive | None = key("The height of the speed. Default: what the file states.", "m", None)
 
     @model_validator(mode="after")
@@ -121,7 +122,7 @@ class Wind(Resource):
 class Load(Series):
     _file_keys = ("per_customer", "customer_column", "cumulative", "outlier_multiple", "spread_catch_up")
 
-    synthetic: None = key("Make a synthetic load, for a site without a meter.", "-", None)
+    synthetic: SyntheticLoad | None = key("Make a synthetic load, for a site without a meter.", "-", None)
     annual_kwh: Amount | None = key("Rescale the load to this yearly energy.", "kWh/year", None)
     motor_kw: Amount = key("The largest motor in this load, which the inverter must be able to run.", "kW", 0)
     per_customer: bool = key("Each numeric column is one customer.", "-", False)
