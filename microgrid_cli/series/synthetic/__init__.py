@@ -1,0 +1,1 @@
+"""Seeded synthetic years of sun, wind and load."""
