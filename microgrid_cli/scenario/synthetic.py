@@ -56,7 +56,7 @@ class SyntheticSolar(Section):
         "Mean daily irradiation on level ground (GHI): one figure for the year, or 12 from January.", "kWh/m2/day", None
     )
     annual_kwh_per_kw: Positive | None = key("Rescale the output to this yearly yield.", "kWh/kW/year", None)
-    persistence: float = key("How much a day's cloud resembles the day before's.", "correlation", 0.3, ge=0, le=0.95)
+    persistence: float = key("How much a day's cloud resembles the day before's.", "correlation", 0.2, ge=0, le=0.95)
     seed: Seed = key(_SEED, "-", 0)
 
     @model_validator(mode="after")
@@ -74,7 +74,7 @@ class SyntheticSolar(Section):
 class SyntheticWind(Section):
     mean_m_s: ByMonth = key("The mean speed at height_m: one figure for the year, or 12 from January.", "m/s")
     weibull_shape: float = key("Weibull k: 2 is typical, and steadier winds have more.", "-", 2, ge=1, le=10)
-    persistence: float = key("How much an hour's wind resembles the hour before's.", "correlation", 0.9, ge=0, le=0.995)
+    persistence: float = key("How much an hour's wind resembles the hour before's.", "correlation", 0.95, ge=0, le=0.995)
     seed: Seed = key(_SEED, "-", 0)
 
     @model_validator(mode="after")

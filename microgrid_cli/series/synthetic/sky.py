@@ -11,7 +11,7 @@ from microgrid_cli.series.synthetic.year import Year, persistent_noise, ratio
 from microgrid_cli.series.types import Floats
 
 # Of the log-odds of the share let through. docs/synthetic.md compares what they give with recorded weather.
-_DAILY_SPREAD = 0.8
+_DAILY_SPREAD = 0.9
 _HOURLY_SPREAD = 0.8
 _HOURLY_PERSISTENCE = 0.7
 _SUNNIEST_MONTH = 0.95  # of its clear sky
