@@ -1,0 +1,226 @@
+"""Which rows of a sheet are its header and its data, and which are titles, units, notes and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import numpy as np
+
+from microgrid_cli.errors import InputError
+from microgrid_cli.series.tables.cells import UNIT, Cell, Kind, kind_of, printable, tidy, words
+from microgrid_cli.series.tables.numbers import read_numbers
+from microgrid_cli.series.tables.table import Column, Ints, Table
+
+Row = Sequence[Cell]
+
+HEAD_ROWS = 300  # the header must lie within these
+MAX_COLUMNS = 20_000
+TOTAL = re.compile(r"(?:grand |sub ?|sous )?(?:totals?|totaux|totale|sum|somme|soma|summe|gesamt)\b")
+_SUMMARY = re.compile(rf"{TOTAL.pattern}|(?:average|avg|mean|moyenne|media|min|max|minimum|maximum|count)\b")
+_UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|kva|°?c|%|j/m2)\s*[)\]]?|[(\[].*[)\]]", re.IGNORECASE)
+_RULE = re.compile(r"[-=_*+|: ]*")
+_SAMPLED_COLUMNS = 60
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int  # the first row of data
+    width: int
+    key: int  # the column that tells a row of data from any other: of stamps, or else the first of numbers
+    key_kind: Kind
+    preamble: tuple[tuple[str, ...], ...]
+    header: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    above: tuple[str, ...] = ()
+
+
+def extent(row: Row) -> int:
+    return next((at for at in range(len(row), 0, -1) if tidy(row[at - 1])), 0)
+
+
+def _is_empty(row: Row) -> bool:
+    return all(_RULE.fullmatch(tidy(cell)) for cell in row)
+
+
+def _is_comment(row: Row) -> bool:
+    return bool(row) and bool(re.match(r"#(?![A-Z/0]{3})|//", tidy(row[0])))  # but not #N/A or #REF!
+
+
+def _filled(row: Row) -> int:
+    return sum(bool(tidy(cell)) for cell in row)
+
+
+def _key_column(kinds: list[list[Kind]]) -> tuple[int, Kind]:
+    rows = [row for row in kinds if Kind.NUMBER in row or Kind.STAMP in row]
+    rows = rows[len(rows) // 3 :]
+    columns = [Counter(column) for column in zip_longest(*rows, fillvalue=Kind.BLANK)]
+    for kind in (Kind.STAMP, Kind.NUMBER):
+        for at, counts in enumerate(columns):
+            if counts[kind] > (len(rows) / 2 if kind is Kind.STAMP else counts[Kind.TEXT] + counts[Kind.STAMP]):
+                return at, kind
+    return 0, Kind.TEXT
+
+
+def _first_data_row(rows: Sequence[Row], kinds: list[list[Kind]], key: int, key_kind: Kind) -> int:
+    if key_kind is Kind.TEXT:
+        usual = Counter(filter(None, map(_filled, rows))).most_common(1)[0][0]
+        return next(at for at, row in enumerate(rows) if _filled(row) >= usual) + 1
+    fits = [at for at, row in enumerate(kinds) if row[key : key + 1] == [key_kind]]
+    usual = Counter(extent(rows[at]) for at in fits).most_common(1)[0][0]
+
+    def is_header(at: int) -> bool:
+        return kinds[at].count(Kind.TEXT) >= max(2, min(usual, _SAMPLED_COLUMNS) - 1) and at not in fits
+
+    # A few rows of facts above the header, such as a date of export, can pass for data.
+    first, later = fits[0], fits[min(4, len(fits) - 1)]
+    headers = [at for at in range(first, later) if is_header(at) and Kind.NUMBER not in kinds[at]]
+    if headers and not any(rows[headers[-1]] == row for row in rows[:first]):
+        first = next(at for at in fits if at > headers[-1])
+    # The first rows may have a blank or a slip in the key column. They are data if a header stands over them.
+    back = first
+    while back and (Kind.NUMBER in kinds[back - 1] or Kind.STAMP in kinds[back - 1] or not _filled(rows[back - 1])):
+        back -= 1
+    slips = [at for at in range(back, first) if _filled(rows[at])]
+    if back and slips and slips[0] == back and is_header(back - 1):
+        numbered = any(
+            kinds[at][key : key + 1] == [Kind.TEXT] and not re.search(r"\d", tidy(rows[at][key])) for at in slips
+        )
+        if not numbered and all(extent(rows[at]) <= extent(rows[back - 1]) for at in slips):
+            return back
+    return first
+
+
+def _is_units(row: Row, upper: Row, key: int) -> bool:
+    texts = [tidy(cell) for cell in row]
+    names_the_time = key < len(texts) and re.match(r"time|date|hour|heure", words(texts[key]))
+    known = sum(bool(_UNIT.fullmatch(text)) for text in texts)
+    full = _filled(upper) >= max(_filled(row), extent(row) - 1) and not _is_comment(upper)
+    return bool(known) and full and not names_the_time
+
+
+def find_layout(name: str, rows: Sequence[Row]) -> Layout:
+    """From the first rows of a sheet."""
+    rows = rows[:HEAD_ROWS]
+    if all(map(_is_empty, rows)):
+        raise InputError(f"{name} is empty. Check that it is the right file, and that it was saved.")
+    kinds = [[] if _is_comment(row) else [kind_of(cell) for cell in row[:_SAMPLED_COLUMNS]] for row in rows]
+    key, key_kind = _key_column(kinds)
+    start = _first_data_row(rows, kinds, key, key_kind)
+    preamble = tuple(tuple(map(tidy, row)) for row in rows[:start])
+    extents = Counter(extent(row) for row in rows[start:] if not _is_comment(row))
+    del extents[0]
+    usual = extents.most_common(1)[0][0] if extents else 0
+    heads = [row for row in preamble if not _is_empty(row)]
+    while heads and _is_comment(heads[-1]) and (len(heads[-1]) < usual or (len(heads) > 1 and _filled(heads[-1]) < 2)):
+        heads.pop()
+    units = heads.pop() if len(heads) > 1 and _is_units(heads[-1], heads[-2], key) else ()
+    header = heads.pop() if heads and len(heads[-1]) > usual / 2 else ()  # else it is a title
+    above = heads[-1] if header and heads and extent(heads[-1]) > 1 else ()
+    width = max(extent(header), min(usual, len(header))) if header else max(usual, key + 1)
+    if width > MAX_COLUMNS:
+        raise InputError(f"{name} has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Divide it into files.")
+    return Layout(start, max(width, key + 1), key, key_kind, preamble, header, units, above)
+
+
+def too_wide(name: str, line: int, layout: Layout) -> InputError:
+    return InputError(
+        f"{name}, line {line}: there are more cells than the {layout.width} of the "
+        f"{'header' if layout.header else 'other rows'}. Remove the extra ones, or name their column. "
+        "If commas are also the decimal mark, save the file with semicolons between cells."
+    )
+
+
+def table_of_rows(blank: Table, rows: Sequence[Row], lines: Ints) -> Table:
+    """Fills in `blank` from every row of a sheet."""
+    layout = find_layout(blank.name, rows)
+    if not layout.header and len(rows) % 24 == 1 and len(rows) > 1:
+        numbers = [tidy(cell) for cell in rows[0]]
+        if numbers in ([str(at + first) for at in range(layout.width)] for first in (0, 1)):
+            layout = replace(layout, start=1, header=tuple(numbers))  # the names that a data frame has by default
+    body, width = list(rows[layout.start :]), layout.width
+    for at, row in enumerate(body):
+        if len(row) != width:
+            is_data = extent(row) > width and kind_of(row[layout.key]) is layout.key_kind
+            if is_data and not _is_comment(row) and not tidy(row[width]).startswith("#"):
+                raise too_wide(blank.name, lines[layout.start + at], layout)
+            body[at] = [*row[:width], *[""] * (width - len(row))]
+    columns = [Column(cells) for cells in zip(*body, strict=True)]
+    return finish(replace(blank, columns=tuple(columns), lines=lines[layout.start :]), layout)
+
+
+def finish(table: Table, layout: Layout) -> Table:
+    """Names the columns, and sets aside the rows that are not data."""
+    if not len(table):
+        raise table.fault("has no rows of data under its header. Check that it is the right file.")
+    labels = zip_longest(table.columns, *(row[: layout.width] for row in (layout.header, layout.units, layout.above)))
+    columns = tuple(
+        replace(
+            column, position=at, name=printable(name or above or f"column {at}"), unit=unit or "", above=above or ""
+        )
+        for at, (column, name, unit, above) in enumerate(labels, 1)
+    )
+    table = replace(table, columns=columns, preamble=layout.preamble)
+    keep, blank, totals = _sort_rows(table, layout)
+    if not keep.any():
+        raise table.fault("has no rows of data under its header. Check that it is the right file.")
+    notes = (f"left out the total or summary on {table.place(totals[0])}",) if totals else ()
+    if len(totals) > 1:
+        notes = (f"{notes[0]}, and {len(totals) - 1} more",)
+    lines = table.lines
+    if not keep.all():
+        rows = np.flatnonzero(keep)
+        columns, lines = tuple(column.take(rows) for column in columns), lines[rows]
+    header = layout.header + ("",) * layout.width
+    columns = tuple(
+        column for column, name in zip(columns, header, strict=False) if name or column.kind is not Kind.BLANK
+    )
+    between = tuple(int(table.lines[row]) for row in blank if table.lines[row] < lines[-1])
+    return replace(table, columns=columns, lines=lines, blank_lines=between, notes=notes, memo={})
+
+
+def _sort_rows(table: Table, layout: Layout) -> tuple[np.ndarray, list[int], list[int]]:
+    """Which rows to keep, and which of the others are empty and which are totals."""
+    key, first = table.columns[layout.key], table.columns[0]
+    if isinstance(key.cells, np.ndarray):
+        odd = np.isnan(key.cells)
+    else:
+        odd = key.where(
+            lambda cell: isinstance(cell, str) and not cell[:1].isdigit() and kind_of(cell) is not layout.key_kind
+        )
+    if first is not key or layout.key_kind is Kind.TEXT:
+        odd |= first.where(lambda cell: isinstance(cell, str) and (_is_comment([cell]) or TOTAL.fullmatch(words(cell))))
+    keep, blank, totals = np.ones(len(table), bool), [], []
+    last = len(table) - 1 - int(np.argmin(odd[::-1]))
+    for at in np.flatnonzero(odd).tolist():
+        row = [column.cell(at) for column in table.columns[:_SAMPLED_COLUMNS]]
+        kinds = set(map(kind_of, row))
+        labels = [words(tidy(cell)) for cell in row[: layout.key + 2] if kind_of(cell) is Kind.TEXT]
+        if not any(tidy(column.cell(at)) for column in table.columns):
+            blank.append(at)
+        elif any(_SUMMARY.match(label) or label.endswith(" total") for label in labels):
+            totals.append(at)
+        elif not _is_comment(row) and tuple(map(tidy, row)) not in {each[: len(row)] for each in layout.preamble}:
+            is_text = not kinds & {Kind.NUMBER, Kind.STAMP}
+            is_note = is_text and (layout.key_kind is Kind.STAMP or (at > last and _filled(row) == 1 < layout.width))
+            if not is_note and not (is_text and all(re.fullmatch(r"[-=_*]{3,}|", tidy(cell)) for cell in row)):
+                continue
+        keep[at] = False
+    end = len(keep) - 1 - int(np.argmax(keep[::-1]))
+    if (odd[end] or layout.key_kind is Kind.NUMBER) and end >= 24 and _adds_up(table, keep, end):
+        keep[end] = False
+        totals.append(end)
+    return keep, blank, totals
+
+
+def _adds_up(table: Table, keep: np.ndarray, end: int) -> bool:
+    """Whether the last row is a total without a label."""
+    column = next((each for each in table.columns[::-1] if kind_of(each.cell(end)) is Kind.NUMBER), None)
+    if column is None:
+        return False
+    try:
+        values = read_numbers(table, column.take(np.flatnonzero(keep)))
+    except InputError:
+        return False  # reported if the column is ever read
+    return bool(np.count_nonzero(values[:-1] > 0) > 2 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3))

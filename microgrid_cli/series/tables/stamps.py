@@ -1,0 +1,195 @@
+"""Cells to dates and times, as they are written: no time zone is applied here."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from microgrid_cli.series.tables.cells import MONTHS, Cell, Kind, tidy
+from microgrid_cli.series.tables.numbers import read_numbers
+from microgrid_cli.series.tables.table import Column, Ints, Table
+
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+DEFAULT_YEAR = 2025  # for what has no year of its own; the year before it if there is a 29 February
+ZONE_HOURS = {
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "wat": 1, "cet": 1, "cat": 2, "sast": 2, "cest": 2, "eet": 2, "eat": 3,
+    "eest": 3,
+}  # fmt: skip
+ZONE = rf"(?:(?P<zone>{'|'.join(ZONE_HOURS)})\b)? ?(?:(?P<sign>[-+]) ?(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?(?!\d))?"
+_CLOCK = re.compile(
+    rf"(?:(?<=\d)t|(?<![\d.]))(?P<h>\d\d?)(?:(?:[:h]|(?<=[ t]\d\d)\.(?=\d\d(?:\.\d\d)?$))(?P<m>\d\d)"
+    rf"(?:[:.](?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]m\b))(?!\d) ?(?:(?P<half>[ap])\.?m\b\.?)? ?{ZONE}"
+)
+_COMPACT = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)?(\d\d)?((?![\d:]).*)")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|lun|mardi|mer|jeu|ven|sam|dim)[a-z]*\b")
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_SPREADSHEET_EPOCH_DAYS = 25569
+_BAD = -(2**62)
+_NO_ZONE = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    seconds: Ints  # since 1970 on the file's clock; since midnight, if there are only times of day
+    utc_offset_s: Ints | int | None = None  # if the stamps state it
+    has_date: bool = True
+    has_year: bool = True
+    has_clock: bool = True
+    reaches_24: bool = False  # 24:00 and never 00:00, so they mark the ends of steps
+    date_order: str | None = None  # if the dates need one
+
+
+def zone_offset_s(match: re.Match[str]) -> int | None:
+    """From a match of ZONE."""
+    if not match["zone"] and not match["sign"]:
+        return None
+    shift = int(f"{match['sign']}1") * (int(match["zh"]) * HOUR_S + int(match["zm"] or 0) * 60) if match["sign"] else 0
+    return shift if match["sign"] else ZONE_HOURS[match["zone"]] * HOUR_S
+
+
+def _clock(match: re.Match[str]) -> tuple[int, int]:
+    hour, minute, second = int(match["h"]), int(match["m"] or 0), float((match["s"] or "0").replace(",", "."))
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p") if hour <= 12 else 99
+    seconds = hour * HOUR_S + minute * 60 + round(second)
+    offset = zone_offset_s(match)
+    return seconds if seconds <= DAY_S and minute < 60 and second < 61 else _BAD, _NO_ZONE if offset is None else offset
+
+
+def _date_parts(text: str) -> tuple[int, int, int, bool] | None:
+    """Year (0 if none), month, day, and whether month and day may be the other way round."""
+    text = _WEEKDAY.sub("", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|at)\b", " ", text).strip())
+    numbers, names = re.findall(r"\d{1,9}", text), re.findall(r"[^\W\d_]+", text)
+    if re.search(r"[^\w\s,./-]", text):
+        return None
+    if names:
+        month = next((at for at, name in enumerate(MONTHS, 1) if re.match(name, names[0])), None)
+        if month is None or len(names) > 1 or len(numbers) not in (1, 2):
+            return None
+        day, *year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return _year(year[0]) if year else 0, month, int(day), False
+    if len(numbers) == 1 and len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if len(numbers) == 3 and len(numbers[0]) == 4:
+        return int(numbers[0]), int(numbers[1]), int(numbers[2]), False
+    if len(numbers) in (2, 3):  # dates with points are day-first everywhere
+        return _year(numbers[2]) if numbers[2:] else 0, int(numbers[1]), int(numbers[0]), "." not in text
+    return None
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (len(digits) == 2) * (2000 if int(digits) < 70 else 1900) or 1
+
+
+def day_number(year: int, month: int, day: int) -> int | None:
+    """Days since 1970, or None if there is no such date."""
+    try:
+        return dt.date(year, month, day).toordinal() - _EPOCH if 1900 <= year <= 2200 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _order(table: Table, column: Column, dates: dict[str, tuple[int, int, int, bool] | None]) -> str | None:
+    open_dates = {text: parts for text, parts in dates.items() if parts and parts[3]}
+    if not open_dates:
+        return None
+    day_first = sum(day > 12 for _, _, day, _ in open_dates.values())
+    month_first = sum(month > 12 for _, month, _, _ in open_dates.values())
+    if day_first or month_first:
+        return "day-first" if day_first >= month_first else "month-first"
+    if hint := re.search(r"(dd|jj)\W?mm|mm\W?dd", f"{column.name} {column.unit}".lower()):
+        return "day-first" if hint[1] else "month-first"
+    doubtful = next((text for text, (_, month, day, _) in open_dates.items() if month != day), None)
+    if doubtful is None:
+        return "day-first"
+    raise table.fault(
+        f"the date '{doubtful.strip(' ,')}' may be day-first or month-first, and no other in column '{column.name}' "
+        "settles it. Set `date_order: day-first` or `date_order: month-first`.",
+        int(np.argmax(column.where(lambda cell: doubtful in tidy(cell).lower()))),
+        "date_order",
+    )
+
+
+def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
+    """The date of each cell as text, and its time of day and UTC offset."""
+
+    @cache
+    def clock(text: str) -> tuple[int, int] | None:
+        match = _CLOCK.fullmatch(text)
+        return _clock(match) if match else None
+
+    dates, clocks = [], []
+    for cell in cells:
+        text = tidy(cell).lower()
+        if compact := _COMPACT.fullmatch(text):
+            text = f"{compact[1]} {compact[2]}:{compact[3] or '00'}:{compact[4] or '00'}{compact[5]}"
+        date, _, rest = text.partition(" ")
+        time = clock(rest) if len(date) > 5 else None
+        if time is None and (match := _CLOCK.search(text)):
+            date, time = f"{text[: match.start()]} {text[match.end() :]}".strip(), _clock(match)
+        elif time is None:
+            date = text
+        dates.append(date)
+        clocks.append(time)
+    return dates, clocks
+
+
+def _from_text(table: Table, column: Column, date_order: str | None) -> Stamps:
+    texts, clocks = _split(list(column.cells))
+    parts = {text: _date_parts(text) for text in dict.fromkeys(texts)}
+    has_date = sum(map(bool, texts)) > len(texts) / 2
+    found = [each for each in parts.values() if each]
+    has_year = sum(bool(each[0]) for each in found) > len(found) / 2
+    needs_order = any(each[3] for each in found)
+    order = (date_order if needs_order else None) or _order(table, column, parts)
+    days = {} if has_date else {"": 0}
+    spare_year = DEFAULT_YEAR - any({each[1], each[2]} == {2, 29} for each in found)
+    for text, each in parts.items():
+        if each and has_date and bool(each[0]) == has_year:
+            year, month, day, is_open = each
+            month, day = (day, month) if is_open and order == "month-first" else (month, day)
+            if (number := day_number(year or spare_year, month, day)) is not None:
+                days[text] = number * DAY_S
+    untimed = (0 if has_date else _BAD, _NO_ZONE)  # a spreadsheet writes midnight as the date alone
+    time, offsets = np.array([each or untimed for each in clocks], dtype=np.int64).T
+    seconds = np.array([days.get(text, _BAD) for text in texts], dtype=np.int64) + time
+    if (bad := seconds < _BAD // 2).any():
+        how = f" when read {order}" if order else ""
+        cure = "Write it like the others, or like 2023-03-01 18:00."
+        raise table.bad_cells(column, np.flatnonzero(column.by_row(bad)), f"is not a date and time{how}", cure)
+    distinct = np.unique(offsets)
+    offset: Ints | int | None = None
+    if len(distinct) == 1:
+        offset = None if distinct[0] == _NO_ZONE else int(distinct[0])
+    elif len(distinct) < 20:  # more are the ends of ranges like 00:00-01:00
+        zoned = offsets != _NO_ZONE
+        if not zoned.all() or np.abs(offsets).max() > 14 * HOUR_S:
+            odd = (zoned if zoned.mean() < 0.5 else ~zoned) | (zoned & (np.abs(offsets) > 14 * HOUR_S))
+            rows = np.flatnonzero(column.by_row(odd))
+            raise table.bad_cells(column, rows, "differs in its time zone", "Give every stamp a UTC offset, or none.")
+        offset = column.by_row(offsets.astype(np.int32))
+    reaches_24 = bool(time.max() == DAY_S and time.min() > 0)
+    return Stamps(column.by_row(seconds), offset, has_date, has_year, any(clocks), reaches_24, order)
+
+
+def _from_numbers(table: Table, column: Column) -> Stamps:
+    """Spreadsheet day numbers, Unix times, or digits run together as in 2023030118."""
+    values = read_numbers(table, column)
+    typical = float(np.nanmedian(values))
+    if re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?", f"{typical:.0f}"):
+        return _from_text(table, column, None)
+    is_unix = typical > 1e8
+    seconds = values / (1000 if typical > 1e11 else 1) if is_unix else (values - _SPREADSHEET_EPOCH_DAYS) * DAY_S
+    if len(bad := np.flatnonzero(~((seconds > -1e9) & (seconds < 7e9)))):
+        raise table.bad_cells(column, bad, "is not a date and time", "Write it like the others.")
+    minutes = np.round(seconds / 60) * 60  # day numbers are saved with few digits
+    seconds = np.where(np.abs(seconds - minutes) < (0 if is_unix else 5), minutes, np.round(seconds)).astype(np.int64)
+    return Stamps(seconds, 0 if is_unix else None, has_clock=bool((seconds % DAY_S).any()))
+
+
+def read_stamps(table: Table, column: Column, date_order: str | None = None) -> Stamps:
+    """`date_order` is "day-first" or "month-first", where the column cannot settle it."""
+    return _from_numbers(table, column) if column.kind is Kind.NUMBER else _from_text(table, column, date_order)
