@@ -4,7 +4,18 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
-from microgrid_cli.scenario.base import Amount, ClockRanges, Fraction, KeyFault, Positive, Section, Seed, Text, key
+from microgrid_cli.scenario.base import (
+    Amount,
+    ClockRanges,
+    Fraction,
+    KeyFault,
+    Positive,
+    Section,
+    Seed,
+    Text,
+    _listed,
+    key,
+)
 
 MAX_CUSTOMERS = 2000
 MONTHS_A_YEAR = 12
@@ -12,10 +23,6 @@ MONTHS_A_YEAR = 12
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _FULL_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | dict) else [value]
 
 
 def _weekday(value: Any) -> Any:
@@ -74,7 +81,9 @@ class SyntheticSolar(Section):
 class SyntheticWind(Section):
     mean_m_s: ByMonth = key("The mean speed at height_m: one figure for the year, or 12 from January.", "m/s")
     weibull_shape: float = key("Weibull k: 2 is typical, and steadier winds have more.", "-", 2, ge=1, le=10)
-    persistence: float = key("How much an hour's wind resembles the hour before's.", "correlation", 0.95, ge=0, le=0.995)
+    persistence: float = key(
+        "How much an hour's wind resembles the hour before's.", "correlation", 0.95, ge=0, le=0.995
+    )
     seed: Seed = key(_SEED, "-", 0)
 
     @model_validator(mode="after")
@@ -85,7 +94,7 @@ class SyntheticWind(Section):
 
 
 class Appliance(Section):
-    count: int = key("How many there are; in a customer type, how many each customer has.", "-", 1, ge=0, le=100_000)
+    count: int = key("How many there are; in a customer type, how many each customer has.", "-", 1, ge=0, le=10_000)
     watts: Positive = key("What one draws while it is on.", "W")
     hours: ClockRanges = key("When it may be on, such as 18:00-23:00.", "clock times", min_length=1)
     probability: Fraction = key("The chance that one is on in each of those hours.", "fraction", 1)
@@ -95,7 +104,7 @@ class Appliance(Section):
 
 
 class CustomerType(Section):
-    count: int = key("How many customers are of this type.", "-", 1, ge=0, le=1_000_000)
+    count: int = key("How many customers are of this type.", "-", 1, ge=0, le=100_000)
     appliances: dict[Text, Appliance] = key("What each of them has, under names of your choice.", "-", min_length=1)
 
 
@@ -116,10 +125,10 @@ class SyntheticCustomers(Section):
     )
     shape: DayOrWeek = key("Relative use in each hour: 24 values from 00:00, or 168 from Monday 00:00.", "-")
     daily_variation: float = key(
-        "The standard deviation of each customer's own days, over their mean.", "ratio", 0.5, ge=0, le=3
+        "The standard deviation of each customer's own days, over their mean.", "ratio", 1, ge=0, le=3
     )
     hourly_variation: float = key(
-        "The standard deviation of each customer's own hours, over their mean.", "ratio", 0.5, ge=0, le=3
+        "The standard deviation of each customer's own hours, over their mean.", "ratio", 1, ge=0, le=3
     )
     max_kw: Positive | None = key("The most that one customer can draw, such as a mill's motor size.", "kW", None)
     spikes: Spikes | None = key("Rare days on which a customer uses far more than usual.", "-", None)
@@ -184,4 +193,6 @@ class SyntheticLoad(Section):
             raise KeyFault("goes with a profile_kw of 24 values. Give one, or remove this.", "weekend_profile_kw")
         if self.monthly_factors is not None and not any(self.monthly_factors):
             raise KeyFault("is zero in every month. An ordinary month has the factor 1.", "monthly_factors")
+        if self.seed and self.profile_kw and not (self.daily_variation or self.hourly_variation):
+            raise KeyFault("has no effect on a profile that does not vary. Remove it, or set daily_variation.", "seed")
         return self

@@ -50,8 +50,11 @@ def _year_kw(spec: SyntheticLoad, year: Year) -> Floats:
 
 def _chance_of_use(appliance: Appliance, year: Year) -> Floats:
     week = np.zeros((7, 24))
-    weekdays = [WEEKDAYS.index(day) for day in appliance.days or WEEKDAYS]
-    week[np.ix_(weekdays, hours_of(appliance.hours))] = appliance.probability
+    weekdays = np.array([WEEKDAYS.index(day) for day in appliance.days or WEEKDAYS])
+    for span in appliance.hours:
+        for hour in hours_of([span]):
+            past_midnight = hour < int(span[:2])  # Saturday's 22:00-02:00 ends on Sunday
+            week[(weekdays + past_midnight) % 7, hour] = appliance.probability
     return week[year.weekdays]
 
 

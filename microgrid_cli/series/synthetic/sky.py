@@ -36,7 +36,7 @@ class Sky:
         times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
         zenith = solarposition.ephemeris(times, latitude, longitude)["zenith"]
         height = np.maximum(np.cos(np.radians(zenith.to_numpy())), 0)
-        space = irradiance.get_extra_radiation(times.dayofyear.to_numpy()) * height
+        space = irradiance.get_extra_radiation(times.day_of_year.to_numpy()) * height
         clear = clearsky.haurwitz(zenith)["ghi"].to_numpy()
         return cls(*(each.reshape(year.days, 24, _STEPS_AN_HOUR) for each in (utc, clear, space)))
 

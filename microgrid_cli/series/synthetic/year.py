@@ -63,7 +63,8 @@ def over_period(make: Callable[[Year], Floats], start: dt.date, days: int, seed:
     for number in range(start.year, (end - dt.timedelta(days=1)).year + 1):
         first, last = (24 * (date - dt.date(number, 1, 1)).days for date in (start, end))
         parts.append(make(Year(number, seed, name))[..., max(first, 0) : last])
-    return np.concatenate(parts, axis=-1).round(_DECIMALS)
+    joined = np.concatenate(parts, axis=-1)
+    return joined.round(_DECIMALS, out=joined)
 
 
 def persistent_noise(random: RandomState, steps: int, correlation: float) -> Floats:
