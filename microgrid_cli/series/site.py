@@ -10,6 +10,9 @@ import numpy as np
 from microgrid_cli.errors import InputError, Mistake, suggest
 from microgrid_cli.scenario.series import Series
 from microgrid_cli.scenario.site import Site
+from microgrid_cli.series.synthetic.load import synthetic_load
+from microgrid_cli.series.synthetic.solar import synthetic_solar
+from microgrid_cli.series.synthetic.wind import synthetic_wind_speed
 from microgrid_cli.series.types import Customers, SiteSeries
 from microgrid_cli.text import decode
 
@@ -35,18 +38,29 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
     """The site's loads and resources. `cache` keeps parsed files between calls."""
     loads, customers = {}, {}
     for name, load in site.loads.items():
-        hours, kw, names = _read(load, site, ("site", "loads", name))
+        if load.synthetic is None:
+            hours, kw, names = _read(load, site, ("site", "loads", name))
+        else:
+            start, days = site.period.start or dt.date(2023, 1, 1), site.period.days or 365
+            total, drawn = synthetic_load(load.synthetic, start, days, name)
+            hours = np.datetime64(start, "h") + np.arange(24 * days)
+            kw, names = (drawn.kw, list(drawn.names)) if drawn else (total[None], [])
         first = int((np.datetime64(site.period.start, "h") - hours[0]).astype(int)) if site.period.start else 0
         chosen = slice(first, first + 24 * site.period.days if site.period.days else None)
         hours, kw = hours[chosen], kw[:, chosen]
         if load.annual_kwh is not None:
             kw = kw * load.annual_kwh / (kw.sum() * 8760 / len(hours))
         loads[name] = kw.sum(axis=0)
-        if load.per_customer:
+        if load.per_customer or (load.synthetic and names):
             customers[name] = Customers(tuple(names), kw)
     weather = {}
+    start, days = hours[0].item().date(), len(hours) // 24
+    if site.solar and site.solar.synthetic:
+        weather["solar"] = synthetic_solar(site, start, days)
+    if site.wind and site.wind.synthetic:
+        weather["wind"] = synthetic_wind_speed(site.wind.synthetic, start, days)
     for name, spec in (("solar", site.solar), ("wind", site.wind)):
-        if spec is not None:
+        if spec is not None and name not in weather:
             stamps, values, _ = _read(spec, site, ("site", name))
             by_hour = dict(zip((str(stamp)[5:] for stamp in stamps), values[0], strict=True))
             keys = [str(hour)[5:] for hour in hours]
