@@ -49,6 +49,7 @@ class Series(Section):
         "-",
         "refuse",
     )
+    drop_duplicates: bool = key("Drop rows that repeat both the stamp and the readings of another.", "-", False)
 
     def given(self, *names: str) -> list[str]:
         """Those of the keys that differ from their defaults."""
@@ -143,3 +144,9 @@ class Load(Series):
         "fraction",
         None,
     )
+
+    @model_validator(mode="after")
+    def _counters_are_read_at_instants(self) -> Self:
+        if self.cumulative and self.stamps:
+            raise KeyFault("has no effect on a counter, which is read at an instant. Remove it.", "stamps")
+        return self

@@ -14,6 +14,7 @@ LOSS_FRACTION = 0.14
 TEMPERATURE_COEFFICIENT_PER_C = -0.004
 AIR_TEMPERATURE_C = 25.0
 _UNREFLECTED = 0.97  # one figure for all angles, since in-plane irradiance often comes without its parts
+_LOW_SUN = 0.087  # the sine of 5 degrees: any lower, and a small error in the beam becomes a large one
 _WIND_AT_ARRAY = 0.6  # of the speed at 10 m
 
 
@@ -49,7 +50,9 @@ def output_from_horizontal(
     zenith, day_of_year = sun["zenith"].to_numpy(), times.dayofyear.to_numpy()
     parts = irradiance.erbs(ghi_w_m2, zenith, day_of_year)
     dni, dhi = parts["dni"], parts["dhi"]
-    if dni_w_m2 is not None and dhi_w_m2 is not None:
+    if dhi_w_m2 is not None:
+        if dni_w_m2 is None:
+            dni_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0) / np.maximum(np.cos(np.radians(zenith)), _LOW_SUN)
         known = np.isfinite(dni_w_m2 + dhi_w_m2)
         dni, dhi = np.where(known, dni_w_m2, dni), np.where(known, dhi_w_m2, dhi)
     plane = irradiance.get_total_irradiance(

@@ -137,7 +137,23 @@ def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
     return dates, clocks
 
 
+def _tidy_seconds(column: Column) -> Ints | None:
+    """The quick way, for a column that is all like 2023-03-01 18:00, or all like 20230301:1800."""
+    cells = [cell for cell in column.cells if isinstance(cell, str)]
+    joined = "\n".join(cells) + "\n"
+    if re.fullmatch(r"(?:20\d{6}:\d{4}\n)++", joined):
+        cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]}T{cell[9:11]}:{cell[11:]}" for cell in cells]
+    elif not re.fullmatch(r"(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?\n)++", joined):
+        return None
+    try:
+        return np.array(cells, "datetime64[s]").astype(np.int64) if len(cells) == len(column.cells) else None
+    except ValueError:
+        return None
+
+
 def _from_text(table: Table, column: Column, date_order: str | None) -> Stamps:
+    if (quick := _tidy_seconds(column)) is not None:
+        return Stamps(column.by_row(quick))
     texts, clocks = _split(list(column.cells))
     parts = {text: _date_parts(text) for text in dict.fromkeys(texts)}
     has_date = sum(map(bool, texts)) > len(texts) / 2

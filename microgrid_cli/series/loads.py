@@ -1,0 +1,197 @@
+"""A load file, as power at even steps for each of its meters."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from microgrid_cli.scenario.series import Load
+from microgrid_cli.series import meters as cleaning
+from microgrid_cli.series.clock import moment, shown, standard_offset_s
+from microgrid_cli.series.gaps import Gaps, fill
+from microgrid_cli.series.grid import Combine, Grid, Notes, Readings, lay_out, plural, read_values
+from microgrid_cli.series.providers import recognise
+from microgrid_cli.series.readings import choose_column, choose_marks, choose_unit, data_columns, on_site_clock
+from microgrid_cli.series.tables import Column, Table
+from microgrid_cli.series.tables.cells import Kind, printable, words
+from microgrid_cli.series.tables.layout import TOTAL
+from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
+from microgrid_cli.series.tables.table import Ints
+from microgrid_cli.series.timeline import Timeline, find_timeline, started
+from microgrid_cli.series.types import Floats
+from microgrid_cli.series.units import ELECTRIC, ENERGY_KWH, stated_unit
+
+_METER_NAME = re.compile(r"meter|customer|client|compteur|contador|serial|account|household|user|device|\bid\b|^name$")
+
+
+@dataclass(frozen=True, eq=False)
+class Metered:
+    table: Table
+    format: str
+    names: tuple[str, ...]
+    grid: Grid  # in kW
+    gaps: Gaps
+    notes: Notes
+    floats: bool  # it has no year of its own
+    unit_is_assumed: bool
+
+
+def _meter_column(table: Table, timeline: Timeline, spec: Load) -> Column | None:
+    """The column that says whose each row is, if the stamps come round again and again."""
+    if spec.customer_column:
+        return table.column(spec.customer_column, "customer_column")
+    if timeline.numbered:
+        return None
+    seconds = timeline.stamps.seconds
+    probes = np.unique(seconds[:: len(seconds) // 12 + 1])
+    repeats = sum(np.count_nonzero(seconds == probe) for probe in probes) > 1.3 * len(probes)
+    chosen = table.matches(spec.column) if spec.column else []
+    others = [column for column in table.columns if column not in timeline.columns and column not in chosen]
+    texts = [column for column in others if column.kind is Kind.TEXT]
+    # Meters that each keep their own time share no stamps, and then only a name can tell.
+    candidates = [column for column in texts if _METER_NAME.search(column.bare_name)]
+    if repeats and len(data_columns(table, timeline)) > 1:
+        named = (each for each in others if each.kind is Kind.NUMBER and _METER_NAME.search(each.bare_name))
+        candidates += [column for column in named if not stated_unit(table, column)][:3]
+    for column in dict.fromkeys(candidates + (texts if repeats else [])):
+        names, codes = column.groups()
+        steps = np.diff(np.sort(seconds[codes == np.argmax(np.bincount(codes))]))
+        if 1 < len(names) <= len(table) / 12 and np.mean(steps > 0) > 0.9 and np.median(steps) <= 1.1 * HOUR_S:
+            return column
+    return None
+
+
+def _customer_columns(table: Table, timeline: Timeline, notes: Notes) -> list[Column]:
+    columns = data_columns(table, timeline)
+    totals = [column for column in columns if TOTAL.match(words(column.name)) or column.bare_name.endswith(" total")]
+    if len(totals) == len(columns):
+        totals = []
+    if not totals and len(columns) > 3:
+        sums = np.array([np.nansum(read_values(table, column)) for column in columns])
+        if np.count_nonzero(sums) > 3 and abs(2 * sums.max() - sums.sum()) < 1e-4 * sums.max():
+            totals = [columns[int(np.argmax(sums))]]
+    unread = [c for c in table.columns if c.kind in (Kind.BLANK, Kind.TEXT) and c not in timeline.columns]
+    for left, why in ((totals, "a total"), (unread, "holding no readings")):
+        if left:
+            names = ", ".join(f"'{column.name}'" for column in left[:5]) + (", ..." if len(left) > 5 else "")
+            notes.repairs.append(f"left out {plural(len(left), 'column')} as {why}: {names}")
+    columns = [column for column in columns if column not in totals]
+    if len({column.name for column in columns}) < len(columns):
+        twice = next(each.name for each in columns if sum(other.name == each.name for other in columns) > 1)
+        raise table.fault(f"has two columns named '{twice}'. Remove one, or rename it.")
+    return columns or [choose_column(table, None, [])]
+
+
+def _choose(table: Table, timeline: Timeline, spec: Load, notes: Notes) -> tuple[list[Column], list[str], Ints | None]:
+    """The columns to read, the names of the meters, and in long form whose each row is."""
+    whose = _meter_column(table, timeline, spec)
+    if whose is None and spec.per_customer:
+        if spec.column:
+            cure = "Remove one of them, or set `customer_column` if a column names each row's meter."
+            raise table.fault(f"is read by `column` or by `per_customer`, not both. {cure}", key="column")
+        columns = _customer_columns(table, timeline, notes)
+        notes.details["columns"] = plural(len(columns), "customer")
+        return columns, [column.name for column in columns], None
+    candidates = [column for column in data_columns(table, timeline) if column is not whose]
+    column = choose_column(table, spec.column, candidates, "" if whose else "; or set `per_customer: true` to read all")
+    notes.details["column"] = column.name
+    if whose is None:
+        return [column], [column.name], None
+    names, meters = whose.groups()
+    if not names[0]:
+        raise table.bad_cells(whose, np.flatnonzero(meters == 0), "names no meter", "Fill it in, or remove the row.")
+    notes.details["meters"] = f"{len(names):,}, named in column '{whose.name}'"
+    return [column], [printable(name) for name in names], meters
+
+
+def _units(table: Table, columns: list[Column], spec: Load, notes: Notes) -> tuple[list[str], bool]:
+    stated = [stated_unit(table, column) for column in columns]
+    known = set(filter(None, stated))
+    if len(columns) > 1 and known & set(ELECTRIC) and None in stated and not spec.unit:
+        bare = columns[stated.index(None)].name
+        raise table.fault(f"states a unit for some customers, but not for '{bare}'. Set `unit`.", key="unit")
+    units = [choose_unit(spec.unit, each, "kWh" if spec.cumulative else "kW", notes) for each in stated]
+    for column, unit, own in zip(columns, units, stated, strict=True):
+        if unit not in (ENERGY_KWH if spec.cumulative else ELECTRIC) or (
+            len(columns) > 1 and own and own not in ELECTRIC
+        ):
+            needs = "A counter is in kWh or Wh" if spec.cumulative else "A load is power or energy"
+            cure = "Choose another column, or set `unit`." if len(columns) == 1 else "Remove that column."
+            raise table.fault(f"has column '{column.name}' in {own or unit}. {needs}. {cure}", key="unit")
+    if len({unit in ENERGY_KWH for unit in units}) > 1:
+        raise table.fault("has both power and energy among its customers. Keep one kind of column.", key="unit")
+    kind = " on a counter" if spec.cumulative else " per step" if units[0] in ENERGY_KWH else ""
+    assumed = not spec.unit and not known
+    notes.details["unit"] = ", ".join(dict.fromkeys(units)) + kind + (" (assumed)" if assumed else "")
+    return units, assumed
+
+
+def _values(table: Table, column: Column, spec: Load) -> Floats:
+    values = read_values(table, column)
+    if (values < 0).any():
+        if np.nanmin(values) > -1e-9 * np.nanmax(values):  # rounding, in a simulation's output
+            return np.maximum(values, 0)
+        if spec.outlier_multiple is None or spec.cumulative:
+            cure = "Correct it or leave the cell empty" + (
+                ", or drop it with `outlier_multiple`." * (not spec.cumulative) or "."
+            )
+            raise table.bad_cells(column, np.flatnonzero(values < 0), "is negative", cure)
+    return values
+
+
+def _format(table: Table, long_form: bool) -> str:
+    names = [column.name for column in table.columns]
+    if long_form:
+        return f"{table.form}, one row a meter and time"
+    return f"HOMER export, {table.form}" if any("Primary Load" in name for name in names) else table.form
+
+
+def _doubts(grid: Grid, timeline: Timeline, spec: Load, notes: Notes) -> None:
+    days = (grid.end_s - grid.start_s) / DAY_S
+    if timeline.numbered and spec.step_minutes is None and days > 367:
+        notes.doubts.append(
+            f"the undated rows were taken as hours, which makes {days:,.0f} days. Set `step_minutes` to say what they are"
+        )
+    if not spec.cumulative:
+        rises = np.diff(grid.values[:20], axis=1)
+        if np.count_nonzero(rises > 0) > max(30, 25 * np.count_nonzero(rises < 0)):
+            notes.doubts.append("the readings hardly ever fall, like a counter's. If they are, set `cumulative: true`")
+    starts_late = grid.start_s % DAY_S == grid.step_s == grid.end_s % DAY_S
+    if starts_late and not spec.stamps and not spec.cumulative:
+        notes.doubts.append(
+            "the stamps run from one step after midnight to midnight. If they end steps, set `stamps: end`"
+        )
+
+
+def read_load(table: Table, spec: Load, timezone: str, year: int | None) -> Metered:
+    """`year` is where undated rows go."""
+    if spec.column is None and (provider := recognise(table)):
+        raise table.fault(f"holds weather ({provider.format}), not a load. Name it under `site.solar` or `site.wind`.")
+    notes = Notes(repairs=list(table.notes))
+    timeline = find_timeline(table, spec)
+    columns, names, meters = _choose(table, timeline, spec, notes)
+    units, unit_is_assumed = _units(table, columns, spec, notes)
+    seconds = started(table, timeline, spec, year)
+    offset_s = standard_offset_s(timezone, moment(seconds.max()).year)
+    seconds, shift_s = on_site_clock(seconds, timeline, spec, timezone, offset_s, notes, meters=meters)
+    marks = choose_marks(spec, timeline, notes, "instant" if spec.cumulative else None)
+    is_energy = units[0] in ENERGY_KWH
+    combine: Combine = "first" if spec.cumulative else "sum" if is_energy else "mean"
+    values = [_values(table, column, spec) for column in columns]
+    grid = lay_out(Readings(table, seconds, shift_s, marks, values, meters), combine, spec, notes)
+    if np.isnan(grid.values).all():
+        raise table.fault("has only missing readings. Check the column.")
+    np.multiply(grid.values, np.array([ELECTRIC[unit] for unit in units])[:, None], out=grid.values)
+    if spec.cumulative:
+        grid = cleaning.use_from_counters(grid, names, spec, notes)
+    if is_energy:
+        np.multiply(grid.values, HOUR_S / grid.step_s, out=grid.values)
+    if spec.spread_catch_up:  # first, or the catch-up readings would go as outliers
+        cleaning.spread_catch_up(grid, names, notes)
+    if spec.outlier_multiple:
+        cleaning.drop_outliers(grid, names, spec.outlier_multiple, notes)
+    _doubts(grid, timeline, spec, notes)
+    floats = timeline.floats and spec.start is None
+    notes.details["period"] = f"{shown(grid.start_s)} to {shown(grid.end_s)}" + (" (year assumed)" if floats else "")
+    gaps = fill(grid, spec.gaps)
+    return Metered(table, _format(table, meters is not None), tuple(names), grid, gaps, notes, floats, unit_is_assumed)

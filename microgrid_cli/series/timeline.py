@@ -1,0 +1,232 @@
+"""When each row of a table was read: from one column of stamps, from several, or from the order of the rows."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microgrid_cli.scenario.series import Series
+from microgrid_cli.series.tables import Column, Stamps, Table, read_numbers, read_stamps
+from microgrid_cli.series.tables.cells import MONTHS, Kind, words
+from microgrid_cli.series.tables.stamps import DAY_S, DEFAULT_YEAR, HOUR_S, ZONE, day_number, zone_offset_s
+from microgrid_cli.series.tables.table import Ints
+
+_PARTS = {
+    "year": "year|yr|yyyy|annee|an|ano",
+    "month": "month|mo|mois|mes",
+    "day": "day|dy|dd|day of month|jour|dia",
+    "day_of_year": "doy|day of year",
+    "hour": "hours?|hr|hh|hour (?:of day|ending|beginning)|he|heures?|hora|time|time of day",
+    "minute": "minutes?|min|mn|minuto",
+    "other": "seconds?|sec|week|weekday|day of week|dow",
+}
+_TIME_NAME = re.compile(r"time|date|stamp|epoch|unix|heure|hora|^(?:ts|t|dt|data|jour|day|start|end|column 1)$")
+_COUNTER_NAME = re.compile(r"index|row|n|no|nr|id|step|periods?|t|column 1|unnamed.*|.*(?:time|hour|date).*")
+_START = re.compile(r"start|begin|\b(?:from|debut|inicio)\b")
+_END = re.compile(r"(?<!week)end(?:ing)?\b|\b(?:to|fin|fim|he)\b|^end")
+_BOOKKEEPING = re.compile(r"creat|updat|insert|receiv|export|install|connect")
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    stamps: Stamps
+    columns: frozenset[Column]  # those that hold time or count rows, and so are not data
+    at_end: bool = False  # the file itself says that its stamps mark the ends of steps
+    numbered: bool = False  # the rows have nothing but their order
+
+    @property
+    def floats(self) -> bool:
+        """Whether it has no year of its own."""
+        return not (self.stamps.has_date and self.stamps.has_year)
+
+
+def day_s(date: dt.date) -> int:
+    return (date - dt.date(1970, 1, 1)).days * DAY_S
+
+
+def _named_parts(table: Table) -> dict[str, Column]:
+    parts: dict[str, Column] = {}
+    for column in table.columns:
+        part = next((part for part, names in _PARTS.items() if re.fullmatch(names, column.bare_name)), None)
+        if part and (column.kind is Kind.NUMBER or (part == "month" and column.kind is Kind.TEXT)):
+            parts.setdefault(part if part != "other" else column.name, column)
+    return parts
+
+
+def _holds_stamps(table: Table, column: Column) -> bool:
+    if column.kind is Kind.NUMBER and _TIME_NAME.search(words(column.name)):
+        first = read_numbers(table, column.take(np.arange(min(len(table), 50))))
+        # Without a name to go by, it must also step evenly.
+        steps = np.abs(np.diff(first))
+        plausible = column.name != "column 1" or (len(table.columns) > 1 and np.allclose(steps, steps[:1], rtol=0.02))
+        return bool(plausible and ((20_000 < first[0] < 80_000) or first[0] > 1e7))
+    return column.kind is Kind.STAMP
+
+
+def _whole(table: Table, column: Column, part: str, most: int) -> Ints:
+    if column.kind is Kind.TEXT:
+        names, codes = column.groups()
+        months = [next((at for at, each in enumerate(MONTHS, 1) if re.match(each, name.lower())), -1) for name in names]
+        values = np.array(months, dtype=float)[codes]
+    else:
+        values = read_numbers(table, column)
+    if len(bad := np.flatnonzero(~((values >= 0) & (values <= most) & (values % 1 == 0)))):
+        raise table.bad_cells(column, bad, f"is not {part}", "Correct it.")
+    return values.astype(np.int64)
+
+
+def _dates_from_parts(table: Table, parts: dict[str, Column]) -> Stamps | None:
+    if "month" in parts and "day" in parts:
+        month, day = _whole(table, parts["month"], "a month", 12), _whole(table, parts["day"], "a day", 31)
+        later: Ints | int = 0
+    elif "day_of_year" in parts:
+        later = _whole(table, parts["day_of_year"], "a day of the year", 366) - 1
+        month = day = np.ones(len(table), np.int64)
+    else:
+        return None
+    spare_year = DEFAULT_YEAR - bool(((month == 2) & (day == 29)).any() or np.max(later) == 365)
+    year = _whole(table, parts["year"], "a year", 2200) if "year" in parts else np.full(len(table), spare_year)
+    year = year + 2000 * (year < 100)
+    dates, inverse = np.unique(year * 10_000 + month * 100 + day, return_inverse=True)
+    days = np.array([day_number(date // 10_000, date // 100 % 100, date % 100) for date in dates.tolist()], float)
+    if len(bad := np.flatnonzero(np.isnan(days)[inverse])):
+        at = int(bad[0])
+        raise table.fault(f"{year[at]}-{month[at]:02d}-{day[at]:02d} is not a date. Correct it.", at)
+    return Stamps((days.astype(np.int64)[inverse] + later) * DAY_S, has_year="year" in parts, has_clock=False)
+
+
+def _clock_from_parts(table: Table, parts: dict[str, Column]) -> Stamps | None:
+    if "hour" not in parts:
+        return None
+    column = parts["hour"]
+    hours = read_numbers(table, column)
+    known = hours[np.isfinite(hours)]
+    usual_top = np.quantile(known, 0.9) if len(known) else 0
+    if usual_top > 24:
+        if not (usual_top <= 2400 and (known % 100 < 60).all() and (known % 5 == 0).all()):
+            return None  # it counts the hours of the year
+        hours = hours // 100 + hours % 100 / 60  # 1830
+    elif usual_top < 1 and column.bare_name == "time":
+        hours = hours * 24  # a spreadsheet's share of a day
+    if len(bad := np.flatnonzero(~((hours >= 0) & (hours <= 24)))):
+        raise table.bad_cells(column, bad, "is not an hour of the day", "Correct it.")
+    seconds = np.round(hours * 60).astype(np.int64) * 60
+    counts_from_one = bool(hours.max() == 24 and hours.min() > 0)
+    if "minute" in parts:
+        minutes = _whole(table, parts["minute"], "a minute", 60)
+        if counts_from_one and minutes[hours == 24].any():  # hour 1, minute 30 is 00:30
+            seconds, counts_from_one = seconds - HOUR_S, bool(minutes.max() == 60)
+        seconds = seconds + 60 * minutes
+    return Stamps(seconds, has_date=False, reaches_24=counts_from_one)
+
+
+def _counters(table: Table, spec: Series) -> list[Column]:
+    """The columns that only count rows."""
+    numeric = [column for column in table.columns if column.kind is Kind.NUMBER]
+    chosen = table.matches(spec.column) if spec.column else []
+    found: list[Column] = []
+    for column in numeric[:3]:
+        named = column is table.columns[0] or _COUNTER_NAME.fullmatch(words(column.name))
+        if column in chosen or len(numeric) - len(found) < 2 or len(table) < 3:
+            continue
+        head = read_numbers(table, column.take(np.arange(min(len(table), 200))))
+        counts = max(np.mean(np.diff(head) == 1), np.mean(np.diff(head) == -1)) > 0.9
+        if not (counts and (named or head[0] in (0, 1))):
+            if not named or len(set(head.tolist())) < len(head):
+                continue
+            numbers = np.sort(read_numbers(table, column))  # the rows may have been shuffled
+            if numbers[0] not in (0, 1) or not (np.diff(numbers) == 1).all():
+                continue
+        found.append(column)
+    return found
+
+
+def _row_order(table: Table, counters: list[Column], step_s: int) -> Ints:
+    """The place in time of each undated row."""
+    if counters:
+        numbers = read_numbers(table, counters[0])
+        if len(
+            bad := np.flatnonzero(~((numbers % 1 == 0) & (np.abs(numbers - np.nanmedian(numbers)) < 2 * len(table))))
+        ):
+            raise table.bad_cells(counters[0], bad, "does not count the rows as the others do", "Correct it.")
+        return (numbers - numbers.min()).astype(np.int64)
+    # An empty line is a missing reading, unless the days come out whole without it.
+    blanks, per_day = len(table.blank_lines), DAY_S // step_s
+    spacing = len(table) % per_day == 0 and ((len(table) + blanks) % per_day or blanks >= len(table) - 1)
+    return np.arange(len(table)) + np.searchsorted([] if spacing else table.blank_lines, table.lines)
+
+
+def _over_days(clock: Stamps) -> Stamps:
+    """Times of day alone: a new day starts whenever the clock goes back."""
+    if len(np.unique(clock.seconds)) == len(clock.seconds):
+        return clock
+    days = np.concatenate([[0], np.cumsum(np.diff(clock.seconds) < -HOUR_S)])
+    return replace(clock, seconds=clock.seconds + days * DAY_S)
+
+
+def _zone_in_name(column: Column) -> int | None:
+    label = f"{column.name} {column.unit}".lower().replace("_", " ")
+    match = next((each for each in re.finditer(rf"\b{ZONE}", label) if each["zone"] and each["zone"] != "z"), None)
+    return zone_offset_s(match) if match else None
+
+
+def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = None) -> Timeline:
+    """`parts` names the columns of year, month, day and hour in a format that has no header."""
+    stamped = [] if parts else [column for column in table.columns if _holds_stamps(table, column)]
+    parts = parts or {part: column for part, column in _named_parts(table).items() if column not in stamped}
+    if spec.column:
+        parts = {part: column for part, column in parts.items() if column not in table.matches(spec.column)}
+    ranked = sorted(stamped, key=lambda c: (bool(_BOOKKEEPING.search(c.bare_name)), not _START.search(c.bare_name)))
+    if spec.time_column:
+        chosen = table.column(spec.time_column, "time_column")
+        ranked = [chosen, *(column for column in ranked if column is not chosen)]
+
+    date, clock, used = None, None, []
+    for column in ranked:
+        stamps = read_stamps(table, column, spec.date_order)
+        if stamps.has_date and (date is None or (stamps.has_clock and not spec.time_column)):
+            date, clock, used = stamps, stamps if stamps.has_clock else clock, [*used, column]
+        elif not stamps.has_date and clock is None:
+            clock, used = stamps, [*used, column]
+        if date and clock:
+            break
+    date = date or _dates_from_parts(table, parts)
+    if clock is None and (clock := _clock_from_parts(table, parts)):
+        used.append(parts["hour"])
+    counters = _counters(table, spec)
+    columns = frozenset([*ranked, *parts.values(), *counters])
+
+    if date is None and (clock is None or (spec.step_minutes and used[-1] in counters)):
+        step_s = 60 * (spec.step_minutes or 60)
+        return Timeline(Stamps(_row_order(table, counters, step_s) * step_s, has_date=False), columns, numbered=True)
+    if date is None:
+        assert clock is not None
+        stamps = _over_days(clock)
+    elif clock is None or clock is date:
+        stamps = date
+    else:
+        seconds = date.seconds + clock.seconds
+        stamps = replace(date, seconds=seconds, utc_offset_s=clock.utc_offset_s, reaches_24=clock.reaches_24)
+    if stamps.utc_offset_s is None and spec.timezone is None:
+        stamps = replace(stamps, utc_offset_s=next((o for o in map(_zone_in_name, used) if o is not None), None))
+    return Timeline(stamps, columns, stamps.reaches_24 or any(_END.search(words(column.name)) for column in used))
+
+
+def started(table: Table, timeline: Timeline, spec: Series, year: int | None = None) -> Ints:
+    """The stamps in seconds since 1970, with those that have no year put at `start`, or else in `year`."""
+    stamps = timeline.stamps
+    if timeline.numbered and spec.stamps:
+        raise table.fault("has no stamps. Remove `stamps`.", key="stamps")
+    if not timeline.floats:
+        if spec.start:
+            message = "has its own dates, so `start` has no effect. To choose the days, use `site.period`."
+            raise table.fault(message, key="start")
+        return stamps.seconds
+    if stamps.has_date and not spec.start:
+        return stamps.seconds
+    first_day_s = int(stamps.seconds.min()) // DAY_S * DAY_S
+    days = -(-(int(stamps.seconds.max()) - first_day_s + (not timeline.at_end)) // DAY_S)
+    if days in (365, 366) or year is None:
+        year = DEFAULT_YEAR - (days == 366)
+    return stamps.seconds - first_day_s + day_s(spec.start or dt.date(year, 1, 1))

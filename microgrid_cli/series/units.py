@@ -1,0 +1,59 @@
+"""The unit of a column, from the scenario or from wherever the file states it."""
+
+import re
+
+from microgrid_cli.series.tables import Column, Table
+from microgrid_cli.series.tables.cells import tidy
+from microgrid_cli.series.tables.numbers import unit_in_cells
+
+POWER_KW = {"kW": 1.0, "W": 1e-3, "MW": 1e3}
+ENERGY_KWH = {"kWh": 1.0, "Wh": 1e-3, "MWh": 1e3}
+SPEED_M_S = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600}
+IRRADIANCE_W_M2 = {"W/m2": 1.0, "kW/m2": 1e3}
+IRRADIATION_WH_M2 = {"Wh/m2": 1.0, "kWh/m2": 1e3, "J/m2": 1 / 3600, "MJ/m2": 1e6 / 3600}
+SCALES = POWER_KW | ENERGY_KWH | SPEED_M_S | IRRADIANCE_W_M2 | IRRADIATION_WH_M2
+ELECTRIC = POWER_KW | ENERGY_KWH
+SUNLIGHT = IRRADIANCE_W_M2 | IRRADIATION_WH_M2
+PER_STEP = ENERGY_KWH | IRRADIATION_WH_M2
+
+_OTHERS = ("kVA", "VA", "kVAh", "kvar", "kvarh", "A", "V", "Hz", "%", "C", "F", "K")
+_SPELLINGS = {unit.lower(): unit for unit in (*SCALES, *_OTHERS)} | {
+    "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "watthours": "Wh", "kilowatthours": "kWh",
+    "kwh/h": "kW", "wh/h": "W", "kw/kw": "kW", "kw/kwp": "kW", "w/kw": "W", "w/kwp": "W", "kwh/kwp": "kWh",
+    "wm2": "W/m2", "wm-2": "W/m2", "jm-2": "J/m2", "mj/hr": "MJ/m2", "mj/m2/hr": "MJ/m2", "kw-hr/m2": "kWh/m2",
+    "ms-1": "m/s", "kmh": "km/h", "mp/h": "mph", "knots": "kn", "degc": "C", "degf": "F",
+}  # fmt: skip
+_QUANTITY = r"power|load|demand|puissance|charge|potencia|output|consumption"
+
+
+def spelled(text: str) -> str | None:
+    return _SPELLINGS.get(re.sub(r"[\s^*°Â()\[\]]", "", tidy(text).replace("Â", "")).lower())
+
+
+def in_label(label: str) -> str | None:
+    """From `Load (W)`, `energy_kwh` or `kWh`. A lone letter counts only where it cannot be someone's initial."""
+    bracketed = (spelled(each) for each in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label))
+    if unit := next(filter(None, bracketed), None):
+        return unit if unit in SCALES or len(unit) > 1 or not unit.isalpha() or _is_measure(label) else None
+    pieces = re.split(r"[\s_,:.]+", re.sub(r"(?i)_m_s$", " m/s", re.sub(r"(?i)_w_m2$", " W/m2", label)))
+    found = [unit for unit in map(spelled, pieces[::-1]) if unit in SCALES and unit not in ("W", "kn")]
+    is_watts = re.search(rf"(?:_|(?:{_QUANTITY})\W+(?:in )?|^)w$|\bwatts?\b|_watts?$", label, re.IGNORECASE)
+    return (
+        "Wh" if re.search(r"(?i)(?<!kilo)watt\W?_?hours", label) else found[0] if found else "W" if is_watts else None
+    )
+
+
+def _is_measure(label: str) -> bool:
+    return bool(re.search(r"(?i)current|courant|amp|volt|tension|temp|t2m", label))
+
+
+def stated_unit(table: Table, column: Column) -> str | None:
+    if unit := spelled(unit_in_cells(column)) or spelled(column.unit) or in_label(column.name):
+        return unit
+    if "unit" not in table.memo:
+        # A sheet called "Hourly (Wh)", or a line like "Units: W", speaks for every column.
+        lines = (" ".join(filter(None, row)) for row in table.preamble)
+        declared = (re.fullmatch(r"(?i)[#\s]*unit[eé]?s?\W+(\S+)", line) for line in lines)
+        units = [in_label(table.sheet), *(spelled(match[1]) for match in declared if match)]
+        table.memo["unit"] = next((unit for unit in units if unit in SCALES), None)
+    return table.memo["unit"]  # type: ignore[no-any-return]
