@@ -10,13 +10,23 @@ import zoneinfo
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from microgrid_cli.errors import closest
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, validate_default=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, given: Any) -> Any:
+        # A misspelt key stays, so that `batery: null` is refused rather than ignored.
+        if isinstance(given, dict):
+            return {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
+        return given
 
 
 def key(description: str, unit: str, default: Any = ..., **limits: Any) -> Any:

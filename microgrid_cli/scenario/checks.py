@@ -1,0 +1,89 @@
+"""Mistakes that lie between sections, or between a case and the scenario."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.errors import KeyPath, Mistake, suggest
+from microgrid_cli.scenario.cases import Case
+from microgrid_cli.scenario.programs import PROGRAMS, chosen_loads
+from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+
+
+def loads_of(scenario: Scenario, program: str) -> list[str]:
+    """The undivided loads that a program acts on."""
+    parts = scenario.site.load_parts
+    _, names = chosen_loads(scenario.demand_response, program)
+    return list(dict.fromkeys(part for name in names or parts for part in parts.get(name, ())))
+
+
+def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    """`at` is the case's own key."""
+    yield from _resources(scenario)
+    yield from _sizing(scenario, case, at)
+    taken: dict[str, str] = {}
+    for program in case.programs:
+        if missing := list(_program(scenario, program, at)):
+            yield from missing
+            continue
+        for load in loads_of(scenario, program):
+            if load in taken:
+                message = (
+                    f"{taken[load]} and {program} would both act on '{load}', and each assumes that it has the load "
+                    "to itself. Give each its own `loads`; `split` divides a load by share."
+                )
+                yield Mistake(message, (*at, "programs"))
+                break
+            taken[load] = program
+    if "game" in case.programs:
+        yield from _game(scenario, case, at)
+
+
+def _resources(scenario: Scenario) -> Iterator[Mistake]:
+    site, technologies = scenario.site, scenario.technologies
+    for name, resource in (("pv", "solar"), ("wind", "wind")):
+        if getattr(technologies, name) and not getattr(site, resource):
+            yield Mistake(f"needs site.{resource}. Add it, or set this to null.", ("technologies", name))
+    backup = scenario.reliability.backup_diesel
+    for name in ("min_kw", "max_kw", "min_renewable_fraction"):
+        if backup and name in backup.model_fields_set:
+            yield Mistake("does not apply to a backup. Remove it.", ("reliability", "backup_diesel", name))
+
+
+def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    present = scenario.technologies.present
+    for name, column in SIZE_COLUMNS.items():
+        if case.sizes and getattr(case.sizes, column) and name not in present:
+            yield Mistake(f"has no costs. Add technologies.{name}, or remove this size.", (*at, "sizes", column))
+    if case.sizing == "guide" and not {"pv", "battery"} <= set(present):
+        yield Mistake("the sizing guide builds PV and a battery. Add both technologies, or leave this case out.", at)
+
+
+def _program(scenario: Scenario, program: str, at: KeyPath) -> Iterator[Mistake]:
+    settings, keys = scenario.demand_response, PROGRAMS[program]
+    if getattr(settings, keys[0]) is None:
+        yield Mistake(f"{program} has no default terms. Add demand_response.{keys[0]}.", (*at, "programs"))
+        return
+    if "price_response" in keys and scenario.tariffs.reference_price is None:
+        yield Mistake(f"{program} sets prices against tariffs.reference_price. Add that key.", (*at, "programs"))
+    key, names = chosen_loads(settings, program)
+    if names == []:
+        yield Mistake("is empty. Name a load, or remove the key for all of them.", key)
+    yield from _unknown_loads(scenario, names or [], key)
+
+
+def _unknown_loads(scenario: Scenario, names: list[str], key: KeyPath) -> Iterator[Mistake]:
+    known = scenario.site.load_parts
+    yield from (Mistake(f"'{name}' is not a load. {suggest(name, known)}", key) for name in names if name not in known)
+
+
+def _game(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    game = scenario.demand_response.game
+    for name, given in (("elasticity", game.elasticity), ("discomfort", game.discomfort)):
+        if isinstance(given, dict):
+            yield from _unknown_loads(scenario, list(given), ("demand_response", "game", name))
+    if game.contract == "rebate" and (case.allow_unserved or case.sizing != "optimize"):
+        message = (
+            "the rebate contract needs all other demand served and paid for. "
+            "Use `sizing: optimize` without `allow_unserved`, or the quota contract."
+        )
+        yield Mistake(message, (*at, "allow_unserved" if case.allow_unserved else "sizing"))
