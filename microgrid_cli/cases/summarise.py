@@ -1,0 +1,101 @@
+"""From a design to the result that is stored and shown."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TypeVar
+
+from microgrid_cli.cases import costs, metrics
+from microgrid_cli.cases.design import Design
+from microgrid_cli.cases.profile import site_figures
+from microgrid_cli.cases.result import Result
+from microgrid_cli.economics.cashflow import running_flows
+from microgrid_cli.programs.base import Account, Figures, Outcome, Program
+from microgrid_cli.scenario.cases import Case
+from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+
+Value = TypeVar("Value")
+
+DIESEL_CO2_KG_PER_LITRE = 2.68
+LINEAR_DIESEL_NOTE = (
+    "The optimiser ignores the generator's minimum load and no-load fuel, so real fuel use is higher. "
+    "--replay shows their effect."
+)
+
+
+def summarise(
+    scenario: Scenario, case: Case, design: Design, programs: dict[str, Program], *, dispatch: bool = False
+) -> Result:
+    solution, diesel = design.solution, scenario.technologies.diesel
+    energy = metrics.energy_figures(design)
+    if diesel:
+        energy["fuel_litres"] = energy["diesel_kwh"] * diesel.fuel_l_per_kwh
+        energy["co2_kg"] = energy["fuel_litres"] * DIESEL_CO2_KG_PER_LITRE
+    ledger = costs.system_ledger(scenario, design, energy.get("fuel_litres", 0), energy.get("grid_kwh", 0))
+    outcome = Outcome(costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"])
+    accounts = {name: program.account(design.responses[name], outcome) for name, program in programs.items()}
+    if accounts:
+        paid = sum(account.payment for account in accounts.values())
+        ledger["programs"] = running_flows(paid, scenario.economics.project_years)
+    figures: Figures = {
+        "solver": solution.solver,
+        "optimality_gap": solution.gap,
+        **metrics.size_figures(design),
+        **costs.cost_figures(scenario, ledger, energy["served_kwh"]),
+        **costs.backup_figures(scenario, design, ledger, energy),
+        **energy,
+        **metrics.service_figures(design, energy),
+        **site_figures(design.demand),
+        **_joined({name: account.figures for name, account in accounts.items()}),
+    }
+    figures |= _customer_figures(design, figures, list(accounts.values()))
+    unserved_kw = metrics.unserved_by_load(design)
+    shortfalls = {"curtailed": design.curtailed_kw if energy["curtailed_kwh"] else {}, "unserved": unserved_kw}
+    hourly = _joined({name: account.hourly for name, account in accounts.items()})
+    return Result(
+        "ok",
+        engine=solution.engine,
+        figures=figures,
+        notes=[*_notes(scenario, case, design), *(note for account in accounts.values() for note in account.notes)],
+        ledger=ledger,
+        served_kwh=metrics.served_by_hour(design, unserved_kw),
+        shortfall_kwh={
+            kind: metrics.breakdown(design, kw, scenario.site.seasons) for kind, kw in shortfalls.items() if kw
+        },
+        tables=_joined({name: account.tables for name, account in accounts.items()}),
+        dispatch=metrics.dispatch_columns(design) | hourly if dispatch else None,
+    )
+
+
+def _joined(by_program: dict[str, dict[str, Value]]) -> dict[str, Value]:
+    """A name that two programs give gets the program's name in front."""
+    uses = Counter(name for values in by_program.values() for name in values)
+    return {
+        f"{program.replace('-', '_')}_{name}" if uses[name] > 1 else name: value
+        for program, values in by_program.items()
+        for name, value in values.items()
+    }
+
+
+def _customer_figures(design: Design, figures: Figures, accounts: list[Account]) -> Figures:
+    if not isinstance(customers := figures.get("customers"), int):
+        return {}
+    disconnected = sum((each.disconnected for each in accounts if each.disconnected is not None), 0.0)
+    return {"deficit_customer_hours": metrics.deficit_customer_hours(design, customers, disconnected)}
+
+
+def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
+    sizes, technologies = design.solution.sizes, scenario.technologies
+    if design.dispatch.diesel_kw.any():
+        yield LINEAR_DIESEL_NOTE
+    if case.sizing == "optimize":
+        return
+    if case.sizes and case.sizes.inverter_kw is None and technologies.inverter:
+        yield "No inverter_kw is given, so it is the smallest that loses no further load."
+    if sizes.get("inverter", float("inf")) < design.demand.motor_kw:
+        yield f"The inverter is too small to run the largest motor ({design.demand.motor_kw:g} kW)."
+    for name, each in technologies.present.items():
+        if sizes[name] < each.min_size or (each.max_size is not None and sizes[name] > each.max_size):
+            yield f"{SIZE_COLUMNS[name]} is outside the bounds under technologies.{name}, which bind only optimised sizes."
+    if (budget := scenario.economics.capital_budget) is not None and design.problem.capital(sizes) > budget:
+        yield "These sizes pass economics.capital_budget, which binds only optimised sizes."

@@ -1,0 +1,74 @@
+"""One row's problem as a plain value, and the hash of everything that its result depends on."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from microgrid_cli.model.wind import check_turbine
+from microgrid_cli.scenario.cases import Case
+from microgrid_cli.scenario.money import Tariffs
+from microgrid_cli.scenario.programs import PROGRAMS, DemandResponse
+from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.series import Load
+from microgrid_cli.scenario.site import Period, Site
+from microgrid_cli.series.types import SiteSeries
+
+_MODEL_CODE = ("cases", "economics", "formulation", "model", "programs", "simulation", "scenario", "series/metrics.py")
+
+
+@cache
+def model_version() -> str:
+    """A hash of the code that turns a task into a result, so that no change to it can leave a stale result in use."""
+    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    for place in (package / name for name in _MODEL_CODE):
+        for path in sorted(place.rglob("*.py")) if place.is_dir() else [place]:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """It holds only the settings that its case reads, so rows that pose the same problem have the same key."""
+
+    scenario: Scenario
+    case: Case
+    series_digest: str
+
+    @cached_property
+    def key(self) -> str:
+        # A result does not depend on how long it was allowed to take.
+        settings = self.scenario.model_dump_json(exclude={"solver": {"time_limit_s"}})
+        parts = (model_version(), self.series_digest, settings, self.case.model_dump_json())
+        return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]
+
+
+def without_sources(site: Site) -> Site:
+    """The site less where its series came from, since a task knows them by their content."""
+    loads = {name: Load.model_construct(motor_kw=load.motor_kw, split=load.split) for name, load in site.loads.items()}
+    return site.model_copy(update={"loads": loads, "solar": None, "wind": None, "period": Period()})
+
+
+def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | None = None) -> Task:
+    """`site` is `without_sources(scenario.site)`, for a caller with many rows. Raises InputError."""
+    if scenario.technologies.wind:
+        check_turbine(scenario.technologies.wind, series)
+    keys = {key for program in case.programs for key in PROGRAMS[program]}
+    terms = {key: getattr(scenario.demand_response, key) for key in keys}
+    price = scenario.tariffs.reference_price if "price_response" in keys else None
+    used = {
+        "site": site or without_sources(scenario.site),
+        "demand_response": _default(DemandResponse).model_copy(update=terms),
+        "tariffs": _default(Tariffs).model_copy(update={"reference_price": price}),
+    }
+    if case.sizing != "guide":
+        used["guide"] = _default(type(scenario.guide))
+    if not case.allow_unserved:
+        used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
+    return Task(scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest)
+
+
+@cache
+def _default(section: type) -> Any:
+    return section()

@@ -1,0 +1,102 @@
+"""The game's rebate contract: the utility pays for each kWh given up, and households are free.
+
+A household that keeps the share x values its last kWh at q = p0 x^(1/eps), so that is what tariff and rebate must add
+up to. Cost recovery then gives the tariff p = (system cost + sum L (1 - x) q) / total demand, which is minimised.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from microgrid_cli.model.problem import Response, Terms
+from microgrid_cli.model.solution import InfeasibleError
+from microgrid_cli.programs.base import Account, Context, Flexible, Outcome, ratio
+from microgrid_cli.programs.households import discomfort, elasticities, welfare
+from microgrid_cli.series.types import Floats
+
+
+class Rebate(Flexible):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if (price := context.baseline_lcoe()) is None:
+            raise InfeasibleError("The rebate contract starts from the LCOE of HS, which is infeasible here.")
+        self.base_price = price
+        self.elasticity = elasticities(context)
+        self.demand_kw = np.array(list(self.loads_kw.values()))
+        self.budget_kwh = self.settings.annual_reduction * self.demand.total_kwh
+
+    def breakpoints(self, elasticity: float) -> Floats:
+        """Shares given up, from 0, spaced so that the marginal cost rises by one factor on each piece."""
+        cut = np.linspace(0, min(self.settings.hourly_reduction, 1 - 1e-6), 2001)
+        log_marginal = np.log1p(-cut) / elasticity + np.log1p(-cut / (1 - cut) / elasticity)
+        # No kWh is worth more than a system sized for that hour alone, which is some thousands of times the tariff.
+        highest = min(log_marginal[-1], np.log(max(self.hours, 1000)))
+        return np.interp(np.linspace(0, highest, self.settings.game.rebate_pieces + 1), log_marginal, cut)
+
+    def formulate(self, unit_kw: float) -> Terms:
+        import cvxpy as cp
+
+        if not (self.budget_kwh and self.settings.hourly_reduction and self.total_kw.any()):
+            return Terms(0, [], lambda: self.cut({name: 0 * kw for name, kw in self.loads_kw.items()}))
+        cuts, constraints, cost = {}, [], 0
+        for (name, kw), (elasticity,) in zip(self.loads_kw.items(), self.elasticity, strict=True):
+            if not len(used := np.flatnonzero(kw)):
+                cuts[name] = cp.Constant(kw)
+                continue
+            shares, load = self.breakpoints(elasticity), kw[used] / unit_kw
+            costs = shares * (1 - shares) ** (1 / elasticity)
+            cut, paid = cp.Variable(len(used) + 1, nonneg=True), cp.Variable(len(used))
+            constraints += [cut[:-1] <= shares[-1] * load, cut[-1] == 0]
+            for share, start, slope in zip(shares, costs, np.diff(costs) / np.diff(shares), strict=False):
+                constraints.append((paid - start * load) / slope >= cut[:-1] - share * load)
+            position = np.full(self.hours, len(used))  # hours with no load point at the spare zero
+            position[used] = np.arange(len(used))
+            cuts[name], cost = cut[position], cost + cp.sum(paid)
+        total = sum(cuts.values())
+        constraints.append(cp.sum(total) <= self.budget_kwh / unit_kw)
+
+        def read() -> Response:
+            solved = {name: np.where(cut.value > 1e-7, cut.value * unit_kw, 0) for name, cut in cuts.items()}
+            theta = self.settings.hourly_reduction
+            return self.cut({name: np.minimum(kw, theta * self.loads_kw[name]) for name, kw in solved.items()})
+
+        return Terms(-total, constraints, read, cost * (unit_kw * self.per_year * self.base_price))
+
+    def faults(self, response: Response) -> Iterator[str]:
+        if sum(kw.sum() for kw in response.curtailed_kw.values()) > self.budget_kwh + self.slack_kw * self.hours / 24:
+            yield "more is given up than annual_reduction allows"
+
+    def gap(self, kept: Floats, offer: Floats) -> float:
+        """What households gain by choosing x afresh, by golden section, given tariff plus rebate in units of p0."""
+
+        def burden(share: Floats) -> Floats:
+            return offer * share + discomfort(share, self.elasticity)
+
+        low, high = np.full_like(kept, 1 - self.settings.hourly_reduction), np.ones_like(kept)
+        for _ in range(45):
+            step = (high - low) * 0.618
+            rises = burden(high - step) < burden(low + step)
+            low, high = np.where(rises, low, high - step), np.where(rises, low + step, high)
+        return max(float((self.demand_kw * (burden(kept) - burden(high))).sum()) / self.demand.total_kwh, 0)
+
+    def account(self, response: Response, outcome: Outcome) -> Account:
+        cut_kw = np.array(list(response.curtailed_kw.values()))
+        kept = 1 - ratio(cut_kw, self.demand_kw)
+        value = self.base_price * kept ** (1 / self.elasticity)
+        demand_kwh = self.demand.total_kwh * self.per_year
+        tariff = (outcome.system_cost + float((cut_kw * value).sum()) * self.per_year) / demand_kwh
+        rebates = np.where(cut_kw > 0, np.maximum(value - tariff, 0), 0)
+        paid = float((cut_kw * rebates).sum()) * self.per_year
+        pain_kwh = float((self.demand_kw * discomfort(kept, self.elasticity)).sum()) * self.per_year
+        price = self.base_price or 1.0  # a system that costs nothing leaves nothing to play for
+        gap = self.gap(kept, (tariff + rebates) / price) if self.base_price else 0
+        figures = welfare(self.context, outcome, tariff, paid, pain_kwh, gap) | {"rebates_paid": paid}
+        rise = float((self.demand_kw * ((tariff / price or 1) ** self.elasticity - 1)).sum()) / self.demand.total_kwh
+        notes = [
+            "The rebate game assumes that a lower tariff does not raise use. "
+            f"On the same demand curve, this tariff would add {rise:.0%} to demand."
+        ]
+        if self.settings.game.discomfort != 1:
+            notes.append("demand_response.game.discomfort applies to the quota contract only.")
+        hourly = {f"rebate_{name}": each for name, each in zip(self.loads_kw, rebates, strict=True)}
+        return Account(paid, figures, hourly, notes=notes)
