@@ -1,6 +1,6 @@
 """What became of one task. It is the same for every engine, and all of it but the dispatch is plain JSON."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from microgrid_cli.economics.cashflow import CashFlows, Ledger
@@ -32,4 +32,4 @@ class Result:
             part: CashFlows(**flows | {"payments": tuple(map(tuple, flows["payments"]))})
             for part, flows in stored["ledger"].items()
         }
-        return cls(**stored | {"ledger": ledger})
+        return replace(cls(**stored), ledger=ledger)

@@ -96,6 +96,6 @@ def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
         yield f"The inverter is too small to run the largest motor ({design.demand.motor_kw:g} kW)."
     for name, each in technologies.present.items():
         if sizes[name] < each.min_size or (each.max_size is not None and sizes[name] > each.max_size):
-            yield f"{SIZE_COLUMNS[name]} is outside the bounds under technologies.{name}, which bind only optimised sizes."
+            yield f"{SIZE_COLUMNS[name]} is outside the bounds of technologies.{name}; they bind only optimised sizes."
     if (budget := scenario.economics.capital_budget) is not None and design.problem.capital(sizes) > budget:
         yield "These sizes pass economics.capital_budget, which binds only optimised sizes."

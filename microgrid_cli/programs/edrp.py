@@ -1,4 +1,4 @@
-"""Emergency demand response (Kiptoo et al., 2023, Eqs. 9 and 19): an incentive for each kWh less in the stress hours."""
+"""Emergency demand response (Kiptoo et al., 2023, Eqs. 9 and 19): a payment for each kWh less in the stress hours."""
 
 import numpy as np
 

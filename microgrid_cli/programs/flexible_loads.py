@@ -58,7 +58,7 @@ def _working_days(machines: tuple[Floats, Floats]) -> int:
 def _pooled(energy_kwh: Floats, peak_kw: Floats) -> tuple[Floats, Floats]:
     """At most 24 machines a day that can draw exactly the same totals as any number of customers.
 
-    A customer who needs 2.3 hours at full power is 70% of a machine that runs for two and 30% of one that runs for three.
+    A customer who needs 2.3 hours at full power is 70% of a two-hour machine and 30% of a three-hour one.
     """
     duration_hours, whole_hours = ratio(energy_kwh, peak_kw), np.arange(1, 25)
     pooled_kw = np.array([(peak_kw * np.maximum(1 - abs(duration_hours - n), 0)).sum(axis=0) for n in whole_hours])

@@ -1,5 +1,7 @@
 """The followers of the game (Diatta et al., 2025, Eqs. 33-37). x is the share of a load that is kept."""
 
+from typing import Any
+
 import numpy as np
 
 from microgrid_cli.model.solution import SolveError
@@ -18,7 +20,7 @@ def discomfort(kept: Floats, elasticity: Floats | float) -> Floats:
     return np.where(limit, -log_kept, -np.expm1(np.minimum(alpha * log_kept, 600)) / np.where(limit, 1, alpha))
 
 
-def per_load(given: object, context: Context, default: object) -> list[object]:
+def per_load(given: Any, context: Context, default: float) -> list[Any]:
     """A setting for each chosen load. A part of a split load takes its own entry, else the whole load's."""
     if not isinstance(given, dict):
         return [given] * len(context.loads)

@@ -36,7 +36,7 @@ class TargetedCurtailment(Reshaping):
                 limit_kwh = max(rule.multiple * mean_kwh, rule.floor_kwh)
                 _append(found.limits, load, customer, mean_kwh, limit_kwh, rule.reset_hour)
                 days = by_day(np.pad(kw, (lead, -lead % 24)))
-                for day in np.flatnonzero(days.sum(axis=1) > limit_kwh * (1 + 1e-12)):
+                for day in map(int, np.flatnonzero(days.sum(axis=1) > limit_kwh * (1 + 1e-12))):
                     cut_kw = np.clip(np.cumsum(days[day]) - limit_kwh, 0, days[day])
                     first = int(np.argmax(cut_kw > 0))
                     start, end = day * 24 - lead + first, min(day * 24 - lead + 24, self.hours)

@@ -116,7 +116,7 @@ class _Builder:
         while not isinstance(event := next(events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.refuse("a key must be a plain name. Check the brackets and colons.", event)
-            name, place = event.value, self.place(event.start_mark.line)
+            name, place = event.value, self.place(event.start_mark.line if event.start_mark else 0)
             value = self.value(first := next(events), events, (*key, name))
             if name == "<<" and all(isinstance(each, Mapping) for each in _listed(value)):
                 shared += _listed(value)
