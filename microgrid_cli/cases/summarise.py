@@ -9,6 +9,7 @@ from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.result import Result
 from microgrid_cli.economics.cashflow import running_flows
+from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
@@ -16,7 +17,6 @@ from microgrid_cli.scenario.technologies import SIZE_COLUMNS
 
 Value = TypeVar("Value")
 
-DIESEL_CO2_KG_PER_LITRE = 2.68
 LINEAR_DIESEL_NOTE = (
     "The optimiser ignores the generator's minimum load and no-load fuel, so real fuel use is higher. "
     "--replay shows their effect."
@@ -30,7 +30,6 @@ def summarise(
     energy = metrics.energy_figures(design)
     if diesel:
         energy["fuel_litres"] = energy["diesel_kwh"] * diesel.fuel_l_per_kwh
-        energy["co2_kg"] = energy["fuel_litres"] * DIESEL_CO2_KG_PER_LITRE
     ledger = costs.system_ledger(scenario, design, energy.get("fuel_litres", 0), energy.get("grid_kwh", 0))
     outcome = Outcome(costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"])
     accounts = {name: program.account(design.responses[name], outcome) for name, program in programs.items()}
@@ -44,6 +43,7 @@ def summarise(
         **costs.cost_figures(scenario, ledger, energy["served_kwh"]),
         **costs.backup_figures(scenario, design, ledger, energy),
         **energy,
+        **emission_figures(scenario.emissions, energy),
         **metrics.service_figures(design, energy),
         **site_figures(design.demand),
         **_joined({name: account.figures for name, account in accounts.items()}),
@@ -56,7 +56,11 @@ def summarise(
         "ok",
         engine=solution.engine,
         figures=figures,
-        notes=[*_notes(scenario, case, design), *(note for account in accounts.values() for note in account.notes)],
+        notes=[
+            *_notes(scenario, case, design),
+            *emission_notes(scenario.emissions, energy),
+            *(note for account in accounts.values() for note in account.notes),
+        ],
         ledger=ledger,
         served_kwh=metrics.served_by_hour(design, unserved_kw),
         shortfall_kwh={

@@ -6,6 +6,7 @@ from pydantic import WithJsonSchema
 
 from microgrid_cli.scenario.base import Amount, Fraction, Names, Positive, Section, Text, key
 from microgrid_cli.scenario.cases import STANDARD_CASES, Case
+from microgrid_cli.scenario.emissions import Emissions
 from microgrid_cli.scenario.money import Economics, Tariffs
 from microgrid_cli.scenario.programs import DemandResponse
 from microgrid_cli.scenario.site import Site
@@ -45,6 +46,7 @@ class Scenario(Section):
     tariffs: Tariffs = key("What customers pay.", "-", Tariffs())
     demand_response: DemandResponse = key("The terms of each program. A case says which run.", "-", DemandResponse())
     reliability: Reliability = key("How much load may be lost.", "-", Reliability())
+    emissions: Emissions = key("What fuel and the grid emit.", "-", Emissions())
     guide: Guide = key("The rule of `sizing: guide`. The defaults are those of Wu et al. (2025).", "-", Guide())
     engine: Literal["cvxpy", "fast"] = key("What solves each row. Both find the same optimum.", "-", "cvxpy")
     solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
