@@ -42,9 +42,8 @@ def _size(kw_per_kw: Floats) -> list[str]:
     peak = float(kw_per_kw.max())
     if peak > 1.5:
         cure = "If the values are watts, set `unit: W`; if" if peak > 100 else "If"
-        return [
-            f"the output reaches {peak:,.4g} kW per kW, which is impossible. {cure} they are of a larger plant, set `capacity_kw`"
-        ]
+        cure += " they are of a larger plant, set `capacity_kw`"
+        return [f"the output reaches {peak:,.4g} kW per kW, which is impossible. {cure}"]
     if peak == 0:
         return ["the output is always zero. Check `column`"]
     return [f"the output never passes {peak:.2g} kW per kW. Check `unit`: it may be off by a thousand"] * (peak < 0.02)
@@ -90,6 +89,6 @@ def load_doubts(kw: Floats, unit_is_assumed: bool, rescaled: bool) -> list[str]:
         return [f"the usual customer averages {usual_kw:,.0f} kW. If the readings are in W or Wh, set `unit`"]
     if total_kw > (1000 if unit_is_assumed else 100_000):
         return [f"the load averages {total_kw:,.0f} kW. If the readings are in W or Wh, set `unit`"]
-    if total_kw < 0.01 and not unit_is_assumed or total_kw < 0.001:
+    if (total_kw < 0.01 and not unit_is_assumed) or total_kw < 0.001:
         return [f"the load averages only {1000 * total_kw:.2g} W. Check `unit`: it may be off by a thousand"]
     return []

@@ -50,7 +50,7 @@ def zone_offsets_s(timezone: str, seconds: Ints, meters: Ints | None = None) -> 
         return int(daily[0]), timezone
     early = np.repeat(daily[:-1], DAY_S // _QUARTER_S)
     late = early.copy()
-    for day in np.flatnonzero(np.diff(daily)):
+    for day in np.flatnonzero(np.diff(daily)).tolist():
         near = np.arange(max(day - 1, 0) * DAY_S, min(day + 2, len(daily) - 1) * DAY_S, _QUARTER_S)
         early[near // _QUARTER_S], late[near // _QUARTER_S] = (_offsets_s(zone, first + near, fold) for fold in (0, 1))
     quarter = (seconds - first) // _QUARTER_S

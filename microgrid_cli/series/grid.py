@@ -68,6 +68,7 @@ class Readings:
     marks: Marks
     columns: Sequence[Floats]  # one a meter, or only one if `meters` says whose each row is
     meters: Ints | None = None
+    from_s: int | None = None  # if the readings were meant to begin before the first of them
 
 
 def plural(count: int, noun: str) -> str:
@@ -172,11 +173,12 @@ def lay_out(readings: Readings, combine: Combine, spec: Series, notes: Notes) ->
     slack_s = -step_s // 2 if readings.marks == "end" else 0 if (phases == phases[0]).all() else step_s // 10
     places = readings.seconds + (slack_s - phase_s)
     places //= step_s
-    first = int(places.min())
+    first = int(places.min()) if readings.from_s is None else (readings.from_s + slack_s - phase_s) // step_s
     places -= first
+    places = places.astype(np.int32)  # with tens of millions of rows, each such array counts
     steps = int(places.max()) + 1
     if readings.meters is not None:
-        places += readings.meters * np.int64(steps)
+        places += readings.meters * np.int32(steps)
     numbers = np.arange(len(places), dtype=np.int32)
     rows = np.full(steps * (count if readings.meters is not None else 1), -1, np.int32)
     rows[places] = numbers
@@ -187,6 +189,7 @@ def lay_out(readings: Readings, combine: Combine, spec: Series, notes: Notes) ->
             return lay_out(fewer, combine, spec, notes)
         return _by_hour(readings, count, combine, notes)
 
+    del numbers, lost
     values = np.full((len(readings.columns), len(rows)), np.nan)
     for target, column in zip(values, readings.columns, strict=True):
         target[places] = column

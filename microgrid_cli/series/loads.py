@@ -13,7 +13,7 @@ from microgrid_cli.series.grid import Combine, Grid, Notes, Readings, lay_out, p
 from microgrid_cli.series.providers import recognise
 from microgrid_cli.series.readings import choose_column, choose_marks, choose_unit, data_columns, on_site_clock
 from microgrid_cli.series.tables import Column, Table
-from microgrid_cli.series.tables.cells import Kind, printable, words
+from microgrid_cli.series.tables.cells import Kind, printable, quoted, words
 from microgrid_cli.series.tables.layout import TOTAL
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.tables.table import Ints
@@ -100,6 +100,10 @@ def _choose(table: Table, timeline: Timeline, spec: Load, notes: Notes) -> tuple
     names, meters = whose.groups()
     if not names[0]:
         raise table.bad_cells(whose, np.flatnonzero(meters == 0), "names no meter", "Fill it in, or remove the row.")
+    alike = {words(name): name for name in names}
+    if other := next((name for name in names if alike[words(name)] != name), None):
+        pair = f"{quoted(other)} and {quoted(alike[words(other)])}"
+        notes.doubts.append(f"{pair} were taken as two meters. If they are one, spell them alike")
     notes.details["meters"] = f"{len(names):,}, named in column '{whose.name}'"
     return [column], [printable(name) for name in names], meters
 
@@ -150,11 +154,11 @@ def _doubts(grid: Grid, timeline: Timeline, spec: Load, notes: Notes) -> None:
     days = (grid.end_s - grid.start_s) / DAY_S
     if timeline.numbered and spec.step_minutes is None and days > 367:
         notes.doubts.append(
-            f"the undated rows were taken as hours, which makes {days:,.0f} days. Set `step_minutes` to say what they are"
+            f"the undated rows were taken as hours, which makes {days:,.0f} days. If they are not, set `step_minutes`"
         )
     if not spec.cumulative:
         rises = np.diff(grid.values[:20], axis=1)
-        if np.count_nonzero(rises > 0) > max(30, 25 * np.count_nonzero(rises < 0)):
+        if np.count_nonzero(rises > 0) > max(30, 25 * int(np.count_nonzero(rises < 0))):
             notes.doubts.append("the readings hardly ever fall, like a counter's. If they are, set `cumulative: true`")
     starts_late = grid.start_s % DAY_S == grid.step_s == grid.end_s % DAY_S
     if starts_late and not spec.stamps and not spec.cumulative:
@@ -178,7 +182,8 @@ def read_load(table: Table, spec: Load, timezone: str, year: int | None) -> Mete
     is_energy = units[0] in ENERGY_KWH
     combine: Combine = "first" if spec.cumulative else "sum" if is_energy else "mean"
     values = [_values(table, column, spec) for column in columns]
-    grid = lay_out(Readings(table, seconds, shift_s, marks, values, meters), combine, spec, notes)
+    from_s = int(seconds.min() - timeline.stamps.seconds.min()) if timeline.numbered else None
+    grid = lay_out(Readings(table, seconds, shift_s, marks, values, meters, from_s), combine, spec, notes)
     if np.isnan(grid.values).all():
         raise table.fault("has only missing readings. Check the column.")
     np.multiply(grid.values, np.array([ELECTRIC[unit] for unit in units])[:, None], out=grid.values)

@@ -1,13 +1,10 @@
 """A site's series, on one calendar."""
 
-import datetime as dt
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
-
-import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
 from microgrid_cli.scenario.series import Load, Series, Solar, Wind
@@ -247,7 +244,7 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
     resources: dict[str, _Aligned | None] = {}
     for name, spec in (("solar", site.solar), ("wind", site.wind)):
         with loader.blaming(("site", name)):
-            resources[name] = spec and loader.resource(("site", name), spec, days)
+            resources[name] = loader.resource(("site", name), spec, days) if spec else None
     for name in site.loads:
         # Without a common calendar, a load's own days still show its gaps.
         own = whole_days(metered[name].grid) if name in metered and site.period == type(site.period)() else None

@@ -21,6 +21,8 @@ _PARTS = {
     "minute": "minutes?|min|mn|minuto",
     "other": "seconds?|sec|week|weekday|day of week|dow",
 }
+# The short names above may also be a customer's, so they count as time only where the stamps are made of them.
+_SURELY_TIME = re.compile(r"year|month|day|hour|minute|second|time|week|weekday|(?:hour|time|day) of .*")
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|unix|heure|hora|^(?:ts|t|dt|data|jour|day|start|end|column 1)$")
 _COUNTER_NAME = re.compile(r"index|row|n|no|nr|id|step|periods?|t|column 1|unnamed.*|.*(?:time|hour|date).*")
 _START = re.compile(r"start|begin|\b(?:from|debut|inicio)\b")
@@ -151,10 +153,17 @@ def _row_order(table: Table, counters: list[Column], step_s: int) -> Ints:
         ):
             raise table.bad_cells(counters[0], bad, "does not count the rows as the others do", "Correct it.")
         return (numbers - numbers.min()).astype(np.int64)
-    # An empty line is a missing reading, unless the days come out whole without it.
-    blanks, per_day = len(table.blank_lines), DAY_S // step_s
-    spacing = len(table) % per_day == 0 and ((len(table) + blanks) % per_day or blanks >= len(table) - 1)
-    return np.arange(len(table)) + np.searchsorted([] if spacing else table.blank_lines, table.lines)
+    # An empty line may be a missing reading or mere spacing. Whole days tell which.
+    rows, per_day, blanks = len(table), DAY_S // step_s, table.blank_lines
+    if rows % per_day == 0 and ((rows + len(blanks)) % per_day or len(blanks) >= rows - 1):
+        blanks = ()
+    elif blanks and (rows % per_day == 0 or (rows + len(blanks)) % per_day):
+        if blanks[-1] > table.lines[0]:
+            cure = "Remove it, or write n/a there for a missing reading."
+            after = int(np.searchsorted(table.lines, next(line for line in blanks if line > table.lines[0])))
+            raise table.fault(f"the empty line above leaves the time of this undated row in doubt. {cure}", after)
+        blanks = ()
+    return np.arange(rows) + np.searchsorted(blanks, table.lines)
 
 
 def _over_days(clock: Stamps) -> Stamps:
@@ -182,7 +191,8 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
         chosen = table.column(spec.time_column, "time_column")
         ranked = [chosen, *(column for column in ranked if column is not chosen)]
 
-    date, clock, used = None, None, []
+    date, clock = None, None
+    used: list[Column] = []
     for column in ranked:
         stamps = read_stamps(table, column, spec.date_order)
         if stamps.has_date and (date is None or (stamps.has_clock and not spec.time_column)):
@@ -191,11 +201,14 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
             clock, used = stamps, [*used, column]
         if date and clock:
             break
-    date = date or _dates_from_parts(table, parts)
+    spent = [column for column in parts.values() if _SURELY_TIME.fullmatch(column.bare_name)]
+    if date is None and (date := _dates_from_parts(table, parts)):
+        spent += [parts[part] for part in ("year", "month", "day", "day_of_year") if part in parts]
     if clock is None and (clock := _clock_from_parts(table, parts)):
         used.append(parts["hour"])
+        spent += [parts[part] for part in ("hour", "minute") if part in parts]
     counters = _counters(table, spec)
-    columns = frozenset([*ranked, *parts.values(), *counters])
+    columns = frozenset([*ranked, *spent, *counters])
 
     if date is None and (clock is None or (spec.step_minutes and used[-1] in counters)):
         step_s = 60 * (spec.step_minutes or 60)

@@ -12,7 +12,7 @@ from microgrid_cli.scenario.site import Site
 from microgrid_cli.series import pv
 from microgrid_cli.series.clock import moment, shown
 from microgrid_cli.series.gaps import SHORT_S, Gaps, fill
-from microgrid_cli.series.grid import Grid, Marks, Notes, Readings, lay_out, plural, read_values
+from microgrid_cli.series.grid import Combine, Grid, Marks, Notes, Readings, lay_out, plural, read_values
 from microgrid_cli.series.providers import recognise
 from microgrid_cli.series.providers.base import Provider, Quantity, Role, quantity
 from microgrid_cli.series.readings import choose_column, choose_marks, choose_unit, data_columns, on_site_clock
@@ -195,7 +195,7 @@ def _wind_quantities(file: _File, wind: Wind) -> tuple[dict[str, Quantity], floa
 
 
 def _output(
-    file: _File, solar: Solar, named: dict[str, Floats], place: tuple[float | None, ...], utc_s: Floats
+    file: _File, solar: Solar, named: dict[str, Floats], place: tuple[float | None, ...], utc_s: Ints
 ) -> Floats:
     sunlight = named["plane" if "plane" in named else "ghi"]
     known = np.nan_to_num(sunlight)
@@ -208,7 +208,7 @@ def _output(
         if latitude is None or longitude is None:
             raise file.table.fault("holds irradiance but no coordinates. Set `site.latitude` and `site.longitude`.")
         array = "at tilt {:g} and azimuth {:g}".format(*pv.orientation(solar, latitude))
-        utc = utc_s.astype(np.int64).astype("datetime64[s]")
+        utc = utc_s.astype("datetime64[s]")
         parts = {"dni_w_m2": named.get("dni"), "dhi_w_m2": named.get("dhi"), "air_c": air_c, "wind_m_s": wind_m_s}
         output = pv.output_from_horizontal(solar, latitude, longitude, utc, known, **parts)
     air = (
@@ -246,8 +246,8 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
     main = next(iter(wanted.values()))
     if np.isnan(columns[0]).all():
         raise table.fault(f"has only missing values in column '{main.name}'. Download other dates.")
-    combine = "sum" if main.unit in PER_STEP and len(wanted) == 1 else "mean"
-    grid = lay_out(Readings(table, seconds, shift_s, marks, columns), combine, spec, notes)  # type: ignore[arg-type]
+    combine: Combine = "sum" if main.unit in PER_STEP and len(wanted) == 1 else "mean"
+    grid = lay_out(Readings(table, seconds, shift_s, marks, columns), combine, spec, notes)
 
     named = {}
     for (role, each), values in zip(wanted.items(), grid.values, strict=True):
@@ -266,7 +266,7 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
         capacity_kw = _capacity_kw(file)
         result = named["output"] / capacity_kw
     elif isinstance(spec, Solar):
-        result = _output(file, spec, named, place, grid.starts_s - site_offset_s + float(into_step_s))
+        result = _output(file, spec, named, place, grid.starts_s - site_offset_s + round(into_step_s))
     else:
         result = named["speed"]
     if np.isnan(result).all():

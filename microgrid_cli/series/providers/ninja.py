@@ -12,6 +12,7 @@ def recognise(table: Table) -> Provider | None:
     output = quantity(table, "kW", "electricity")
     if "renewables.ninja" not in text and not (output and table.find("local_time")):
         return None
+    output = output or quantity(table, "kW", "output")
     is_wind = bool(re.search(r"ninja wind|turbine|wind_speed", text))
     is_solar = bool(re.search(r"ninja solar|\(pv\)|\btilt|irradiance_", text))
     return Provider(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from enum import Enum
+from functools import lru_cache
 
 Cell = str | float  # workbooks, JSON and the parser of large files give numbers ready-made
 
@@ -48,6 +49,7 @@ def kind_of(cell: Cell) -> Kind:
     return Kind.BLANK if text.lower() in MISSING else Kind.TEXT
 
 
+@lru_cache(maxsize=2**16)
 def words(name: str) -> str:
     """A name without its case, accents or punctuation, for comparing."""
     letters = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))

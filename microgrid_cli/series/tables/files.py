@@ -12,7 +12,8 @@ import numpy as np
 
 from microgrid_cli.errors import closest
 from microgrid_cli.series.tables.cells import printable
-from microgrid_cli.series.tables.delimited import read_large, read_text
+from microgrid_cli.series.tables.delimited import read_text
+from microgrid_cli.series.tables.large import read_large
 from microgrid_cli.series.tables.table import Table
 from microgrid_cli.series.tables.workbook import read_workbook
 from microgrid_cli.text import decode, encoding_of

@@ -20,6 +20,7 @@ MAX_COLUMNS = 20_000
 TOTAL = re.compile(r"(?:grand |sub ?|sous )?(?:totals?|totaux|totale|sum|somme|soma|summe|gesamt)\b")
 _SUMMARY = re.compile(rf"{TOTAL.pattern}|(?:average|avg|mean|moyenne|media|min|max|minimum|maximum|count)\b")
 _UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|kva|°?c|%|j/m2)\s*[)\]]?|[(\[].*[)\]]", re.IGNORECASE)
+_FAILED = re.compile(r"#[A-Z/0]+[!?]|-?inf(?:inity)?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+|: ]*")
 _SAMPLED_COLUMNS = 60
 
@@ -78,17 +79,28 @@ def _first_data_row(rows: Sequence[Row], kinds: list[list[Kind]], key: int, key_
     headers = [at for at in range(first, later) if is_header(at) and Kind.NUMBER not in kinds[at]]
     if headers and not any(rows[headers[-1]] == row for row in rows[:first]):
         first = next(at for at in fits if at > headers[-1])
+    if usual == 1:
+        return _first_of_one_column(rows, first)
     # The first rows may have a blank or a slip in the key column. They are data if a header stands over them.
     back = first
     while back and (Kind.NUMBER in kinds[back - 1] or Kind.STAMP in kinds[back - 1] or not _filled(rows[back - 1])):
         back -= 1
-    slips = [at for at in range(back, first) if _filled(rows[at])]
-    if back and slips and slips[0] == back and is_header(back - 1):
-        numbered = any(
-            kinds[at][key : key + 1] == [Kind.TEXT] and not re.search(r"\d", tidy(rows[at][key])) for at in slips
-        )
-        if not numbered and all(extent(rows[at]) <= extent(rows[back - 1]) for at in slips):
-            return back
+    if back and is_header(back - 1):
+        slips = [row for row in rows[back:first] if _filled(row)]
+        labels = [tidy(row[key]) for row in slips if key < len(row) and kind_of(row[key]) is Kind.TEXT]
+        if all(re.search(r"\d", label) for label in labels) and all(extent(row) <= usual for row in slips):
+            return back if not slips or extent(rows[back - 1]) >= usual else first
+    return first
+
+
+def _first_of_one_column(rows: Sequence[Row], first: int) -> int:
+    """Here a bad first reading looks like a header, and losing it would shift every later one."""
+    while first:
+        text, has_more = "".join(map(tidy, rows[first - 1])), any(map(_filled, rows[: first - 1]))
+        is_token = (not _RULE.fullmatch(text) and kind_of(text) is Kind.BLANK) or _FAILED.fullmatch(text)
+        if not is_token and not (has_more and (not text or re.search(r"\d[.,]\d\S*$|^\d\S*$", text))):
+            break
+        first -= 1
     return first
 
 
@@ -154,20 +166,18 @@ def finish(table: Table, layout: Layout) -> Table:
     """Names the columns, and sets aside the rows that are not data."""
     if not len(table):
         raise table.fault("has no rows of data under its header. Check that it is the right file.")
-    labels = zip_longest(table.columns, *(row[: layout.width] for row in (layout.header, layout.units, layout.above)))
+    heads = ((*row, *[""] * layout.width) for row in (layout.header, layout.units, layout.above))
+    labels: list[tuple[Column, str, str, str]] = list(zip(table.columns, *heads, strict=False))
     columns = tuple(
-        replace(
-            column, position=at, name=printable(name or above or f"column {at}"), unit=unit or "", above=above or ""
-        )
+        replace(column, position=at, name=printable(name or above or f"column {at}"), unit=unit, above=above)
         for at, (column, name, unit, above) in enumerate(labels, 1)
     )
     table = replace(table, columns=columns, preamble=layout.preamble)
     keep, blank, totals = _sort_rows(table, layout)
     if not keep.any():
         raise table.fault("has no rows of data under its header. Check that it is the right file.")
-    notes = (f"left out the total or summary on {table.place(totals[0])}",) if totals else ()
-    if len(totals) > 1:
-        notes = (f"{notes[0]}, and {len(totals) - 1} more",)
+    more = f", and {len(totals) - 1} more" if len(totals) > 1 else ""
+    notes = tuple(f"left out the total or summary on {table.place(row)}{more}" for row in totals[:1])
     lines = table.lines
     if not keep.all():
         rows = np.flatnonzero(keep)

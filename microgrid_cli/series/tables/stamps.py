@@ -202,8 +202,8 @@ def _from_numbers(table: Table, column: Column) -> Stamps:
     if len(bad := np.flatnonzero(~((seconds > -1e9) & (seconds < 7e9)))):
         raise table.bad_cells(column, bad, "is not a date and time", "Write it like the others.")
     minutes = np.round(seconds / 60) * 60  # day numbers are saved with few digits
-    seconds = np.where(np.abs(seconds - minutes) < (0 if is_unix else 5), minutes, np.round(seconds)).astype(np.int64)
-    return Stamps(seconds, 0 if is_unix else None, has_clock=bool((seconds % DAY_S).any()))
+    whole = np.where(np.abs(seconds - minutes) < (0 if is_unix else 5), minutes, np.round(seconds)).astype(np.int64)
+    return Stamps(whole, 0 if is_unix else None, has_clock=bool((whole % DAY_S).any()))
 
 
 def read_stamps(table: Table, column: Column, date_order: str | None = None) -> Stamps:

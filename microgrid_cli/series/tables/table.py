@@ -56,7 +56,9 @@ class Column:
             used = np.zeros(len(self.cells), bool)
             used[codes] = True
             renumbered = (np.cumsum(used) - 1).astype(codes.dtype)
-            return replace(self, cells=[self.cells[at] for at in np.flatnonzero(used)], codes=renumbered[codes])
+            return replace(
+                self, cells=[self.cells[at] for at in np.flatnonzero(used).tolist()], codes=renumbered[codes]
+            )
         if isinstance(self.cells, np.ndarray):
             return replace(self, cells=self.cells[rows])
         return replace(self, cells=[self.cells[row] for row in rows.tolist()])

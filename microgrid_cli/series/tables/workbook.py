@@ -11,6 +11,7 @@ import numpy as np
 
 from microgrid_cli.errors import InputError, suggest
 from microgrid_cli.series.tables.cells import Cell, printable, quoted, words
+from microgrid_cli.series.tables.delimited import read_text, unsplit_text
 from microgrid_cli.series.tables.layout import table_of_rows
 from microgrid_cli.series.tables.table import Table
 
@@ -76,4 +77,6 @@ def read_workbook(blank: Table, data: bytes, sheet: str | None) -> Table:
     rows = [[_cell(value) for value in row] for row in values]
     left = min((next((at for at, cell in enumerate(row) if cell != ""), len(row)) for row in rows), default=0)
     blank = replace(blank, name=f"{blank.name} (sheet {quoted(name)})", form="workbook", sheet=printable(name))
+    if text := unsplit_text(rows):
+        return replace(read_text(blank, text), form=blank.form)
     return table_of_rows(blank, [row[left:] for row in rows] if left else rows, np.arange(len(rows)) + 1)

@@ -1,0 +1,128 @@
+"""Text files too large to hold as Python strings."""
+
+import re
+import warnings
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from microgrid_cli.series.tables.cells import kind_of, tidy
+from microgrid_cli.series.tables.delimited import FORMS, find_delimiter, split_rows
+from microgrid_cli.series.tables.layout import HEAD_ROWS, Layout, find_layout, finish, too_wide
+from microgrid_cli.series.tables.numbers import evident_mark
+from microgrid_cli.series.tables.table import Column, Table
+
+_MAX_LINE = 2**21
+_SPARE_CELLS = 12  # notes and stray delimiters may make a row wider than the header
+
+
+def read_large(blank: Table, path: Path, encoding: str) -> Table:
+    """The same table as `read_text` gives, streamed through pandas so that the text is never all in memory."""
+    try:
+        return _stream(blank, path, encoding, "strict" if encoding == "utf-8" else "replace")
+    except UnicodeDecodeError:  # the first accent came after the sample
+        return _stream(blank, path, "cp1252", "replace")
+
+
+def _stream(blank: Table, path: Path, encoding: str, errors: str) -> Table:
+    import pandas as pd
+
+    with path.open(encoding=encoding, errors=errors) as file:
+        head = list(islice(iter(lambda: file.readline(_MAX_LINE), ""), HEAD_ROWS))
+    if any(len(line) == _MAX_LINE for line in head):
+        raise blank.fault(f"has a line of over {_MAX_LINE:,} characters. Check that it is a table.")
+    delimiter = find_delimiter([line.rstrip("\n") for line in head])
+    if delimiter == " ":
+        raise blank.fault("is too large to be read with spaces between its cells. Save it as CSV.")
+    rows, starts = split_rows(blank.name, head, delimiter)
+    layout = find_layout(blank.name, rows)
+    body = rows[layout.start :]
+    if not body:
+        raise blank.fault(f"has no rows of data in its first {HEAD_ROWS} lines. Check that it is a table.")
+    evident = evident_mark(cell for row in body for cell in row)
+    mark = {"point": ".", "comma": ",", None: evident}[blank.decimal] or ("." if delimiter == "," else None)
+    plain = _plain_columns(body, layout, mark) if mark != delimiter else set()
+    first_line, widest = starts[layout.start], max(layout.width + _SPARE_CELLS, *map(len, rows))
+
+    def parse(width: int) -> Any:
+        with path.open(encoding=encoding, errors=errors) as file:
+            for _ in range(first_line - 1):
+                file.readline()
+            try:
+                return _parse(pd, file, delimiter, mark or ".", width, plain)
+            except pd.errors.ParserError as error:
+                said = [int(each) for each in re.findall(r"\d+", str(error))]
+        if len(said) != 3:  # else: expected so many fields in such a line, saw so many
+            near = f", near line {first_line + said[-1] - 1}" if said else ""
+            raise blank.fault(f"has a quotation mark that never closes{near}. Close it.")
+        if said[2] > widest:
+            raise too_wide(blank.name, first_line + said[1] - 2, layout)
+        return parse(widest)
+
+    frame = parse(max(layout.width, *map(len, body)))
+    columns = [_column(pd, series.iloc[1:]) for _, series in frame.items()]
+    lines = np.arange(len(frame) - 1, dtype=np.int32) + first_line
+    del frame
+    for extra in columns[layout.width :]:
+        for row in np.flatnonzero(extra.where(tidy)).tolist():
+            if kind_of(columns[layout.key].cell(row)) is layout.key_kind:
+                raise too_wide(blank.name, lines[row], layout)
+    form = FORMS.get(delimiter, "text")
+    table = replace(blank, columns=tuple(columns[: layout.width]), lines=lines, delimiter=delimiter, form=form)
+    table = finish(table, layout)
+    table.memo["mark"] = evident
+    return table
+
+
+def _plain_columns(body: list[list[str]], layout: Layout, mark: str | None) -> set[int]:
+    """Those that can be parsed as numbers at once. Serial numbers stay text, to keep their zeros and digits."""
+    if mark is None:
+        return set()
+    plain = re.compile(rf"\s*(?:-?(?:0|[1-9]\d{{0,6}})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?|NaN|nan|NA|null)?\s*")
+    sample = body[:: len(body) // 40 + 1]
+    return {at for at in range(layout.width) if all(plain.fullmatch(row[at]) for row in sample if at < len(row))}
+
+
+class _Padded:
+    """A file after one empty row of the full width, since pandas takes the width from the first row."""
+
+    def __init__(self, first: str, file: TextIO) -> None:
+        self.first, self.file = first, file
+
+    def read(self, size: int = -1) -> str:
+        text, self.first = self.first, ""
+        return text or self.file.read(size)
+
+    def __iter__(self) -> TextIO:
+        return self.file
+
+
+def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, plain: set[int]) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        return pd.read_csv(
+            _Padded('""' + delimiter * (width - 1) + "\n", file),
+            sep=delimiter,
+            decimal=mark,
+            header=None,
+            dtype={at: "category" for at in range(width) if at not in plain},
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            keep_default_na=False,
+            na_values={at: ["", "NaN", "nan", "NA", "null"] for at in plain},
+            float_precision="round_trip",
+        )
+
+
+def _column(pd: Any, series: Any) -> Column:
+    if series.dtype.kind in "fiu":
+        return Column(series.to_numpy(dtype=float))
+    codes, cells = pd.factorize(series.fillna("") if series.hasnans and series.dtype != "category" else series)
+    cells = [cell if isinstance(cell, str | float) else str(cell) for cell in cells]
+    if (codes < 0).any():
+        codes[codes < 0] = len(cells)
+        cells.append("")
+    return Column(cells, codes.astype(np.int16 if len(cells) < 2**15 else np.int32))
