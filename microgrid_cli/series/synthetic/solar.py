@@ -3,12 +3,12 @@
 import calendar
 import datetime as dt
 from functools import partial
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.site import Site
+from microgrid_cli.series.clock import standard_offset_s
 from microgrid_cli.series.pv import output_from_horizontal
 from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, monthly_kwh_m2_day
 from microgrid_cli.series.synthetic.year import Year, over_period
@@ -36,7 +36,7 @@ def _year_kw_per_kw(site: Site, year: Year) -> Floats:
         message = "has no effect, as irradiation and annual_kwh_per_kw together settle the losses. Remove one."
         raise InputError(Mistake(message, ("site", "solar", "loss_fraction")))
 
-    sky = Sky.at(latitude, longitude, _standard_offset(site.timezone, year.number), year)
+    sky = Sky.at(latitude, longitude, dt.timedelta(seconds=standard_offset_s(site.timezone, year.number)), year)
     space_kwh_m2_day = monthly_kwh_m2_day(sky.space_w_m2, year)
     sunlit = sky.clear_w_m2 > 0
 
@@ -84,8 +84,3 @@ def _by_month(stated: list[float], space_kwh_m2_day: Floats, year: Year, latitud
             )
             raise InputError(Mistake(message, (*_KEY, "irradiation_kwh_m2_day")))
     return monthly
-
-
-def _standard_offset(timezone: str, year: int) -> dt.timedelta:
-    midyear = dt.datetime(year, 7, 1, tzinfo=ZoneInfo(timezone))
-    return (midyear.utcoffset() or dt.timedelta()) - (midyear.dst() or dt.timedelta())
