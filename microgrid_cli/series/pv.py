@@ -47,7 +47,7 @@ def output_from_horizontal(
 
     times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
     sun = solarposition.ephemeris(times, latitude, longitude)
-    zenith, day_of_year = sun["zenith"].to_numpy(), times.dayofyear.to_numpy()
+    zenith, day_of_year = sun["zenith"].to_numpy(), times.day_of_year.to_numpy()
     parts = irradiance.erbs(ghi_w_m2, zenith, day_of_year)
     dni, dhi = parts["dni"], parts["dhi"]
     if dhi_w_m2 is not None:

@@ -14,6 +14,10 @@ MONTHS = (
 )  # fmt: skip
 UNIT = r"[kM]?Wh?(?:/m(?:2|\^2|\*\*2))?|m/s|km/h"
 NUMBER = re.compile(rf"(\(?[-+]?(?:\d(?:[\d.,' ]*\d)?[.,]?|[.,]\d+)(?:e[-+]?\d+)?[-)]?) ?({UNIT})?", re.IGNORECASE)
+SHAPES = {  # of the digits, by decimal mark
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
+    for mark, thousands in ((".", ","), (",", "."))
+}
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-zçéû]{{0,6}}\.?"
 _STAMP = re.compile(
     rf"(?:[a-z]{{3,9}}\.?,? )?(?:\d{{1,4}}[-/]\d\d?[-/]\d|\d\d?\.\d\d?\.\d\d(?:\d\d)?(?!\d|\.\d)|\d{{4}}\.\d\d?\.\d"
@@ -44,7 +48,7 @@ def kind_of(cell: Cell) -> Kind:
     text = tidy(cell)
     if _STAMP.match(text):
         return Kind.STAMP
-    if NUMBER.fullmatch(text):
+    if (match := NUMBER.fullmatch(text)) and any(shape.fullmatch(match[1].strip("()+-")) for shape in SHAPES.values()):
         return Kind.NUMBER
     return Kind.BLANK if text.lower() in MISSING else Kind.TEXT
 

@@ -47,7 +47,7 @@ def find_delimiter(lines: list[str]) -> str:
         return _NONE
     if sum("," in line for line in bare) > len(bare) / 2:
         return ","
-    spaced = sum(" " in line.strip() and kind_of(line) is not Kind.NUMBER for line in bare) > len(bare) / 2
+    spaced = sum(" " * (1 + (kind_of(line) is Kind.NUMBER)) in line.strip() for line in bare) > len(bare) / 2
     numbers = sum(kind_of(line.split()[-1]) is Kind.NUMBER for line in bare) > len(bare) / 2
     if spaced and numbers:
         return " "

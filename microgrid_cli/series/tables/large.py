@@ -113,7 +113,6 @@ def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, plain: 
             skipinitialspace=True,
             keep_default_na=False,
             na_values={at: ["", "NaN", "nan", "NA", "null"] for at in plain},
-            float_precision="round_trip",
         )
 
 

@@ -77,7 +77,8 @@ def _first_data_row(rows: Sequence[Row], kinds: list[list[Kind]], key: int, key_
     # A few rows of facts above the header, such as a date of export, can pass for data.
     first, later = fits[0], fits[min(4, len(fits) - 1)]
     headers = [at for at in range(first, later) if is_header(at) and Kind.NUMBER not in kinds[at]]
-    if headers and not any(rows[headers[-1]] == row for row in rows[:first]):
+    is_headed = first and is_header(first - 1) and extent(rows[first - 1]) == usual
+    if headers and not (is_headed and _filled(rows[headers[-1] - 1])) and rows[headers[-1]] not in rows[:first]:
         first = next(at for at in fits if at > headers[-1])
     if usual == 1:
         return _first_of_one_column(rows, first)

@@ -6,15 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from microgrid_cli.series.tables.cells import MISSING, NUMBER, Cell, Kind, quoted, tidy
+from microgrid_cli.series.tables.cells import MISSING, NUMBER, SHAPES, Cell, Kind, quoted, tidy
 from microgrid_cli.series.tables.table import Column, Table
 from microgrid_cli.series.types import Floats
 
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_SHAPES = {
-    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
-    for mark, thousands in ((".", ","), (",", "."))
-}
 
 
 def _digits(cell: Cell) -> str:
@@ -27,7 +23,7 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             digits = _digits(cell)
-            marks = [mark for mark, shape in _SHAPES.items() if shape.fullmatch(digits)]
+            marks = [mark for mark, shape in SHAPES.items() if shape.fullmatch(digits)]
             if len(marks) == 1:
                 return marks[0]
     return None
@@ -79,7 +75,7 @@ def _number(cell: Cell, mark: str, unit: str) -> float:
     if not match or (match[2] or unit).lower() != unit.lower():
         return np.inf
     digits = match[1].strip("()+-")
-    if not _SHAPES[mark].fullmatch(digits) or match[1].startswith("(") != match[1].endswith(")"):
+    if not SHAPES[mark].fullmatch(digits) or match[1].startswith("(") != match[1].endswith(")"):
         return np.inf
     size = float(re.sub("[,' ]" if mark == "." else "[.' ]", "", digits).replace(",", "."))
     return -size if match[1][0] in "(-" or match[1][-1] == "-" else size
