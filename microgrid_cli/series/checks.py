@@ -10,6 +10,7 @@ from microgrid_cli.series.types import Floats
 from microgrid_cli.series.weather import Weather
 
 _NOON_ANYWHERE = (11.2, 14.0)  # clock hours, when the longitude is unknown
+_CIVIL_NOON = (10.9, 13.9)  # solar noon on the standard time of nearly every country
 _YIELD_KWH_PER_KW = (500, 2900)  # from a cloudy north to a tracker in a desert
 _FAR_KM = 100
 
@@ -27,6 +28,11 @@ def _noon(kw_per_kw: Floats, weather: Weather, site: Site, offset_s: int) -> lis
     expected = "near midday"
     if longitude is not None:
         noon = (12 + offset_s / 3600 - longitude / 15) % 24
+        if not _CIVIL_NOON[0] <= noon <= _CIVIL_NOON[1]:
+            return [
+                f"at longitude {longitude:g}, solar noon falls at {_clock(noon)} on the clock of {site.timezone}. "
+                "Check `site.timezone`, and that the weather is for this place"
+            ]
         slack = 0.7 if len(kw_per_kw) > 60 * 24 else 1.5  # clouds move a few days more than a year
         low, high = noon + weather.lag_hours - slack, noon + weather.lag_hours + slack
         expected = f"at {_clock(noon)}"

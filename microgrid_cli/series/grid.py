@@ -128,9 +128,13 @@ def _without_repeats(readings: Readings, rows: Ints, spec: Series, notes: Notes)
         same &= (values[earlier] == values[later]) | (np.isnan(values[earlier]) & np.isnan(values[later]))
     if not (same.all() and spec.drop_duplicates):
         at = int(np.argmin(same))
-        cure = "Remove one, or set `drop_duplicates: true`." if same.all() else "The readings differ: keep one."
-        if len(again) > len(readings.seconds) / 3 and not same.all():
-            cure = "If the rows are of several meters, set `customer_column`; else check the dates and times."
+        cure = (
+            "Remove one, or set `drop_duplicates: true`."
+            if same.all()
+            else "The readings differ: check the stamps, or keep one."
+        )
+        if len(again) > len(readings.seconds) / 3:
+            cure = f"If the rows are of several meters, set `customer_column`. {cure}"
         more = f" ({len(again):,} stamps come twice)" if len(again) > 1 else ""
         raise table.fault(f"its stamp is a duplicate of {table.place(earlier[at])}{more}. {cure}", int(later[at]))
     notes.repairs.append(f"dropped {plural(len(later), 'duplicate row')}, the first on {table.place(later[0])}")

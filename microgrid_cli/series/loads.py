@@ -19,9 +19,10 @@ from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.timeline import Timeline, find_timeline, started
 from microgrid_cli.series.types import Floats
-from microgrid_cli.series.units import ELECTRIC, ENERGY_KWH, stated_unit
+from microgrid_cli.series.units import ELECTRIC, ENERGY_KWH, own_unit, stated_unit
 
 _METER_NAME = re.compile(r"meter|customer|client|compteur|contador|serial|account|household|user|device|\bid\b|^name$")
+_METER_NUMBER = re.compile(r"(?:meter|customer|client|compteur|account|device)? ?(?:id|no|number|serial)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +49,27 @@ def _meter_column(table: Table, timeline: Timeline, spec: Load) -> Column | None
     chosen = table.matches(spec.column) if spec.column else []
     others = [column for column in table.columns if column not in timeline.columns and column not in chosen]
     texts = [column for column in others if column.kind is Kind.TEXT]
+    numbers = [column for column in others if column.kind is Kind.NUMBER and not own_unit(column)]
+    numbers = numbers if len(data_columns(table, timeline)) > 1 else []
     # Meters that each keep their own time share no stamps, and then only a name can tell.
-    candidates = [column for column in texts if _METER_NAME.search(column.bare_name)]
-    if repeats and len(data_columns(table, timeline)) > 1:
-        named = (each for each in others if each.kind is Kind.NUMBER and _METER_NAME.search(each.bare_name))
-        candidates += [column for column in named if not stated_unit(table, column)][:3]
-    for column in dict.fromkeys(candidates + (texts if repeats else [])):
+    sure = [column for column in texts if _METER_NAME.search(column.bare_name)]
+    sure += [column for column in numbers if _METER_NUMBER.fullmatch(column.bare_name)]
+    likely = [column for column in numbers if chosen or _METER_NAME.search(column.bare_name)][:3] + texts
+    for column in dict.fromkeys(sure + (likely if repeats else [])):
         names, codes = column.groups()
-        steps = np.diff(np.sort(seconds[codes == np.argmax(np.bincount(codes))]))
-        if 1 < len(names) <= len(table) / 12 and np.mean(steps > 0) > 0.9 and np.median(steps) <= 1.1 * HOUR_S:
+        rows = np.bincount(codes)
+        steps = np.diff(np.sort(seconds[codes == np.argmax(rows)]))
+        is_one = len(names) == 1 and column in sure and not repeats
+        if not (is_one or len(names) > 1) or np.median(rows) < 12 or np.mean(steps > 0) < 0.9:
+            continue
+        if np.median(steps) <= 1.1 * HOUR_S and (repeats or _overlap(seconds, codes, steps)):
             return column
     return None
+
+
+def _overlap(seconds: Ints, meters: Ints, own_steps: Ints) -> bool:
+    """Whether the rows come faster than any one meter's, or else are all of one meter."""
+    return bool(not meters.any() or np.mean(np.diff(np.sort(seconds))) < np.median(own_steps) / 1.3)
 
 
 def _customer_columns(table: Table, timeline: Timeline, notes: Notes) -> list[Column]:
@@ -69,7 +80,7 @@ def _customer_columns(table: Table, timeline: Timeline, notes: Notes) -> list[Co
     if not totals and len(columns) > 3:
         sums = np.array([np.nansum(read_values(table, column)) for column in columns])
         if np.count_nonzero(sums) > 3 and abs(2 * sums.max() - sums.sum()) < 1e-4 * sums.max():
-            totals = [columns[int(np.argmax(sums))]]
+            totals = [each for each in [columns[int(np.argmax(sums))]] if len(set(each.texts())) > 24]
     unread = [c for c in table.columns if c.kind in (Kind.BLANK, Kind.TEXT) and c not in timeline.columns]
     for left, why in ((totals, "a total"), (unread, "holding no readings")):
         if left:
@@ -152,7 +163,7 @@ def _format(table: Table, long_form: bool) -> str:
 
 def _doubts(grid: Grid, timeline: Timeline, spec: Load, notes: Notes) -> None:
     days = (grid.end_s - grid.start_s) / DAY_S
-    if timeline.numbered and spec.step_minutes is None and days > 367:
+    if timeline.numbered and not timeline.states_step and spec.step_minutes is None and days > 367:
         notes.doubts.append(
             f"the undated rows were taken as hours, which makes {days:,.0f} days. If they are not, set `step_minutes`"
         )

@@ -65,7 +65,7 @@ def on_site_clock(
     elif spec.timezone is None and (timeline.floats or timeline.numbered):
         offsets, zone = site_offset_s, site_timezone
     else:
-        offsets, zone = zone_offsets_s(spec.timezone or site_timezone, seconds, meters)
+        offsets, zone = zone_offsets_s(spec.timezone or timeline.timezone or site_timezone, seconds, meters)
         if provider_offset_s is not None and np.any(offsets != provider_offset_s):
             notes.doubts.append(
                 f"`timezone` is {spec.timezone}, but this provider writes {offset_name(provider_offset_s)}. "

@@ -119,7 +119,7 @@ class _Loader:
     def load(self, name: str, metered: Metered | None, days: Calendar) -> _Aligned:
         spec, key = self.site.loads[name], ("site", "loads", name)
         if metered is not None:
-            options = (spec.per_customer, spec.annual_kwh is not None, bool(self.site.period.days))
+            options = (spec.per_customer, spec.annual_kwh is not None, self.site.period)
             found = self.kept((key, metered, days, options), lambda: self._cut(key, spec, metered, days))
         else:
             made = (key, spec.model_dump_json(include={"synthetic"}), days)

@@ -3,12 +3,13 @@
 import datetime as dt
 import re
 from dataclasses import dataclass, replace
+from zoneinfo import available_timezones
 
 import numpy as np
 
 from microgrid_cli.scenario.series import Series
 from microgrid_cli.series.tables import Column, Stamps, Table, read_numbers, read_stamps
-from microgrid_cli.series.tables.cells import MONTHS, Kind, words
+from microgrid_cli.series.tables.cells import MONTHS, Kind, tidy, words
 from microgrid_cli.series.tables.stamps import DAY_S, DEFAULT_YEAR, HOUR_S, ZONE, day_number, zone_offset_s
 from microgrid_cli.series.tables.table import Ints
 
@@ -36,6 +37,8 @@ class Timeline:
     columns: frozenset[Column]  # those that hold time or count rows, and so are not data
     at_end: bool = False  # the file itself says that its stamps mark the ends of steps
     numbered: bool = False  # the rows have nothing but their order
+    states_step: bool = False  # though numbered
+    timezone: str | None = None  # from a column of its own
 
     @property
     def floats(self) -> bool:
@@ -123,25 +126,45 @@ def _clock_from_parts(table: Table, parts: dict[str, Column]) -> Stamps | None:
     return Stamps(seconds, has_date=False, reaches_24=counts_from_one)
 
 
-def _counters(table: Table, spec: Series) -> list[Column]:
+def _counts_rows(table: Table, column: Column) -> bool:
+    """Whether it holds nearly every whole number of a run, once. The rows may be in any order."""
+    head = read_numbers(table, column.take(np.arange(min(len(table), 200))))
+    if np.mean(head % 1 == 0) < 0.9 or len(set(head.tolist())) < 0.9 * len(head):
+        return False
+    return bool(np.mean(np.diff(np.sort(read_numbers(table, column))) == 1) > 0.9)
+
+
+def _counters(table: Table, spec: Series, is_dated: bool) -> list[Column]:
     """The columns that only count rows."""
     numeric = [column for column in table.columns if column.kind is Kind.NUMBER]
     chosen = table.matches(spec.column) if spec.column else []
     found: list[Column] = []
-    for column in numeric[:3]:
+    for column in numeric[:3] if len(table) > 2 else ():
         named = column is table.columns[0] or _COUNTER_NAME.fullmatch(words(column.name))
-        if column in chosen or len(numeric) - len(found) < 2 or len(table) < 3:
-            continue
-        head = read_numbers(table, column.take(np.arange(min(len(table), 200))))
-        counts = max(np.mean(np.diff(head) == 1), np.mean(np.diff(head) == -1)) > 0.9
-        if not (counts and (named or head[0] in (0, 1))):
-            if not named or len(set(head.tolist())) < len(head):
-                continue
-            numbers = np.sort(read_numbers(table, column))  # the rows may have been shuffled
-            if numbers[0] not in (0, 1) or not (np.diff(numbers) == 1).all():
-                continue
-        found.append(column)
+        may_count = named or (not is_dated and tidy(column.cell(0)) in ("0", "1"))
+        if may_count and column not in chosen and len(numeric) - len(found) > 1 and _counts_rows(table, column):
+            found.append(column)
     return found
+
+
+def _elapsed(table: Table, parts: dict[str, Column]) -> tuple[Column, Ints] | None:
+    """A column of hours or minutes since the start, unless it merely counts hours."""
+    for part, unit_s in (("hour", HOUR_S), ("minute", 60)):
+        column = parts.get(part)
+        if column and re.fullmatch(r"hours?|minutes?", column.bare_name) and len(table) > 2:
+            steps = np.diff(read_numbers(table, column)) * unit_s
+            step_s = 60 * np.round(steps[0] / 60)
+            if 0 < step_s < HOUR_S and np.allclose(steps, step_s, atol=40):
+                return column, np.arange(len(table)) * int(step_s)
+    return None
+
+
+def _filled_down(column: Column) -> Column:
+    """A date that is written once, at the top of its day."""
+    blank = column.where(lambda cell: not tidy(cell)) if column.kind is Kind.STAMP else np.zeros(1, bool)
+    if blank.mean() < 0.9:
+        return column
+    return column.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
 
 
 def _row_order(table: Table, counters: list[Column], step_s: int) -> Ints:
@@ -174,8 +197,8 @@ def _over_days(clock: Stamps) -> Stamps:
     return replace(clock, seconds=clock.seconds + days * DAY_S)
 
 
-def _zone_in_name(column: Column) -> int | None:
-    label = f"{column.name} {column.unit}".lower().replace("_", " ")
+def _zone_in(label: str) -> int | None:
+    label = label.lower().replace("_", " ")
     match = next((each for each in re.finditer(rf"\b{ZONE}", label) if each["zone"] and each["zone"] != "z"), None)
     return zone_offset_s(match) if match else None
 
@@ -194,7 +217,7 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
     date, clock = None, None
     used: list[Column] = []
     for column in ranked:
-        stamps = read_stamps(table, column, spec.date_order)
+        stamps = read_stamps(table, _filled_down(column), spec.date_order)
         if stamps.has_date and (date is None or (stamps.has_clock and not spec.time_column)):
             date, clock, used = stamps, stamps if stamps.has_clock else clock, [*used, column]
         elif not stamps.has_date and clock is None:
@@ -207,9 +230,11 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
     if clock is None and (clock := _clock_from_parts(table, parts)):
         used.append(parts["hour"])
         spent += [parts[part] for part in ("hour", "minute") if part in parts]
-    counters = _counters(table, spec)
+    counters = _counters(table, spec, date is not None)
     columns = frozenset([*ranked, *spent, *counters])
 
+    if date is None and clock is None and (elapsed := _elapsed(table, parts)):
+        return Timeline(Stamps(elapsed[1], has_date=False), columns | {elapsed[0]}, numbered=True, states_step=True)
     if date is None and (clock is None or (spec.step_minutes and used[-1] in counters)):
         step_s = 60 * (spec.step_minutes or 60)
         return Timeline(Stamps(_row_order(table, counters, step_s) * step_s, has_date=False), columns, numbered=True)
@@ -221,9 +246,12 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
     else:
         seconds = date.seconds + clock.seconds
         stamps = replace(date, seconds=seconds, utc_offset_s=clock.utc_offset_s, reaches_24=clock.reaches_24)
+    zone = table.constant("timezone", "time zone", "tz")
     if stamps.utc_offset_s is None and spec.timezone is None:
-        stamps = replace(stamps, utc_offset_s=next((o for o in map(_zone_in_name, used) if o is not None), None))
-    return Timeline(stamps, columns, stamps.reaches_24 or any(_END.search(words(column.name)) for column in used))
+        labels = [f"{column.name} {column.unit}" for column in used] + [zone] * ("/" not in zone)
+        stamps = replace(stamps, utc_offset_s=next((o for o in map(_zone_in, labels) if o is not None), None))
+    at_end = stamps.reaches_24 or any(_END.search(words(column.name)) for column in used)
+    return Timeline(stamps, columns, at_end, timezone=zone if "/" in zone and zone in available_timezones() else None)
 
 
 def started(table: Table, timeline: Timeline, spec: Series, year: int | None = None) -> Ints:

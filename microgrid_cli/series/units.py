@@ -3,7 +3,7 @@
 import re
 
 from microgrid_cli.series.tables import Column, Table
-from microgrid_cli.series.tables.cells import tidy
+from microgrid_cli.series.tables.cells import Kind, tidy, words
 from microgrid_cli.series.tables.numbers import unit_in_cells
 
 POWER_KW = {"kW": 1.0, "W": 1e-3, "MW": 1e3}
@@ -23,6 +23,7 @@ _SPELLINGS = {unit.lower(): unit for unit in (*SCALES, *_OTHERS)} | {
     "wm2": "W/m2", "wm-2": "W/m2", "jm-2": "J/m2", "mj/hr": "MJ/m2", "mj/m2/hr": "MJ/m2", "kw-hr/m2": "kWh/m2",
     "ms-1": "m/s", "kmh": "km/h", "mp/h": "mph", "knots": "kn", "degc": "C", "degf": "F",
 }  # fmt: skip
+_UNIT_COLUMNS = ("unit", "units", "uom", "unite")
 _QUANTITY = r"power|load|demand|puissance|charge|potencia|output|consumption"
 
 
@@ -47,13 +48,22 @@ def _is_measure(label: str) -> bool:
     return bool(re.search(r"(?i)current|courant|amp|volt|tension|temp|t2m", label))
 
 
+def own_unit(column: Column) -> str | None:
+    return spelled(unit_in_cells(column)) or spelled(column.unit) or in_label(column.name)
+
+
 def stated_unit(table: Table, column: Column) -> str | None:
-    if unit := spelled(unit_in_cells(column)) or spelled(column.unit) or in_label(column.name):
+    """Its own, or what speaks for every column: a column of units, a line like `Load in Wh`, or the sheet's name."""
+    if unit := own_unit(column):
         return unit
     if "unit" not in table.memo:
-        # A sheet called "Hourly (Wh)", or a line like "Units: W", speaks for every column.
-        lines = (" ".join(filter(None, row)) for row in table.preamble)
-        declared = (re.fullmatch(r"(?i)[#\s]*unit[eé]?s?\W+(\S+)", line) for line in lines)
-        units = [in_label(table.sheet), *(spelled(match[1]) for match in declared if match)]
-        table.memo["unit"] = next((unit for unit in units if unit in SCALES), None)
+        listed = next((each for each in table.columns if each.bare_name in _UNIT_COLUMNS), None)
+        if listed and listed.kind is Kind.TEXT and len(set(map(spelled, listed.groups()[0])) - {None}) > 1:
+            raise table.fault(f"has several units in column '{listed.name}'. Export one quantity, in one unit.")
+        lines = (" ".join(filter(None, row)) for row in table.preamble if sum(map(bool, row)) <= 2)
+        names = {words(each.name) for each in table.columns}
+        titles = (line for line in lines if not any(name and words(line).endswith(name) for name in names))
+        declared = (re.search(r"(?i)(?:\bunit[eé]?s?\W+|\b[ie]n |[(\[])([\w/]+)[)\]]?\W*$", line) for line in titles)
+        units = [spelled(table.constant(*_UNIT_COLUMNS)), *(spelled(match[1]) for match in declared if match)]
+        table.memo["unit"] = next((unit for unit in (*units, in_label(table.sheet)) if unit in SCALES), None)
     return table.memo["unit"]  # type: ignore[no-any-return]

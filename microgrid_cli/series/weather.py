@@ -23,6 +23,7 @@ from microgrid_cli.series.timeline import Timeline, day_s, find_timeline, starte
 from microgrid_cli.series.types import Floats
 from microgrid_cli.series.units import ELECTRIC, PER_STEP, SCALES, SPEED_M_S, SUNLIGHT, stated_unit
 
+_NEARLY_A_YEAR_S = 14 * DAY_S  # short of it
 _IN_PLANE = re.compile(r"\b(?:poa|gti|plane|tilted|incident|inclined)\b")
 
 
@@ -112,6 +113,13 @@ def _tidy(grid: Grid, shift_s: int, notes: Notes) -> Grid:
     first, end = int(known[0]) * (known[0] > short), steps if steps - known[-1] <= short + 1 else int(known[-1]) + 1
     rows = None if grid.rows is None else grid.rows[first:end]
     grid = replace(grid, start_s=grid.start_s + int(first) * grid.step_s, values=grid.values[:, first:end], rows=rows)
+    # A year that stops a few days short has a gap at its end, like any other.
+    start = moment(grid.start_s)
+    lacking_s = (365 + calendar.isleap(start.year + (start.month > 2))) * DAY_S - (grid.end_s - grid.start_s)
+    if DAY_S <= lacking_s <= _NEARLY_A_YEAR_S:
+        more = (0, lacking_s // grid.step_s)
+        rows = None if rows is None else np.pad(rows, more, constant_values=-1)
+        grid = replace(grid, values=np.pad(grid.values, ((0, 0), more), constant_values=np.nan), rows=rows)
     for year in filter(calendar.isleap, range(moment(grid.start_s).year, moment(grid.end_s).year + 1)):
         midnight = (day_s(dt.date(year, 2, 29)) + shift_s - grid.start_s) // grid.step_s
         for at in (midnight, midnight - 1):  # the second if the stamps end their steps

@@ -9,7 +9,7 @@ from microgrid_cli.errors import InputError
 from microgrid_cli.series import site as site_module
 from tests.series.helpers import FLAT, dated, load, refusal, site, times, write
 
-DAY = [2.0, 1.0, 1.5, 1.0, 1.0, 2.0, 3.0, 4.0, 2.0, 2.5, 2.0, 2.0, 3.0, 2.0, 2.5, 2.0, 3.0, 4.0, 6.0, 8.0, 7.0, 5.0, 3.0, 2.0]  # fmt: skip
+DAY = [half / 2 for half in (4, 2, 3, 2, 2, 4, 6, 8, 4, 5, 4, 4, 6, 4, 5, 4, 6, 8, 12, 16, 14, 10, 6, 4)]
 
 
 @pytest.mark.parametrize(
@@ -128,6 +128,8 @@ def test_zones_half_an_hour_apart_share_each_hour(tmp_path):
         ["time,load", *map("{}:00,{}".format, range(24), DAY)],
         ["time,load", *map("{0}:00-{1}:00,{2}".format, range(24), range(1, 25), DAY)],
         ["load", *map(str, DAY), str(sum(DAY))],
+        ["2024", *map(str, DAY)],
+        ["minute,load", *(f"{30 * at},{DAY[at // 2]}" for at in range(48))],
         ["load", "", *map(str, DAY), ""],
     ],
 )
@@ -171,6 +173,33 @@ def test_long_form(tmp_path, header, keys):
     found = load(tmp_path, [f"time,{header},kwh", *rows], per_customer=True, **keys)
     assert found.customers["village"].names == ("1", "2")
     assert_allclose(found.customers["village"].kw, np.outer([1, 2], DAY))
+
+
+def test_numbered_meters_that_each_keep_their_own_time(tmp_path):
+    late = dt.timedelta(minutes=7)
+    rows = [f"{meter},{t + meter * late},{kw}" for t, kw in zip(times(days=1), DAY, strict=True) for meter in (1, 2, 3)]
+    assert_allclose(load(tmp_path, ["meter,time,power", *rows]).demand_kw, 3 * np.array(DAY))
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("Load in W\ntime,load", "{t},{w}"),
+        ("time,value,unit", "{t},{w},W"),
+        ("time,timezone,load (W)", "{utc},UTC,{w}"),
+        ("time_utc,load_w", "{utc},{w}"),
+        ("date,hour,load [W]", "{once},{t.hour},{w}"),
+        ("date time load_W", "{t} {w}"),
+        ("Année;Mois;Jour;Heure;Puissance (W)", "{t:%Y;%m;%d;%H};{w}"),
+        ("sep=,\nTime,AC Primary Load\n,W", "{t:%m/%d/%Y %I:%M:%S %p},{w}"),
+    ],
+)
+def test_wherever_the_file_states_its_unit_and_time(tmp_path, head, row):
+    rows = [
+        row.format(t=t, utc=t - dt.timedelta(hours=3), once="" if t.hour else t.date(), w=1000 * kw)
+        for t, kw in zip(times(), DAY * 2, strict=True)
+    ]
+    assert_allclose(load(tmp_path, [head, *rows]).demand_kw, DAY * 2)
 
 
 def test_all_mistakes_come_together_with_their_keys(tmp_path):

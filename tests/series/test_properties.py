@@ -15,10 +15,17 @@ from tests.series import samples
 from tests.series.helpers import site, times
 
 STAMPS = {
-    ("time",): ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S+03:00", "%Y%m%d:%H%M", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d %b %Y %H:%M"],
+    ("time",): [
+        "%Y-%m-%d %H:%M",
+        "%Y-%m-%dT%H:%M:%S+03:00",
+        "%Y%m%d:%H%M",
+        "%d/%m/%Y %H:%M",
+        "%m/%d/%y %I:%M %p",
+        "%d %b %Y %H:%M",
+    ],
     ("date", "time"): ["%d.%m.%Y|%H:%M", "%m/%d/%Y|%H:%M:%S"],
     ("year", "month", "day", "hour", "minute"): ["%Y|%m|%d|%H|%M"],
-}  # fmt: skip
+}
 NAMES = ["Aïcha", "Okello", "Señor Sá"]
 
 
@@ -90,8 +97,39 @@ def test_a_series_reads_back_however_it_was_written(tmp_path, monkeypatch, seed)
     np.testing.assert_allclose(found.customers["village"].kw, expected, atol=1e-6)
 
 
-WEATHER = [samples.pvgis, samples.pvgis_json, samples.pvgis_typical, samples.ninja, samples.ninja_json, samples.nasa, samples.nasa_json, samples.epw, samples.nsrdb, samples.open_meteo, samples.open_meteo_json, samples.era5]  # fmt: skip
-JUNK = [b'"', b",", b";", b"\n", b"\0", b"\xff", b"-", b"9", b"99999999999", b"1e400", b"nan", b"x", b":", b" ", b"/", b"{", b""]  # fmt: skip
+WEATHER = [
+    samples.pvgis,
+    samples.pvgis_json,
+    samples.pvgis_typical,
+    samples.ninja,
+    samples.ninja_json,
+    samples.nasa,
+    samples.nasa_json,
+    samples.epw,
+    samples.nsrdb,
+    samples.open_meteo,
+    samples.open_meteo_json,
+    samples.era5,
+]
+JUNK = [
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"\0",
+    b"\xff",
+    b"-",
+    b"9",
+    b"99999999999",
+    b"1e400",
+    b"nan",
+    b"x",
+    b":",
+    b" ",
+    b"/",
+    b"{",
+    b"",
+]
 
 
 def damaged(data, draw):

@@ -191,3 +191,13 @@ def test_an_impossible_yield(tmp_path):
     stamps = times("2019-01-01", 365)
     found = solar(tmp_path, dated(stamps, [int(6 <= t.hour < 18) for t in stamps]), on={"period": {}})
     assert "4,380 kWh per kW" in found.warnings[0]
+
+
+def test_a_year_that_stops_a_day_short_has_a_gap(tmp_path):
+    lines = samples.nasa("UTC", stamps=times("2016-01-01", 365))
+    assert "24 h from 2016-12-31 03:00" in refusal(solar, tmp_path, lines, on={"period": {}})
+    assert solar(tmp_path, lines, on={"period": {}}, gaps="profile").solar_kw_per_kw[-11] > 0.5
+
+
+def test_a_site_on_the_wrong_clock(tmp_path):
+    assert "solar noon falls at 10:00" in solar(tmp_path, samples.pvgis(), on={"timezone": "UTC"}).warnings[0]

@@ -10,7 +10,7 @@ import numpy as np
 from microgrid_cli.series.grid import Marks
 from microgrid_cli.series.tables import Column, Table
 from microgrid_cli.series.tables.cells import Cell, Kind, printable, words
-from microgrid_cli.series.units import stated_unit
+from microgrid_cli.series.units import own_unit
 
 Role = Literal["output", "plane", "ghi", "dni", "dhi", "air"]
 NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
@@ -51,7 +51,7 @@ def quantity(table: Table, unit: str, *names: str, parts: bool = False) -> Quant
     found = [by_name[name] for name in map(words, names) if name in by_name and by_name[name].kind is not Kind.BLANK]
     if not found or (parts and len(found) < len(names)):
         return None
-    return Quantity(tuple(found if parts else found[:1]), stated_unit(table, found[0]) or unit)
+    return Quantity(tuple(found if parts else found[:1]), own_unit(found[0]) or unit)
 
 
 def heading(table: Table) -> str:

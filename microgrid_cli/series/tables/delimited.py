@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -54,10 +54,13 @@ def find_delimiter(lines: list[str]) -> str:
     return next((each for each in "\t;," if filled and each in filled[0] and any(each in line for line in bare)), _NONE)
 
 
-def split_rows(name: str, lines: Iterable[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+def split_rows(name: str, lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
     """The rows, and the line on which each starts."""
-    if delimiter == " ":  # a date and its time stay in one cell
-        lines = (re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "T", line.strip()) for line in lines)
+    if delimiter == " ":
+        lines = [line.strip() for line in lines]
+        header = next((line for line in lines[HEAD_ROWS::-1] if line[:1].isalpha()), "")
+        if len(header.split()) < len(lines[len(lines) // 2].split()):  # a date and its time share a column
+            lines = [re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "T", line) for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, starts = [], [1]
     try:

@@ -145,13 +145,21 @@ def too_wide(name: str, line: int, layout: Layout) -> InputError:
     )
 
 
+def _numbers_its_columns(rows: Sequence[Row]) -> bool:
+    """Whether the first row is 0, 1, 2, as a data frame names its columns, or a run of years."""
+    names = [tidy(cell) for cell in rows[0][: extent(rows[0])]]
+    if len(rows) < 2 or not names or not re.fullmatch(r"[01]|20\d\d", names[0]):
+        return False
+    # One whole number alone could as well be a reading among others like it.
+    stands_out = len(names) > 1 or len(names[0]) == 1 or not all(tidy(row[0]).isdigit() for row in rows[:50] if row)
+    return stands_out and names == [str(int(names[0]) + at) for at in range(len(names))]
+
+
 def table_of_rows(blank: Table, rows: Sequence[Row], lines: Ints) -> Table:
     """Fills in `blank` from every row of a sheet."""
     layout = find_layout(blank.name, rows)
-    if not layout.header and len(rows) % 24 == 1 and len(rows) > 1:
-        numbers = [tidy(cell) for cell in rows[0]]
-        if numbers in ([str(at + first) for at in range(layout.width)] for first in (0, 1)):
-            layout = replace(layout, start=1, header=tuple(numbers))  # the names that a data frame has by default
+    if not layout.header and (len(rows) - layout.start) % 24 == 1 and _numbers_its_columns(rows[layout.start :]):
+        layout = replace(layout, start=layout.start + 1, header=tuple(map(tidy, rows[layout.start])))
     body, width = list(rows[layout.start :]), layout.width
     for at, row in enumerate(body):
         if len(row) != width:

@@ -131,6 +131,12 @@ class Table:
         """The first of these columns that the table has."""
         return next((column for name in names for column in self.matches(name)), None)
 
+    def constant(self, *names: str) -> str:
+        """The text in every row of one of these columns, if there is such a column and only one text in it."""
+        column = next((each for each in self.columns if each.bare_name in names and each.kind is Kind.TEXT), None)
+        texts = [text for text in column.groups()[0] if text] if column else []
+        return texts[0] if len(texts) == 1 else ""
+
     def column(self, name: str, key: str | None = None) -> Column:
         found = self.matches(name)
         if not found:
