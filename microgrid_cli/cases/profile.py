@@ -19,6 +19,7 @@ def site_figures(demand: Demand) -> Figures:
     figures: Figures = {
         "peak_day_ratio_before": peak_day_ratio(series.demand_kw),
         "daytime_fraction_before": daytime_fraction(series.demand_kw),
+        "peak_hour_ratio": float(series.demand_kw.max() / series.demand_kw.mean()),
         "motor_kw": demand.motor_kw,
     }
     return figures | _solar_figures(series) | _customer_figures(series)

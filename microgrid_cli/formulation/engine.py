@@ -1,5 +1,6 @@
 """The cvxpy engine: one objective after another, each held while the next breaks its ties."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -61,8 +62,9 @@ class _Stages:
             return
         # Hourly prices would otherwise be near the solver's absolute tolerance.
         weight = self.model.hours
-        held = [weight * self.objective(each) <= weight * most for each, most in self.held.items()]
-        solved = self.attempt.minimise(weight * objective, self.model.constraints + held)
+        earlier = [(self.objective(each), most) for each, most in self.held.items()]
+        held = [weight * each <= weight * most for each, most in earlier if not each.is_constant()]
+        solved = self.attempt.minimise(weight * objective, self.model.constraints + held, on_an_edge=name == "effort")
         value, self.solved = float(objective.value), True
         if not objective.is_constant():
             self.held[name] = value + HELD_TO * max(abs(value), 0.1 if name == "cost" else 0.01)
@@ -78,30 +80,37 @@ class _Stages:
             worth = 1e-4 * abs(self.held.get("cost", 0)) * model.hours
             open_ended = any(each.dual_value is None or each.dual_value * size <= worth for each, size in model.budgets)
         if open_ended:
-            self.fix_sizes([name for name in model.units if problem.assets[name].cost_per_year])
+            sizes = model.size_values()
+            self.fix_sizes({name: sizes[name] for name in model.units if problem.assets[name].cost_per_year})
             self.minimise("not served")
         self.minimise("free sizes")
         if any(source and not source.cost_per_kwh for source in (problem.generator, problem.grid)):
             self.minimise("free energy")
         if not self.objective("effort").is_constant():
-            self.hold("not served")
-            self.fix_sizes(list(problem.assets))
-            self.minimise("effort")
+            self.least_effort()
 
-    def hold(self, name: str) -> None:
-        if not (objective := self.objective(name)).is_constant():
-            self.held.setdefault(name, float(objective.value) * (1 + HELD_TO) + 1e-9)
+    def least_effort(self) -> None:
+        """Operate the chosen system again, moving as little load as it can."""
+        model, sizes = self.model, self.model.size_values()
+        reached = {name: float(self.objective(name).value) for name in (*self.held, "not served")}
+        for ease in (HELD_TO, 10 * HELD_TO, 100 * HELD_TO):
+            # The answer so far lies on the edge of what these sizes allow, and rounding may have put it just outside.
+            self.model, self.solved = model, False
+            self.fix_sizes(sizes, ease)
+            self.held = {name: value + ease * max(abs(value), 0.1) for name, value in reached.items()}
+            with suppress(InfeasibleError):
+                return self.minimise("effort")
+        raise InfeasibleError
 
-    def fix_sizes(self, names: list[str]) -> None:
+    def fix_sizes(self, sizes: dict[str, float], ease: float = 0) -> None:
         """Go on with a smaller problem, in which these sizes are given."""
-        if not names:
+        if not sizes:
             return
-        problem, sizes = self.model.problem, self.model.size_values()
+        problem = self.model.problem
         assets = dict(problem.assets)
-        for name in names:
-            # A hair above the answer, so that the solver's rounding cannot leave the problem infeasible.
-            on_bound = assets[name].unit or sizes[name] == assets[name].low
-            size = sizes[name] if on_bound else min(sizes[name] * (1 + HELD_TO / 2), assets[name].high)
+        for name, size in sizes.items():
+            if not assets[name].unit and size > assets[name].low:
+                size = min(size * (1 + ease / 2), assets[name].high)
             assets[name] = replace(assets[name], low=size, high=size)
-        budget = None if len(names) == len(assets) else problem.capital_budget
+        budget = None if len(sizes) == len(assets) else problem.capital_budget
         self.model, self.solved = SupplyModel(replace(problem, assets=assets, capital_budget=budget)), False

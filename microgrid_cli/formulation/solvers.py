@@ -32,10 +32,12 @@ class Attempt:
     def solver(self) -> str:
         return "+".join(self.answered)
 
-    def minimise(self, objective: Any, constraints: list[Any]) -> Any:
+    def minimise(self, objective: Any, constraints: list[Any], *, on_an_edge: bool = False) -> Any:
         """The solved cvxpy problem. Raises InfeasibleError only on a solver's proof."""
         problem = cp.Problem(cp.Minimize(objective), constraints)
         names = ["HIGHS"] if problem.is_mixed_integer() else ["CLARABEL", "HIGHS"]
+        if on_an_edge:  # an interior-point method crawls where there is next to no interior
+            names.reverse()
         outcomes = []
         for name in [self.settings.name.upper()] if self.settings.name else names:
             status = self.call(problem, name)
