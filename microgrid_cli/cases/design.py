@@ -53,15 +53,19 @@ def optimal_design(scenario: Scenario, case: Case, demand: Demand, programs: dic
         control=next((each.control for each in direct.values()), None),
         flexible=tuple(flexible.values()),
     )
-    solution = optimise(problem, scenario, demand.total_kwh)
-    responses |= dict(zip(flexible, solution.responses, strict=True))
-    dispatch = settle(problem, solution, _load_after(demand, responses) if flexible else problem.load_kw)
-    responses |= {name: each.response_to(dispatch.curtailed_kw) for name, each in direct.items()}
-    faults = [*physical_faults(problem, solution.sizes, dispatch), *limit_faults(problem, solution, dispatch)]
-    faults += [fault for name, each in flexible.items() for fault in each.faults(responses[name])]
-    if faults:
-        raise SolveError(f"The answer of {solution.solver or solution.engine} failed its check: {'; '.join(faults)}.")
-    return Design(demand, problem, solution, dispatch, responses)
+
+    def verified(solution: Solution) -> Design:
+        known = responses | dict(zip(flexible, solution.responses, strict=True))
+        dispatch = settle(problem, solution, _load_after(demand, known) if flexible else problem.load_kw)
+        known |= {name: each.response_to(dispatch.curtailed_kw) for name, each in direct.items()}
+        faults = [*physical_faults(problem, solution.sizes, dispatch), *limit_faults(problem, solution, dispatch)]
+        faults += [fault for name, each in flexible.items() for fault in each.faults(known[name])]
+        if faults:
+            solver = solution.solver or solution.engine
+            raise SolveError(f"The answer of {solver} failed its check: {'; '.join(faults)}.")
+        return Design(demand, problem, solution, dispatch, known)
+
+    return optimise(problem, scenario, demand.total_kwh, verified)
 
 
 def _loads_after(demand: Demand, responses: dict[str, Response]) -> dict[str, Floats]:

@@ -53,9 +53,9 @@ def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Res
             scenario, case, optimal_design(scenario, case, demand, programs), programs, dispatch=dispatch
         )
     except InfeasibleError as error:
-        result = Result("infeasible", str(error), scenario.engine)
+        result = Result("infeasible", str(error), error.engine or scenario.engine)
     except SolveError as error:
-        return Result("failed", str(error), scenario.engine)
+        return Result("failed", str(error), error.engine or scenario.engine)
     if case.sizing == "optimize" and not (case.programs or case.allow_unserved):
         _baselines.get(task.key, lambda: result.figures.get("lcoe"))
     return result

@@ -11,9 +11,13 @@ TOLERANCE = 1e-5  # of the peak load in an hour, or of the whole in a total
 class InfeasibleError(Exception):
     """No design meets the limits. The message, once there is one, is for the user."""
 
+    engine: str | None = None  # the one that proved it, where one was needed
+
 
 class SolveError(Exception):
     """No answer that can be trusted was found; there may be one. The message is for the user."""
+
+    engine: str | None = None  # the last one tried
 
 
 @dataclass(frozen=True, eq=False)

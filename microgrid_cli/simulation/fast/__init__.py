@@ -1,0 +1,1 @@
+"""The fast engine: cutting planes on the sizes, from compiled hourly passes. See docs/fast-engine.md."""

@@ -1,0 +1,211 @@
+"""The least load that a design loses, and a plane below that for every design.
+
+Series are laid out by hour of the day, then day. A day maps its first charge to its last by one shift and one clip,
+so the days are run side by side in vector registers, and only their ends are chained. No sum is reordered, so every
+processor gives the same bits.
+
+Charge is counted as the energy that it would deliver. A design is the vector: each renewable's size, then the sizes at
+BATTERY, INVERTER and DIESEL, then the mean power allowed to each source, and last the mean unserved power.
+"""
+
+import numpy as np
+
+from microgrid_cli.series.types import Floats
+from microgrid_cli.simulation.compiled import compiled
+
+BATTERY, INVERTER, DIESEL, SOURCES = range(4)  # after the renewables
+UNDECIDED = -1.0
+
+
+@compiled
+def clip(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@compiled
+def _gain(flat_out: float, covered: float, limit: float, round_trip: float) -> float:
+    """Of charge, before the battery's size has a say. The arguments are the hour's surplus under the two masks."""
+    return clip(flat_out, 0.0, limit) * round_trip + clip(covered, -limit, 0.0)
+
+
+@compiled
+def _run(
+    flat_out: Floats, covered: Floats, room: float, limit: float, round_trip: float, kept: float, wanted: Floats,
+    ahead: Floats,
+) -> float:  # fmt: skip
+    """Charge on each surplus and discharge on each deficit, cyclically, and give the mean shortfall.
+
+    Fills `wanted` with each hour's charge before it is clipped, and `ahead` with the worth of charge at each day's end.
+    """
+    hours, days = wanted.shape
+    level, from_full, drift, short = np.empty(days), np.empty(days), np.empty(days), np.empty(days)
+    for day in range(days):
+        level[day], from_full[day], drift[day], short[day], ahead[day] = 0.0, room, 0.0, 0.0, UNDECIDED
+    kept_a_day = 1.0
+    for hour in range(hours):
+        kept_a_day *= kept
+        for day in range(days):
+            gain = _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
+            level[day] = clip(level[day] * kept + gain, 0.0, room)
+            from_full[day] = clip(from_full[day] * kept + gain, 0.0, room)
+            drift[day] = drift[day] * kept + gain
+    # The whole period is one shift and clip too, which gives its fixed point even if it never fills or empties.
+    low, high, shift, scale = 0.0, room, 0.0, 1.0
+    for day in range(days):
+        low = clip(low * kept_a_day + drift[day], level[day], from_full[day])
+        high = clip(high * kept_a_day + drift[day], level[day], from_full[day])
+        shift, scale = shift * kept_a_day + drift[day], scale * kept_a_day
+    charge = clip(shift / (1 - scale), low, high) if scale < 1 else (high if shift >= 0 else low)
+    for day in range(days):
+        charge, level[day] = clip(charge * kept_a_day + drift[day], level[day], from_full[day]), charge
+    # Charge is worth 1 if the battery next runs out, and nothing if it next fills.
+    worth = 1.0
+    for hour in range(hours):
+        for day in range(days):
+            charge = level[day] * kept + _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
+            short[day] -= clip(charge, -np.inf, 0.0) + clip(covered[hour, day] + limit, -np.inf, 0.0)
+            wanted[hour, day], level[day] = charge, clip(charge, 0.0, room)
+            first = worth if charge < 0 else (0.0 if charge >= room else UNDECIDED)
+            ahead[day] = first if ahead[day] == UNDECIDED else ahead[day]
+        worth *= kept
+    worth, scale, total = 0.0, 1.0, 0.0
+    for day in range(days):
+        if ahead[day] != UNDECIDED:
+            worth = ahead[day] * scale
+            break
+        scale *= kept_a_day
+    for day in range(days - 1, -1, -1):
+        worth, ahead[day] = worth * kept_a_day if ahead[day] == UNDECIDED else ahead[day], worth
+        total += short[day]
+    return total / (hours * days)
+
+
+@compiled
+def _plane(
+    load: Floats, output: Floats, capacity: Floats, prices: Floats, price: Floats, worth: Floats, round_trip: float,
+    kept: float, sums: Floats,
+) -> None:  # fmt: skip
+    """The dual objective of operation, by day: per unit of charge, of power, of load, each renewable and source.
+
+    Any `price` of power between 0 and 1 and any `worth` of charge are dual feasible, so the plane holds for every
+    design, even one on a kink.
+    """
+    hours, days = load.shape
+    for term in range(len(sums)):
+        for day in range(days):
+            sums[term, day] = 0.0
+    for hour in range(hours):
+        if hour:
+            for day in range(days):
+                sums[0, day] += clip(worth[hour, day] * kept - worth[hour - 1, day], 0.0, np.inf)
+        for day in range(days):
+            paid, stored = price[hour, day], worth[hour, day]
+            sums[1, day] += clip(stored * round_trip - paid, 0.0, np.inf) + clip(paid - stored, 0.0, np.inf)
+            sums[2, day] += paid * load[hour, day]
+        for each in range(len(output)):
+            for day in range(days):
+                sums[3 + each, day] += price[hour, day] * output[each, hour, day]
+        for each in range(len(capacity)):
+            term, own = 3 + len(output) + each, prices[each]
+            for day in range(days):
+                sums[term, day] += clip(price[hour, day] - own, 0.0, np.inf) * capacity[each, hour, day]
+    for day in range(days):
+        sums[0, day] += clip(worth[0, day] * kept - worth[hours - 1, day - 1], 0.0, np.inf)
+    for day in range(1, days):
+        for term in range(len(sums)):
+            sums[term, 0] += sums[term, day]
+
+
+@compiled
+def cut(
+    x: Floats, row: Floats, series: Floats, battery: Floats, diesel: int, masks: np.ndarray, prices: Floats,
+    widths: Floats, work: Floats, short: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Write the plane at `x` into `row`. Gives how far `x` understates its loss by the passes, and by the plane.
+
+    `series` is the load, each renewable's output and each source's capacity; that of source `diesel` is per kW.
+    `battery` is the charge per kWh of size, the round trip, the share kept each hour, the C-rate (0 for none), and 1 if
+    there is an inverter. `work` is left with the surplus under each mask, and `short` with each state's shortfall.
+    """
+    sources, size = prices.shape[1], len(x)
+    renewables, hours, days = len(series) - 1 - sources, series.shape[1], series.shape[2]
+    load, output, capacity = series[0], series[1 : 1 + renewables], series[1 + renewables :]
+    per_kwh, round_trip, kept, c_rate = battery[0], battery[1], battery[2], battery[3]
+    battery_kwh = clip(x[renewables + BATTERY], 0.0, np.inf)
+    by_inverter = clip(x[renewables + INVERTER], 0.0, np.inf) if battery[4] else np.inf
+    by_rate = c_rate * battery_kwh if c_rate else np.inf
+    room, limit = per_kwh * battery_kwh, clip(by_rate, 0.0, by_inverter)
+
+    surplus = work[0]
+    for hour in range(hours):
+        for day in range(days):
+            surplus[hour, day] = -load[hour, day]
+        for each in range(renewables):
+            kw = x[each]
+            for day in range(days):
+                surplus[hour, day] += kw * output[each, hour, day]
+    for each in range(sources):
+        kw = clip(x[renewables + DIESEL], 0.0, np.inf) if each == diesel else 1.0
+        for mask in range(1 << each):
+            without, with_it = work[mask], work[mask + (1 << each)]
+            for hour in range(hours):
+                for day in range(days):
+                    with_it[hour, day] = without[hour, day] + kw * capacity[each, hour, day]
+
+    wanted, price, worth = work[1 << sources :], work[-2], work[-1]
+    ahead = np.empty((len(masks), days))
+    for state in range(len(masks)):
+        flat_out, covered = work[masks[state, 0]], work[masks[state, 1]]
+        short[state] = _run(flat_out, covered, room, limit, round_trip, kept, wanted[state], ahead[state])
+    lost, corner = -np.inf, 0
+    for each in range(len(prices)):
+        bound = 0.0
+        for state in range(len(masks)):
+            bound += widths[each, state] * short[state]
+        for source in range(sources):
+            bound -= prices[each, source] * x[renewables + SOURCES + source]
+        if bound > lost:
+            lost, corner = bound, each
+
+    # Every tie goes the way that a little more supply would take it, so the states' prices add up to the best ones.
+    for hour in range(hours - 1, -1, -1):
+        for day in range(days):
+            price[hour, day], worth[hour, day] = 0.0, 0.0
+        for state in range(len(masks)):
+            width = widths[corner, state]
+            if width:
+                flat_out, covered, charge, after = (
+                    work[masks[state, 0]],
+                    work[masks[state, 1]],
+                    wanted[state],
+                    ahead[state],
+                )
+                for day in range(days):
+                    spare, owed, later = flat_out[hour, day], covered[hour, day], after[day] * kept
+                    stored = 1.0 if charge[hour, day] < 0 else (0.0 if charge[hour, day] >= room else later)
+                    charging = stored * round_trip if (spare >= 0) & (spare < limit) else 0.0
+                    paid = 1.0 if owed < -limit else (stored if owed < 0 else charging)
+                    after[day] = stored
+                    price[hour, day] += width * paid
+                    worth[hour, day] += width * stored
+
+    sums = np.empty((3 + renewables + sources, days))
+    _plane(load, output, capacity, prices[corner], price, worth, round_trip, kept, sums)
+    share = 1 / (hours * days)
+    for each in range(renewables):
+        row[each] = sums[3 + each, 0] * share
+    row[renewables + BATTERY] = (sums[0, 0] * per_kwh + (sums[1, 0] * c_rate if by_rate < by_inverter else 0.0)) * share
+    row[renewables + INVERTER] = sums[1, 0] * share if by_inverter <= by_rate and battery[4] else 0.0
+    row[renewables + DIESEL], row[size - 1], row[size] = 0.0, 1.0, sums[2, 0] * share
+    for each in range(sources):
+        row[renewables + SOURCES + each] = prices[corner, each]
+        if each == diesel:
+            row[renewables + DIESEL] = sums[3 + renewables + each, 0] * share
+        else:
+            row[size] -= sums[3 + renewables + each, 0] * share
+    broken, terms = row[size], 1.0
+    for each in range(size):
+        broken -= row[each] * x[each]
+        terms += abs(row[each] * x[each])
+    return (lost - x[size - 1]) / terms, broken / terms
