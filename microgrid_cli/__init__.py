@@ -1,1 +1,30 @@
 """Size solar mini-grids, and compare what each way of managing demand saves."""
+
+from typing import TYPE_CHECKING, Any
+
+from microgrid_cli.errors import FolderBusyError, InputError, MicrogridError
+from microgrid_cli.version import __version__
+
+if TYPE_CHECKING:
+    from microgrid_cli.api import Comparison, Observer, Study, load_scenario, run
+
+__all__ = [
+    "Comparison",
+    "FolderBusyError",
+    "InputError",
+    "MicrogridError",
+    "Observer",
+    "Study",
+    "__version__",
+    "load_scenario",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that `microgrid --help` imports none of the model.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    import importlib
+
+    return getattr(importlib.import_module("microgrid_cli.api"), name)

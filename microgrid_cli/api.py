@@ -1,0 +1,78 @@
+"""The Python interface, which the commands call. Everything else in the package is private."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from microgrid_cli.errors import InputError
+from microgrid_cli.report.comparison import Comparison
+from microgrid_cli.report.files import Outputs
+from microgrid_cli.report.safe import file_stem
+from microgrid_cli.runner.execute import Means, Observer, execute
+from microgrid_cli.runner.folder import held
+from microgrid_cli.runner.plan import make_plan
+from microgrid_cli.runner.store import Store
+from microgrid_cli.scenario.load import Study, load_scenario
+
+__all__ = ["Comparison", "Observer", "Study", "load_scenario", "run"]
+
+
+def run(
+    studies: Study | Sequence[Study],
+    out: Path | str | None = None,
+    *,
+    cases: Sequence[str] = (),
+    dispatch: bool | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    observer: Observer | None = None,
+) -> Comparison:
+    """Solve the rows that `out` has no result for, write the outputs there, and return the comparison.
+
+    The arguments are the flags of `microgrid run`. An infeasible or failed row is a row, with that `status`.
+    Raises InputError for bad input, FolderBusyError if another run holds `out`, and else MicrogridError.
+    """
+    studies = [studies] if isinstance(studies, Study) else list(studies)
+    if not studies:
+        raise InputError("Name at least one scenario.")
+    if jobs is not None and (jobs < 1 or scheduler):
+        raise InputError("--jobs is a number of workers on this machine: 1 or more, and not with --scheduler.")
+    heard = _Recorder(observer or Observer())
+    with held(default_folder([each.name for each in studies]) if out is None else Path(out)) as folder:
+        plan = make_plan(studies, [cases] if isinstance(cases, str) else cases)
+        for warning in plan.warnings:
+            heard.warn(warning)
+        outputs = Outputs(plan, folder, dispatch)
+        with Store(folder.private) as store:
+            solved = execute(plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard)
+            comparison = outputs.write(store, solved, heard.warnings)
+            with suppress(OSError):  # the outputs are whole, and the next run tidies again
+                store.tidy({each.task.key for each in plan.rows})
+    return comparison
+
+
+def default_folder(names: Sequence[str]) -> Path:
+    """`outputs/<name>`. A name that had to be changed gets a hash, so that two names do not share a folder."""
+    name = "+".join(sorted(names))
+    if (stem := file_stem(name)) != name.replace(" ", "-"):
+        stem += "-" + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
+    return Path("outputs", stem)
+
+
+class _Recorder(Observer):
+    """Keeps the warnings for the manifest, and passes everything on."""
+
+    def __init__(self, observer: Observer) -> None:
+        self.observer, self.warnings = observer, list[str]()
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        self.observer.warn(message)
+
+    def advise(self, message: str) -> None:
+        self.observer.advise(message)
+
+    def solving(self, done: int, total: int) -> None:
+        self.observer.solving(done, total)

@@ -1,0 +1,145 @@
+"""Every column of the comparison, in order. The column reference is generated from this."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # `<word>` stands for a family: see FAMILIES
+    unit: str
+    description: str
+    always: bool = False  # else it appears when some row has it
+
+
+FAMILIES = {
+    "<part>": ("pv", "wind", "battery", "inverter", "diesel", "fuel", "grid", "programs"),
+    "<technology>": ("pv", "wind", "battery", "inverter", "diesel"),
+    "<size>": ("pv_kw", "wind_kw", "battery_kwh", "inverter_kw", "diesel_kw"),
+    "<table>": ("limits", "cuts"),
+}
+TEXT = "text"
+_YEARLY, _KWH = "currency/year", "kWh/year"
+
+# The swept keys follow these, each under its dotted name.
+IDENTITY = (
+    Column("scenario", TEXT, "The scenario's name.", True),
+    Column("site", TEXT, "The site's name, in a portfolio."),
+    Column("case", TEXT, "The case's name.", True),
+)
+FIGURES = (
+    Column("status", TEXT, "`ok`; `infeasible` if no design meets the limits; `failed` if no answer was proven.", True),
+    Column("message", TEXT, "Why the row is not `ok`.", True),
+    Column("engine", TEXT, "What solved the row.", True),
+    # Sizes
+    Column("pv_kw", "kW", "PV nameplate.", True),
+    Column("wind_kw", "kW", "Turbine nameplate.", True),
+    Column("battery_kwh", "kWh", "Battery nameplate.", True),
+    Column("inverter_kw", "kW", "Inverter nameplate.", True),
+    Column("diesel_kw", "kW", "Generator nameplate.", True),
+    # Cost
+    Column("currency", TEXT, "The label of every amount of money in the row.", True),
+    Column("capital_cost", "currency", "Paid at the start.", True),
+    Column("annual_cost", _YEARLY, "Everything, as an annuity, with fuel and program payments.", True),
+    Column("lcoe", "currency/kWh", "`annual_cost` over `served_kwh`.", True),
+    Column(
+        "saving_vs_hs_fraction",
+        "fraction",
+        "How far `annual_cost` is below that of HS at the same site and sweep point. Without a case named HS, the "
+        "first that is optimised with no program and no load lost stands in.",
+        True,
+    ),
+    Column("lcoe_over_reference", "ratio", "`lcoe` over `tariffs.reference_price`.", True),
+    Column("tariff_after_subsidy", "currency/kWh", "`lcoe` less the share that `tariffs.subsidy_fraction` pays."),
+    Column("lcoe_nominal", "currency/kWh", "The LCOE with the annuity taken at the nominal rate."),
+    # Energy
+    Column("demand_kwh", _KWH, "Demand before any program: served, curtailed and unserved together.", True),
+    Column("served_kwh", _KWH, "Delivered.", True),
+    Column("curtailed_kwh", _KWH, "Given up under a program.", True),
+    Column("unserved_kwh", _KWH, "Lost.", True),
+    Column("curtailed_fraction", "fraction", "`curtailed_kwh` over `demand_kwh`.", True),
+    Column("unserved_fraction", "fraction", "`unserved_kwh` over `demand_kwh`.", True),
+    Column("shifted_kwh", _KWH, "Moved to other hours by programs, net in each hour."),
+    Column("spilled_kwh", _KWH, "Available, and neither used nor stored."),
+    Column("diesel_kwh", _KWH, "Made by the generator."),
+    Column("fuel_litres", "litres/year", "Burnt by the generator.", True),
+    Column("grid_kwh", _KWH, "Bought from the grid.", True),
+    Column("co2_kg", "kg/year", "Emitted.", True),
+    Column("renewable_fraction", "fraction", "One less the generator's and the grid's energy over `served_kwh`."),
+    # Reliability
+    Column("lpsp", "fraction", "Loss of power supply probability: `unserved_kwh` over the load left after programs."),
+    Column("deficit_hours", "hours/year", "Hours in which any load is lost."),
+    Column("deficit_hours_fraction", "fraction", "Their share of all hours."),
+    Column("longest_deficit_hours", "hours", "The longest unbroken run of them."),
+    Column("deficit_customer_hours", "hours/year", "Connected customers times the share of load lost, summed."),
+    Column("replay_unserved_fraction", "fraction", "With `--replay`: what is lost when run by rules.", True),
+    Column("backup_diesel_kw", "kW", "A generator that would cover the worst hour's deficit."),
+    Column("lcoe_with_backup", "currency/kWh", "The LCOE if that generator covered all the lost load."),
+    # The cost by part
+    Column("<part>_cost", _YEARLY, "That part's share of `annual_cost`. They sum to it."),
+    Column("<part>_cost_fraction", "fraction", "The same, over `annual_cost`."),
+    # Programs
+    Column("game_tariff", "currency/kWh", "The tariff that recovers the cost under the game's contract."),
+    Column("rebates_paid", _YEARLY, "Paid to households for load given up."),
+    Column("discomfort", _YEARLY, "What the load given up was worth to households."),
+    Column("welfare_change", _YEARLY, "What households gain against HS, in bills, rebates and discomfort."),
+    Column("equilibrium_gap", "ratio", "What households could gain by choosing afresh. Near 0 at an equilibrium."),
+    Column("bill_change", _YEARLY, "The change in the bills of the customers in a price program."),
+    Column("bill_change_fraction", "fraction", "The same, over their bills at the reference price."),
+    Column("customers_curtailed", "customers", "Those who reach their daily limit at least once."),
+    Column("curtailed_customer_hours", "hours/year", "Time cut off by daily limits, summed over customers."),
+    # The design and the site, for comparing sites
+    Column("<technology>_units", "units", "Whole units bought."),
+    Column("<size>_per_daily_kwh", "size/kWh", "That size over the mean daily demand."),
+    Column("storage_days", "days", "Usable battery over the mean daily demand."),
+    Column("storage_dependency", "fraction", "The battery's discharge over the load left after programs."),
+    Column("peak_day_ratio_before", "ratio", "The heaviest day's demand over the mean day's."),
+    Column("peak_day_ratio_after", "ratio", "The same, of the load served."),
+    Column("daytime_fraction_before", "fraction", "The share of demand that falls in the daytime."),
+    Column("daytime_fraction_after", "fraction", "The same, of the load served."),
+    Column("motor_kw", "kW", "The largest motor."),
+    Column("peak_day_solar_ratio", "ratio", "Solar output on the five heaviest days over that of the mean day."),
+    Column("monthly_solar_correlation", "ratio", "The correlation of monthly demand with monthly solar output."),
+    Column("customers", "customers", "In the loads that are given by customer."),
+    Column(
+        "top_three_peak_day_fraction", "fraction", "The share of the heaviest day that its top three customers use."
+    ),
+    Column("top_three_year_fraction", "fraction", "Those three customers' share of all demand."),
+    # Provenance
+    Column("solver", TEXT, "The solver behind cvxpy that answered."),
+    Column("optimality_gap", "fraction", "How far the cost may be above the least possible, where that is proven."),
+    Column("note", TEXT, "What a reader of these figures should know.", True),
+    Column("dispatch_file", TEXT, "The hourly flows, relative to the output folder.", True),
+    Column("<table>_file", TEXT, "A further table of this row, relative to the output folder."),
+)
+
+
+def _members(column: Column) -> list[str]:
+    if found := re.search(r"<\w+>", column.name):
+        return [column.name.replace(found[0], word) for word in FAMILIES[found[0]]]
+    return [column.name]
+
+
+BY_NAME = {name: column for column in (*IDENTITY, *FIGURES) for name in _members(column)}
+
+
+def swept_column(key: str) -> str:
+    """A swept `engine` is what was asked for, and the column of that name is what answered."""
+    return f"sweep.{key}" if key in BY_NAME else key
+
+
+def identity_columns(columns: Iterable[str]) -> list[str]:
+    """Those of a comparison that say which row is which."""
+    names = list(columns)
+    return names[: names.index("status")]
+
+
+def ordered(present: Iterable[str], swept: Iterable[str]) -> list[str]:
+    """The columns of a table whose rows hold these names. Those that are not registered come last."""
+    names = dict.fromkeys(present)
+
+    def chosen(columns: Iterable[Column]) -> list[str]:
+        return [name for column in columns for name in _members(column) if column.always or name in names]
+
+    return list(dict.fromkeys([*chosen(IDENTITY), *swept, *chosen(FIGURES), *names]))

@@ -1,0 +1,77 @@
+"""The comparison: stored results, with what follows from them without solving."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from microgrid_cli.cases.result import Result
+from microgrid_cli.economics.cashflow import capital_recovery_factor
+from microgrid_cli.report.columns import swept_column
+from microgrid_cli.runner.plan import Plan, PlannedRow
+from microgrid_cli.runner.store import Store
+from microgrid_cli.scenario.schema import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What a run gave. Every row has every column, with None where there is no value."""
+
+    columns: list[str]
+    rows: list[dict[str, Any]] = field(repr=False)
+    folder: Path
+    solved: int  # rows solved in this run
+    reused: int  # rows answered by a stored result, or by another row that poses the same problem
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # each distinct one of the rows'
+    synthetic: list[str] = field(default_factory=list)  # the keys of the series that are made up, not measured
+
+    @property
+    def ok(self) -> bool:
+        return all(row["status"] == "ok" for row in self.rows)
+
+
+def identity(planned: PlannedRow) -> dict[str, Any]:
+    row = planned.row
+    site = {} if row.site_name is None else {"site": row.site_name}
+    point = {swept_column(key): value for key, value in row.point.items()}
+    return {"scenario": planned.study.name, **site, "case": row.case.name, **point}
+
+
+def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, dict[str, Any]]]:
+    """Each row with its result and its cells. Only one sweep point's results are in memory at a time."""
+    for _, group in groupby(plan.rows, lambda each: each.group):
+        results = {each: store.result(each.task.key) for each in group}
+        named = next((each for each in results if each.row.case.name == "HS"), None)
+        baseline = named or next((each for each in results if each.is_plain), None)
+        for each, result in results.items():
+            scenario = each.row.scenario
+            cells = identity(each) | {"status": result.status, "message": result.message or None}
+            cells |= {"engine": result.engine, "currency": scenario.economics.currency, **result.figures}
+            cells["note"] = " ".join(result.notes) or None
+            if result.status == "ok":
+                cells |= price_figures(scenario, result)
+                if baseline and baseline.row.scenario.economics.currency == scenario.economics.currency:
+                    cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
+            yield each, result, cells
+
+
+def price_figures(scenario: Scenario, result: Result) -> dict[str, float | None]:
+    figures: dict[str, Any] = result.figures
+    tariffs, lcoe = scenario.tariffs, figures["lcoe"]
+    if lcoe is None:
+        return {}
+    found = {"lcoe_over_reference": lcoe / tariffs.reference_price if tariffs.reference_price else None}
+    if "subsidy_fraction" in tariffs.model_fields_set:
+        base = figures["annual_cost"]
+        if tariffs.subsidy_on == "capital":
+            rate = scenario.economics.real_rate
+            base = sum(flows.capital * capital_recovery_factor(rate, flows.years) for flows in result.ledger.values())
+        found["tariff_after_subsidy"] = lcoe - tariffs.subsidy_fraction * base / figures["served_kwh"]
+    return found
+
+
+def _saving(result: Result, baseline: Result) -> float | None:
+    cost, before = result.figures["annual_cost"], baseline.figures.get("annual_cost")
+    return 1 - float(cost or 0) / float(before) if before else None
