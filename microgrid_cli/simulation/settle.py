@@ -24,17 +24,17 @@ def settle(problem: Problem, solution: Solution, load_kw: Floats) -> Dispatch:
     eta_c, eta_d = float(storage.charge_efficiency), float(storage.discharge_efficiency)
     flow_kw, stored_kwh = cycle(net_kw, usable_kwh, limit_kw, eta_c, eta_d, float(storage.self_discharge))
     spilled_kw, unserved_kw = np.maximum(net_kw - flow_kw, 0), np.maximum(flow_kw - net_kw, 0)
-    rounding_kw = load_kw.max() * TOLERANCE * (0.5 if problem.max_unserved_kwh == 0 else 1e-3)
+    rounding_kw = load_kw.max() * TOLERANCE * (0.5 if problem.max_unserved_kwh == 0 else 0.1)
     unserved_kw[unserved_kw <= rounding_kw] = 0
     if not storage.self_discharge:  # or holding energy back would lose some
         _gather(flow_kw, stored_kwh, unserved_kw, usable_kwh, limit_kw, eta_d)
+        unserved_kw[unserved_kw <= rounding_kw] = 0
     needed = []
     for kw in chosen:  # nothing is burnt, bought or cut in order to be spilt
         needed.append(none if kw is None else kw - np.minimum(kw, spilled_kw))
         spilled_kw = spilled_kw if kw is None else np.maximum(spilled_kw - kw, 0)
     diesel_kw, grid_kw, curtailed_kw = needed
-    charge_kw = np.maximum(flow_kw, 0) * storage.inverter_efficiency
-    discharge_kw = np.maximum(-flow_kw, 0) / storage.inverter_efficiency
+    charge_kw, discharge_kw, losses_kw = storage.at_terminals(flow_kw)
     return Dispatch(
         load_kw=load_kw - curtailed_kw,
         curtailed_kw=curtailed_kw,
@@ -45,7 +45,7 @@ def settle(problem: Problem, solution: Solution, load_kw: Floats) -> Dispatch:
         charge_kw=charge_kw,
         discharge_kw=discharge_kw,
         spilled_kw=spilled_kw,
-        losses_kw=flow_kw - charge_kw + discharge_kw if storage.inverter_efficiency < 1 else none,
+        losses_kw=losses_kw,
         soc_kwh=stored_kwh + storage.soc_min * sizes.get("battery", 0),
     )
 
