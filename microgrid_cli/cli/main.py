@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from microgrid_cli.cli.common import say, show
+from microgrid_cli.cli.inspect import inspect
 from microgrid_cli.cli.run import run
 from microgrid_cli.cli.validate import validate
 from microgrid_cli.errors import MicrogridError
@@ -17,6 +18,7 @@ from microgrid_cli.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
 app.command()(validate)
+app.command()(inspect)
 
 
 def _print_version(wanted: bool) -> None:
