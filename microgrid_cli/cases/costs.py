@@ -3,20 +3,31 @@
 import math
 
 from microgrid_cli.cases.design import Design
-from microgrid_cli.economics.cashflow import Ledger, capital_recovery_factor, equipment_flows, running_flows
+from microgrid_cli.cases.usage import Usage
+from microgrid_cli.economics.cashflow import (
+    Ledger,
+    capital_recovery_factor,
+    equipment_flows,
+    flows_by_year,
+    worn_by_hours,
+)
 from microgrid_cli.programs.base import Figures
 from microgrid_cli.scenario.schema import Scenario
 
 
-def system_ledger(scenario: Scenario, design: Design, fuel_litres: float, grid_kwh: float) -> Ledger:
+def system_ledger(scenario: Scenario, sizes: dict[str, float], usage: Usage) -> Ledger:
     """Everything but what programs pay out."""
     years, technologies = scenario.economics.project_years, scenario.technologies
-    sizes = design.solution.sizes
-    ledger = {name: equipment_flows(each, sizes[name], years) for name, each in technologies.present.items()}
-    if technologies.diesel:
-        ledger["fuel"] = running_flows(fuel_litres * technologies.diesel.fuel_price, years)
-    if design.problem.grid:
-        ledger["grid"] = running_flows(grid_kwh * design.problem.grid.cost_per_kwh, years)
+    diesel, wear = technologies.diesel, {"battery": usage.battery}
+    if diesel and diesel.lifetime_hours and usage.diesel_hours:
+        wear["diesel"] = worn_by_hours(diesel, usage.diesel_hours, years)
+    present = technologies.present.items()
+    ledger = {name: equipment_flows(each, sizes[name], years, wear.get(name)) for name, each in present}
+    if diesel:
+        ledger["fuel"] = flows_by_year([litres * diesel.fuel_price for litres in usage.fuel_litres], years)
+    if diesel and diesel.om_per_kw_hour and usage.diesel_hours:
+        per_hour = diesel.om_per_kw_hour * sizes["diesel"]
+        ledger["diesel_hours"] = flows_by_year([hours * per_hour for hours in usage.diesel_hours], years)
     return ledger
 
 

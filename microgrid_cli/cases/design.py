@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from microgrid_cli.cases.engines import optimise
+from microgrid_cli.cases.usage import Usage
 from microgrid_cli.cases.verify import limit_faults, physical_faults
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.problem import Problem, Response
@@ -26,6 +27,11 @@ class Design:
     solution: Solution
     dispatch: Dispatch
     responses: dict[str, Response]  # by program
+    usage: Usage
+
+    @property
+    def by_rules(self) -> bool:
+        return self.usage.diesel_hours is not None
 
     @cached_property
     def loads_kw(self) -> dict[str, Floats]:
@@ -49,21 +55,24 @@ def optimal_design(scenario: Scenario, case: Case, demand: Demand, programs: dic
     direct = {name: each for name, each in programs.items() if isinstance(each, DirectControl)}
     problem = replace(
         supply_problem(scenario, case, demand),
-        load_kw=_load_after(demand, responses),
+        load_kw=load_after(demand, responses),
         control=next((each.control for each in direct.values()), None),
         flexible=tuple(flexible.values()),
     )
 
     def verified(solution: Solution) -> Design:
         known = responses | dict(zip(flexible, solution.responses, strict=True))
-        dispatch = settle(problem, solution, _load_after(demand, known) if flexible else problem.load_kw)
-        known |= {name: each.response_to(dispatch.curtailed_kw) for name, each in direct.items()}
+        dispatch = settle(problem, solution, load_after(demand, known) if flexible else problem.load_kw)
+        known |= {name: each.response_to_cuts(dispatch.curtailed_kw) for name, each in direct.items()}
         faults = [*physical_faults(problem, solution.sizes, dispatch), *limit_faults(problem, solution, dispatch)]
         faults += [fault for name, each in flexible.items() for fault in each.faults(known[name])]
         if faults:
             solver = solution.solver or solution.engine
             raise SolveError(f"The answer of {solver} failed its check: {'; '.join(faults)}.")
-        return Design(demand, problem, solution, dispatch, known)
+        flows = (dispatch.diesel_kw, dispatch.grid_kw, dispatch.unserved_kw, dispatch.served_kw)
+        made, bought, unserved, served = (float(kw.sum()) * problem.per_year for kw in flows)
+        fuel = made * diesel.fuel_l_per_kwh if (diesel := scenario.technologies.diesel) else 0
+        return Design(demand, problem, solution, dispatch, known, Usage([fuel], [made], [bought], [unserved], served))
 
     return optimise(problem, scenario, demand.total_kwh, verified)
 
@@ -72,5 +81,5 @@ def _loads_after(demand: Demand, responses: dict[str, Response]) -> dict[str, Fl
     return demand.loads_kw | {name: kw for response in responses.values() for name, kw in response.loads_kw.items()}
 
 
-def _load_after(demand: Demand, responses: dict[str, Response]) -> Floats:
+def load_after(demand: Demand, responses: dict[str, Response]) -> Floats:
     return np.sum(list(_loads_after(demand, responses).values()), axis=0) if responses else demand.series.demand_kw

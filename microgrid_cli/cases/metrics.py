@@ -3,6 +3,7 @@
 import numpy as np
 
 from microgrid_cli.cases.design import Design
+from microgrid_cli.cases.usage import mean
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.programs.base import Figures, by_day, ratio
 from microgrid_cli.scenario.technologies import SIZE_COLUMNS
@@ -25,7 +26,11 @@ def energy_figures(design: Design) -> dict[str, float]:
     flows |= {"shifted_kwh": np.maximum(moved_kw(design), 0)} if design.responses else {}
     flows |= {"diesel_kwh": dispatch.diesel_kw} if design.problem.generator else {}
     flows |= {"grid_kwh": dispatch.grid_kw} if design.problem.grid else {}
-    return {name: float(kw.sum()) * per_year for name, kw in flows.items()}
+    figures, usage = {name: float(kw.sum()) * per_year for name, kw in flows.items()}, design.usage
+    if design.problem.generator:
+        figures["fuel_litres"] = mean(usage.fuel_litres)
+        figures |= {"diesel_hours": mean(usage.diesel_hours)} if usage.diesel_hours else {}
+    return figures
 
 
 def moved_kw(design: Design) -> Floats:
@@ -77,11 +82,13 @@ def deficit_customer_hours(design: Design, customers: float, disconnected: Float
 
 
 def unserved_by_load(design: Design) -> dict[str, Floats]:
-    """A deficit falls on each load in proportion."""
+    """Low-priority load that lapses is its own load's loss. Any other deficit falls on each load in proportion."""
     if not design.dispatch.unserved_kw.any():
         return {}
-    lost = ratio(design.dispatch.unserved_kw, design.dispatch.load_kw)
-    return {name: kw * lost for name, kw in design.loads_kw.items()}
+    lapsed = {name: kw for response in design.responses.values() for name, kw in response.lapsed_kw.items()}
+    lapsed_kw = sum(lapsed.values())
+    lost = ratio(design.dispatch.unserved_kw - lapsed_kw, design.dispatch.load_kw - lapsed_kw).clip(0, 1)
+    return {name: kw * lost + lapsed.get(name, 0) * (1 - lost) for name, kw in design.loads_kw.items()}
 
 
 def served_by_hour(design: Design, unserved_kw: dict[str, Floats]) -> dict[str, list[float]]:

@@ -13,24 +13,21 @@ from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
 
 Value = TypeVar("Value")
 
 LINEAR_DIESEL_NOTE = (
     "The optimiser ignores the generator's minimum load and no-load fuel, so real fuel use is higher. "
-    "--replay shows their effect."
+    "Give min_load_fraction and no_load_l_per_kw_hour, and --replay shows their effect."
 )
 
 
 def summarise(
     scenario: Scenario, case: Case, design: Design, programs: dict[str, Program], *, dispatch: bool = False
 ) -> Result:
-    solution, diesel = design.solution, scenario.technologies.diesel
-    energy = metrics.energy_figures(design)
-    if diesel:
-        energy["fuel_litres"] = energy["diesel_kwh"] * diesel.fuel_l_per_kwh
-    ledger = costs.system_ledger(scenario, design, energy.get("fuel_litres", 0), energy.get("grid_kwh", 0))
+    solution, energy = design.solution, metrics.energy_figures(design)
+    ledger = costs.system_ledger(scenario, solution.sizes, design.usage)
     outcome = Outcome(costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"])
     accounts = {name: program.account(design.responses[name], outcome) for name, program in programs.items()}
     if accounts:
@@ -88,11 +85,21 @@ def _customer_figures(design: Design, figures: Figures, accounts: list[Account])
     return {"deficit_customer_hours": metrics.deficit_customer_hours(design, customers, disconnected)}
 
 
+def _foresight_notes(scenario: Scenario, design: Design) -> Iterator[str]:
+    present = scenario.technologies.present
+    unread = [f"{name}.{key}" for name in present for key in RULE_KEYS.get(name, ()) if getattr(present[name], key)]
+    if unread:
+        cure = "--replay shows their effect, and `sizing: search` sizes with them."
+        yield f"This row is run with foresight, which ignores these keys of technologies: {', '.join(unread)}. {cure}"
+    elif design.dispatch.diesel_kw.any():
+        yield LINEAR_DIESEL_NOTE
+
+
 def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
     sizes, technologies = design.solution.sizes, scenario.technologies
-    if design.dispatch.diesel_kw.any():
-        yield LINEAR_DIESEL_NOTE
-    if case.sizing == "optimize":
+    if not design.by_rules:
+        yield from _foresight_notes(scenario, design)
+    if not case.sizes_are_given:
         return
     if case.sizes and case.sizes.inverter_kw is None and technologies.inverter:
         yield "No inverter_kw is given, so it is the smallest that loses no further load."

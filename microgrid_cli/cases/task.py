@@ -6,8 +6,11 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.wind import check_turbine
 from microgrid_cli.scenario.cases import Case
+from microgrid_cli.scenario.checks import loads_of
 from microgrid_cli.scenario.money import Tariffs
 from microgrid_cli.scenario.programs import PROGRAMS, DemandResponse
 from microgrid_cli.scenario.schema import Scenario
@@ -15,6 +18,7 @@ from microgrid_cli.scenario.series import Load
 from microgrid_cli.scenario.site import Period, Site
 from microgrid_cli.series.types import SiteSeries
 
+MAX_CUSTOMER_HOURS = 5_000_000
 _MODEL_CODE = ("cases", "economics", "formulation", "model", "programs", "simulation", "scenario", "series/metrics.py")
 
 
@@ -47,7 +51,9 @@ class Task:
 def without_sources(site: Site) -> Site:
     """The site less where its series came from, since a task knows them by their content."""
     loads = {name: Load.model_construct(motor_kw=load.motor_kw, split=load.split) for name, load in site.loads.items()}
-    return site.model_copy(update={"loads": loads, "solar": None, "wind": None, "period": Period()})
+    return site.model_copy(
+        update={"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
+    )
 
 
 def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | None = None) -> Task:
@@ -64,9 +70,26 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     }
     if case.sizing != "guide":
         used["guide"] = _default(type(scenario.guide))
-    if not case.allow_unserved:
+    if case.sizing != "search":
+        used["search"] = _default(type(scenario.search))
+    if not (case.by_rules or scenario.replay or scenario.uncertainty):
+        used["operation"] = _default(type(scenario.operation))
+    elif "flexible-loads" in case.programs:
+        _check_customers(scenario, series)
+    if not (case.allow_unserved or (scenario.uncertainty and case.has_target)):
         used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
     return Task(scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest)
+
+
+def _check_customers(scenario: Scenario, series: SiteSeries) -> None:
+    demand = Demand.of(scenario.site, series)
+    groups = (series.customers.get(demand.parts[name][0]) for name in loads_of(scenario, "flexible-loads"))
+    if (count := sum(len(group.names) if group else 1 for group in groups)) * series.hours > MAX_CUSTOMER_HOURS:
+        message = (
+            f"the rules move each customer's load apart, and {count:,} customers over {series.hours:,} hours pass the "
+            f"limit of {MAX_CUSTOMER_HOURS:,} customer-hours. Choose fewer `loads`, or a shorter site.period."
+        )
+        raise InputError(Mistake(message, ("demand_response", "flexible_loads")))
 
 
 @cache

@@ -6,6 +6,7 @@ import numpy as np
 
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import TOLERANCE, Dispatch, Solution
+from microgrid_cli.series.types import Floats
 
 
 def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatch) -> Iterator[str]:
@@ -16,6 +17,9 @@ def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatc
     use_kw = flows.served_kw + flows.charge_kw + flows.spilled_kw + flows.losses_kw
     in_kw, out_kw = flows.charge_kw / storage.inverter_efficiency, flows.discharge_kw * storage.inverter_efficiency
     stored_kwh = flows.soc_kwh - storage.soc_min * battery_kwh
+    before_kwh = np.roll(stored_kwh, 1)
+    if flows.start_kwh is not None:
+        before_kwh[0] = flows.start_kwh - storage.soc_min * battery_kwh
     gain_kwh = in_kw * storage.charge_efficiency - out_kw / storage.discharge_efficiency
     allowed = problem.generator.allowed if problem.generator else None
     powers = (flows.served_kw, flows.unserved_kw, flows.diesel_kw, flows.grid_kw, flows.spilled_kw, in_kw, out_kw)
@@ -24,7 +28,7 @@ def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatc
         "supply differs from use": np.abs(supply_kw - use_kw),
         "the battery charges and discharges at once": np.minimum(in_kw, out_kw),
         "the charge does not follow the flows": np.abs(
-            stored_kwh - (1 - storage.self_discharge) * np.roll(stored_kwh, 1) - gain_kwh
+            stored_kwh - (1 - storage.self_discharge) * before_kwh - gain_kwh
         ),
         "the charge leaves its band": np.maximum(-stored_kwh, stored_kwh - storage.usable * battery_kwh),
         "the battery's power limit is passed": in_kw + out_kw - problem.power_limit_kw(sizes),
@@ -37,7 +41,7 @@ def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatc
 
 def limit_faults(problem: Problem, solution: Solution, dispatch: Dispatch) -> Iterator[str]:
     """Each limit of the problem that the answer passes, and each of the engine's claims that it does not bear out."""
-    sizes, control = solution.sizes, problem.control
+    sizes = solution.sizes
     slack_kwh = TOLERANCE * float(problem.load_kw.sum())
     unserved_kwh, diesel_kwh, grid_kwh = (
         kw.sum() for kw in (dispatch.unserved_kw, dispatch.diesel_kw, dispatch.grid_kw)
@@ -50,10 +54,7 @@ def limit_faults(problem: Problem, solution: Solution, dispatch: Dispatch) -> It
         yield "more is unserved than the target allows"
     if unserved_kwh > solution.unserved_kwh + slack_kwh:
         yield "more is unserved than the engine reports"
-    if (dispatch.curtailed_kw - (control.limit_kw if control else 0)).max() > TOLERANCE * problem.load_kw.max():
-        yield "more is curtailed in an hour than hourly_reduction allows"
-    if dispatch.curtailed_kw.sum() > (control.budget_kwh if control else 0) + slack_kwh:
-        yield "more is curtailed than annual_reduction allows"
+    yield from _control_faults(problem, dispatch)
     share = problem.min_renewable_fraction
     if share and diesel_kwh + grid_kwh > (1 - share) * dispatch.served_kw.sum() + slack_kwh:
         yield "the renewable share is below its minimum"
@@ -66,3 +67,27 @@ def limit_faults(problem: Problem, solution: Solution, dispatch: Dispatch) -> It
     slack += problem.supply_cost(dict.fromkeys(sizes, 0.0), slack_kwh, slack_kwh)
     if not abs(problem.supply_cost(sizes, diesel_kwh, grid_kwh) - solution.supply_cost) <= slack:
         yield "the cost differs from the engine's"
+
+
+def rule_faults(problem: Problem, solution: Solution, dispatch: Dispatch, loads_kw: Floats) -> Iterator[str]:
+    """What a run by rules must also bear out. `loads_kw` is the sum of the loads as the programs report them."""
+    slack_kw, slack_kwh = (TOLERANCE * (kw or 1) for kw in (problem.load_kw.max(), problem.load_kw.sum()))
+    least_kw = problem.generator.min_load * solution.sizes["diesel"] if problem.generator else 0
+    excess = {
+        "load appears or vanishes": abs((dispatch.load_kw + dispatch.curtailed_kw - problem.load_kw).sum()) / slack_kwh,
+        "the loads do not add up": np.abs(loads_kw - dispatch.load_kw).max() / slack_kw,
+        "the first charge is free": ((dispatch.start_kwh or 0) - dispatch.soc_kwh[-1]) / slack_kwh,
+        "the totals differ from the hours": abs(dispatch.unserved_kw.sum() - solution.unserved_kwh) / slack_kwh,
+        "the generator runs below its minimum": ((least_kw - dispatch.diesel_kw) * (dispatch.diesel_kw > 0)).max()
+        / slack_kw,
+    }
+    yield from (fault for fault, slacks in excess.items() if not slacks <= 1)
+    yield from _control_faults(problem, dispatch)
+
+
+def _control_faults(problem: Problem, dispatch: Dispatch) -> Iterator[str]:
+    control = problem.control
+    if (dispatch.curtailed_kw - (control.limit_kw if control else 0)).max() > TOLERANCE * problem.load_kw.max():
+        yield "more is curtailed in an hour than hourly_reduction allows"
+    if dispatch.curtailed_kw.sum() > (control.budget_kwh if control else 0) + TOLERANCE * problem.load_kw.sum():
+        yield "more is curtailed than annual_reduction allows"

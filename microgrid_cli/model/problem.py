@@ -1,9 +1,13 @@
 """One sizing problem, as every engine sees it. Energies are totals over the period; costs are for a year."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
+
+from microgrid_cli.scenario.technologies import Fade, Kinetic
 from microgrid_cli.series.types import Floats
 
 
@@ -18,6 +22,11 @@ class Asset:
     existing: float = 0  # free of `capital`
     unit: float | None = None  # the size is `existing` plus a whole number of these
 
+    def rounded_up(self, size: float) -> float:
+        """To the least size allowed that is no smaller, whatever `high` says."""
+        size = max(size, self.low)
+        return self.low + self.unit * math.ceil((size - self.low) / self.unit - 1e-9) if self.unit else size
+
 
 @dataclass(frozen=True)
 class Storage:
@@ -30,16 +39,26 @@ class Storage:
     c_rate: float | None = None
     self_discharge: float = 0  # each hour, of the charge above soc_min
     inverter_efficiency: float = 1
+    kinetic: Kinetic | None = None  # only the rules read these three
+    fade: Fade | None = None
+    lifetime_years: float = math.inf
 
     @property
     def usable(self) -> float:
         return self.soc_max - self.soc_min
+
+    def at_terminals(self, flow_kw: Floats) -> tuple[Floats, Floats, Floats]:
+        """The charge, the discharge and the inverter's losses, from the flow out of the bus."""
+        efficiency = self.inverter_efficiency
+        charge_kw, discharge_kw = np.maximum(flow_kw, 0) * efficiency, np.maximum(-flow_kw, 0) / efficiency
+        return charge_kw, discharge_kw, flow_kw - charge_kw + discharge_kw
 
 
 @dataclass(frozen=True, eq=False)
 class Generator:
     cost_per_kwh: float
     allowed: Floats | None = None  # 1 in the hours when it may run, else 0; None for all
+    min_load: float = 0  # of its rating; only the rules read it
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +76,24 @@ class Control:
 
 
 @dataclass(frozen=True, eq=False)
+class Movable:
+    """Load that the rules may run in other hours. Its limits hold at the end of each hour."""
+
+    usual_kw: Floats
+    most_kw: Floats | float
+    most_waiting_kwh: Floats
+    most_ahead_kwh: Floats | float = 0
+    delay_hours: int = 0  # the longest wait, where there is one for all of it
+
+
+@dataclass(frozen=True, eq=False)
 class Response:
     """What a program did to its own loads."""
 
     loads_kw: dict[str, Floats]  # afterwards
     curtailed_kw: dict[str, Floats] = field(default_factory=dict)  # the part of the change that is given up, not moved
     price_change: Floats | None = None  # relative to the reference price
+    lapsed_kw: dict[str, Floats] = field(default_factory=dict)  # the part of `loads_kw` that waited in vain: unserved
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,6 +51,7 @@ class Dispatch:
     spilled_kw: Floats
     losses_kw: Floats
     soc_kwh: Floats  # at the end of the hour
+    start_kwh: float | None = None  # before the first hour; None where that is the last hour's charge
 
     @property
     def served_kw(self) -> Floats:

@@ -11,7 +11,7 @@ from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.wind import wind_output_per_kw
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS, Technologies
+from microgrid_cli.scenario.technologies import SIZE_COLUMNS, Diesel, Technologies
 
 
 def supply_problem(scenario: Scenario, case: Case, demand: Demand) -> Problem:
@@ -30,7 +30,7 @@ def supply_problem(scenario: Scenario, case: Case, demand: Demand) -> Problem:
         output_per_kw=output_per_kw,
         max_unserved_kwh=target * demand.total_kwh if given is None else None,
         storage=_storage(technologies),
-        generator=Generator(diesel.fuel_price * diesel.fuel_l_per_kwh) if diesel else None,
+        generator=_generator(diesel) if diesel else None,
         capital_budget=scenario.economics.capital_budget if given is None else None,
         min_renewable_fraction=diesel.min_renewable_fraction if diesel and given is None else 0,
     )
@@ -98,4 +98,11 @@ def _storage(technologies: Technologies) -> Storage:
         battery.c_rate,
         battery.self_discharge_per_hour,
         conversion,
+        battery.kinetic,
+        battery.fade,
+        battery.lifetime_years,
     )
+
+
+def _generator(diesel: Diesel) -> Generator:
+    return Generator(diesel.fuel_price * diesel.fuel_l_per_kwh, min_load=diesel.min_load_fraction)

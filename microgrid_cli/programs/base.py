@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.model.problem import Response, Terms
+from microgrid_cli.model.problem import Control, Movable, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.scenario.programs import DemandResponse
 from microgrid_cli.series.types import Floats
@@ -50,6 +50,8 @@ class Account:
 
 
 class Program:
+    PAYS = False  # whether it ever has a payment
+
     def __init__(self, context: Context) -> None:
         self.context, self.settings, self.demand = context, context.settings, context.demand
         self.loads_kw = {name: context.demand.loads_kw[name] for name in context.loads}
@@ -58,6 +60,9 @@ class Program:
 
     def account(self, response: Response, outcome: Outcome) -> Account:
         return Account()
+
+    def payment(self, response: Response, outcome: Outcome) -> float:
+        return self.account(response, outcome).payment
 
     def cut(self, curtailed_kw: dict[str, Floats]) -> Response:
         return Response({name: kw - curtailed_kw[name] for name, kw in self.loads_kw.items()}, curtailed_kw)
@@ -87,6 +92,34 @@ class Flexible(Program, ABC):
     @cached_property
     def slack_kw(self) -> float:
         return TOLERANCE * float(self.demand.series.demand_kw.max())
+
+
+class Curtailing(Program):
+    """A program that takes up to `hourly_reduction` of its loads when asked, within `annual_reduction`."""
+
+    @property
+    def control(self) -> Control:
+        return Control(
+            limit_kw=self.settings.hourly_reduction * self.total_kw,
+            budget_kwh=self.settings.annual_reduction * self.demand.total_kwh,
+        )
+
+    def response_to_cuts(self, curtailed_kw: Floats) -> Response:
+        """Each chosen load gives up the same share."""
+        share = ratio(curtailed_kw, self.total_kw)
+        return self.cut({name: kw * share for name, kw in self.loads_kw.items()})
+
+
+class Moving(Flexible):
+    """A program that moves load and loses none, so that the rules can run it too."""
+
+    @property
+    @abstractmethod
+    def movable(self) -> list[Movable]: ...
+
+    @abstractmethod
+    def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
+        """From what each of `movable` drew."""
 
 
 def build_program(name: str, context: Context) -> Program:

@@ -9,6 +9,8 @@ from microgrid_cli.series.types import Floats
 
 
 class Emergency(Reshaping):
+    PAYS = True
+
     @property
     def stressed(self) -> Floats:
         hours = self.settings.edrp.stress_hours

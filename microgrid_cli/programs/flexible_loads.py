@@ -1,15 +1,16 @@
 """Loads that keep each day's energy, in any hours, at no more than that day's peak (Wu et al., 2025, Eqs. 13-14)."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response, Terms
-from microgrid_cli.programs.base import Flexible, by_day, ratio
+from microgrid_cli.model.problem import Movable, Response, Terms
+from microgrid_cli.programs.base import Moving, by_day, ratio
 from microgrid_cli.series.types import Floats
 
 
-class FlexibleLoads(Flexible):
+class FlexibleLoads(Moving):
     def machines(self, name: str) -> tuple[Floats, Floats]:
         """The energy and the peak of each customer's days, by customer and day."""
         days = by_day(self.demand.customers(name).kw)
@@ -38,6 +39,24 @@ class FlexibleLoads(Flexible):
             constraints,
             lambda: Response({name: np.maximum(load.value, 0) * unit_kw for name, load in loads.items()}),
             effort=sum(cp.sum(cp.pos(change)) for change in changes),
+        )
+
+    @cached_property
+    def movable(self) -> list[Movable]:
+        """Each customer, whose work for the day is known at midnight, and must be done by the next."""
+        found = []
+        for name in self.loads_kw:
+            for kw in self.demand.customers(name).kw:
+                days = by_day(kw)
+                peak_kw, later_kwh = days.max(axis=1, keepdims=True), np.cumsum(days[:, ::-1], axis=1)[:, ::-1] - days
+                room_kwh = np.maximum(peak_kw * np.arange(23, -1, -1) - later_kwh, 0)
+                found.append(Movable(kw, np.repeat(peak_kw, 24), room_kwh.ravel(), later_kwh.ravel()))
+        return found
+
+    def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
+        rows = iter(drawn_kw)
+        return Response(
+            {name: np.sum([next(rows) for _ in self.demand.customers(name).names], axis=0) for name in self.loads_kw}
         )
 
     def faults(self, response: Response) -> Iterator[str]:

@@ -6,9 +6,11 @@ import numpy as np
 
 from microgrid_cli.model.problem import Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
-from microgrid_cli.programs.base import Account, Flexible, Outcome, by_day
-from microgrid_cli.programs.elasticity import cross_elasticities, periods, price_account, relative_response
+from microgrid_cli.programs.base import Account, Flexible, Outcome, by_day, ratio
+from microgrid_cli.programs.elasticity import cross_elasticities, periods, price_account, relative_response, respond_to
 from microgrid_cli.series.types import Floats
+
+FULL_SWING = 0.1  # of the load: the shortage or surplus at which the price reaches the end of its band
 
 
 class DynamicPrice(Flexible):
@@ -40,6 +42,13 @@ class DynamicPrice(Flexible):
     def response_to(self, price_change: Floats) -> Response:
         kept = np.maximum(1 + relative_response(self.settings.price_response, price_change), 0).ravel()
         return Response({name: kw * kept for name, kw in self.loads_kw.items()}, price_change=price_change.ravel())
+
+    def response_to_supply(self, output_kw: Floats) -> Response:
+        """Without foresight (Eq. 11), each hour's price follows that hour's shortage or surplus of renewable output."""
+        band, load_kw = self.settings.pcdp, self.demand.series.demand_kw
+        swing = np.where(load_kw > 0, ratio(load_kw - output_kw, FULL_SWING * load_kw), -np.sign(output_kw)).clip(-1, 1)
+        change = by_day(swing * np.where(swing > 0, band.max_multiple - 1, 1 - band.min_multiple))
+        return respond_to(self, change, change)
 
     def faults(self, response: Response) -> Iterator[str]:
         band, multiple = self.settings.pcdp, 1 + np.asarray(response.price_change)

@@ -10,12 +10,14 @@ import numpy as np
 
 from microgrid_cli.model.problem import Response, Terms
 from microgrid_cli.model.solution import InfeasibleError
-from microgrid_cli.programs.base import Account, Context, Flexible, Outcome, ratio
+from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
 from microgrid_cli.programs.households import discomfort, elasticities, welfare
 from microgrid_cli.series.types import Floats
 
 
-class Rebate(Flexible):
+class Rebate(Flexible, Curtailing):
+    PAYS = True
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         if (price := context.baseline_lcoe()) is None:
@@ -79,14 +81,21 @@ class Rebate(Flexible):
             low, high = np.where(rises, low, high - step), np.where(rises, low + step, high)
         return max(float((self.demand_kw * (burden(kept) - burden(high))).sum()) / self.demand.total_kwh, 0)
 
-    def account(self, response: Response, outcome: Outcome) -> Account:
+    def terms(self, response: Response, outcome: Outcome) -> tuple[Floats, float, Floats, float]:
+        """The shares kept, the tariff, the rebates, and what those add up to in a year."""
         cut_kw = np.array(list(response.curtailed_kw.values()))
         kept = 1 - ratio(cut_kw, self.demand_kw)
         value = self.base_price * kept ** (1 / self.elasticity)
         demand_kwh = self.demand.total_kwh * self.per_year
         tariff = (outcome.system_cost + float((cut_kw * value).sum()) * self.per_year) / demand_kwh
         rebates = np.where(cut_kw > 0, np.maximum(value - tariff, 0), 0)
-        paid = float((cut_kw * rebates).sum()) * self.per_year
+        return kept, tariff, rebates, float((cut_kw * rebates).sum()) * self.per_year
+
+    def payment(self, response: Response, outcome: Outcome) -> float:
+        return self.terms(response, outcome)[-1]
+
+    def account(self, response: Response, outcome: Outcome) -> Account:
+        kept, tariff, rebates, paid = self.terms(response, outcome)
         pain_kwh = float((self.demand_kw * discomfort(kept, self.elasticity)).sum()) * self.per_year
         price = self.base_price or 1.0  # a system that costs nothing leaves nothing to play for
         gap = self.gap(kept, (tariff + rebates) / price) if self.base_price else 0

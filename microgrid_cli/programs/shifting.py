@@ -4,19 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response, Terms
-from microgrid_cli.programs.base import Context, Flexible
+from microgrid_cli.model.problem import Movable, Response, Terms
+from microgrid_cli.programs.base import Context, Moving
+from microgrid_cli.programs.queue import first_come_first_served, waiting_load
 from microgrid_cli.series.types import Floats
 
 
-class Shifting(Flexible):
+class Shifting(Moving):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         assert context.settings.shifting
         self.share, self.delay_hours = context.settings.shifting.share, context.settings.shifting.max_delay_hours
         self.movable_kw = self.share * self.total_kw
-        recent = (np.roll(self.movable_kw, hours) for hours in range(self.delay_hours))
-        self.most_waiting_kwh = sum(recent, np.zeros(self.hours))
+        self.queue = waiting_load(self.movable_kw, self.delay_hours, float(self.total_kw.max()))
+        self.most_waiting_kwh = self.queue.most_waiting_kwh
 
     def formulate(self, unit_kw: float) -> Terms:
         """waiting_t = waiting_(t-1) + m_t - moved_t, cyclic; waiting is at most the last `max_delay_hours` of m."""
@@ -28,21 +29,17 @@ class Shifting(Flexible):
         added = waiting[np.roll(np.arange(self.hours), 1)] - waiting
         moved = self.movable_kw / unit_kw + added
         constraints = [waiting <= self.most_waiting_kwh / unit_kw, moved >= 0, moved <= self.total_kw.max() / unit_kw]
-        return Terms(added, constraints, lambda: self.response_to(waiting.value * unit_kw), effort=cp.sum(waiting))
-
-    def response_to(self, waiting_kwh: Floats) -> Response:
-        """Share what is served among the loads, first come first served."""
-        periods = self.delay_hours // self.hours + 2  # the queue at the start holds load from the periods before
-
-        def arrived(kw: Floats) -> Floats:
-            return np.concatenate(([0], np.cumsum(np.tile(self.share * kw, periods))))
-
-        queue = arrived(self.total_kw)
-        done = queue[-self.hours - 1 :] - np.concatenate((waiting_kwh[-1:], waiting_kwh))
-        moved = {name: np.diff(np.interp(done, queue, arrived(kw))) for name, kw in self.loads_kw.items()}
-        return Response(
-            {name: (1 - self.share) * kw + np.maximum(moved[name], 0) for name, kw in self.loads_kw.items()}
+        return Terms(
+            added, constraints, lambda: self.response_to_moves([moved.value * unit_kw]), effort=cp.sum(waiting)
         )
+
+    @property
+    def movable(self) -> list[Movable]:
+        return [self.queue]
+
+    def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
+        moved = first_come_first_served({name: self.share * kw for name, kw in self.loads_kw.items()}, drawn_kw[0])
+        return Response({name: (1 - self.share) * kw + moved[name] for name, kw in self.loads_kw.items()})
 
     def faults(self, response: Response) -> Iterator[str]:
         added_kw = sum(response.loads_kw.values()) - self.total_kw

@@ -36,13 +36,33 @@ class Sizes(Section):
 
 class Case(Section):
     name: Text = key("The name in the table. A standard name brings that case's choices as defaults.", "-")
-    sizing: Literal["optimize", "guide", "fixed"] = key("How the sizes are found.", "-", "optimize")
+    sizing: Literal["optimize", "guide", "fixed", "search"] = key("How the sizes are found.", "-", "optimize")
     sizes: Sizes | None = key("The sizes, with `sizing: fixed`.", "-", None)
     programs: Annotated[list[ProgramName], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = key(
         "The demand-response programs, each on its own loads.", "-", []
     )
     allow_unserved: bool = key("Load may be lost, up to `reliability.max_unserved_fraction`.", "-", False)
+    run_by: Literal["foresight", "rules"] | None = key(
+        "How given sizes are operated. Default: by rules with priority-shifting, else with foresight.", "-", None
+    )
     set: dict[str, Any] | None = key("Dotted keys to change for this case alone.", "-", None)
+
+    @property
+    def by_rules(self) -> bool:
+        return self.run_by == "rules" or self.sizing == "search" or "priority-shifting" in self.programs
+
+    @property
+    def sizes_are_given(self) -> bool:
+        return self.sizing in ("guide", "fixed")
+
+    @property
+    def has_target(self) -> bool:
+        """Whether a draw is held to `reliability.max_unserved_fraction`, rather than to losing nothing."""
+        return self.allow_unserved or self.sizes_are_given
+
+    @property
+    def reads_customers(self) -> bool:
+        return "targeted-curtailment" in self.programs or "flexible-loads" in self.programs
 
     @model_validator(mode="before")
     @classmethod
@@ -56,4 +76,17 @@ class Case(Section):
             raise KeyFault("`fixed` needs `sizes`, like {pv_kw: 12, battery_kwh: 26}.", "sizing")
         if self.sizing != "fixed" and self.sizes is not None:
             raise KeyFault("would be ignored. Add `sizing: fixed`, or remove them.", "sizes")
+        return self
+
+    @model_validator(mode="after")
+    def _rules_have_no_foresight(self) -> Self:
+        cause = (
+            "priority-shifting is a rule of operation" if self.run_by != "rules" else "`run_by: rules` has no foresight"
+        )
+        if self.by_rules and self.sizing == "optimize":
+            raise KeyFault(
+                f"{cause}, which the optimiser cannot follow. Add `sizing: search`, or give sizes.", "sizing"
+            )
+        if self.by_rules and self.run_by == "foresight":
+            raise KeyFault("a search and priority-shifting both run by rules. Remove this.", "run_by")
         return self

@@ -6,7 +6,7 @@ from microgrid_cli.errors import KeyPath, Mistake, suggest
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
 
 
 def loads_of(scenario: Scenario, program: str) -> list[str]:
@@ -20,6 +20,7 @@ def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     """`at` is the case's own key."""
     yield from _resources(scenario)
     yield from _sizing(scenario, case, at)
+    yield from _rules(scenario, case)
     taken: dict[str, str] = {}
     for program in case.programs:
         if missing := list(_program(scenario, program, at)):
@@ -44,7 +45,7 @@ def _resources(scenario: Scenario) -> Iterator[Mistake]:
         if getattr(technologies, name) and not getattr(site, resource):
             yield Mistake(f"needs site.{resource}. Add it, or set this to null.", ("technologies", name))
     backup = scenario.reliability.backup_diesel
-    for name in ("min_kw", "max_kw", "min_renewable_fraction"):
+    for name in ("min_kw", "max_kw", "min_renewable_fraction", *RULE_KEYS["diesel"]):
         if backup and name in backup.model_fields_set:
             yield Mistake("does not apply to a backup. Remove it.", ("reliability", "backup_diesel", name))
 
@@ -56,6 +57,33 @@ def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
             yield Mistake(f"has no costs. Add technologies.{name}, or remove this size.", (*at, "sizes", column))
     if case.sizing == "guide" and not {"pv", "battery"} <= set(present):
         yield Mistake("the sizing guide builds PV and a battery. Add both technologies, or leave this case out.", at)
+
+
+def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    draws, diesel = scenario.uncertainty, scenario.technologies.diesel
+    with_draws = {
+        "site.weather_years": scenario.site.weather_years,
+        "search.confidence_fraction": case.sizing == "search" and scenario.search.confidence_fraction,
+    }
+    with_years = {
+        "uncertainty.load_growth_per_year": draws and draws.load_growth_per_year,
+        "technologies.diesel.used_hours": diesel and diesel.used_hours,
+    }
+    needs = (
+        (with_draws, draws, "applies to the draws. Add `uncertainty: {draws: 100}`, or remove it."),
+        (with_years, scenario.economics.project_years, "needs economics.project_years. Add that, or remove this."),
+    )
+    for keys, met, message in needs:
+        yield from (Mistake(message, tuple(name.split("."))) for name, given in keys.items() if given and not met)
+    terms = scenario.demand_response.priority_shifting
+    if "priority-shifting" in case.programs and terms.find_equivalent_share and case.sizing != "search":
+        key = ("demand_response", "priority_shifting", "find_equivalent_share")
+        yield Mistake(f"compares searches, and case '{case.name}' has given sizes. Set it to false there.", key)
+    elif "priority-shifting" in case.programs and terms.find_equivalent_share and len(case.programs) > 1:
+        key = ("demand_response", "priority_shifting", "find_equivalent_share")
+        yield Mistake(
+            f"needs all load to itself, and case '{case.name}' has other programs. Set it to false there.", key
+        )
 
 
 def _program(scenario: Scenario, program: str, at: KeyPath) -> Iterator[Mistake]:

@@ -40,6 +40,16 @@ class Shifting(OnLoads):
     max_delay_hours: int = key("The longest wait.", "hours", ge=0, le=168)
 
 
+class PriorityShifting(OnLoads):
+    share: Fraction = key("The share of these loads that has low priority.", "fraction", 1)
+    max_delay_hours: int = key("The longest wait, after which the load is lost.", "hours", 24, ge=0, le=168)
+    find_equivalent_share: bool = key(
+        "With `sizing: search`, also find the share of all load that gives the same LCOE. It takes more searches.",
+        "-",
+        False,
+    )
+
+
 class TargetedCurtailment(OnLoads):
     multiple: Positive = key("A customer's daily limit, over their mean daily use.", "-", 30)
     floor_kwh: Amount = key("No customer's daily limit is below this.", "kWh", 1)
@@ -55,6 +65,7 @@ class DemandResponse(Section):
     game: Game = key("The game between the utility and households.", "-", Game())
     shifting: Shifting | None = key("Load that may wait.", "-", None)
     flexible_loads: OnLoads = key("Loads, such as mills, that may run at any hour of their day.", "-", OnLoads())
+    priority_shifting: PriorityShifting = key("Load that is served only from surplus.", "-", PriorityShifting())
     targeted_curtailment: TargetedCurtailment = key("A daily limit for each customer.", "-", TargetedCurtailment())
     price_response: PriceResponse = key("How use answers prices, in the four programs below.", "-", PriceResponse())
     cpp: CriticalPeak = key("Critical peak pricing.", "-", CriticalPeak())
@@ -77,6 +88,7 @@ PROGRAMS: dict[str, tuple[str, ...]] = {
     "time-of-use": ("time_of_use", "price_response"),
     "edrp": ("edrp", "price_response"),
     "pcdp": ("pcdp", "price_response"),
+    "priority-shifting": ("priority_shifting",),
 }
 
 

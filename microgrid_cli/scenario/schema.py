@@ -8,6 +8,7 @@ from microgrid_cli.scenario.base import Amount, Fraction, Names, Positive, Secti
 from microgrid_cli.scenario.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.emissions import Emissions
 from microgrid_cli.scenario.money import Economics, Tariffs
+from microgrid_cli.scenario.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.programs import DemandResponse
 from microgrid_cli.scenario.site import Site
 from microgrid_cli.scenario.sweep import Range
@@ -48,6 +49,10 @@ class Scenario(Section):
     reliability: Reliability = key("How much load may be lost.", "-", Reliability())
     emissions: Emissions = key("What fuel and the grid emit.", "-", Emissions())
     guide: Guide = key("The rule of `sizing: guide`. The defaults are those of Wu et al. (2025).", "-", Guide())
+    operation: Operation = key("The rules that run a system without foresight.", "-", Operation())
+    search: Search = key("How `sizing: search` looks for the cheapest sizes.", "-", Search())
+    replay: bool = key("Also run each row's sizes by rules, and report what they lose.", "-", False)
+    uncertainty: Uncertainty | None = key("Also run each row's sizes by rules on varied sun and load.", "-", None)
     engine: Literal["cvxpy", "fast"] = key("What solves each row. Both find the same optimum.", "-", "cvxpy")
     solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
 

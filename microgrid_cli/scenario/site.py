@@ -1,6 +1,6 @@
 """The site: its clock, its resources and its loads."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -23,6 +23,9 @@ class Site(Section):
     solar: Solar | None = key("PV output per kW installed, or the weather to compute it from.", "-", None)
     wind: Wind | None = key("Turbine output per kW installed, or wind speed.", "-", None)
     loads: dict[Text, Load] = key("The loads, each under a name of your choice.", "-", min_length=1)
+    weather_years: Literal["all"] | Annotated[list[int], Field(min_length=1)] | None = key(
+        "Years of the weather files that the `uncertainty` draws take in turn: a list, or all.", "year", None
+    )
     seasons: dict[Text, list[Annotated[int, Field(ge=1, le=12)]]] | None = key(
         "Named lists of months by which curtailment is reported. Default: by month.", "month, 1-12", None
     )

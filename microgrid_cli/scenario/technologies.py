@@ -108,9 +108,42 @@ class Turbine(Rated):
 class Diesel(Rated):
     fuel_price: Amount = key("The price of fuel.", "currency/litre")
     fuel_l_per_kwh: float = key("Fuel burnt for each kWh made.", "litres/kWh", gt=0, le=10)
+    no_load_l_per_kw_hour: float = key(
+        "Fuel burnt in each running hour at any output, per kW of rating. Only the rules read it.",
+        "litres/kW/hour",
+        0,
+        ge=0,
+        le=10,
+    )
+    min_load_fraction: Fraction = key(
+        "The least output while running, as a share of the rating. Only the rules read it.", "fraction", 0
+    )
+    om_per_kw_hour: Amount = key(
+        "Upkeep for each running hour, per kW of rating. Only the rules read it.", "currency/kW/hour", 0
+    )
+    lifetime_hours: float | None = key(
+        "Replace it after this many running hours, if that comes first. Only the rules read it.", "hours", None, ge=100
+    )
+    used_hours: Amount = key("The running hours that the first generator has already done.", "hours", 0)
     min_renewable_fraction: Fraction = key(
         "The least share of the energy served that must come from neither the generator nor the grid.", "fraction", 0
     )
+
+    @model_validator(mode="after")
+    def _has_life_left(self) -> Self:
+        if self.used_hours and self.used_hours >= (self.lifetime_hours or 0):
+            raise KeyFault("needs a lifetime_hours that is above it. Give one, or remove this.", "used_hours")
+        return self
+
+
+class Kinetic(Section):
+    capacity_ratio: Efficiency = key("c: the share of the capacity that can be drawn at once.", "fraction")
+    rate_per_hour: float = key("k: how fast the rest flows to and from that share.", "1/hour", ge=1e-3, le=1e3)
+
+
+class Fade(Section):
+    cycle_life: float = key("Full cycles of the usable charge that one battery lasts.", "cycles", ge=10, le=1e6)
+    replace_at_fraction: Fraction = key("The capacity lost by then, in step with the energy drawn.", "fraction", 0.2)
 
 
 class Battery(Technology):
@@ -129,6 +162,8 @@ class Battery(Technology):
     self_discharge_per_hour: float = key(
         "The share of the charge above `soc_min` that leaks away each hour.", "fraction", 0, ge=0, le=0.5
     )
+    kinetic: Kinetic | None = key("The kinetic model of lead-acid cells. Only the rules read it.", "-", None)
+    fade: Fade | None = key("Wear with use. Only the rules read it, with `operation.whole_life`.", "-", None)
 
     @model_validator(mode="after")
     def _has_a_usable_band(self) -> Self:
@@ -155,4 +190,10 @@ SIZE_COLUMNS = {
     "battery": "battery_kwh",
     "inverter": "inverter_kw",
     "diesel": "diesel_kw",
+}
+
+# Keys that an optimiser cannot honour, by technology.
+RULE_KEYS = {
+    "diesel": ("no_load_l_per_kw_hour", "min_load_fraction", "om_per_kw_hour", "lifetime_hours"),
+    "battery": ("kinetic", "fade"),
 }

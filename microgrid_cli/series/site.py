@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -211,6 +212,27 @@ class _Loader:
 
         return self.kept((key, weather, spec.year, days), match)
 
+    def other_years(self, resources: dict[str, _Aligned | None], days: Calendar) -> dict[int, dict[str, _Aligned]]:
+        """Each resource that has dated years, in each of `site.weather_years`."""
+        dated = {name: each.source.years for name, each in resources.items() if each and each.source.years}
+        on_offer = sorted(set.intersection(*map(set, dated.values()))) if dated else []
+        years = self.site.weather_years if isinstance(self.site.weather_years, list) else on_offer
+        if len(on_offer) < 2 or set(years) - set(on_offer):
+            held = f"holds these complete years: {', '.join(map(str, on_offer)) or 'none'}"
+            cure = "Choose among them" if len(on_offer) > 1 else "Use a file of several years, or remove this key"
+            raise InputError(Mistake(f"the weather {held}. {cure}.", ("site", "weather_years")))
+        found: dict[int, dict[str, _Aligned]] = {year: {} for year in years}
+        for year, name in product(found, dated):
+            spec = getattr(self.site, name).model_copy(update={"year": year})
+            with self.blaming(("site", name)):
+                if aligned := self.resource(("site", name), spec, days):
+                    found[year][name] = aligned
+        return found
+
+
+def _field(name: str, resource: _Aligned) -> str:
+    return "wind_speed_m_s" if resource.height_m is not None else f"{name}_kw_per_kw"
+
 
 def _synthetic_load(key: KeyPath, spec: Load, days: Calendar, name: str) -> _Aligned:
     from microgrid_cli.series.synthetic.load import synthetic_load
@@ -251,6 +273,10 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
         with loader.blaming(("site", "loads", name)):
             if chosen := days or own:
                 loads[name] = loader.load(name, metered.get(name), chosen)
+    years: dict[int, dict[str, _Aligned]] = {}
+    if site.weather_years and days and not loader.mistakes:
+        with loader.blaming(()):
+            years = loader.other_years(resources, days)
     if loader.mistakes or days is None:
         raise InputError(*loader.mistakes)
     solar, wind = resources["solar"], resources["wind"]
@@ -263,6 +289,9 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
         wind_kw_per_kw=wind.values if wind and wind.height_m is None else None,
         wind_speed_m_s=wind.values if wind and wind.height_m is not None else None,
         wind_height_m=wind.height_m if wind else None,
+        weather_years={
+            year: {_field(name, each): each.values for name, each in found.items()} for year, found in years.items()
+        },
         sources=tuple(each.source for each in everything),
         warnings=(*loader.warnings, *(warning for each in everything for warning in each.warnings)),
     )

@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,7 @@ class SiteSeries:
     wind_kw_per_kw: Floats | None = None  # either this,
     wind_speed_m_s: Floats | None = None  # or this with its height
     wind_height_m: float | None = None
+    weather_years: dict[int, dict[str, Any]] = field(default_factory=dict)  # each year's values of the fields above
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -75,4 +77,7 @@ class SiteSeries:
         resources = (self.solar_kw_per_kw, self.wind_kw_per_kw, self.wind_speed_m_s)
         for array in (*self.loads_kw.values(), *(group.kw for group in self.customers.values()), *resources):
             digest.update(b"absent" if array is None else np.ascontiguousarray(array, dtype="<f8").data)
+        for year, fields in self.weather_years.items():
+            digest.update(repr((year, list(fields))).encode())
+            digest.update(np.array(list(fields.values()), dtype="<f8").data)
         return digest.hexdigest()

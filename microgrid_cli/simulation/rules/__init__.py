@@ -1,0 +1,1 @@
+"""Operation by rules, without foresight, and the searches that size a system over it."""
