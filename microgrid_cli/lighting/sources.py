@@ -1,0 +1,96 @@
+"""From the settings to the screened customers, reading each file once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.lighting.customers import read_customers
+from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLETE, OUT_OF_LIMITS, nightly_lamp_hours
+from microgrid_cli.lighting.intervals import BLANK_SPENDING, Sample, mean_use, screen
+from microgrid_cli.lighting.readings import FILE_KEYS, read_readings
+from microgrid_cli.lighting.synthetic import synthetic_customers
+from microgrid_cli.lighting.types import Customers, Nights, Samples
+from microgrid_cli.scenario.lighting import LightingScenario, TableFile
+from microgrid_cli.series.grid import plural
+from microgrid_cli.series.tables import Table, read_table
+
+_WHY_DROPPED = {
+    BEFORE_LEASE: "lie before the customer's lease_start",
+    OUT_OF_LIMITS: "have readings outside the limits. Check the units, and the limits under lighting.readings",
+    CHARGING: "show charging in the dark. Check `positive`, `timezone` and `max_night_charge_w`",
+    INCOMPLETE: "have gaps. Check `max_gap_minutes`, and the hours of the night",
+}
+
+
+def sample_key(scenario: LightingScenario) -> str:
+    """All that the screened customers depend on."""
+    return scenario.model_dump_json(
+        include={"economics": {"currency"}, "lighting": {"customers", "readings", "confidence"}}
+    )
+
+
+class Sources:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self.sha256: dict[str, str] = {}  # of each data file
+        self._last: tuple[str, tuple[Customers, Samples | Nights | None]] | None = None
+
+    def sample(self, scenario: LightingScenario) -> Sample:
+        """Raises InputError."""
+        spec = scenario.lighting
+        records: Samples | Nights | None
+        if spec.customers.synthetic:
+            customers, records = synthetic_customers(spec.customers.synthetic, spec.readings)
+        else:
+            customers, records = self._read(scenario)
+        if isinstance(records, Nights) and (idle := sorted(spec.readings.model_fields_set - FILE_KEYS)):
+            message = "has no effect, since the readings are lamp-hours already. Remove it, from the sweep too."
+            raise InputError(Mistake(message, ("lighting", "readings", idle[0])))
+        if isinstance(records, Samples):
+            records = nightly_lamp_hours(records, spec.readings, customers.lease_start_day)
+        use = mean_use(records, len(customers.names)) if records else customers.use
+        assert use is not None
+        if use.sd is None and "confidence" in spec.model_fields_set:
+            message = "has no effect without readings, or the columns lamp_hours_sd and nights. Remove it."
+            raise InputError(Mistake(message, ("lighting", "confidence")))
+        sample = screen(customers, use, spec.confidence, records.dropped if records else {})
+        self.warnings += _doubts(sample, records)
+        return sample
+
+    def _read(self, scenario: LightingScenario) -> tuple[Customers, Samples | Nights | None]:
+        spec, currency = scenario.lighting, scenario.economics.currency
+        mark = currency + spec.model_dump_json(include={"customers": True, "readings": FILE_KEYS})
+        if self._last is None or self._last[0] != mark:
+            has_readings, records = spec.readings.file is not None, None
+            with self._table(spec.customers, "customers") as table:
+                customers = read_customers(table, spec.customers, currency, has_readings, self.warnings)
+            if has_readings:
+                with self._table(spec.readings, "readings") as table:
+                    records = read_readings(table, spec.readings, customers, self.warnings)
+            self._last = mark, (customers, records)
+        return self._last[1]
+
+    @contextmanager
+    def _table(self, spec: TableFile, section: str) -> Iterator[Table]:
+        """Blames the section for whatever is wrong with its file."""
+        assert spec.file is not None
+        try:
+            table = read_table(spec.file, spec.sheet, spec.decimal)
+            self.sha256[str(spec.file)] = table.sha256
+            self.warnings += [f"{table.name}: {note}." for note in table.notes]
+            yield table
+        except InputError as error:
+            blamed = (replace(each, key=("lighting", section, *(each.key or ["file"]))) for each in error.mistakes)
+            raise InputError(*blamed) from None
+
+
+def _doubts(sample: Sample, nights: Nights | None) -> Iterator[str]:
+    if blank := int(sample.left_out[BLANK_SPENDING].sum()):
+        first = sample.customers.names[int(sample.left_out[BLANK_SPENDING].argmax())]
+        yield f"Left out {plural(blank, 'customer')} with blank spending, the first '{first}'. Write 0 for none."
+    if nights:
+        total = len(nights.customer) + sum(nights.dropped.values())
+        for reason, count in nights.dropped.items():
+            if count > total / 4:
+                yield f"{count:,} of {plural(total, 'night')} were left out, because they {_WHY_DROPPED[reason]}."

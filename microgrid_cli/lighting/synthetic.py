@@ -1,0 +1,41 @@
+"""Seeded synthetic customers, with the night-time readings that their systems would log."""
+
+import numpy as np
+
+from microgrid_cli.lighting.types import Customers, Samples
+from microgrid_cli.scenario.lighting import Readings, Spread, SyntheticCustomers
+from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
+from microgrid_cli.series.types import Floats
+
+# All assumed. The radio and the charger are on in about 8% and 13% of the readings in Table A-1 of Udeani (2019).
+_NIGHT_VARIATION = 0.5  # a night's standard deviation over the customer's mean
+_APPLIANCE_ON = 0.1
+_STEP_S = HOUR_S
+
+
+def synthetic_customers(spec: SyntheticCustomers, system: Readings) -> tuple[Customers, Samples]:
+    """Each quantity is drawn apart from the others, from its own stream."""
+    kerosene, phones, batteries, habit, record, nightly, lit, others = np.random.default_rng(spec.seed).spawn(8)
+    customers = Customers(
+        [f"synthetic-{number}" for number in range(1, spec.count + 1)],
+        _draw(spec.kerosene_per_month, spec.count, kerosene),
+        _draw(spec.phone_charging_per_month, spec.count, phones),
+        _draw(spec.batteries_per_month, spec.count, batteries),
+    )
+    whose = np.repeat(np.arange(spec.count, dtype=np.int32), record.geometric(1 / spec.nights, spec.count))
+    day = np.arange(len(whose)) - np.searchsorted(whose, whose)
+    lamp_hours = _draw(spec.lamp_hours, spec.count, habit)[whose]
+    lamp_hours *= nightly.gamma(_NIGHT_VARIATION**-2, _NIGHT_VARIATION**2, len(whose))
+    since_dusk_s = np.arange(0, system.night_hours * HOUR_S, _STEP_S)
+    shape = len(whose), len(since_dusk_s)
+    share_lit = np.minimum(lamp_hours / (system.lamps * system.night_hours), 1)
+    power_w = lit.binomial(system.lamps, share_lit[:, None], shape).astype(np.float64) * system.lamp_w
+    for watts in system.appliances_w:
+        power_w += watts * (others.random(shape) < _APPLIANCE_ON)
+    seconds = day[:, None] * DAY_S + system.night_start * HOUR_S + since_dusk_s
+    return customers, Samples(np.repeat(whose, shape[1]), seconds.ravel(), power_w.ravel())
+
+
+def _draw(spread: Spread, count: int, random: np.random.Generator) -> Floats:
+    sigma = np.sqrt(2 * np.log(spread.mean / spread.median)) if spread.mean else 0
+    return spread.median * random.lognormal(0, sigma, count)
