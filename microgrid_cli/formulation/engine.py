@@ -1,5 +1,6 @@
 """The cvxpy engine: one objective after another, each held while the next breaks its ties."""
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -18,13 +19,19 @@ HELD_TO = 1e-7
 def solve(problem: Problem, settings: Solver) -> Solution:
     """Raises InfeasibleError or SolveError."""
     stages = _Stages(problem, settings)
-    if problem.max_unserved_kwh is None:
-        stages.minimise("unserved")
-    stages.minimise("cost")
     try:
+        if problem.max_unserved_kwh is None:
+            stages.minimise("unserved")
+        stages.minimise("cost")
         stages.break_ties()
     except InfeasibleError:
-        raise SolveError("The solver lost the optimum while choosing among equally cheap designs.") from None
+        if not stages.held:
+            raise
+        if settings.name:
+            raise SolveError("The solver lost the optimum while choosing among equally cheap designs.") from None
+        # Clarabel can end a hair below the true optimum, which no later stage can then hold.
+        left_s = max(stages.attempt.deadline - time.monotonic(), 1e-6)
+        return solve(problem, settings.model_copy(update={"name": "HIGHS", "time_limit_s": left_s}))
     return stages.model.solution(stages.attempt.solver, stages.gap)
 
 
@@ -77,12 +84,14 @@ class _Stages:
         if problem.max_unserved_kwh is None:
             open_ended = not model.curtailed.is_constant()
         else:  # an allowance with a price is used up in every cheapest design
-            worth = 1e-4 * abs(self.held.get("cost", 0)) * model.hours
+            worth = 1e-4 * max(abs(self.held.get("cost", 0)), 0.1) * model.hours
             open_ended = any(each.dual_value is None or each.dual_value * size <= worth for each, size in model.budgets)
         if open_ended:
             sizes = model.size_values()
             self.fix_sizes({name: sizes[name] for name in model.units if problem.assets[name].cost_per_year})
             self.minimise("not served")
+            if problem.max_unserved_kwh and not model.curtailed.is_constant():
+                self.minimise("unserved")  # switch loads off before blacking out
         self.minimise("free sizes")
         if any(source and not source.cost_per_kwh for source in (problem.generator, problem.grid)):
             self.minimise("free energy")

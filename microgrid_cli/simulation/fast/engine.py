@@ -22,8 +22,8 @@ ABSENT = Asset(0, 0, 0, 0)
 def solve(problem: Problem) -> Solution:
     """Raises InfeasibleError, or SolveError where it has no proven answer."""
     model = _Model(problem)
-    stages = ["cost", "not served", "free sizes", "free energy", "unserved"]
-    stages = ["unserved", *stages] if problem.max_unserved_kwh is None else stages
+    first = ["unserved", "cost"] if problem.max_unserved_kwh is None else ["cost"]
+    stages = [*first, "not served", "unserved", "free sizes", "free energy"]
     x, gaps = model.minimise(stages)
     sizes = {name: model.size(name, x) for name in problem.assets}
     hourly_kw = model.schedules(x)
@@ -168,7 +168,7 @@ class _Model:
         if not self.sources:
             return {}
         sizes = {name: float(x[self.names.index(name)]) for name in self.problem.assets}
-        limit, room = float(self.problem.power_limit_kw(sizes)), self.per_kwh * sizes.get("battery", 0)
+        limit, room = float(self.problem.power_limit_kw(sizes)), self.per_kwh * sizes.get("battery", 0.0)
         surplus = self.work[: 2 ** len(self.sources)].transpose(0, 2, 1).reshape(2 ** len(self.sources), -1)
         flat_out, covered = self.merit.masks.T
         gains = np.clip(surplus, 0, limit)[flat_out] * self.round_trip + np.minimum(surplus, 0)[covered]
