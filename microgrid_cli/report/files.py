@@ -10,6 +10,7 @@ import numpy as np
 from microgrid_cli.cases.result import Result
 from microgrid_cli.errors import MicrogridError
 from microgrid_cli.programs.base import Table
+from microgrid_cli.report import portfolio
 from microgrid_cli.report.columns import identity_columns, ordered, swept_column
 from microgrid_cli.report.comparison import Comparison, identity, records
 from microgrid_cli.report.formats import as_text, csv_chunks
@@ -65,12 +66,29 @@ class Outputs:
         if shortfalls:
             heads = [*identity_columns(columns), "kind", *_shortfall_columns(shortfalls)]
             self.folder.stage("curtailment.csv", lambda: csv_chunks(heads, shortfalls))
+        self._portfolio_files(rows)
         self.folder.stage("comparison.md", lambda: markdown_chunks(comparison))
         self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
         described = manifest(self.plan, comparison, self.folder.sha256)
         self.folder.stage(MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"])
         self.folder.publish()
         return comparison
+
+    def _portfolio_files(self, rows: list[dict[str, Any]]) -> None:
+        if len({(each.study, each.row.site_name) for each in self.plan.rows}) < 2:
+            return
+        groups = portfolio.site_groups(zip(self.plan.rows, rows, strict=True))
+        pools = portfolio.projects(groups)
+        tables = {
+            "summary.csv": portfolio.summary_rows(groups),
+            "guide.csv": portfolio.guide_rows(pools),
+            "regression.csv": portfolio.regression_rows(pools),
+        }
+        for name, table in tables.items():
+            if found := list(table):
+                labels = dict.fromkeys(label for group in groups for label in group.label)
+                heads = list(labels | dict.fromkeys(found[0]))
+                self.folder.stage(name, partial(csv_chunks, heads, found))
 
     def _row_files(self, planned: PlannedRow, result: Result, store: Store) -> dict[str, str]:
         if result.status != "ok" or not (result.tables or planned in self._dispatch_files):

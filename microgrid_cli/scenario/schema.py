@@ -30,6 +30,7 @@ class Guide(Section):
     pv_kw_per_kwh: Amount = key("PV for each kWh of mean daily demand.", "kW/kWh", 0.5)
     storage_days: Amount = key("Usable battery for each kWh of mean daily demand.", "days", 1.5)
     inverter_kw_per_kwh: Amount = key("Inverter for each kWh of mean daily demand.", "kW/kWh", 0.3)
+    quantile: Fraction = key("The share of a portfolio's sites that its derived guide must cover.", "fraction", 0.9)
 
 
 class Solver(Section):
