@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -37,11 +37,11 @@ Overrides = Annotated[
 Cases = Annotated[list[str] | None, typer.Option("--case", metavar="NAME", help="Only this case. May be repeated.")]
 
 
-def studies_of(paths: list[Path], overrides: list[str] | None) -> "list[Study]":
+def studies_of(paths: list[Path], overrides: list[str] | None, taken: Sequence[Path] = ()) -> "list[Study]":
     """Load the scenarios that the command line names, and warn of any file passed over."""
     from microgrid_cli.runner.studies import load_studies
 
-    studies, warnings = load_studies(paths, overrides or ())
+    studies, warnings = load_studies(paths, overrides or (), taken)
     for warning in warnings:
         warn(warning)
     return studies

@@ -9,6 +9,7 @@ import typer
 
 from microgrid_cli.cli.common import say, show
 from microgrid_cli.cli.inspect import inspect
+from microgrid_cli.cli.lighting import lighting
 from microgrid_cli.cli.run import run
 from microgrid_cli.cli.validate import validate
 from microgrid_cli.errors import MicrogridError
@@ -19,6 +20,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(run)
 app.command()(validate)
 app.command()(inspect)
+app.command()(lighting)
 
 
 def _print_version(wanted: bool) -> None:

@@ -63,7 +63,6 @@ def run(
     """
     from microgrid_cli import api
     from microgrid_cli.cli.progress import Progress
-    from microgrid_cli.report.summary import problems
 
     flags = {"engine": engine, "solver.name": solver, "solver.time_limit_s": time_limit}
     keys = [f"{key}={json.dumps(value)}" for key, value in flags.items() if value is not None]
@@ -73,6 +72,13 @@ def run(
     with closing(Progress(quiet=quiet)) as progress:
         means = {"jobs": jobs, "scheduler": scheduler, "force": force, "observer": progress}
         comparison = api.run(studies, out, cases=cases or (), dispatch=dispatch, **means)  # type: ignore[arg-type]
+    conclude(comparison, form, quiet)
+
+
+def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None:
+    """Print the result and what is wrong with it, and set the exit status."""
+    from microgrid_cli.report.summary import problems
+
     form = form or (None if quiet else Format.table)
     if form:
         _print(comparison, form)

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from microgrid_cli.cli.common import Cases, Overrides, Scenarios, counted, show, studies_of, warn
+from microgrid_cli.cli.lighting import validated
 from microgrid_cli.report.safe import printable
 
 
@@ -12,8 +13,14 @@ def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = N
     Example: microgrid validate gombe.yaml --set economics.discount_rate=0.08
     """
     from microgrid_cli.runner.plan import check_solvers, make_plan
+    from microgrid_cli.runner.studies import lighting_files
 
-    plan = make_plan(studies_of(scenarios, overrides), cases or ())
+    lit = lighting_files(scenarios)
+    studies = studies_of(scenarios, overrides, lit)
+    lighting_lines = validated(lit, overrides, cases) if lit else []
+    if not studies:
+        return show(map(printable, lighting_lines))
+    plan = make_plan(studies, cases or ())
     check_solvers(plan.rows)
     for warning in plan.warnings:
         warn(warning)
@@ -28,4 +35,4 @@ def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = N
         )
     if len(lines) > 1:
         lines.append(f"In all: {counted(len(plan.rows), 'row')}.")
-    show(map(printable, lines))
+    show(map(printable, [*lines, *lighting_lines]))

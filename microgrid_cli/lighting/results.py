@@ -56,11 +56,19 @@ def _cells(values: Floats) -> list[float | None]:
     return [None if value != value else value for value in values.tolist()]
 
 
-def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResults:
+def evaluate_all(studies: list[LightingStudy], cases: Collection[str] = ()) -> dict[LightingStudy, LightingResults]:
     """`cases` picks options by name. Raises InputError."""
-    known = dict.fromkeys(name for point in study.points for name in point.scenario.lighting.options)
+    named: dict[str, LightingStudy] = {}
+    for study in studies:
+        if (other := named.setdefault(study.name, study)) is not study:
+            raise InputError(f"{other.path} and {study.path} are both named '{study.name}'. Change one `name`.")
+    known = dict.fromkeys(name for each in studies for point in each.points for name in point.scenario.lighting.options)
     if unknown := [name for name in cases if name not in known]:
         raise InputError(f"--case: '{unknown[0]}' is not one of lighting.options. {suggest(unknown[0], known)}")
+    return {study: evaluate(study, cases) for study in studies}
+
+
+def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResults:
     groups: dict[str, list[Point]] = {}
     for point in study.points:
         groups.setdefault(sample_key(point.scenario), []).append(point)
@@ -69,7 +77,7 @@ def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResul
     details: dict[Point, list[tuple[Record, Sample, dict[str, Floats]]]] = {point: [] for point in study.points}
     for points in groups.values():
         sample = _sample(sources, points[0], study)
-        counts = _counts(sample)
+        counts = _status(sample) | _counts(sample)
         for point in points:
             for name, option in point.scenario.lighting.options.items():
                 if cases and name not in cases:
@@ -77,7 +85,8 @@ def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResul
                 heading = {"scenario": study.name, "case": name, **point.values}
                 figures = appraise(sample.customers, sample.use.mean, option, point.scenario)
                 cost = present_cost(option, point.scenario.economics)
-                rows[point].append(heading | _status(sample) | _summary(sample, figures, cost) | counts)
+                currency = {"currency": point.scenario.economics.currency}
+                rows[point].append(heading | currency | _summary(sample, figures, cost) | counts)
                 if (customer_rows := customer_rows + len(sample.kept)) <= MAX_CUSTOMER_ROWS:
                     details[point].append((heading, sample, figures))
     by_customer = [each for group in details.values() for each in group] if customer_rows <= MAX_CUSTOMER_ROWS else None
@@ -93,22 +102,19 @@ def _sample(sources: Sources, point: Point, study: LightingStudy) -> Sample:
         raise InputError(*placed) from None
 
 
-def left_out_text(row: Record) -> str:
-    return ", ".join(
-        f"{row[f'customers_{why}']:,} {text}" for why, text in _LEFT_OUT.items() if row[f"customers_{why}"]
-    )
-
-
 def _status(sample: Sample) -> Record:
-    if sample.kept.any():
-        return {"status": "ok", "message": None}
-    return {"status": "failed", "message": f"Every customer is left out: {left_out_text(_counts(sample))}."}
+    counts = {text: int(sample.left_out[reason].sum()) for reason, text in _LEFT_OUT.items()}
+    left_out = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
+    if not sample.kept.any():
+        return {"status": "failed", "message": f"Every customer is left out: {left_out}.", "note": None}
+    note = f"Counted {sample.kept.sum():,} of {len(sample.kept):,} customers"
+    return {"status": "ok", "message": None, "note": f"{note}, and left out {left_out}." if left_out else f"{note}."}
 
 
 def _counts(sample: Sample) -> Record:
     reasons = (BEFORE_LEASE, OUT_OF_LIMITS, CHARGING, INCOMPLETE)
     return {
-        "customers": int(sample.kept.sum()),
+        "customers_counted": int(sample.kept.sum()),
         **{f"customers_{reason}": int(flags.sum()) for reason, flags in sample.left_out.items()},
         "customers_without_kerosene": int((sample.customers.kerosene[sample.kept] == 0).sum()),
         "nights": None if sample.use.nights is None else int(np.nansum(sample.use.nights)),

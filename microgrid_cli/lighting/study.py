@@ -38,14 +38,6 @@ class LightingStudy:
     warnings: tuple[str, ...]
 
 
-def is_lighting(path: Path) -> bool:
-    """A file that cannot be read is not, and its own loader says why."""
-    try:
-        return read_settings(path).tree.get("lighting") is not None
-    except InputError:
-        return False
-
-
 def load_lighting(path: Path | str, overrides: Sequence[str] = ()) -> LightingStudy:
     """Read and check a lighting file, with `KEY=VALUE` overrides. Raises InputError with every mistake."""
     settings = read_settings(Path(path), overrides)

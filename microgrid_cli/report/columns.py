@@ -17,6 +17,8 @@ FAMILIES = {
     "<part>": ("pv", "wind", "battery", "inverter", "diesel", "fuel", "grid", "programs"),
     "<technology>": ("pv", "wind", "battery", "inverter", "diesel"),
     "<size>": ("pv_kw", "wind_kw", "battery_kwh", "inverter_kw", "diesel_kw"),
+    "<pollutant>": ("co", "pm25", "nox", "sox"),
+    "<emission>": ("co2", "co", "pm25", "nox", "sox"),
     "<table>": ("limits", "cuts"),
 }
 TEXT = "text"
@@ -65,7 +67,9 @@ FIGURES = (
     Column("diesel_kwh", _KWH, "Made by the generator."),
     Column("fuel_litres", "litres/year", "Burnt by the generator.", True),
     Column("grid_kwh", _KWH, "Bought from the grid.", True),
-    Column("co2_kg", "kg/year", "Emitted.", True),
+    Column("co2_kg", "kg/year", "Emitted by fuel and the grid. Empty if one in use has no factor.", True),
+    Column("<pollutant>_kg", "kg/year", "The same, of each other pollutant that has a factor under `emissions`."),
+    Column("scaled_<emission>_tonnes", "tonnes/year", "The same, for `emissions.households`."),
     Column("renewable_fraction", "fraction", "One less the generator's and the grid's energy over `served_kwh`."),
     # Reliability
     Column("lpsp", "fraction", "Loss of power supply probability: `unserved_kwh` over the load left after programs."),

@@ -27,6 +27,12 @@ def manifest(plan: Plan, comparison: Comparison, files: dict[str, str]) -> dict[
     series = dict.fromkeys(each.series for each in plan.rows)
     inputs = {name: sha256 for study in by_study for name, sha256 in study.sha256.items()}
     inputs |= {each.file: each.sha256 for site in series for each in site.sources if each.file and each.sha256}
+    return described(comparison, inputs, [_scenario(study, rows) for study, rows in by_study.items()], files)
+
+
+def described(
+    comparison: Comparison, inputs: dict[str, str], scenarios: list[dict[str, Any]], files: dict[str, str]
+) -> dict[str, Any]:
     statuses = Counter(row["status"] for row in comparison.rows)
     return {
         "version": FORMAT_VERSION,
@@ -39,7 +45,7 @@ def manifest(plan: Plan, comparison: Comparison, files: dict[str, str]) -> dict[
         "notes": comparison.notes,
         "versions": _versions(),
         "inputs": inputs,
-        "scenarios": [_scenario(study, rows) for study, rows in by_study.items()],
+        "scenarios": scenarios,
         "files": files,
     }
 

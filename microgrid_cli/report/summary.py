@@ -53,6 +53,13 @@ _FIGURES = (
     ("curtailed_fraction", "Cut", "%", 0, 3, False),
     ("unserved_fraction", "Lost", "%", 0, 0, False),
     ("replay_unserved_fraction", "Replay", "lost %", 0, 0, True),
+    # Of a lighting study
+    ("benefit_per_year_median", "Benefit", "{}/yr", 2, 4, True),
+    ("bcr_median", "BCR", "median", 3, 0, True),
+    ("bcr_above_1_fraction", "Pays", "%", 0, 0, True),
+    ("fixed_lamp_bcr_median", "BCR", "fixed", 3, 2, True),
+    ("expenditure_only_bcr_median", "BCR", "cash", 3, 2, True),
+    ("co2_avoided_kg_median", "CO2", "kg/yr", 2, 5, True),
 )
 _LEGEND = {
     "saving_vs_hs_fraction": "Saved: yearly cost against HS.",
@@ -60,6 +67,11 @@ _LEGEND = {
     "unserved_fraction": "Lost: demand unserved.",
     "lcoe_over_reference": "LCOE/ref.: times the reference price.",
     "tariff_after_subsidy": "Tariff: after subsidy.",
+    "bcr_median": "BCR: benefits over costs. Each figure is that of the median home.",
+    "bcr_above_1_fraction": "Pays: homes with a BCR of 1 or more.",
+    "fixed_lamp_bcr_median": "Fixed: if all used their lamps alike.",
+    "expenditure_only_bcr_median": "Cash: counting only the money saved.",
+    "co2_avoided_kg_median": "CO2: avoided.",
 }
 
 
@@ -69,7 +81,8 @@ def figure_columns(comparison: Comparison) -> list[Shown]:
     shown = []
     for column, head, unit, digits, rank, even_zero in _FIGURES:
         values = [value for row in comparison.rows if (value := row.get(column)) is not None]
-        if column == "lcoe" or (values and (even_zero or any(abs(each) > 1e-9 for each in values))):
+        is_main = column in ("lcoe", "bcr_median") and column in comparison.columns
+        if is_main or (values and (even_zero or any(abs(each) > 1e-9 for each in values))):
             text = _rounded(values, digits) if digits else _percent
             shown.append(Shown(column, head, unit.format(currency), text, rank))
     return shown

@@ -96,7 +96,7 @@ def _short_head(key: str) -> tuple[str, str]:
     first, second = (sections[-1], words[0]) if len(sections) > 1 else (*words, "")[:2]
     if len(sections) > 1 and second in ("min", "max"):
         second = name
-    return first[:9], second[:9]
+    return first[:10], second[:10]
 
 
 def _shortened(text: str) -> str:

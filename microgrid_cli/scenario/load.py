@@ -68,6 +68,9 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     """Read and check a scenario file, with `KEY=VALUE` overrides. Raises InputError with every mistake."""
     settings = read_settings(Path(path), overrides)
     tree, mistakes, source = settings.tree, settings.mistakes, str(path)
+    if "lighting" in tree:
+        message = f"makes this a lighting study, which sizes no system. Run it with `microgrid lighting {path}`."
+        raise InputError(Mistake(message, ("lighting",), tree.places["lighting"]))
     name = settings.path.stem
     try:
         heading = tree.without([*(set(tree) - set(Heading.model_fields)), "cases", "sweep", "extends"])

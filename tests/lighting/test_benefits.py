@@ -78,7 +78,7 @@ def test_one_customer_from_the_table_to_the_ratios_by_hand(appraise):
 def test_a_ratio_of_exactly_one_counts_and_no_kerosene_is_kept(appraise):
     lanterns = appraise(HEADER + "a,4,0,0,9\nb,0,0,0,9\nc,3.99,0,0,9\n", None, "economics.discount_rate=0").rows[1]
     assert lanterns["expenditure_only_bcr_above_1_fraction"] == pytest.approx(1 / 3)
-    assert (lanterns["customers"], lanterns["customers_without_kerosene"]) == (3, 1)
+    assert (lanterns["customers_counted"], lanterns["customers_without_kerosene"]) == (3, 1)
 
 
 def test_the_figures_that_follow_from_the_thesis_own_inputs(appraise):

@@ -15,7 +15,13 @@ def test_intervals_by_hand_and_who_is_left_out(appraise):
     assert (found[0]["lamp_hours_low"], found[0]["lamp_hours_high"]) == pytest.approx((7.516, 12.484), abs=1e-3)
     assert [each["left_out"] for each in found] == [None, *["not_above_zero"] * 3, "blank_spending", "no_nights"]
     assert [each["bcr"] is None for each in found] == [False, *[True] * 5]
-    counts = ["customers", "customers_not_above_zero", "customers_no_nights", "customers_blank_spending", "nights"]
+    counts = [
+        "customers_counted",
+        "customers_not_above_zero",
+        "customers_no_nights",
+        "customers_blank_spending",
+        "nights",
+    ]
     assert [results.rows[0][name] for name in counts] == [1, 3, 1, 1, 11]
     assert results.rows[0]["lamp_hours_mean"] == 10
 
@@ -30,8 +36,8 @@ def test_intervals_cover_the_true_mean_as_often_as_they_claim(confidence):
 
 def test_a_table_can_carry_its_own_spread(appraise):
     table = "kerosene,lamp_hours,lamp_hours_sd,nights\n4,10,1,3\n4,10,5,3\n4,10,,1\n"
-    assert appraise(table).rows[0]["customers"] == 1
-    assert appraise(table, None, "lighting.confidence=0.8").rows[0]["customers"] == 2
+    assert appraise(table).rows[0]["customers_counted"] == 1
+    assert appraise(table, None, "lighting.confidence=0.8").rows[0]["customers_counted"] == 2
 
 
 def test_with_nobody_left_the_row_fails_and_has_no_figures(appraise):
