@@ -19,7 +19,7 @@ _FAST_PROGRAMS = {"direct-control", "game", "targeted-curtailment", "cpp", "edrp
 def fast_engine_takes(scenario: Scenario, case: Case) -> bool:
     """Whether the fast engine would solve this row itself. It needs no data, and loads neither engine."""
     technologies, programs = scenario.technologies, set(case.programs)
-    if case.sizing not in ("optimize", "guide", "fixed") or not programs <= _FAST_PROGRAMS:
+    if case.by_rules or not programs <= _FAST_PROGRAMS:
         return False
     if "game" in programs and scenario.demand_response.game.contract != "quota":
         return False

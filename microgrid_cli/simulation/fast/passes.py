@@ -112,9 +112,11 @@ def _plane(
                 sums[term, day] += clip(price[hour, day] - own, 0.0, np.inf) * capacity[each, hour, day]
     for day in range(days):
         sums[0, day] += clip(worth[0, day] * kept - worth[hours - 1, day - 1], 0.0, np.inf)
-    for day in range(1, days):
-        for term in range(len(sums)):
-            sums[term, 0] += sums[term, day]
+    for term in range(len(sums)):
+        total = 0.0
+        for day in range(days):
+            total += sums[term, day]
+        sums[term, 0] = total
 
 
 @compiled

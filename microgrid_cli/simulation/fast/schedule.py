@@ -24,11 +24,8 @@ def schedule(allowed: Floats, short: Floats, gains: Floats, room: float, limit: 
             column[source] += (short[before] - short[after]) / efficiency
         column[sources] = short[last]
     count = len(candidates)
-    blend = SmallProgram(np.vstack([means[-1], np.eye(count)]), np.zeros(count), np.full(count, np.inf), sources + 1)
-    blend.add(np.ones(count + 1))
-    for used, most in zip(means, allowed, strict=False):
-        blend.add(-np.append(used, most))
-    shares = np.maximum(blend.solve(), 0)
+    limits = np.vstack([np.ones(count + 1), -np.column_stack([means[:-1], allowed])])
+    shares = np.maximum(SmallProgram(means[-1:], np.zeros(count), np.full(count, np.inf), limits).solve(), 0)
     power = np.zeros((sources, gains.shape[1]))
     for order, share in zip(candidates, shares / shares.sum(), strict=True):
         if share > 1e-14 and order:

@@ -20,14 +20,19 @@ OPTIMAL, INFEASIBLE, STUCK = 0, 1, 2
 class SmallProgram:
     """Minimise each objective in turn over low <= x <= high and rows of the form a . x >= b, stored as [a, b]."""
 
-    def __init__(self, objectives: Floats, low: Floats, high: Floats, spare_rows: int) -> None:
+    def __init__(self, objectives: Floats, low: Floats, high: Floats, rows: Floats, spare_rows: int = 0) -> None:
         """A variable that an objective rewards needs a finite `high`."""
         size = len(low)
-        self.objectives, self.rows = objectives, np.empty((2 * size + spare_rows, size + 1))
+        self.objectives, self.rows = objectives, np.empty((2 * size + len(rows) + spare_rows, size + 1))
         self.basis, self.x, self.edges = np.empty(size, np.int64), np.empty(size), np.empty((size, size))
         self.count = _start(objectives, low, high, self.rows, self.basis)
+        self.add(rows)
 
-    def add(self, row: Floats) -> None:
+    def add(self, rows: Floats) -> None:
+        self.rows[self.count : self.count + len(rows)] = rows
+        self.count += len(rows)
+
+    def add_one(self, row: Floats) -> None:
         self.rows[self.count] = row
         self.count += 1
 
@@ -97,10 +102,13 @@ def _vertex(rows: Floats, basis: np.ndarray, x: Floats, edges: Floats, work: Flo
 
 @compiled
 def _rate(vectors: Floats, row: int, edges: Floats, edge: int) -> float:
-    """The change along an edge whose longest component is one; nil if it is only rounding."""
-    change, length = 0.0, 0.0
+    """The change in a row along an edge whose longest component is one; nil if it is only rounding.
+
+    Rows past the last stand for the variables themselves.
+    """
+    change, length = 0.0 if row < len(vectors) else edges[edge, row - len(vectors)], 0.0
     for j in range(len(edges)):
-        change += vectors[row, j] * edges[edge, j]
+        change += vectors[row, j] * edges[edge, j] if row < len(vectors) else 0.0
         length = abs(edges[edge, j]) if abs(edges[edge, j]) > length else length
     return change / length if abs(change) > LEVEL * length else 0.0
 
@@ -130,7 +138,7 @@ def _pivot(rows: Floats, count: int, objectives: Floats, basis: np.ndarray, x: F
                 left, leaving = left + 1, i
         if left == 0:
             return INFEASIBLE
-        for k in range(len(objectives)):
+        for k in range(len(objectives) + size):
             if left == 1:
                 break
             least = np.inf
