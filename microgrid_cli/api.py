@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from microgrid_cli.errors import InputError
@@ -10,8 +11,8 @@ from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.files import Outputs
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.runner.execute import Means, Observer, execute
-from microgrid_cli.runner.folder import held
-from microgrid_cli.runner.plan import make_plan
+from microgrid_cli.runner.folder import held, was_used
+from microgrid_cli.runner.plan import check_solvers, make_plan
 from microgrid_cli.runner.store import Store
 from microgrid_cli.scenario.load import Study, load_scenario
 
@@ -40,8 +41,13 @@ def run(
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError("--jobs is a number of workers on this machine: 1 or more, and not with --scheduler.")
     heard = _Recorder(observer or Observer())
-    with held(default_folder([each.name for each in studies]) if out is None else Path(out)) as folder:
-        plan = make_plan(studies, [cases] if isinstance(cases, str) else cases)
+    path = default_folder([each.name for each in studies]) if out is None else Path(out)
+    planned = cache(lambda: make_plan(studies, [cases] if isinstance(cases, str) else cases))
+    # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
+    if not was_used(path):
+        check_solvers(planned().rows)
+    with held(path) as folder:
+        plan = planned()
         for warning in plan.warnings:
             heard.warn(warning)
         outputs = Outputs(plan, folder, dispatch)
@@ -50,6 +56,8 @@ def run(
             comparison = outputs.write(store, solved, heard.warnings)
             with suppress(OSError):  # the outputs are whole, and the next run tidies again
                 store.tidy({each.task.key for each in plan.rows})
+    for warning in comparison.warnings[len(heard.warnings) :]:
+        heard.warn(warning)
     return comparison
 
 

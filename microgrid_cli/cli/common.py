@@ -28,7 +28,7 @@ class Format(StrEnum):
 
 
 Scenarios = Annotated[
-    list[Path], typer.Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.", show_default=False)
+    list[Path], typer.Argument(metavar="SCENARIO", help="Scenario files, or folders of them.", show_default=False)
 ]
 Overrides = Annotated[
     list[str] | None,

@@ -8,9 +8,12 @@ from typing import Annotated
 import typer
 
 from microgrid_cli.cli.common import say, show
+from microgrid_cli.cli.diff import diff
+from microgrid_cli.cli.init import init
 from microgrid_cli.cli.inspect import inspect
 from microgrid_cli.cli.lighting import lighting
 from microgrid_cli.cli.run import run
+from microgrid_cli.cli.schema import schema
 from microgrid_cli.cli.validate import validate
 from microgrid_cli.errors import MicrogridError
 from microgrid_cli.runner.signals import Interrupted, interruptible
@@ -19,6 +22,9 @@ from microgrid_cli.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
 app.command()(validate)
+app.command()(diff)
+app.command()(init)
+app.command()(schema)
 app.command()(inspect)
 app.command()(lighting)
 

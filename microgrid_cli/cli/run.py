@@ -54,9 +54,10 @@ def run(
     force: Annotated[bool, Option("--force", help="Solve every row, even those with a stored result.")] = False,
     quiet: Annotated[bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")] = False,
 ) -> None:
-    """Solve every case at every sweep point, print the comparison, and write the outputs.
+    """Size every case, compare them, and write the outputs.
 
-    Example: microgrid run gombe.yaml --set technologies.battery.capex_per_kwh=200
+    \b
+    Example: microgrid run gombe.yaml --set economics.discount_rate=0.08
 
     Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row is infeasible or failed;
     4 another run holds the output folder; 130 or 143 interrupted.

@@ -8,8 +8,9 @@ from microgrid_cli.report.safe import printable
 
 
 def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = None) -> None:
-    """Check scenarios and their data, and count the rows of a run. Nothing is solved or written.
+    """Check scenarios and their data, and count the rows.
 
+    \b
     Example: microgrid validate gombe.yaml --set economics.discount_rate=0.08
     """
     from microgrid_cli.runner.plan import check_solvers, make_plan

@@ -128,9 +128,14 @@ def _members(column: Column) -> list[str]:
 BY_NAME = {name: column for column in (*IDENTITY, *FIGURES) for name in _members(column)}
 
 
+def is_finding(name: str) -> bool:
+    """Whether a column is about the design, and not about how it was found or where it is written."""
+    return not (name in ("message", "note", "engine", "solver") or name.endswith(("_file", "_gap")))
+
+
 def swept_column(key: str) -> str:
-    """A swept `engine` is what was asked for, and the column of that name is what answered."""
-    return f"sweep.{key}" if key in BY_NAME else key
+    """Always a dotted name. A swept `engine` is what was asked for, and the column of that name is what answered."""
+    return key if "." in key else f"sweep.{key}"
 
 
 def identity_columns(columns: Iterable[str]) -> list[str]:

@@ -17,6 +17,7 @@ from microgrid_cli.report.formats import as_text, csv_chunks
 from microgrid_cli.report.manifest import manifest
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.report.summary import markdown_chunks
+from microgrid_cli.report.sweeps import idle_keys
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
@@ -47,6 +48,7 @@ class Outputs:
         return {each.task.key for each in self.plan.rows if each in self._dispatch_files or each.group == 0}
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
+        """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
         rows, shortfalls, notes, present = [], [], dict[str, None](), dict[str, Any]()
         for planned, result, cells in records(self.plan, store):
             cells |= self._row_files(planned, result, store)
@@ -60,6 +62,7 @@ class Outputs:
             rows[index] = empty | cells
         series = dict.fromkeys(each.series for each in self.plan.rows)
         synthetic = dict.fromkeys(source.key for each in series for source in each.sources if source.synthetic)
+        warnings = [*warnings, *idle_keys(self.plan.studies, columns, rows)]
         comparison = Comparison(
             columns, rows, self.folder.path, solved, len(rows) - solved, warnings, list(notes), list(synthetic)
         )
@@ -71,6 +74,7 @@ class Outputs:
         self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
         described = manifest(self.plan, comparison, self.folder.sha256)
         self.folder.stage(MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"])
+        self.folder.stage_private(ROW_INDEX, self._row_index())
         self.folder.publish()
         return comparison
 
@@ -89,6 +93,12 @@ class Outputs:
                 labels = dict.fromkeys(label for group in groups for label in group.label)
                 heads = list(labels | dict.fromkeys(found[0]))
                 self.folder.stage(name, partial(csv_chunks, heads, found))
+
+    def _row_index(self) -> bytes:
+        """What leads from a line of comparison.csv to its stored result, without the scenario or its data."""
+        rows = [{"key": x.task.key, "start": x.series.start, "identity": identity(x)} for x in self.plan.rows]
+        table = self.folder.sha256["comparison.csv"]
+        return json.dumps({"version": ROW_INDEX_VERSION, "sha256": table, "rows": rows}, default=str).encode()
 
     def _row_files(self, planned: PlannedRow, result: Result, store: Store) -> dict[str, str]:
         if result.status != "ok" or not (result.tables or planned in self._dispatch_files):

@@ -3,10 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from microgrid_cli.cases.engines import fast_engine_takes
 from microgrid_cli.runner.batches import Job
 from microgrid_cli.runner.local import solve_locally
 from microgrid_cli.runner.plan import Plan, PlannedRow, check_solvers
 from microgrid_cli.runner.store import Packed, Store
+
+LONG_SWEEP_YEARS, LONG_SWEEP_ROWS = 12, 100  # of sizings that cvxpy is about to do
 
 
 class Observer:
@@ -54,6 +57,7 @@ def execute(plan: Plan, store: Store, with_dispatch: Collection[str], means: Mea
         done += 1
         observer.solving(done, len(lacking))
 
+    _advise_fast_engine(lacking, observer)
     observer.solving(0, len(lacking))
     if means.scheduler:
         from microgrid_cli.runner.cluster import solve_on_cluster
@@ -62,6 +66,13 @@ def execute(plan: Plan, store: Store, with_dispatch: Collection[str], means: Mea
     else:
         solve_locally(bundles, series, finished, means.jobs)
     return len(lacking)
+
+
+def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
+    slow = [each for each in rows if each.task.scenario.engine == "cvxpy" and each.task.case.sizing == "optimize"]
+    taken = [each for each in slow if fast_engine_takes(each.task.scenario, each.task.case)]
+    if sum(1 / each.series.per_year for each in taken) >= LONG_SWEEP_YEARS or len(taken) >= LONG_SWEEP_ROWS:
+        observer.advise(f"--engine fast would solve {len(taken):,} of these rows to the same optimum, far sooner.")
 
 
 def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[list[Job]]:

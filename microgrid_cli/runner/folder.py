@@ -19,7 +19,12 @@ from microgrid_cli.runner.signals import uninterrupted
 PRIVATE = ".microgrid"
 MANIFEST = "manifest.json"
 LEDGER_VERSION = 1
+_LEDGER = "files.json"
 _OUR_NAME = re.compile(r"([\w-]+/)?\w[\w.=+-]*")  # so a damaged ledger cannot point outside the folder
+
+
+def was_used(path: Path) -> bool:
+    return os.path.lexists(path / PRIVATE)
 
 
 @contextmanager
@@ -56,6 +61,7 @@ class OutputFolder:
         self._ledger = self._read_ledger()  # by name: sha256 and, where known, source and stamp
         self._next: dict[str, dict[str, Any]] = {}
         self._staged: dict[str, Path] = {}
+        self._staged_private: list[str] = []
 
     @property
     def sha256(self) -> dict[str, str]:
@@ -89,6 +95,10 @@ class OutputFolder:
         self._next[name] = {"sha256": digest.hexdigest(), "source": source, "stamp": _stamp(staged)}
         self._staged[name] = staged
 
+    def stage_private(self, name: str, content: bytes) -> None:
+        (self._staging / name).write_bytes(content)
+        self._staged_private.append(name)
+
     def publish(self, *, clear: bool = True) -> None:
         """Move the staged files in, in order. `clear` removes those of earlier runs that were not staged again."""
         self.check_free(self._staged)
@@ -100,16 +110,12 @@ class OutputFolder:
             self._write_ledger(self._ledger | self._next)  # first, so that a kill below orphans no file
             for name, staged in self._staged.items():
                 staged.replace(self.path / name)
+            for name in self._staged_private:
+                (self._staging / name).replace(self.private / name)
             stale = {name: entry for name, entry in self._ledger.items() if name not in self._next}
             if clear and stale:
                 self._remove(stale)
                 self._write_ledger(self._next)
-        self._ledger = self._next if clear else stale | self._next
-        self._next, self._staged = {}, {}
-
-    def write_private(self, name: str, content: bytes) -> None:
-        (part := self._staging / "private").write_bytes(content)
-        part.replace(self.private / name)
 
     def _remove(self, stale: dict[str, dict[str, Any]]) -> None:
         for name, entry in stale.items():
@@ -123,13 +129,14 @@ class OutputFolder:
                 parent.rmdir()
 
     def _write_ledger(self, files: dict[str, dict[str, Any]]) -> None:
-        self.write_private("files.json", json.dumps({"version": LEDGER_VERSION, "files": files}).encode())
+        (part := self._staging / _LEDGER).write_text(json.dumps({"version": LEDGER_VERSION, "files": files}))
+        part.replace(self.private / _LEDGER)
 
     def _read_ledger(self) -> dict[str, dict[str, Any]]:
         files: dict[str, Any] = {}
         faults = (OSError, ValueError, KeyError, TypeError, AttributeError)
         try:
-            stored = json.loads((self.private / "files.json").read_bytes())["files"]
+            stored = json.loads((self.private / _LEDGER).read_bytes())["files"]
             files = {name: entry | {"sha256": entry["sha256"]} for name, entry in stored.items()}
         except faults:
             with suppress(*faults):  # the private folder was deleted or damaged, and the manifest has the same list
