@@ -1,0 +1,198 @@
+"""PyPSA with HiGHS, our cvxpy path and the fast engine on the same problems: python benchmarks/engines.py [SCENARIO]
+
+It needs the extra `bench`. The default scenario is a synthetic year. It exits with 1 if any two optima differ.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest import mock
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in a worker; idle threads would count as CPU time
+
+import numpy as np
+
+from microgrid_cli.cases import design
+from microgrid_cli.cases.engines import fast_engine_takes
+from microgrid_cli.cases.solve import solve_task
+from microgrid_cli.cases.task import make_task
+from microgrid_cli.errors import InputError
+from microgrid_cli.model.problem import Problem
+from microgrid_cli.scenario.load import Row, load_scenario
+from microgrid_cli.series.site import load_site
+from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.simulation.fast.cutting import forget_planes
+
+SYNTHETIC = Path(__file__).parents[1] / "scenarios" / "gombe.yaml"
+AGREE_TO = 1e-6
+REPEATS = 51
+PARTS = ("sizing", "sweep", "horizon")
+
+
+class Timed(NamedTuple):
+    wall_s: float
+    cpu_s: float
+    value: Any
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> Timed:
+    """The median of the repeats."""
+    walls, cpus = [], []
+    for _ in range(repeats):
+        wall, cpu = time.perf_counter(), time.process_time()
+        value = work()
+        walls.append(time.perf_counter() - wall)
+        cpus.append(time.process_time() - cpu)
+    return Timed(statistics.median(walls), statistics.median(cpus), value)
+
+
+def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
+    """Programs, sizing, tie-break, dispatch, verification and metrics, with no planes from an earlier sizing."""
+    forget_planes()
+    result = solve_task(make_task(row.scenario.model_copy(update={"engine": engine}), row.case, series), series)
+    if (result.status, result.engine) != ("ok", engine):
+        sys.exit(f"{row.case.name} is {result.status} on the engine {result.engine}. {result.message}")
+    return result.figures
+
+
+def posed(row: Row, series: SiteSeries) -> tuple[Problem, float]:
+    """The row's problem, and its least cost by the fast engine."""
+    with mock.patch.object(design, "settle", wraps=design.settle) as settle:
+        whole_row(row, series, "fast")
+    problem, solution, _ = settle.call_args_list[0].args
+    return problem, solution.supply_cost
+
+
+def first_days(series: SiteSeries, days: int) -> SiteSeries:
+    return resampled(series, np.arange(min(days, series.hours // 24)), 1)
+
+
+def resampled(series: SiteSeries, days: np.ndarray, load_factor: Any) -> SiteSeries:
+    def pick(kw: np.ndarray | None, factor: Any = 1) -> Any:
+        return None if kw is None else (kw.reshape(-1, 24)[days] * factor).ravel()
+
+    weather = {name: pick(getattr(series, name)) for name in ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s")}
+    loads_kw = {name: pick(kw, load_factor) for name, kw in series.loads_kw.items()}
+    return replace(series, loads_kw=loads_kw, customers={}, weather_years={}, **weather)
+
+
+def line(*cells: Any) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    line(*columns)
+    line(*["---"] * len(columns))
+
+
+def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Timed], bool]:
+    """PyPSA's time for each case, and whether all the optima agree."""
+    from pypsa_model import least_cost
+
+    columns = "PyPSA s", "cvxpy s", "fast ms", "PyPSA / cvxpy", "PyPSA / fast", "the same, wall", "cost differs by"
+    heading("One sizing, in CPU time, without imports", "case", *columns)
+    baselines, agree, short = {}, True, first_days(series, 7)
+    for row in rows:
+        problem, cost = posed(row, series)
+        if not baselines:  # imports, and anything else that is done once
+            least_cost(posed(row, short)[0])
+            whole_row(row, short, "cvxpy")
+        fast = timed(lambda row=row: whole_row(row, series, "fast"), REPEATS)
+        if "game" in row.case.programs:  # it reads the cost of HS, which a run solves once
+            whole_row(row, series, "cvxpy")
+        ours = timed(lambda row=row: whole_row(row, series, "cvxpy"))
+        theirs = baselines[row.case.name] = timed(lambda problem=problem: least_cost(problem))
+        differs = max(abs(theirs.value - cost), abs(ours.value["annual_cost"] - fast.value["annual_cost"])) / abs(cost)
+        agree &= differs <= AGREE_TO
+        times = f"{theirs.cpu_s:.1f}", f"{ours.cpu_s:.2f}", f"{fast.cpu_s * 1e3:.1f}"
+        ratios = f"{theirs.cpu_s / fast.cpu_s:,.0f}", f"{theirs.wall_s / fast.wall_s:,.0f}"
+        line(row.case.name, *times, f"{theirs.cpu_s / ours.cpu_s:.1f}", *ratios, f"{differs:.0e}")
+    return baselines, agree
+
+
+def run_command(*arguments: Any) -> tuple[float, float, float]:
+    """Wall and CPU seconds of `microgrid run` with its workers, and the MB of its largest process."""
+    # Linux starts a child's peak memory at its parent's, so a small process stands between.
+    measure = (
+        "import json, resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(json.dumps([time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss]))"
+    )
+    command = [Path(sys.executable).with_name("microgrid"), "run", *arguments, "--quiet", "--format", "csv"]
+    done = subprocess.run([sys.executable, "-c", measure, *command], stdout=subprocess.PIPE, check=True)
+    wall_s, cpu_s, peak = json.loads(done.stdout)
+    return wall_s, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def time_sweeps(scenario: Path, rows: int, pypsa: Timed | None) -> None:
+    columns = "wall s", "CPU s", "largest process MB", "PyPSA sizings, wall", "PyPSA sizings, CPU"
+    heading("A load-shedding sweep to 20% unserved: the whole command, with its outputs", "rows", *columns)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "bare.yaml").write_text(json.dumps({"extends": [str(scenario.resolve())], "sweep": None}))
+        for count in (1, rows, 10 * rows):
+            targets = {"reliability.max_unserved_fraction": [0.2 * (step + 1) / count for step in range(count)]}
+            study = {"extends": ["bare.yaml"], "engine": "fast", "cases": ["load-shedding"], "sweep": targets}
+            (folder / "sweep.yaml").write_text(json.dumps(study))
+            wall_s, cpu_s, peak_mb = run_command(folder / "sweep.yaml", "--out", folder / str(count))
+            ratios = (f"{wall_s / pypsa.wall_s:.2f}", f"{cpu_s / pypsa.cpu_s:.2f}") if pypsa else ("-", "-")
+            line(f"{count:,}", f"{wall_s:.1f}", f"{cpu_s:.1f}", f"{peak_mb:.0f}", *ratios)
+
+
+def time_horizons(rows: list[Row], series: SiteSeries) -> None:
+    columns = "CPU ms", "at ten times", "growth", "peak MB", "at ten times", "growth"
+    heading(f"One fast sizing of {series.hours:,} hours, and of ten times as many", "case", *columns)
+    # Each day's load is scaled at random, since ten equal years would be an easier problem.
+    days = np.tile(np.arange(series.hours // 24), 10)
+    longer = resampled(series, days, np.random.default_rng(0).uniform(0.8, 1.2, (len(days), 1)))
+    for row in rows:
+        cpu_ms, peak_mb = [], []
+        for each in (series, longer):
+            cpu_ms.append(timed(lambda row=row, each=each: whole_row(row, each, "fast"), REPEATS).cpu_s * 1e3)
+            tracemalloc.start()
+            whole_row(row, each, "fast")
+            peak_mb.append(tracemalloc.get_traced_memory()[1] / 2**20)
+            tracemalloc.stop()
+        line(row.case.name, *(f"{each:.1f}" for one, ten in (cpu_ms, peak_mb) for each in (one, ten, ten / one)))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenario", nargs="?", type=Path, default=SYNTHETIC, help="its first sweep point is used")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--rows", type=int, default=1000, help="of the shorter sweep")
+    options = parser.parse_args()
+    try:
+        study = load_scenario(options.scenario)
+        series = load_site(study.scenario.site)
+    except InputError as error:
+        sys.exit(str(error))
+    first = [row for row in study.rows if (row.site_name, row.point) == (study.rows[0].site_name, study.rows[0].point)]
+    rows = [row for row in first if row.case.sizing == "optimize" and fast_engine_takes(row.scenario, row.case)]
+    print(f"{study.name}: {series.hours:,} hours, on {os.cpu_count()} cores")
+    if left_out := [row.case.name for row in first if row not in rows]:
+        print(f"Left out, as they are not sized by the fast engine: {', '.join(left_out)}")
+    baselines, agree = compare_sizings(rows, series) if "sizing" in options.only else ({}, True)
+    if "sweep" in options.only:
+        time_sweeps(options.scenario, options.rows, baselines.get("load-shedding"))
+    if "horizon" in options.only:
+        time_horizons(rows, series)
+    if not agree:
+        print(f"\nThe optima differ by more than {AGREE_TO:g}.", file=sys.stderr)
+    return int(not agree)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
