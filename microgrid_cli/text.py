@@ -24,6 +24,16 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 65536
 
+STRAY_BYTES = "microgrid-stray-bytes"  # an `errors` setting: what is pasted into a file in another encoding
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_western)
+
 
 def encoding_of(data: bytes) -> str:
     """The encoding of a file, or of its start. Raises ValueError, with the cure, if the bytes are not text."""
@@ -60,5 +70,5 @@ def _unmarked(data: bytes) -> str:
 
 def decode(data: bytes) -> str:
     """The text with `\\n` line ends. Raises ValueError, with the cure, if the bytes are not text."""
-    text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
+    text = data.decode(encoding_of(data), errors=STRAY_BYTES).lstrip("\ufeff").rstrip("\0\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

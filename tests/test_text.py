@@ -26,7 +26,7 @@ def test_code_pages_of_other_scripts(encoding, words):
 
 
 def test_one_stray_byte_does_not_spoil_utf8():
-    assert decode("é à ç ô ü ".encode() + b"\xeb end") == "é à ç ô ü \ufffd end"
+    assert decode("é à ç ô ü ".encode() + b"\xeb end") == "é à ç ô ü ë end"
 
 
 @pytest.mark.parametrize("data", [random.Random(0).randbytes(4000), gzip.compress(b"a,b"), b"%PDF-1.7", b"\0\1\2" * 99])

@@ -35,7 +35,8 @@ class _Aligned:
 
 
 def _told(key: KeyPath, table: Table, form: str, notes: Notes, path: Path | None) -> tuple[Source, tuple[str, ...]]:
-    source = Source(dotted(key), form, str(path), table.sha256, details=notes.details, repairs=tuple(notes.repairs))
+    details = ({"sheet": table.sheet} if table.sheet else {}) | notes.details
+    source = Source(dotted(key), form, str(path), table.sha256, details=details, repairs=tuple(notes.repairs))
     return source, tuple(f"{dotted(key)}: {table.name}: {said}." for said in (*notes.repairs, *notes.doubts))
 
 

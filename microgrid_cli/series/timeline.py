@@ -159,11 +159,11 @@ def _elapsed(table: Table, parts: dict[str, Column]) -> tuple[Column, Ints] | No
     return None
 
 
-def _filled_down(column: Column) -> Column:
+def _filled_down(table: Table, column: Column) -> Column:
     """A date that is written once, at the top of its day."""
-    blank = column.where(lambda cell: not tidy(cell)) if column.kind is Kind.STAMP else np.zeros(1, bool)
-    if blank.mean() < 0.9:
+    if sum(bool(tidy(column.cell(row))) for row in range(min(len(table), 48))) > min(len(table), 48) / 10:
         return column
+    blank = column.where(lambda cell: not tidy(cell))
     return column.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
 
 
@@ -217,7 +217,7 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
     date, clock = None, None
     used: list[Column] = []
     for column in ranked:
-        stamps = read_stamps(table, _filled_down(column), spec.date_order)
+        stamps = read_stamps(table, _filled_down(table, column), spec.date_order)
         if stamps.has_date and (date is None or (stamps.has_clock and not spec.time_column)):
             date, clock, used = stamps, stamps if stamps.has_clock else clock, [*used, column]
         elif not stamps.has_date and clock is None:

@@ -113,6 +113,7 @@ def _tidy(grid: Grid, shift_s: int, notes: Notes) -> Grid:
     first, end = int(known[0]) * (known[0] > short), steps if steps - known[-1] <= short + 1 else int(known[-1]) + 1
     rows = None if grid.rows is None else grid.rows[first:end]
     grid = replace(grid, start_s=grid.start_s + int(first) * grid.step_s, values=grid.values[:, first:end], rows=rows)
+    notes.details["period"] = f"{shown(grid.start_s)} to {shown(grid.end_s)}"
     # A year that stops a few days short has a gap at its end, like any other.
     start = moment(grid.start_s)
     lacking_s = (365 + calendar.isleap(start.year + (start.month > 2))) * DAY_S - (grid.end_s - grid.start_s)
@@ -281,8 +282,8 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
         raise table.fault(f"has too few values in column '{main.name}'. Download other dates.")
     grid = _tidy(replace(grid, values=result[None]), shift_s, notes)
     floats = typical is not None or (timeline.floats and spec.start is None)
-    span = f"{shown(grid.start_s)} to {shown(grid.end_s)}"
-    notes.details["period"] = "a typical year" if typical is not None else span + " (year assumed)" * floats
+    if floats:
+        notes.details["period"] = f"{notes.details['period']} (year assumed)" if typical is None else "a typical year"
     lag_hours = (grid.step_s / 2 - into_step_s) / HOUR_S
     return Weather(table, provider.format, grid, fill(grid, spec.gaps), notes, floats, height_m, *place, lag_hours)
 

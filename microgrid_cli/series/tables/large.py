@@ -14,6 +14,7 @@ from microgrid_cli.series.tables.delimited import FORMS, find_delimiter, split_r
 from microgrid_cli.series.tables.layout import HEAD_ROWS, Layout, find_layout, finish, too_wide
 from microgrid_cli.series.tables.numbers import evident_mark
 from microgrid_cli.series.tables.table import Column, Table
+from microgrid_cli.text import STRAY_BYTES
 
 _MAX_LINE = 2**21
 _SPARE_CELLS = 12  # notes and stray delimiters may make a row wider than the header
@@ -21,16 +22,9 @@ _SPARE_CELLS = 12  # notes and stray delimiters may make a row wider than the he
 
 def read_large(blank: Table, path: Path, encoding: str) -> Table:
     """The same table as `read_text` gives, streamed through pandas so that the text is never all in memory."""
-    try:
-        return _stream(blank, path, encoding, "strict" if encoding == "utf-8" else "replace")
-    except UnicodeDecodeError:  # the first accent came after the sample
-        return _stream(blank, path, "cp1252", "replace")
-
-
-def _stream(blank: Table, path: Path, encoding: str, errors: str) -> Table:
     import pandas as pd
 
-    with path.open(encoding=encoding, errors=errors) as file:
+    with path.open(encoding=encoding, errors=STRAY_BYTES) as file:
         head = list(islice(iter(lambda: file.readline(_MAX_LINE), ""), HEAD_ROWS))
     if any(len(line) == _MAX_LINE for line in head):
         raise blank.fault(f"has a line of over {_MAX_LINE:,} characters. Check that it is a table.")
@@ -48,7 +42,7 @@ def _stream(blank: Table, path: Path, encoding: str, errors: str) -> Table:
     first_line, widest = starts[layout.start], max(layout.width + _SPARE_CELLS, *map(len, rows))
 
     def parse(width: int) -> Any:
-        with path.open(encoding=encoding, errors=errors) as file:
+        with path.open(encoding=encoding, errors=STRAY_BYTES) as file:
             for _ in range(first_line - 1):
                 file.readline()
             try:
