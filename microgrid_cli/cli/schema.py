@@ -16,9 +16,16 @@ def schema() -> None:
     \b
     # yaml-language-server: $schema=microgrid.schema.json
     """
+    from microgrid_cli.scenario.base import key
+    from microgrid_cli.scenario.lighting import Lighting
     from microgrid_cli.scenario.schema import ScenarioFile
 
-    whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **ScenarioFile.model_json_schema()}
+    class AnyFile(ScenarioFile, title="ScenarioFile"):
+        """A microgrid scenario, or a lighting study."""
+
+        lighting: Lighting | None = key("Makes this a study for `microgrid lighting`.", "-", None)
+
+    whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **AnyFile.model_json_schema()}
     for section in (whole, *whole["$defs"].values()):
         section.pop("required", None)  # a preset or a file that extends one is only a part of a scenario
         for field in section.get("properties", {}).values():

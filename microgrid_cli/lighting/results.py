@@ -10,7 +10,7 @@ from microgrid_cli.errors import InputError, suggest
 from microgrid_cli.lighting.benefits import appraise, present_cost
 from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLETE, OUT_OF_LIMITS
 from microgrid_cli.lighting.intervals import BLANK_SPENDING, NO_NIGHTS, NOT_ABOVE_ZERO, Sample
-from microgrid_cli.lighting.sources import Sources, sample_key
+from microgrid_cli.lighting.sources import Sources, price_doubts, sample_key
 from microgrid_cli.lighting.study import LightingStudy, Point
 from microgrid_cli.scenario.tree import place_of
 from microgrid_cli.series.types import Floats
@@ -78,6 +78,7 @@ def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResul
     for points in groups.values():
         sample = _sample(sources, points[0], study)
         counts = _status(sample) | _counts(sample)
+        sources.warnings += price_doubts(sample, points[0].scenario)
         for point in points:
             for name, option in point.scenario.lighting.options.items():
                 if cases and name not in cases:

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
+
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.lighting.customers import read_customers
 from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLETE, OUT_OF_LIMITS, nightly_lamp_hours
+from microgrid_cli.lighting.headings import check_header
 from microgrid_cli.lighting.intervals import BLANK_SPENDING, Sample, mean_use, screen
 from microgrid_cli.lighting.readings import FILE_KEYS, read_readings
 from microgrid_cli.lighting.synthetic import synthetic_customers
@@ -15,6 +18,7 @@ from microgrid_cli.scenario.lighting import LightingScenario, TableFile
 from microgrid_cli.series.grid import plural
 from microgrid_cli.series.tables import Table, read_table
 
+_USUAL_LITRES = (0.2, 30)  # a month; assumed, around the thesis's 1 to 20
 _WHY_DROPPED = {
     BEFORE_LEASE: "lie before the customer's lease_start",
     OUT_OF_LIMITS: "have readings outside the limits. Check the units, and the limits under lighting.readings",
@@ -77,12 +81,24 @@ class Sources:
         assert spec.file is not None
         try:
             table = read_table(spec.file, spec.sheet, spec.decimal)
+            check_header(table)
             self.sha256[str(spec.file)] = table.sha256
             self.warnings += [f"{table.name}: {note}." for note in table.notes]
             yield table
         except InputError as error:
             blamed = (replace(each, key=("lighting", section, *(each.key or ["file"]))) for each in error.mistakes)
             raise InputError(*blamed) from None
+
+
+def price_doubts(sample: Sample, scenario: LightingScenario) -> Iterator[str]:
+    """Spending in shillings beside prices in dollars would make every option look a bargain."""
+    spending = sample.customers.kerosene[sample.customers.kerosene > 0]
+    litres = float(np.median(spending)) / scenario.lighting.kerosene.price_per_litre if len(spending) else None
+    if litres is not None and not _USUAL_LITRES[0] <= litres <= _USUAL_LITRES[1]:
+        yield (
+            f"The median customer buys {litres:.3g} litres of kerosene a month, which is unlikely for light. "
+            f"Check that the spending is for a month, and that it and every price are in {scenario.economics.currency}."
+        )
 
 
 def _doubts(sample: Sample, nights: Nights | None) -> Iterator[str]:

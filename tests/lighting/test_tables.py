@@ -52,6 +52,12 @@ def test_readings_misunderstood_give_no_figures_and_a_hint(appraise, readings, h
     assert hint in " ".join(results.warnings)
 
 
+@pytest.mark.parametrize(("spending", "is_doubted"), [(400, True), (0.04, True), (4, False), (0, False)])
+def test_spending_in_another_currency_is_doubted(appraise, spending, is_doubted):
+    warnings = appraise(f"kerosene,lamp_hours\n{spending},9\n").warnings
+    assert any("litres of kerosene" in warning for warning in warnings) == is_doubted
+
+
 def test_the_lease_starts_the_record_and_strangers_are_named(appraise):
     customers = "customer,kerosene,lease_start\n007,4,14/03/2015\nb,4,\n"
     results = appraise(customers, PLAIN + "c,2015-03-13 19:00,12,0\n")
@@ -67,6 +73,7 @@ def test_the_lease_starts_the_record_and_strangers_are_named(appraise):
         ("customer,kerosene,lamp_hours\na,4,9\nb,-4,9\n", None, "line 3: '-4' .* is negative"),
         ("customer,kerosene,lamp_hours\na,4,9\nb,4,9\nc,lots,9\n", None, "line 4: 'lots' .* not a number"),
         ("customer,kerosene,lamp_hours\na,4,9\na,5,9\n", None, "line 3: 'a' .* twice"),
+        ("customer,kerosene,lamp_hours\na,lots,9\nb,4,9\nc,4,9\n", None, "'lots' .* not a number"),
         ("customer,kerosene,lamp_hours\na,4,369\n", None, "one night"),
         ("customer,Kerosene (litres),lamp_hours\na,4,9\n", None, "money a month"),
         ("customer,Kerosene (per week),lamp_hours\na,4,9\n", None, "money a month"),
