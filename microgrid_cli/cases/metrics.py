@@ -1,5 +1,7 @@
 """A design's figures of energy, reliability and size."""
 
+from functools import reduce
+
 import numpy as np
 
 from microgrid_cli.cases.design import Design
@@ -11,6 +13,7 @@ from microgrid_cli.series.metrics import by_hour_of_day, daytime_fraction, peak_
 from microgrid_cli.series.types import Floats
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+HOURS = tuple(f"{hour:02d}" for hour in range(24))
 
 
 def energy_figures(design: Design) -> dict[str, float]:
@@ -61,8 +64,11 @@ def service_figures(design: Design, energy: dict[str, float]) -> Figures:
 
 def longest_spell(holds: np.ndarray) -> int:
     """In hours, where the period's end joins its start."""
-    breaks = np.flatnonzero(~holds)
-    return int(np.diff(breaks, append=breaks[0] + len(holds)).max()) - 1 if len(breaks) else len(holds)
+    changes = np.flatnonzero(holds != np.concatenate((holds[-1:], holds[:-1])))
+    if not len(changes):
+        return len(holds) if holds[0] else 0
+    lengths = np.concatenate((changes[1:], changes[:1] + len(holds))) - changes
+    return int(lengths[holds[changes]].max())
 
 
 def size_figures(design: Design) -> Figures:
@@ -86,9 +92,12 @@ def unserved_by_load(design: Design) -> dict[str, Floats]:
     if not design.dispatch.unserved_kw.any():
         return {}
     lapsed = {name: kw for response in design.responses.values() for name, kw in response.lapsed_kw.items()}
-    lapsed_kw = sum(lapsed.values())
-    lost = ratio(design.dispatch.unserved_kw - lapsed_kw, design.dispatch.load_kw - lapsed_kw).clip(0, 1)
-    return {name: kw * lost + lapsed.get(name, 0) * (1 - lost) for name, kw in design.loads_kw.items()}
+    unserved_kw, load_kw = design.dispatch.unserved_kw, design.dispatch.load_kw
+    for kw in lapsed.values():
+        unserved_kw, load_kw = unserved_kw - kw, load_kw - kw
+    lost = ratio(unserved_kw, load_kw).clip(0, 1)
+    shares = {name: kw * lost for name, kw in design.loads_kw.items()}
+    return shares | {name: shares[name] + kw * (1 - lost) for name, kw in lapsed.items()}
 
 
 def served_by_hour(design: Design, unserved_kw: dict[str, Floats]) -> dict[str, list[float]]:
@@ -104,12 +113,12 @@ def breakdown(
 ) -> dict[str, dict[str, float]]:
     """A year's energy by season, hour of the day and load."""
     series = design.demand.series
-    days = by_day(np.sum(list(loads_kw.values()), axis=0)) * series.per_year
+    days = by_day(reduce(np.add, loads_kw.values())) * series.per_year
     months_kwh = np.bincount(series.months, days.sum(axis=1), minlength=13).tolist()
-    groups = seasons or {name: [month] for month, name in enumerate(MONTHS, 1)}
+    by_season = {name: sum(months_kwh[month] for month in months) for name, months in (seasons or {}).items()}
     return {
-        "season": {name: sum(months_kwh[month] for month in months) for name, months in groups.items()},
-        "hour": {f"{hour:02d}": kwh for hour, kwh in enumerate(days.sum(axis=0).tolist())},
+        "season": by_season or dict(zip(MONTHS, months_kwh[1:], strict=True)),
+        "hour": dict(zip(HOURS, days.sum(axis=0).tolist(), strict=True)),
         "load": {name: float(kw.sum()) * series.per_year for name, kw in loads_kw.items()},
     }
 

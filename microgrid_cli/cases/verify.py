@@ -7,36 +7,63 @@ import numpy as np
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import TOLERANCE, Dispatch, Solution
 from microgrid_cli.series.types import Floats
+from microgrid_cli.simulation.compiled import compiled
+
+_LAWS = (
+    "a flow is negative",
+    "supply differs from use",
+    "the battery charges and discharges at once",
+    "the charge does not follow the flows",
+    "the charge leaves its band",
+    "the battery's power limit is passed",
+    "the generator's limit is passed",
+    "the grid's limit is passed",
+)
 
 
 def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatch) -> Iterator[str]:
-    """Each law or rating that some hour breaks. A NaN breaks them all."""
+    """Each law or rating that some hour breaks. A NaN breaks any that reads it."""
     storage, battery_kwh, flows = problem.storage, sizes.get("battery", 0), dispatch
     slack_kw = TOLERANCE * max(float(problem.load_kw.max()), float(flows.load_kw.max()), 1e-6 * battery_kwh)
-    supply_kw = sum(flows.renewables_kw.values(), flows.diesel_kw + flows.grid_kw + flows.discharge_kw)
-    use_kw = flows.served_kw + flows.charge_kw + flows.spilled_kw + flows.losses_kw
-    in_kw, out_kw = flows.charge_kw / storage.inverter_efficiency, flows.discharge_kw * storage.inverter_efficiency
-    stored_kwh = flows.soc_kwh - storage.soc_min * battery_kwh
-    before_kwh = np.roll(stored_kwh, 1)
-    if flows.start_kwh is not None:
-        before_kwh[0] = flows.start_kwh - storage.soc_min * battery_kwh
-    gain_kwh = in_kw * storage.charge_efficiency - out_kw / storage.discharge_efficiency
+    floor_kwh, start_kwh = (
+        storage.soc_min * battery_kwh,
+        flows.soc_kwh[-1] if flows.start_kwh is None else flows.start_kwh,
+    )
+    made_kw = sum(flows.renewables_kw.values(), flows.diesel_kw + flows.grid_kw)
+    powers = flows.served_kw, flows.unserved_kw, flows.spilled_kw, flows.losses_kw, flows.charge_kw, flows.discharge_kw
+    efficiencies = storage.inverter_efficiency, storage.charge_efficiency, storage.discharge_efficiency
+    ratings = floor_kwh, storage.usable * battery_kwh, problem.power_limit_kw(sizes), 1 - storage.self_discharge
+    before_kwh = np.concatenate(([start_kwh], flows.soc_kwh[:-1]))
+    terms = map(float, (*efficiencies, *ratings, slack_kw))
+    broken = list(_broken_laws(made_kw, flows.diesel_kw, flows.grid_kw, *powers, before_kwh, flows.soc_kwh, *terms))
     allowed = problem.generator.allowed if problem.generator else None
-    powers = (flows.served_kw, flows.unserved_kw, flows.diesel_kw, flows.grid_kw, flows.spilled_kw, in_kw, out_kw)
-    excess = {
-        "a flow is negative": -np.array([kw.min() for kw in powers]),
-        "supply differs from use": np.abs(supply_kw - use_kw),
-        "the battery charges and discharges at once": np.minimum(in_kw, out_kw),
-        "the charge does not follow the flows": np.abs(
-            stored_kwh - (1 - storage.self_discharge) * before_kwh - gain_kwh
-        ),
-        "the charge leaves its band": np.maximum(-stored_kwh, stored_kwh - storage.usable * battery_kwh),
-        "the battery's power limit is passed": in_kw + out_kw - problem.power_limit_kw(sizes),
-        "the generator's limit is passed": flows.diesel_kw
-        - sizes.get("diesel", 0) * (1 if allowed is None else allowed),
-        "the grid's limit is passed": flows.grid_kw - (problem.grid.limit_kw if problem.grid else 0),
-    }
-    yield from (fault for fault, amounts in excess.items() if not amounts.max() <= slack_kw)
+    diesel_kw = sizes.get("diesel", 0) * (1 if allowed is None else allowed)
+    for kw, most_kw in ((flows.diesel_kw, diesel_kw), (flows.grid_kw, problem.grid.limit_kw if problem.grid else 0)):
+        broken.append(not (kw <= most_kw + slack_kw).all())
+    yield from (fault for fault, hours in zip(_LAWS, broken, strict=True) if hours)
+
+
+@compiled
+def _broken_laws(
+    made_kw: Floats, diesel_kw: Floats, grid_kw: Floats, served_kw: Floats, unserved_kw: Floats, spilled_kw: Floats,
+    losses_kw: Floats, charge_kw: Floats, discharge_kw: Floats, before_kwh: Floats, soc_kwh: Floats,
+    eta_inverter: float, eta_c: float, eta_d: float, floor_kwh: float, usable_kwh: float, limit_kw: float, kept: float,
+    slack: float,
+) -> tuple[int, ...]:  # fmt: skip
+    """How many hours break each of the first `_LAWS`."""
+    negative = unbalanced = both = adrift = outside = too_fast = 0
+    for hour in range(len(made_kw)):
+        in_kw, out_kw = charge_kw[hour] / eta_inverter, discharge_kw[hour] * eta_inverter
+        use_kw = served_kw[hour] + charge_kw[hour] + spilled_kw[hour] + losses_kw[hour]
+        stored_kwh, gain_kwh = soc_kwh[hour] - floor_kwh, in_kw * eta_c - out_kw / eta_d
+        for kw in (served_kw[hour], unserved_kw[hour], diesel_kw[hour], grid_kw[hour], spilled_kw[hour], in_kw, out_kw):
+            negative += not kw >= -slack
+        unbalanced += not abs(made_kw[hour] + discharge_kw[hour] - use_kw) <= slack
+        both += not (in_kw <= slack) | (out_kw <= slack)
+        adrift += not abs(stored_kwh - kept * (before_kwh[hour] - floor_kwh) - gain_kwh) <= slack
+        outside += not (stored_kwh >= -slack) & (stored_kwh <= usable_kwh + slack)
+        too_fast += not in_kw + out_kw <= limit_kw + slack
+    return negative, unbalanced, both, adrift, outside, too_fast
 
 
 def limit_faults(problem: Problem, solution: Solution, dispatch: Dispatch) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """What every engine gives back, and the ways in which it can fail to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from microgrid_cli.model.problem import Response
 from microgrid_cli.series.types import Floats
@@ -53,6 +54,6 @@ class Dispatch:
     soc_kwh: Floats  # at the end of the hour
     start_kwh: float | None = None  # before the first hour; None where that is the last hour's charge
 
-    @property
+    @cached_property
     def served_kw(self) -> Floats:
         return self.load_kw - self.unserved_kw

@@ -181,7 +181,7 @@ class Technologies(Section):
 
     @property
     def present(self) -> dict[str, Technology]:
-        return {name: technology for name, technology in self if technology is not None}
+        return {name: technology for name, technology in vars(self).items() if technology is not None}
 
 
 SIZE_COLUMNS = {

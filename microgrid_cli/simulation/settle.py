@@ -23,16 +23,18 @@ def settle(problem: Problem, solution: Solution, load_kw: Floats) -> Dispatch:
     usable_kwh, limit_kw = float(storage.usable * sizes.get("battery", 0)), float(problem.power_limit_kw(sizes))
     eta_c, eta_d = float(storage.charge_efficiency), float(storage.discharge_efficiency)
     flow_kw, stored_kwh = cycle(net_kw, usable_kwh, limit_kw, eta_c, eta_d, float(storage.self_discharge))
-    spilled_kw, unserved_kw = np.maximum(net_kw - flow_kw, 0), np.maximum(flow_kw - net_kw, 0)
+    spilled_kw, unserved_kw = np.maximum(net_kw - flow_kw, none), flow_kw - net_kw
     rounding_kw = load_kw.max() * TOLERANCE * (0.5 if problem.max_unserved_kwh == 0 else 0.1)
     unserved_kw[unserved_kw <= rounding_kw] = 0
-    if not storage.self_discharge:  # or holding energy back would lose some
-        _gather(flow_kw, stored_kwh, unserved_kw, usable_kwh, limit_kw, eta_d)
+    if not storage.self_discharge and unserved_kw.any():  # with a leak, holding energy back would lose some
+        origin = int(np.argmax(stored_kwh)) + 1  # so that no spell is cut by the end of the period
+        order = np.concatenate((np.arange(origin, len(net_kw)), np.arange(origin)))
+        _gather(order, flow_kw, stored_kwh, unserved_kw, usable_kwh, limit_kw, eta_d)
         unserved_kw[unserved_kw <= rounding_kw] = 0
     needed = []
     for kw in chosen:  # nothing is burnt, bought or cut in order to be spilt
         needed.append(none if kw is None else kw - np.minimum(kw, spilled_kw))
-        spilled_kw = spilled_kw if kw is None else np.maximum(spilled_kw - kw, 0)
+        spilled_kw = spilled_kw if kw is None else np.maximum(spilled_kw - kw, none)
     diesel_kw, grid_kw, curtailed_kw = needed
     charge_kw, discharge_kw, losses_kw = storage.at_terminals(flow_kw)
     return Dispatch(
@@ -55,41 +57,47 @@ def cycle(
     net_kw: Floats, usable_kwh: float, limit_kw: float, eta_c: float, eta_d: float, leak: float
 ) -> tuple[Floats, Floats]:
     """The flow from the bus into the battery and the usable charge, over a period that ends as it starts."""
-    # The end charge is clip(kept x start + drift, from_empty, from_full), so one pass finds its fixed point.
-    from_empty, from_full, drift, kept = 0.0, usable_kwh, 0.0, 1.0
-    for net in net_kw:
-        gain = min(net, limit_kw) * eta_c if net > 0 else max(net, -limit_kw) / eta_d
-        from_empty = min(max(from_empty * (1 - leak) + gain, 0.0), usable_kwh)
-        from_full = min(max(from_full * (1 - leak) + gain, 0.0), usable_kwh)
-        drift, kept = drift * (1 - leak) + gain, kept * (1 - leak)
+    hours = len(net_kw)
+    flow_kw, stored_kwh = np.empty(hours), np.empty(hours)
+    for hour in range(hours):  # the gain in charge, were there room for any
+        net = _clip(net_kw[hour], -limit_kw, limit_kw)
+        flow_kw[hour] = net * eta_c if net > 0 else net / eta_d
+    # The end charge is clip(kept x start + drift, from_empty, from_full), so one pass finds its fixed point. The last
+    # week is enough if the battery fills or empties in it.
+    for first in (max(hours - LOOK_BACK_HOURS, 0), 0):
+        from_empty, from_full, drift, kept = 0.0, usable_kwh, 0.0, 1.0
+        for hour in range(first, hours):
+            from_empty = _clip(from_empty * (1 - leak) + flow_kw[hour], 0.0, usable_kwh)
+            from_full = _clip(from_full * (1 - leak) + flow_kw[hour], 0.0, usable_kwh)
+            drift, kept = drift * (1 - leak) + flow_kw[hour], kept * (1 - leak)
+        if from_empty == from_full:
+            break
     level = from_full if drift >= 0 else from_empty
     if kept < 1:
-        level = min(max(drift / (1 - kept), from_empty), from_full)
-    flow_kw, stored_kwh = np.empty(len(net_kw)), np.empty(len(net_kw))
-    for hour, net in enumerate(net_kw):
-        level *= 1 - leak
-        if net > 0:
-            flow_kw[hour] = min(net, limit_kw, (usable_kwh - level) / eta_c)
-            level = min(level + flow_kw[hour] * eta_c, usable_kwh)
-        else:
-            flow_kw[hour] = max(net, -limit_kw, -level * eta_d)
-            level = max(level + flow_kw[hour] / eta_d, 0.0)
-        stored_kwh[hour] = level
+        level = _clip(drift / (1 - kept), from_empty, from_full)
+    for hour in range(hours):
+        held = level * (1 - leak)
+        stored_kwh[hour] = level = _clip(held + flow_kw[hour], 0.0, usable_kwh)
+        flow_kw[hour] = _clip(_clip(net_kw[hour], -limit_kw, limit_kw), -held * eta_d, (usable_kwh - held) / eta_c)
     return flow_kw, stored_kwh
 
 
 @compiled
 def _gather(
-    flow_kw: Floats, stored_kwh: Floats, unserved_kw: Floats, usable_kwh: float, limit_kw: float, eta_d: float
+    order: np.ndarray,
+    flow_kw: Floats,
+    stored_kwh: Floats,
+    unserved_kw: Floats,
+    usable_kwh: float,
+    limit_kw: float,
+    eta_d: float,
 ) -> None:
-    """Put the same deficit into fewer hours, in place.
+    """Put the same deficit into fewer hours, in place, taking the hours in `order`.
 
     When the battery runs out, energy is held back from the heaviest hours since it was last full, to carry lighter
     ones whole. Within one spell without charging this gives the fewest hours possible; across spells it is greedy.
     """
     hours, tiny = len(flow_kw), 1e-12 * usable_kwh
-    origin = int(np.argmax(stored_kwh))  # so that no spell is cut by the end of the period
-    order = np.concatenate((np.arange(origin + 1, hours), np.arange(origin + 1)))
     spell_start = 0
     for end in range(hours + 1):
         if end < hours and flow_kw[order[end]] <= 0:
@@ -124,3 +132,9 @@ def _gather(
             debt -= best_kw
             for step in range(best, end):
                 stored_kwh[order[step]] += best_kw / eta_d
+
+
+@compiled
+def _clip(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high

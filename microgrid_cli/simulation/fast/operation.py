@@ -44,13 +44,13 @@ class Trials:
     """Runs designs one after another, and keeps the workings of the last."""
 
     def __init__(self, operation: Operation) -> None:
-        self.operation, self.subsets = operation, 2 ** len(operation.sources)
+        self.operation, shape = operation, operation.series.shape[1:]
         self.merit = order = merit(len(operation.sources), operation.round_trip)
         self.short = np.empty(len(order.masks))
-        self.work = np.empty((self.subsets + len(self.short) + 2, *operation.series.shape[1:]))
+        self.surplus, wanted = np.empty((2 ** len(operation.sources), *shape)), np.empty((len(self.short), *shape))
         self.plane = np.empty(len(operation.sizes) + len(operation.sources) + 2)
         site = operation.series, operation.battery, operation.diesel
-        self.arguments = self.plane, *site, order.masks, order.prices, order.widths, self.work, self.short
+        self.arguments = self.plane, *site, order.masks, order.prices, order.widths, self.surplus, wanted, self.short
 
     def run(self, design: Floats) -> tuple[float, float]:
         """How much more the design loses than it allows for, and how much of that its `plane` shows."""
@@ -62,7 +62,7 @@ class Trials:
         if not operation.sources:
             return {}
         room, limit = operation.per_kwh * battery_kwh / operation.unit_kw, limit_kw / operation.unit_kw
-        surplus = self.work[: self.subsets].transpose(0, 2, 1).reshape(self.subsets, -1)
+        surplus = self.surplus.transpose(0, 2, 1).reshape(len(self.surplus), -1)
         flat_out, covered = self.merit.masks.T
         gains = (np.clip(surplus, 0, limit) * operation.round_trip)[flat_out] + np.minimum(surplus, 0)[covered]
         power = schedule(allowed, self.short, gains, room, limit, operation.round_trip)

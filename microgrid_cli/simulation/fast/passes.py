@@ -82,83 +82,101 @@ def _run(
 
 
 @compiled
-def _plane(
-    load: Floats, output: Floats, capacity: Floats, prices: Floats, price: Floats, worth: Floats, round_trip: float,
-    kept: float, sums: Floats,
-) -> None:  # fmt: skip
-    """The dual objective of operation, by day: per unit of charge, of power, of load, each renewable and source.
+def _surpluses(x: Floats, series: Floats, sources: int, diesel: int, surplus: Floats) -> None:
+    """Supply less load, with each subset of the sources flat out. They are added in one order, so ties are exact."""
+    renewables, hours, days = len(series) - 1 - sources, series.shape[1], series.shape[2]
+    for hour in range(hours):
+        for day in range(days):
+            surplus[0, hour, day] = -series[0, hour, day]
+        for each in range(renewables):
+            kw = x[each]
+            for day in range(days):
+                surplus[0, hour, day] += kw * series[1 + each, hour, day]
+    for each in range(sources):
+        kw, capacity = (
+            clip(x[renewables + DIESEL], 0.0, np.inf) if each == diesel else 1.0,
+            series[1 + renewables + each],
+        )
+        for mask in range(1 << each):
+            without, with_it = surplus[mask], surplus[mask + (1 << each)]
+            for hour in range(hours):
+                for day in range(days):
+                    with_it[hour, day] = without[hour, day] + kw * capacity[hour, day]
 
-    Any `price` of power between 0 and 1 and any `worth` of charge are dual feasible, so the plane holds for every
-    design, even one on a kink.
+
+@compiled
+def _dual(
+    series: Floats, masks: np.ndarray, prices: Floats, widths: Floats, surplus: Floats, wanted: Floats, ahead: Floats,
+    room: float, limit: float, round_trip: float, kept: float,
+) -> Floats:  # fmt: skip
+    """The terms of the dual of operation: one for each series, then what more room and more power would save.
+
+    Any price of power between 0 and 1 and any worth of charge are dual feasible, so these terms bound every design,
+    even one on a kink. Each tie goes the way that a little more supply would take it, which makes the bound tight.
     """
-    hours, days = load.shape
-    for term in range(len(sums)):
+    count, hours, days = series.shape
+    sums, price, worth, later = np.empty((count + 2, days)), np.empty(days), np.empty(days), np.empty(days)
+    for term in range(count + 2):
         for day in range(days):
             sums[term, day] = 0.0
-    for hour in range(hours):
-        if hour:
-            for day in range(days):
-                sums[0, day] += clip(worth[hour, day] * kept - worth[hour - 1, day], 0.0, np.inf)
+    for hour in range(hours - 1, -1, -1):
         for day in range(days):
-            paid, stored = price[hour, day], worth[hour, day]
-            sums[1, day] += clip(stored * round_trip - paid, 0.0, np.inf) + clip(paid - stored, 0.0, np.inf)
-            sums[2, day] += paid * load[hour, day]
-        for each in range(len(output)):
+            price[day], worth[day], later[day] = 0.0, 0.0, 0.0
+        for state in range(len(masks)):
+            width, flat_out, covered = widths[state], masks[state, 0], masks[state, 1]
+            for day in range(days if width else 0):
+                spare, owed, charge = (
+                    surplus[flat_out, hour, day],
+                    surplus[covered, hour, day],
+                    wanted[state, hour, day],
+                )
+                carried = ahead[state, day] * kept
+                stored = 1.0 if charge < 0 else (0.0 if charge >= room else carried)
+                charging = stored * round_trip if (spare >= 0) & (spare < limit) else 0.0
+                price[day] += width * (1.0 if owed < -limit else (stored if owed < 0 else charging))
+                worth[day] += width * stored
+                later[day] += width * carried
+                ahead[state, day] = stored
+        for day in range(days):
+            paid, stored = price[day], worth[day]
+            sums[count, day] += clip(later[day] - stored, 0.0, np.inf)
+            sums[count + 1, day] += clip(stored * round_trip - paid, 0.0, np.inf) + clip(paid - stored, 0.0, np.inf)
+        for term in range(count):
+            own = prices[term + len(prices) - count] if term + len(prices) >= count else 0.0
             for day in range(days):
-                sums[3 + each, day] += price[hour, day] * output[each, hour, day]
-        for each in range(len(capacity)):
-            term, own = 3 + len(output) + each, prices[each]
-            for day in range(days):
-                sums[term, day] += clip(price[hour, day] - own, 0.0, np.inf) * capacity[each, hour, day]
-    for day in range(days):
-        sums[0, day] += clip(worth[0, day] * kept - worth[hours - 1, day - 1], 0.0, np.inf)
-    for term in range(len(sums)):
+                sums[term, day] += clip(price[day] - own, 0.0, np.inf) * series[term, hour, day]
+    means = np.empty(count + 2)
+    for term in range(count + 2):
         total = 0.0
         for day in range(days):
             total += sums[term, day]
-        sums[term, 0] = total
+        means[term] = total / (hours * days)
+    return means
 
 
 @compiled
 def cut(
     x: Floats, row: Floats, series: Floats, battery: Floats, diesel: int, masks: np.ndarray, prices: Floats,
-    widths: Floats, work: Floats, short: Floats,
+    widths: Floats, surplus: Floats, wanted: Floats, short: Floats,
 ) -> tuple[float, float]:  # fmt: skip
     """Write the plane at `x` into `row`. Gives how far `x` understates its loss by the passes, and by the plane.
 
     `series` is the load, each renewable's output and each source's capacity; that of source `diesel` is per kW.
     `battery` is the charge per kWh of size, the round trip, the share kept each hour, the C-rate (0 for none), and 1 if
-    there is an inverter. `work` is left with the surplus under each mask, and `short` with each state's shortfall.
+    there is an inverter. `surplus` is filled for each mask, and `wanted` and `short` for each state.
     """
-    sources, size = prices.shape[1], len(x)
-    renewables, hours, days = len(series) - 1 - sources, series.shape[1], series.shape[2]
-    load, output, capacity = series[0], series[1 : 1 + renewables], series[1 + renewables :]
-    per_kwh, round_trip, kept, c_rate = battery[0], battery[1], battery[2], battery[3]
+    sources, size, count = prices.shape[1], len(x), len(series)
+    renewables = count - 1 - sources
+    per_kwh, round_trip, kept, c_rate, has_inverter = battery[0], battery[1], battery[2], battery[3], battery[4]
     battery_kwh = clip(x[renewables + BATTERY], 0.0, np.inf)
-    by_inverter = clip(x[renewables + INVERTER], 0.0, np.inf) if battery[4] else np.inf
+    by_inverter = clip(x[renewables + INVERTER], 0.0, np.inf) if has_inverter else np.inf
     by_rate = c_rate * battery_kwh if c_rate else np.inf
     room, limit = per_kwh * battery_kwh, clip(by_rate, 0.0, by_inverter)
 
-    surplus = work[0]
-    for hour in range(hours):
-        for day in range(days):
-            surplus[hour, day] = -load[hour, day]
-        for each in range(renewables):
-            kw = x[each]
-            for day in range(days):
-                surplus[hour, day] += kw * output[each, hour, day]
-    for each in range(sources):
-        kw = clip(x[renewables + DIESEL], 0.0, np.inf) if each == diesel else 1.0
-        for mask in range(1 << each):
-            without, with_it = work[mask], work[mask + (1 << each)]
-            for hour in range(hours):
-                for day in range(days):
-                    with_it[hour, day] = without[hour, day] + kw * capacity[each, hour, day]
-
-    wanted, price, worth = work[1 << sources :], work[-2], work[-1]
-    ahead = np.empty((len(masks), days))
+    _surpluses(x, series, sources, diesel, surplus)
+    ahead = np.empty((len(masks), series.shape[2]))
     for state in range(len(masks)):
-        flat_out, covered = work[masks[state, 0]], work[masks[state, 1]]
+        flat_out, covered = surplus[masks[state, 0]], surplus[masks[state, 1]]
         short[state] = _run(flat_out, covered, room, limit, round_trip, kept, wanted[state], ahead[state])
     lost, corner = -np.inf, 0
     for each in range(len(prices)):
@@ -170,44 +188,20 @@ def cut(
         if bound > lost:
             lost, corner = bound, each
 
-    # Every tie goes the way that a little more supply would take it, so the states' prices add up to the best ones.
-    for hour in range(hours - 1, -1, -1):
-        for day in range(days):
-            price[hour, day], worth[hour, day] = 0.0, 0.0
-        for state in range(len(masks)):
-            width = widths[corner, state]
-            if width:
-                flat_out, covered, charge, after = (
-                    work[masks[state, 0]],
-                    work[masks[state, 1]],
-                    wanted[state],
-                    ahead[state],
-                )
-                for day in range(days):
-                    spare, owed, later = flat_out[hour, day], covered[hour, day], after[day] * kept
-                    stored = 1.0 if charge[hour, day] < 0 else (0.0 if charge[hour, day] >= room else later)
-                    charging = stored * round_trip if (spare >= 0) & (spare < limit) else 0.0
-                    paid = 1.0 if owed < -limit else (stored if owed < 0 else charging)
-                    after[day] = stored
-                    price[hour, day] += width * paid
-                    worth[hour, day] += width * stored
-
-    sums = np.empty((3 + renewables + sources, days))
-    _plane(load, output, capacity, prices[corner], price, worth, round_trip, kept, sums)
-    share = 1 / (hours * days)
+    terms = _dual(series, masks, prices[corner], widths[corner], surplus, wanted, ahead, room, limit, round_trip, kept)
     for each in range(renewables):
-        row[each] = sums[3 + each, 0] * share
-    row[renewables + BATTERY] = (sums[0, 0] * per_kwh + (sums[1, 0] * c_rate if by_rate < by_inverter else 0.0)) * share
-    row[renewables + INVERTER] = sums[1, 0] * share if by_inverter <= by_rate and battery[4] else 0.0
-    row[renewables + DIESEL], row[size - 1], row[size] = 0.0, 1.0, sums[2, 0] * share
+        row[each] = terms[1 + each]
+    row[renewables + BATTERY] = terms[count] * per_kwh + (terms[count + 1] * c_rate if by_rate < by_inverter else 0.0)
+    row[renewables + INVERTER] = terms[count + 1] if has_inverter and by_inverter <= by_rate else 0.0
+    row[renewables + DIESEL], row[size - 1], row[size] = 0.0, 1.0, terms[0]
     for each in range(sources):
         row[renewables + SOURCES + each] = prices[corner, each]
         if each == diesel:
-            row[renewables + DIESEL] = sums[3 + renewables + each, 0] * share
+            row[renewables + DIESEL] = terms[1 + renewables + each]
         else:
-            row[size] -= sums[3 + renewables + each, 0] * share
-    broken, terms = row[size], 1.0
+            row[size] -= terms[1 + renewables + each]
+    broken, scale = row[size], 1.0
     for each in range(size):
         broken -= row[each] * x[each]
-        terms += abs(row[each] * x[each])
-    return (lost - x[size - 1]) / terms, broken / terms
+        scale += abs(row[each] * x[each])
+    return (lost - x[size - 1]) / scale, broken / scale
