@@ -1,5 +1,6 @@
 """The `microgrid` command. A command's module imports the model only once it is called, so help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -53,6 +54,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this process does no algebra that threads would speed up
+    gc.set_threshold(50_000)  # a long sweep makes millions of objects, and no cycles
     try:
         with interruptible():
             app(prog_name="microgrid")

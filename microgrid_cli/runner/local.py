@@ -17,6 +17,7 @@ from microgrid_cli.runner.store import Packed
 from microgrid_cli.series.types import SiteSeries
 
 BATCH_S = 0.3
+POLL_S = 0.02  # waking for each row would cost a tenth of a fast one
 # A further worker costs a start-up and its memory, so each must have this much to do.
 ROWS_A_WORKER, SECONDS_A_WORKER = 4, 2.0
 BYTES_A_WORKER = 600_000_000
@@ -74,8 +75,9 @@ def solve_locally(
                     worker = Worker()
                     workers[worker] = threading.Thread(target=drive, args=(worker,), daemon=True)
                     workers[worker].start()
-            with suppress(queue.Empty):
-                if isinstance(result := results.get(timeout=0.5), Exception):
+            time.sleep(POLL_S)
+            for _ in range(results.qsize()):
+                if isinstance(result := results.get(), Exception):
                     raise result
                 finished(result)
                 to_come -= 1
