@@ -30,7 +30,7 @@ def search(setting: Setting) -> tuple[Sizes, Table]:
     history = list((seek.swarm if settings.method == "swarm" else seek.grid)(box, trials.judge, first, settings))
     sizes = trials.sizes(history[-1].point)
     if history[-1].score[0] > 0:
-        raise InfeasibleError(trials.why_infeasible(sizes))
+        raise InfeasibleError(trials.why_infeasible(history[-1].point))
     table: Table = {
         "iteration": list(range(1, len(history) + 1)),
         "annual_cost": [None if each.score[0] else each.score[1] for each in history],
@@ -38,11 +38,20 @@ def search(setting: Setting) -> tuple[Sizes, Table]:
     return sizes, table | {SIZE_COLUMNS[name]: [trials.sizes(each.point)[name] for each in history] for name in sizes}
 
 
+def _peak_kw(setting: Setting) -> float:
+    """Where the design must hold in a share of the draws, the peak that this share stays within."""
+    peak_kw, uncertainty = float(setting.controller.demand.series.demand_kw.max()), setting.scenario.uncertainty
+    if not (uncertainty and (share := setting.scenario.search.confidence_fraction)):
+        return peak_kw
+    peaks_kw = sorted(float(setting.drawn(draw).demand.series.demand_kw.max()) for draw in range(uncertainty.draws))
+    return max(peak_kw, peaks_kw[math.ceil(share * uncertainty.draws - 1e-9) - 1])
+
+
 def _assets(setting: Setting) -> dict[str, Asset]:
     assets, inverter = dict(setting.controller.problem.assets), setting.scenario.technologies.inverter
     if inverter and setting.scenario.search.inverter == "peak-load":
         asset = assets["inverter"]
-        size = asset.rounded_up(float(setting.controller.demand.series.demand_kw.max()) / inverter.efficiency)
+        size = asset.rounded_up(_peak_kw(setting) / inverter.efficiency)
         if size > asset.high:
             raise InfeasibleError(
                 f"technologies.inverter.max_kw is {asset.high:g}, and the peak load needs {size:.4g}."
@@ -162,8 +171,8 @@ class _Trials:
         room = np.where(unit > 0, unit * np.floor(room / np.where(unit > 0, unit, 1) + 1e-9), room)
         return Box(low, np.clip(low + room, first.point, self.limits.high), unit), first
 
-    def why_infeasible(self, sizes: Sizes) -> str:
-        problem, target = self.problem, self.setting.target_fraction
+    def why_infeasible(self, point: Floats) -> str:
+        problem, target, sizes = self.problem, self.setting.target_fraction, self.sizes(point)
         lost = mean(self.controller.usages([sizes])[0].unserved_kwh) / self.controller.demand_kwh
         limits = [
             f"technologies.{name}.max_{SIZE_COLUMNS[name].rpartition('_')[2]} = {asset.high:g}"
@@ -174,8 +183,11 @@ class _Trials:
             limits.append(f"economics.capital_budget = {problem.capital_budget:g}")
         if problem.min_renewable_fraction:
             limits.append(f"technologies.diesel.min_renewable_fraction = {problem.min_renewable_fraction:g}")
+        if self.assets != problem.assets:
+            limits.append("search.inverter = peak-load")
         aim = f"meets reliability.max_unserved_fraction = {target:g}" if target else "serves all load"
         if share := self.scenario.search.confidence_fraction:
             aim += f" in {share:.0%} of the draws"
+            lost = max(lost, target + self.misses.get(point.tobytes(), -target))
         within = f"within {' and '.join(limits)}" if limits else "with these technologies"
         return f"The search found no design that {aim} {within}. The nearest has an unserved fraction of {lost:.4g}."

@@ -46,6 +46,7 @@ def run(
     ] = None,
     engine: Annotated[Engine | None, Option(help="What solves each row. Both find the same optimum.")] = None,
     solver: Annotated[str | None, Option(metavar="NAME", help="The solver behind cvxpy. Default: Clarabel.")] = None,
+    replay: Annotated[bool, Option("--replay", help="Also run each design by rules, without foresight.")] = False,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="A row that takes longer fails.")] = None,
     jobs: Annotated[
         int | None, Option(metavar="N", min=1, help="Worker processes. Default: the cores, given enough work.")
@@ -65,7 +66,7 @@ def run(
     from microgrid_cli import api
     from microgrid_cli.cli.progress import Progress
 
-    flags = {"engine": engine, "solver.name": solver, "solver.time_limit_s": time_limit}
+    flags = {"engine": engine, "solver.name": solver, "solver.time_limit_s": time_limit, "replay": replay or None}
     keys = [f"{key}={json.dumps(value)}" for key, value in flags.items() if value is not None]
     studies = studies_of(scenarios, [*(overrides or ()), *keys])
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():

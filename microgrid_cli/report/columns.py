@@ -14,12 +14,13 @@ class Column:
 
 
 FAMILIES = {
-    "<part>": ("pv", "wind", "battery", "inverter", "diesel", "fuel", "grid", "programs"),
+    "<part>": ("pv", "wind", "battery", "inverter", "diesel", "fuel", "diesel_hours", "grid", "programs"),
     "<technology>": ("pv", "wind", "battery", "inverter", "diesel"),
     "<size>": ("pv_kw", "wind_kw", "battery_kwh", "inverter_kw", "diesel_kw"),
     "<pollutant>": ("co", "pm25", "nox", "sox"),
     "<emission>": ("co2", "co", "pm25", "nox", "sox"),
-    "<table>": ("limits", "cuts"),
+    "<table>": ("limits", "cuts", "convergence"),
+    "<percentile>": ("p10", "p50", "p90"),
 }
 TEXT = "text"
 _YEARLY, _KWH = "currency/year", "kWh/year"
@@ -65,6 +66,7 @@ FIGURES = (
     Column("shifted_kwh", _KWH, "Moved to other hours by programs, net in each hour."),
     Column("spilled_kwh", _KWH, "Available, and neither used nor stored."),
     Column("diesel_kwh", _KWH, "Made by the generator."),
+    Column("diesel_hours", "hours/year", "The generator's running hours, in a row run by rules."),
     Column("fuel_litres", "litres/year", "Burnt by the generator.", True),
     Column("grid_kwh", _KWH, "Bought from the grid.", True),
     Column("co2_kg", "kg/year", "Emitted by fuel and the grid. Empty if one in use has no factor.", True),
@@ -78,6 +80,14 @@ FIGURES = (
     Column("longest_deficit_hours", "hours", "The longest unbroken run of them."),
     Column("deficit_customer_hours", "hours/year", "Connected customers times the share of load lost, summed."),
     Column("replay_unserved_fraction", "fraction", "With `--replay`: what is lost when run by rules.", True),
+    Column("replay_curtailed_fraction", "fraction", "With `--replay`: what programs curtail when run by rules."),
+    Column("replay_fuel_litres", "litres/year", "With `--replay`: what is burnt when run by rules."),
+    Column("replay_lcoe", "currency/kWh", "With `--replay`: the LCOE when run by rules."),
+    Column("target_miss_probability", "fraction", "The share of the `uncertainty` draws that miss the target."),
+    Column("unserved_fraction_<percentile>", "fraction", "That percentile over the draws, each run by rules."),
+    Column("unserved_kwh_<percentile>", _KWH, "That percentile over the draws."),
+    Column("lcoe_<percentile>", "currency/kWh", "That percentile over the draws."),
+    Column("fuel_litres_<percentile>", "litres/year", "That percentile over the draws."),
     Column("backup_diesel_kw", "kW", "A generator that would cover the worst hour's deficit."),
     Column("lcoe_with_backup", "currency/kWh", "The LCOE if that generator covered all the lost load."),
     # The cost by part
@@ -93,6 +103,9 @@ FIGURES = (
     Column("bill_change_fraction", "fraction", "The same, over their bills at the reference price."),
     Column("customers_curtailed", "customers", "Those who reach their daily limit at least once."),
     Column("curtailed_customer_hours", "hours/year", "Time cut off by daily limits, summed over customers."),
+    Column("low_priority_fraction", "fraction", "The share of demand that priority shifting makes wait."),
+    Column("lapsed_kwh", _KWH, "Low-priority load that waited in vain. It is part of `unserved_kwh`."),
+    Column("equivalent_share", "fraction", "The share of all load that, at low priority, would give this `lcoe`."),
     # The design and the site, for comparing sites
     Column("<technology>_units", "units", "Whole units bought."),
     Column("<size>_per_daily_kwh", "size/kWh", "That size over the mean daily demand."),
@@ -111,7 +124,7 @@ FIGURES = (
     ),
     Column("top_three_year_fraction", "fraction", "Those three customers' share of all demand."),
     # Provenance
-    Column("solver", TEXT, "The solver behind cvxpy that answered."),
+    Column("solver", TEXT, "The solver behind cvxpy that answered, or the method of a search."),
     Column("optimality_gap", "fraction", "How far the cost may be above the least possible, where that is proven."),
     Column("note", TEXT, "What a reader of these figures should know.", True),
     Column("dispatch_file", TEXT, "The hourly flows, relative to the output folder.", True),

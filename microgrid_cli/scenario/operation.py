@@ -41,7 +41,9 @@ class Operation(Section):
 class Search(Section):
     method: Literal["swarm", "grid"] = key("A particle swarm, or ever finer grids.", "-", "swarm")
     particles: int = key("The size of the swarm.", "-", 100, ge=2, le=10_000)
-    iterations: int = key("How many times the swarm is scored.", "-", 100, ge=1, le=10_000)
+    iterations: int = key(
+        "How many times the swarm moves. A fifth as many then refine its best.", "-", 100, ge=1, le=10_000
+    )
     seed: Seed = key("The same seed gives the same swarm.", "-", 0)
     grid_points: int = key("The values of each size in one grid.", "-", 11, ge=5, le=25)
     inverter: Literal["search", "peak-load"] = key(

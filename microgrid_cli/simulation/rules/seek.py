@@ -18,8 +18,9 @@ Judge = Callable[[Floats, list[Score]], list[Score]]
 
 FIRST_INERTIA, LAST_INERTIA, PULL = 0.9, 0.4, 2.0  # Gelchu et al. (2023)
 TOP_SPEED = 0.2  # of the box, in one iteration
+FINISH = 0.2  # further iterations, as a share of the swarm's own
 WHOLE_GRID = 50_000  # up to this many combinations of whole units, the grid tries them all
-FINEST_STEP = 1e-4  # of the box
+SHRINK, FINEST_SPAN = 0.85, 2e-3  # of the box
 BATCH = 256
 
 
@@ -44,24 +45,34 @@ def swarm(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fo
     """The best so far, after each iteration (Gelchu et al., 2023, Eqs. 7-9). One particle starts at `first`."""
     random, width = np.random.default_rng(settings.seed), box.high - box.low
     shape = (settings.particles, len(width))
-    points, speed = box.low + width * random.random(shape), TOP_SPEED * width * random.uniform(-1, 1, shape)
+    # The box's far corner costs several times too much, so the start leans to the near one.
+    points, speed = box.low + width * random.random(shape) ** 2, TOP_SPEED * width * random.uniform(-1, 1, shape)
     points[0] = first.point
     own_points, own_scores = points.copy(), [first.score] + [UNTRIED] * (len(points) - 1)
+
+    def score(tried: Floats) -> Found:
+        for particle, found in enumerate(judge(tried := box.snap(tried), own_scores)):
+            if found < own_scores[particle]:
+                own_points[particle], own_scores[particle] = tried[particle], found
+        leader = min(range(len(tried)), key=own_scores.__getitem__)
+        return Found(own_points[leader].copy(), own_scores[leader])
+
     for inertia in np.linspace(FIRST_INERTIA, LAST_INERTIA, settings.iterations):
-        tried = box.snap(points)
-        for particle, score in enumerate(judge(tried, own_scores)):
-            if score < own_scores[particle]:
-                own_points[particle], own_scores[particle] = tried[particle], score
-        leader = min(range(len(points)), key=own_scores.__getitem__)
-        yield Found(own_points[leader].copy(), own_scores[leader])
-        pulls = random.random(shape) * (own_points - points) + random.random(shape) * (own_points[leader] - points)
+        yield (best := score(points))
+        pulls = random.random(shape) * (own_points - points) + random.random(shape) * (best.point - points)
         speed = np.clip(inertia * speed + PULL * pulls, -TOP_SPEED * width, TOP_SPEED * width)
         moved = np.clip(points + speed, box.low, box.high)
-        points, speed = moved, moved - points
+        # A particle stops at a wall, where a size is nil, and then rebounds, so that the swarm does not stick there.
+        points, speed = moved, np.where(moved == points + speed, speed, -random.random(shape) * speed)
+    # The swarm stalls on the edge of what works. Its particles lie along that edge, so their differences lead on.
+    for _ in range(round(FINISH * settings.iterations)):
+        along = own_points[random.permutation(len(points))] - own_points[random.permutation(len(points))]
+        reach = 2 ** random.uniform(-2, 2, (len(points), 1))
+        yield (best := score(best.point + reach * along))
 
 
 def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:
-    """The best so far, after each grid. Each is centred on the last one's best, and finer once that stays put."""
+    """The best so far, after each grid. The first spans the box; each later one is smaller, around the best."""
     width, best = box.high - box.low, first
     spans = zip(width, box.unit, strict=True)
     counts = [round(span / unit) + 1 if unit else math.inf if span else 1 for span, unit in spans]
@@ -69,14 +80,14 @@ def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fou
         axes = [np.linspace(low, high, int(count)) for low, high, count in zip(box.low, box.high, counts, strict=True)]
         yield _best_of(axes, box, judge, best)
         return
-    share, centre, offsets = 1.0, box.low + width / 2, np.linspace(-0.5, 0.5, settings.grid_points)
-    while share / (settings.grid_points - 1) > FINEST_STEP:
-        lines = box.snap(centre + np.outer(offsets, np.maximum(share * width, 2 * box.unit)))
-        best = _best_of([np.unique(line) for line in lines.T], box, judge, best)
+    # Many small steps of scale, since the best point lies on the edge of what works, where one grid may see no way on.
+    share, offsets = 1.0, np.linspace(-0.5, 0.5, settings.grid_points)
+    lines = box.low + np.outer((offsets + 0.5) ** 2, width)
+    while share > FINEST_SPAN:
+        best = _best_of([np.unique(line) for line in box.snap(lines).T], box, judge, best)
         yield best
-        if not (np.abs(best.point - centre) > 0.4 * share * width).any():
-            share /= 2
-        centre = best.point
+        share *= SHRINK
+        lines = best.point + np.outer(offsets, np.maximum(share * width, 2 * box.unit))
 
 
 def _best_of(axes: list[Floats], box: Box, judge: Judge, best: Found) -> Found:
