@@ -5,10 +5,23 @@ import warnings
 from typing import Any
 
 import cvxpy as cp
+import highspy
 
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.scenario.schema import Solver
+
+# With a handful of integers, plain branching is quickest: every heuristic solves the whole year again.
+_PLAIN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+}
+_BRANCHING = {name: value for name, value in _PLAIN.items() if hasattr(highspy.HighsOptions, name)}
 
 
 def check_solver(name: str, *, whole_units: bool = False) -> None:
@@ -56,7 +69,7 @@ class Attempt:
         seconds, gap = max(self.deadline - time.monotonic(), 1e-6), self.settings.integer_gap
         options: dict[str, dict[str, Any]] = {
             "CLARABEL": {"time_limit": seconds, "max_threads": 1, "max_iter": 400, "direct_solve_method": "qdldl"},
-            "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "mip_abs_gap": 0.0, "threads": 1},
+            "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "mip_abs_gap": 0.0, "threads": 1, **_BRANCHING},
             "SCIPY": {"scipy_options": {"method": "highs", "time_limit": seconds, "mip_rel_gap": gap}},
             # The defaults of these two are too loose for a cost that money is committed on.
             "SCS": {"time_limit_secs": seconds, "eps": 1e-9},

@@ -40,10 +40,12 @@ class Rebate(Flexible, Curtailing):
 
         if not (self.budget_kwh and self.settings.hourly_reduction and self.total_kw.any()):
             return Terms(0, [], lambda: self.cut({name: 0 * kw for name, kw in self.loads_kw.items()}))
+        # Loads that are equally elastic give up equal shares, so they are sized as one.
+        pools = {each: self.demand_kw[self.elasticity[:, 0] == each].sum(axis=0) for each in self.elasticity.flat}
         cuts, constraints, cost = {}, [], 0
-        for (name, kw), (elasticity,) in zip(self.loads_kw.items(), self.elasticity, strict=True):
+        for elasticity, kw in pools.items():
             if not len(used := np.flatnonzero(kw)):
-                cuts[name] = cp.Constant(kw)
+                cuts[elasticity] = cp.Constant(kw)
                 continue
             shares, load = self.breakpoints(elasticity), kw[used] / unit_kw
             costs = shares * (1 - shares) ** (1 / elasticity)
@@ -53,14 +55,15 @@ class Rebate(Flexible, Curtailing):
                 constraints.append((paid - start * load) / slope >= cut[:-1] - share * load)
             position = np.full(self.hours, len(used))  # hours with no load point at the spare zero
             position[used] = np.arange(len(used))
-            cuts[name], cost = cut[position], cost + cp.sum(paid)
+            cuts[elasticity], cost = cut[position], cost + cp.sum(paid)
         total = sum(cuts.values())
         constraints.append(cp.sum(total) <= self.budget_kwh / unit_kw)
 
         def read() -> Response:
-            solved = {name: np.where(cut.value > 1e-7, cut.value * unit_kw, 0) for name, cut in cuts.items()}
-            theta = self.settings.hourly_reduction
-            return self.cut({name: np.minimum(kw, theta * self.loads_kw[name]) for name, kw in solved.items()})
+            solved = {each: np.where(cut.value > 1e-7, cut.value * unit_kw, 0) for each, cut in cuts.items()}
+            shares = np.array([ratio(solved[each], pools[each]) for each in self.elasticity.flat])
+            cut_kw = self.demand_kw * np.minimum(shares, self.settings.hourly_reduction)
+            return self.cut(dict(zip(self.loads_kw, cut_kw, strict=True)))
 
         return Terms(-total, constraints, read, cost * (unit_kw * self.per_year * self.base_price))
 

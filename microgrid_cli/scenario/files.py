@@ -78,7 +78,7 @@ def _include(settings: Settings, path: Path, chain: tuple[Path, ...], named_at: 
     tree = parse(text, str(path), real.parent, settings.mistakes)
     if not isinstance(tree, Mapping):
         raise InputError(Mistake("holds no `key: value` settings. `microgrid init` writes an example.", (), str(path)))
-    if (version := tree.get("version", FORMAT_VERSION)) != FORMAT_VERSION or version is True:
+    if str(version := tree.get("version", FORMAT_VERSION)) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         message = f"this release reads version {FORMAT_VERSION}, not {version!r}. Correct it, or upgrade microgrid."
         raise InputError(Mistake(message, ("version",), tree.places["version"]))
     presets = tree.get("extends") or []
@@ -91,7 +91,7 @@ def _include(settings: Settings, path: Path, chain: tuple[Path, ...], named_at: 
         short = Path(os.path.normpath(target))
         same = os.path.realpath(short) == os.path.realpath(target)
         _include(settings, short if same else target, (*chain, real), place)
-    settings.tree = merge(settings.tree, tree.without(["extends"]))
+    settings.tree = merge(settings.tree, tree.without(["extends", "version"]))
 
 
 def _read(path: Path, named_at: str) -> bytes:

@@ -142,4 +142,4 @@ def _no_value(name: str) -> str:
         return "looks like the end of a number with a comma in it. Write 1200 or 0.5, with no comma."
     if ":" in name:
         return "needs a space after the colon."
-    return "has no value. Indent its keys under it, or write {} for the defaults, or null to remove it."
+    return "has no value. Give one, or indent its keys under it; {} takes the defaults, and null removes it."
