@@ -53,6 +53,8 @@ _FIGURES = (
     ("curtailed_fraction", "Cut", "%", 0, 3, False),
     ("unserved_fraction", "Lost", "%", 0, 0, False),
     ("replay_unserved_fraction", "Replay", "lost %", 0, 0, True),
+    ("target_miss_probability", "Misses", "%", 0, 0, True),
+    ("equivalent_share", "Worth", "%", 0, 0, True),
     # Of a lighting study
     ("benefit_per_year_median", "Benefit", "{}/yr", 2, 4, True),
     ("bcr_median", "BCR", "median", 3, 0, True),
@@ -65,6 +67,8 @@ _LEGEND = {
     "saving_vs_hs_fraction": "Saved: yearly cost against HS.",
     "curtailed_fraction": "Cut: demand given up under a program.",
     "unserved_fraction": "Lost: demand unserved.",
+    "target_miss_probability": "Misses: draws that miss the reliability target.",
+    "equivalent_share": "Worth: the share of all load that would have to wait for the same LCOE.",
     "lcoe_over_reference": "LCOE/ref.: times the reference price.",
     "tariff_after_subsidy": "Tariff: after subsidy.",
     "bcr_median": "BCR: benefits over costs. Each figure is that of the median home.",
