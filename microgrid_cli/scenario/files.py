@@ -91,7 +91,8 @@ def _include(settings: Settings, path: Path, chain: tuple[Path, ...], named_at: 
         short = Path(os.path.normpath(target))
         same = os.path.realpath(short) == os.path.realpath(target)
         _include(settings, short if same else target, (*chain, real), place)
-    settings.tree = merge(settings.tree, tree.without(["extends", "version"]))
+    tree.put("version", FORMAT_VERSION, place_of(tree, ("version",), str(path)))
+    settings.tree = merge(settings.tree, tree.without(["extends"]))
 
 
 def _read(path: Path, named_at: str) -> bytes:
