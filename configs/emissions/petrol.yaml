@@ -1,4 +1,4 @@
-# A petrol generator. CO2 is 8.78 kg a US gallon: US EPA (2018), Emission Factors for Greenhouse Gas Inventories.
+# A petrol generator. CO2 is 8.78 kg a US gallon, the figure for motor gasoline in the US EPA's Emission Factors Hub.
 # The other pollutants depend on the engine far more than on the fuel, and diesel's factors do not carry over, so they
 # are removed. Add your generator's own.
 version: 1
