@@ -31,7 +31,7 @@ def lighting(
     from microgrid_cli.api import default_folder
     from microgrid_cli.lighting.results import evaluate_all
     from microgrid_cli.report.lighting import write_lighting
-    from microgrid_cli.runner.folder import held
+    from microgrid_cli.runner.folder import held, was_used
     from microgrid_cli.runner.studies import lighting_files
 
     if not (files := lighting_files(scenarios, or_named=True)):
@@ -42,8 +42,11 @@ def lighting(
     is_folder = len(scenarios) == 1 and scenarios[0].is_dir()
     # Apart from the folder that `run` would use for the same scenarios.
     names = [f"{scenarios[0].resolve().name}-lighting"] if is_folder else [study.name for study in studies]
-    with held(out or default_folder(names)) as folder:
-        comparison = write_lighting(folder, evaluate_all(studies, cases or ()))
+    path = out or default_folder(names)
+    # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
+    results = None if was_used(path) else evaluate_all(studies, cases or ())
+    with held(path) as folder:
+        comparison = write_lighting(folder, results or evaluate_all(studies, cases or ()))
     for warning in comparison.warnings:
         warn(warning)
     conclude(comparison, form, quiet)

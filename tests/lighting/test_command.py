@@ -65,6 +65,7 @@ def test_exit_statuses_and_that_bad_input_overwrites_nothing(microgrid, tmp_path
     write("kerosene,lamp_hours\n-1,2\n")
     assert microgrid("lighting", "village.yaml", "--out", "out")[:2] == (2, "")
     assert microgrid("validate", "village.yaml")[0] == 2
+    assert (microgrid("lighting", "village.yaml", "--out", "new")[0], (tmp_path / "new").exists()) == (2, False)
     assert (tmp_path / "out" / "comparison.csv").read_bytes() == before
     write("kerosene,lamp_hours\n1,0\n")
     status, _, errors = microgrid("lighting", "village.yaml", "--out", "out")
