@@ -32,8 +32,8 @@ def best_design(trials: Trials, goal: Goal, *, warm: bool) -> tuple[Floats, Floa
     master = SmallProgram(*goal[:3], goal.limits, spare_rows=2 * MAX_PLANES)
     if warm:
         master.add(_neighbour_planes(trials, goal))
-    design = _converge(master, trials)
-    if not (gaps := master.gaps()).max() <= MAX_GAP:
+    design, gaps = _converge(master, trials), master.gaps()
+    if not (gaps <= MAX_GAP * (1 + np.abs(goal.objectives @ design))).all():
         raise SolveError("The gap did not close.")
     return np.minimum(np.maximum(design, goal.low), goal.high), gaps
 

@@ -64,7 +64,8 @@ class _Model:
         prices = [8760 * each.cost_per_kwh if (each := priced.get(name)) else 0 for name in self.sources]
         per_kw = [*(asset.cost_per_year for asset in self.assets.values()), *prices, 0]
         self.yearly_costs = [cost * self.unit_kw for cost in per_kw]
-        budgets = {"control": problem.control and problem.control.budget_kwh, "unserved": problem.max_unserved_kwh}
+        control = problem.control
+        budgets = {"control": control.budget_kwh if control else None, "unserved": problem.max_unserved_kwh}
         self.bounds = [(asset.low / self.unit_kw, asset.high / self.unit_kw) for asset in self.assets.values()]
         self.bounds += [
             (0, math.inf if (kwh := budgets.get(name)) is None else kwh / self.unit_kwh)
