@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
@@ -20,6 +21,7 @@ from microgrid_cli.simulation.rules import seek
 from microgrid_cli.simulation.rules.seek import UNTRIED, Box, Found, Score
 
 KEPT_DRAW_VALUES = 20_000_000  # beyond this, draws are made again whenever they are needed
+SLIVER = 2e-4  # of the box: nobody builds a generator of a few watts beside a megawatt
 SCALES = 2 ** np.arange(-3, 10.5, 0.5)  # of a rough design, to find one that works
 
 
@@ -65,10 +67,12 @@ class _Trials:
         self.setting, self.scenario, self.controller = setting, setting.scenario, setting.controller
         self.problem, self.assets = setting.controller.problem, _assets(setting)
         assets = self.assets.values()
-        self.limits = Box(*np.array([(each.low, each.high, each.unit or 0) for each in assets], float).reshape(-1, 3).T)
+        low, high, unit = np.array([(each.low, each.high, each.unit or 0) for each in assets], float).reshape(-1, 3).T
+        self.limits = Box(low, high, unit)
         self.deadline = time.monotonic() + self.scenario.solver.time_limit_s
         self.scores: dict[bytes, Score] = {}
         self.misses: dict[bytes, float] = {}
+        self.missed_by = Counter[int]()
         self.kept_draws: dict[int, Controller] = {}
         least, unused = self.sizes(self.limits.low), Usage([0], [0], [0], [0], 0)
         self.paid = self.controller.payments(least, unused, 0)  # no program that can be searched pays by the sizes
@@ -120,13 +124,14 @@ class _Trials:
         assert uncertainty and share
         allowed = uncertainty.draws - math.ceil(share * uncertainty.draws - 1e-9)
         misses: dict[bytes, list[float]] = {key: [] for key in designs}
-        for draw in range(uncertainty.draws):
+        for draw in sorted(range(uncertainty.draws), key=lambda each: -self.missed_by[each]):  # the hardest first
             if not (alive := [key for key in designs if len(misses[key]) <= allowed]):
                 break
             controller = self.draw(draw)
             for key, usage in zip(alive, controller.usages([designs[key] for key in alive]), strict=True):
                 if (miss := mean(usage.unserved_kwh) / controller.demand_kwh - self.setting.target_fraction) > 0:
                     misses[key].append(miss)
+                    self.missed_by[draw] += 1
         self.misses |= {key: min(each) if len(each) > allowed else 0 for key, each in misses.items()}
 
     def draw(self, draw: int) -> Controller:
@@ -169,7 +174,8 @@ class _Trials:
             spare = budget - self.problem.capital(self.sizes(low))
             room = np.minimum(room, np.divide(spare, prices, out=room.copy(), where=prices > 0))
         room = np.where(unit > 0, unit * np.floor(room / np.where(unit > 0, unit, 1) + 1e-9), room)
-        return Box(low, np.clip(low + room, first.point, self.limits.high), unit), first
+        sliver = np.where(unit > 0, 0, SLIVER * np.minimum(room, self.limits.high - low))
+        return Box(low, np.clip(low + room, first.point, self.limits.high), unit, sliver), first
 
     def why_infeasible(self, point: Floats) -> str:
         problem, target, sizes = self.problem, self.setting.target_fraction, self.sizes(point)

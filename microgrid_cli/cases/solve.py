@@ -121,6 +121,8 @@ def _equivalent_share(task: Task, series: SiteSeries, lcoe: Any) -> float | None
         scenario = task.scenario.model_copy(update={"demand_response": terms})
         found = _lcoe(scenario, task.case, series, f"The search with a share of {tenths / 10:g}")
         if found is not None and found <= lcoe:
-            return (tenths - ((lcoe - found) / (last - found) if last is not None else 0)) / 10
+            if last is None:  # shifting that raises the cost is worth no share at all
+                return tenths / 10 if tenths or lcoe < found * 1.0001 else None
+            return (tenths - (lcoe - found) / (last - found)) / 10
         last = found
     return None

@@ -45,7 +45,7 @@ class Search(Section):
         "How many times the swarm moves. A fifth as many then refine its best.", "-", 100, ge=1, le=10_000
     )
     seed: Seed = key("The same seed gives the same swarm.", "-", 0)
-    grid_points: int = key("The values of each size in one grid.", "-", 11, ge=5, le=25)
+    grid_points: int = key("The values of each size in one grid.", "-", 9, ge=5, le=25)
     inverter: Literal["search", "peak-load"] = key(
         "Search for the inverter's size too, or set it to the peak demand over its efficiency.", "-", "search"
     )

@@ -20,7 +20,8 @@ FIRST_INERTIA, LAST_INERTIA, PULL = 0.9, 0.4, 2.0  # Gelchu et al. (2023)
 TOP_SPEED = 0.2  # of the box, in one iteration
 FINISH = 0.2  # further iterations, as a share of the swarm's own
 WHOLE_GRID = 50_000  # up to this many combinations of whole units, the grid tries them all
-SHRINK, FINEST_SPAN = 0.85, 2e-3  # of the box
+FIRST_SPAN, SHRINK, FINEST_SPAN = 0.4, 0.85, 2e-3  # of the box
+LEADS = 4
 BATCH = 256
 
 
@@ -29,9 +30,11 @@ class Box:
     low: Floats
     high: Floats
     unit: Floats  # 0 where any size will do; else sizes are `low` plus whole units
+    sliver: Floats | float = 0  # a size this close to `low` is taken as `low`
 
     def snap(self, points: Floats) -> Floats:
         points, unit = np.clip(points, self.low, self.high), np.where(self.unit > 0, self.unit, 1)
+        points = np.where(points - self.low < self.sliver, self.low, points)
         return np.where(self.unit > 0, self.low + unit * np.round((points - self.low) / unit), points)
 
 
@@ -72,22 +75,32 @@ def swarm(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fo
 
 
 def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:
-    """The best so far, after each grid. The first spans the box; each later one is smaller, around the best."""
-    width, best = box.high - box.low, first
+    """The best so far, after each round. The first grid spans the box; later ones shrink around its best points."""
+    width = box.high - box.low
     spans = zip(width, box.unit, strict=True)
     counts = [round(span / unit) + 1 if unit else math.inf if span else 1 for span, unit in spans]
     if math.prod(counts) <= WHOLE_GRID:
         axes = [np.linspace(low, high, int(count)) for low, high, count in zip(box.low, box.high, counts, strict=True)]
-        yield _best_of(axes, box, judge, best)
+        yield _best_of(axes, box, judge, first)
         return
-    # Many small steps of scale, since the best point lies on the edge of what works, where one grid may see no way on.
-    share, offsets = 1.0, np.linspace(-0.5, 0.5, settings.grid_points)
-    lines = box.low + np.outer((offsets + 0.5) ** 2, width)
+    # A generator or a full-battery rule can give the cost several valleys, so several leads are followed at first.
+    steps = np.array(list(product(*(range(settings.grid_points if span else 1) for span in width))))
+    points = box.snap(box.low + width * (steps / (settings.grid_points - 1)) ** 2)
+    scores, leads = judge(points, [UNTRIED] * len(points)), list[int]()
+    for at in sorted(range(len(points)), key=scores.__getitem__):
+        if len(leads) < LEADS and all(np.abs(steps[at] - steps[other]).max() > 1 for other in leads):
+            leads.append(at)
+    bests = [first, *(Found(points[at], scores[at]) for at in leads)]
+    share, offsets = FIRST_SPAN, np.linspace(-0.5, 0.5, settings.grid_points)
+    # The scale falls by small steps: the best point lies on the edge of what works, where one grid may see no way on.
     while share > FINEST_SPAN:
-        best = _best_of([np.unique(line) for line in box.snap(lines).T], box, judge, best)
-        yield best
+        lines = np.outer(offsets, np.maximum(share * width, 2 * box.unit))
+        bests = [_best_of([np.unique(x) for x in box.snap(each.point + lines).T], box, judge, each) for each in bests]
+        bests.sort(key=lambda each: each.score)
+        yield bests[0]
         share *= SHRINK
-        lines = best.point + np.outer(offsets, np.maximum(share * width, 2 * box.unit))
+        if share < FIRST_SPAN / 2:
+            bests = bests[:-1] or bests
 
 
 def _best_of(axes: list[Floats], box: Box, judge: Judge, best: Found) -> Found:
