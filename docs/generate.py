@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from microgrid_cli.report import columns
+from microgrid_cli.report.lighting import LIGHTING_FIGURES
 from microgrid_cli.scenario.explain import keys_of
 from microgrid_cli.scenario.lighting import LightingFile
 from microgrid_cli.scenario.schema import Heading, ScenarioFile
@@ -61,18 +62,23 @@ def keys_page() -> Iterator[str]:
     yield from key_tables(LightingFile, "lighting")
 
 
+def column_table(listed: tuple[columns.Column, ...]) -> Iterator[str]:
+    yield "\n| Column | Unit | Meaning |\n|---|---|---|"
+    for column in listed:
+        name = f"**`{column.name}`**" if column.always else f"`{column.name}`"
+        yield f"| {name} | {column.unit} | {column.description} |"
+
+
 def columns_page() -> Iterator[str]:
     yield f"# Columns of the comparison\n\n{GENERATED}\n"
     yield "Those in bold are always present, and empty where they do not apply. The rest appear when some row has"
     yield "them. Each swept key follows `case`, under its dotted name. For the other files, see [outputs](outputs.md)."
-    yield "\n| Column | Unit | Meaning |\n|---|---|---|"
-    listed = (*columns.IDENTITY, *columns.FIGURES)
-    for column in listed:
-        name = f"**`{column.name}`**" if column.always else f"`{column.name}`"
-        yield f"| {name} | {column.unit} | {column.description} |"
+    yield from column_table(listed := (*columns.IDENTITY, *columns.FIGURES))
     yield "\n| Where a name has | It is one of |\n|---|---|"
     for family in dict.fromkeys(re.findall(r"<\w+>", " ".join(column.name for column in listed))):
         yield f"| `{family}` | {', '.join(f'`{word}`' for word in columns.FAMILIES[family])} |"
+    yield "\n## Lighting\n\n`microgrid lighting` always gives these, after `scenario`, `case` and the swept keys."
+    yield from column_table(LIGHTING_FIGURES)
 
 
 def pages() -> dict[Path, str]:

@@ -20,7 +20,7 @@ class Reliability(Section):
         "The share of yearly demand that may be lost, in cases that allow it.", "fraction", 0.05
     )
     backup_diesel: Diesel | None = key(
-        "Also report the LCOE if a generator with these costs, sized to the worst hour, covered the lost load.",
+        "Also report the LCOE if a generator with these costs, and just large enough, covered the lost load.",
         "-",
         None,
     )

@@ -137,6 +137,12 @@ def test_a_backup_generator_covers_the_shed_energy():
     assert (found["backup_diesel_kw"], found["lcoe_with_backup"]) == approx((1, (100 + 50 + 1314) / 8760))
 
 
+def test_the_battery_lets_the_backup_be_smaller_than_the_worst_hour():
+    sizes = {"pv_kw": 2, "battery_kwh": 9}
+    found = figures(FLAT, SUN, {"reliability.backup_diesel": DIESEL}, sizing="fixed", sizes=sizes)
+    assert (found["deficit_hours"], found["backup_diesel_kw"]) == approx((3 * 365, 0.25), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("settings", "says"),
     [
