@@ -5,7 +5,7 @@ import numpy as np
 from microgrid_cli.scenario.base import Section
 from microgrid_cli.scenario.lighting import MAX_LAMP_HOURS
 from microgrid_cli.series.tables import Column, Table, read_numbers
-from microgrid_cli.series.tables.cells import Kind, kind_of, quoted
+from microgrid_cli.series.tables.cells import Kind
 from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.types import Floats
 
@@ -21,17 +21,6 @@ _ALSO = {
     "current_a": ("current", "amps", "net current", "battery current", "current ma"),
     "power_w": ("power", "watts", "net power", "power kw"),
 }
-
-
-def check_header(table: Table) -> None:
-    """A first row with a word among its numbers can pass for the lower line of a header, and would be lost."""
-    columns = [column for column in table.columns if column.above and column.kind is Kind.NUMBER]
-    if any(kind_of(column.name) is Kind.NUMBER for column in columns):
-        for column in (each for each in columns if kind_of(each.name) is Kind.TEXT):
-            raise table.fault(
-                f"has {quoted(column.name)} in the first row of column {quoted(column.above)}, which is not a number. "
-                "Correct it, or leave the cell empty."
-            )
 
 
 def find(table: Table, columns: Section, name: str) -> Column | None:

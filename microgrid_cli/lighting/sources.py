@@ -9,7 +9,6 @@ import numpy as np
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.lighting.customers import read_customers
 from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLETE, OUT_OF_LIMITS, nightly_lamp_hours
-from microgrid_cli.lighting.headings import check_header
 from microgrid_cli.lighting.intervals import BLANK_SPENDING, Sample, mean_use, screen
 from microgrid_cli.lighting.readings import FILE_KEYS, read_readings
 from microgrid_cli.lighting.synthetic import synthetic_customers
@@ -81,7 +80,6 @@ class Sources:
         assert spec.file is not None
         try:
             table = read_table(spec.file, spec.sheet, spec.decimal)
-            check_header(table)
             self.sha256[str(spec.file)] = table.sha256
             self.warnings += [f"{table.name}: {note}." for note in table.notes]
             yield table

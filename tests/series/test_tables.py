@@ -147,3 +147,9 @@ def test_sizes_past_the_limits_are_refused_unread(tmp_path):
     book.active["A1"] = book.active["ZZ900000"] = 1
     book.save(tmp_path / "stray.xlsx")
     assert "reaches ZZ900000" in refusal(read_table, tmp_path / "stray.xlsx")
+
+
+def test_a_word_in_the_first_row_of_undated_data_is_named_and_not_taken_for_a_header(tmp_path, either_parser):
+    table = table_of(tmp_path, ["homes,mills", "error,2", *["1,2"] * 23])
+    assert (len(table), table.columns[0].name) == (24, "homes")
+    assert "line 2" in refusal(lambda: read_numbers(table, table.columns[0]))

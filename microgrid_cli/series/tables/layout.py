@@ -89,7 +89,9 @@ def _first_data_row(rows: Sequence[Row], kinds: list[list[Kind]], key: int, key_
     if back and is_header(back - 1):
         slips = [row for row in rows[back:first] if _filled(row)]
         labels = [tidy(row[key]) for row in slips if key < len(row) and kind_of(row[key]) is Kind.TEXT]
-        if all(re.search(r"\d", label) for label in labels) and all(extent(row) <= usual for row in slips):
+        # Without stamps, a row that is passed over would shift every later one, so any word is taken for a slip.
+        are_slips = key_kind is Kind.NUMBER or all(re.search(r"\d", label) for label in labels)
+        if are_slips and all(extent(row) <= usual for row in slips):
             return back if not slips or extent(rows[back - 1]) >= usual else first
     return first
 
