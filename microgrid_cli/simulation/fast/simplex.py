@@ -120,7 +120,7 @@ def _pivot(rows: Floats, count: int, objectives: Floats, basis: np.ndarray, x: F
     for _ in range(MAX_PIVOTS):
         if not _vertex(rows, basis, x, edges, work):
             return STUCK
-        worst, broken = 0.0, -1
+        worst, broken = 0.0, count
         for row in range(count):
             short, terms = rows[row, size], 1.0
             for j in range(size):
@@ -128,7 +128,7 @@ def _pivot(rows: Floats, count: int, objectives: Floats, basis: np.ndarray, x: F
                 terms += abs(rows[row, j] * x[j])
             if short > worst and short > BROKEN * terms:
                 worst, broken = short, row
-        if broken < 0:
+        if broken == count:
             return OPTIMAL
         # Of the edges that mend the row, keep those that do so at least cost, objective by objective.
         left, leaving = 0, -1
