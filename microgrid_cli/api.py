@@ -9,7 +9,7 @@ from pathlib import Path
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.files import Outputs
-from microgrid_cli.report.safe import file_stem
+from microgrid_cli.report.safe import file_stem, is_folder_name
 from microgrid_cli.runner.execute import Means, Observer, execute
 from microgrid_cli.runner.folder import held, was_used
 from microgrid_cli.runner.plan import check_solvers, make_plan
@@ -64,9 +64,9 @@ def run(
 def default_folder(names: Sequence[str]) -> Path:
     """`outputs/<name>`. A name that had to be changed gets a hash, so that two names do not share a folder."""
     name = "+".join(sorted(names))
-    if (stem := file_stem(name)) != name.replace(" ", "-"):
-        stem += "-" + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
-    return Path("outputs", stem)
+    if not is_folder_name(name):
+        name = f"{file_stem(name)}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}"
+    return Path("outputs", name)
 
 
 class _Recorder(Observer):

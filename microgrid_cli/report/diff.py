@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from microgrid_cli.errors import InputError, Mistake, suggest
-from microgrid_cli.report.columns import IDENTITY, is_finding
+from microgrid_cli.report.columns import BY_NAME, IDENTITY, is_finding
 from microgrid_cli.report.formats import Record
 from microgrid_cli.report.stored import StoredTable
 
@@ -45,7 +45,9 @@ def compare(old: StoredTable, new: StoredTable, tolerance: float, only: Sequence
     if unknown := [name for name in only if name not in names]:
         raise InputError(*(Mistake(f"'{x}' is in neither table. {suggest(x, names)}", (), "--column") for x in unknown))
     identity = [name for name in names if any(name in _identity(table) for table in (old, new))]
-    figures = list(only) or [name for name in names if name not in identity and is_finding(name)]
+    # A column that is not ours, in one table alone, is someone's notes.
+    ours = [name for name in names if name in BY_NAME or (name in old.columns and name in new.columns)]
+    figures = list(only) or [name for name in ours if name not in identity and is_finding(name)]
     if all(len({row.get("scenario") for row in table.rows}) == 1 for table in (old, new)):
         identity = [name for name in identity if name != "scenario"]  # so a copy under another name is compared
     before, after = _by_identity(old, identity), _by_identity(new, identity)

@@ -130,7 +130,7 @@ def _dispatch_chunks(planned: PlannedRow, store: Store) -> Iterator[bytes]:
     if (dispatch := store.dispatch(planned.task.key)) is None:
         raise MicrogridError(f"A dispatch in {store.dispatches} was removed or damaged during the run. Run it again.")
     yield from csv_chunks(["time", *dispatch], [])
-    times = np.datetime_as_string(planned.series.times, unit="m").tolist()
+    times = np.datetime_as_string(planned.series.times[0] + np.arange(len(dispatch["demand_kw"])), unit="m").tolist()
     line = "%s" + ",%.9g" * len(dispatch) + "\n"
     values = ((each + 0.0).tolist() for each in dispatch.values())  # the sum clears the sign of a zero
     yield "".join(map(line.__mod__, zip(times, *values, strict=True))).replace("T", " ").encode()

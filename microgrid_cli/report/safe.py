@@ -1,5 +1,6 @@
 """Users' text, kept as text wherever it is shown."""
 
+import os
 import re
 import unicodedata
 
@@ -23,6 +24,15 @@ def spreadsheet_text(text: str) -> str:
 
 def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", printable(text))
+
+
+def is_folder_name(text: str) -> bool:
+    """Whether it can name a folder as it stands, on any system."""
+    try:
+        fits = len(os.fsencode(text)) <= 100
+    except UnicodeError:
+        return False
+    return fits and bool(re.fullmatch(r"\w([\w .,()+-]*[\w)])?", text)) and not _DEVICE.match(text)
 
 
 def file_stem(text: str, most: int = 60) -> str:

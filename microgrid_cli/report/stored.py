@@ -5,6 +5,7 @@ import io
 import json
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def read_comparison(path: Path) -> StoredTable:
     try:
         if file.stat().st_size > MAX_BYTES:
             raise ValueError(f"is over {MAX_BYTES:,} bytes, more than any comparison. {_CURE}")
-        text = decode(file.read_bytes())
+        text = unicodedata.normalize("NFC", decode(file.read_bytes()))
         columns, rows = _from_json(text) if text.lstrip().startswith("[") else _from_csv(text, file)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}. {_CURE}") from None
@@ -60,13 +61,13 @@ def _from_json(text: str) -> tuple[list[str], list[dict[str, Any]]]:
 
 
 def _from_csv(text: str, file: Path) -> tuple[list[str], list[dict[str, Any]]]:
-    header = re.search(r"""(?im)^.*\bcase\b["' ]*([,;\t|]).*\bstatus\b""", text[:100_000])
+    header = re.search(r"(?im)^(?=.*\bcase\b)(?=.*\bstatus\b).*?([,;\t|])", text[:100_000])
     if not header:
         return [], []
     lines_above = text.count("\n", 0, header.start())
     reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=header[1], skipinitialspace=True)
     heads = [name.strip() for name in next(reader)]
-    heads = [name.lower() if name.lower() in BY_NAME else name for name in heads]
+    heads = [known if (known := name.lower().replace(" ", "_")) in BY_NAME else name for name in heads]
     columns, rows = list(filter(None, heads)), []
     if len(set(columns)) < len(columns):
         raise InputError(Mistake("names a column twice. Keep one.", (), f"{file}:{lines_above + 1}"))

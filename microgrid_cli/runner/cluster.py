@@ -49,7 +49,9 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'microgrid-cli[cluster]'") from None
+        raise InputError(
+            "--scheduler needs Dask, the extra `cluster`. Install it with: pip install distributed"
+        ) from None
     log = logging.getLogger("distributed")
     level = log.level
     log.setLevel(logging.CRITICAL + 1)  # it would print tracebacks of what we report in a line

@@ -1,0 +1,99 @@
+"""What the runner costs and saves: python benchmarks/batch.py [SCENARIO] [--only jobs,rerun,memory,overhead]
+
+Every figure is of the whole command, in fresh processes. The scenario needs a battery, and defaults to the synthetic
+Gombe year. Memory is the peak of all the run's processes together. Wall times mean little on a busy machine.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+COMMAND = [sys.executable, "-c", "from microgrid_cli.cli.main import main; main()", "run"]
+
+
+@dataclass
+class Cost:
+    wall_s: float = 0
+    cpu_s: float = 0  # of all processes
+    main_cpu_s: float = 0
+    peak_mb: float = 0
+    main_peak_mb: float = 0
+
+    def __str__(self) -> str:
+        return f"{self.wall_s:.1f} s, {self.cpu_s:.1f} s of CPU, {self.peak_mb:.0f} MB"
+
+
+def measure(scenario: Path, out: Path, *flags: str) -> Cost:
+    cost, start, before = Cost(), time.perf_counter(), os.times()
+    with subprocess.Popen([*COMMAND, str(scenario), "--out", str(out), "--quiet", *flags]) as child:
+        main = psutil.Process(child.pid)
+        while child.poll() is None:
+            with suppress(psutil.Error):
+                cost.main_cpu_s = sum(main.cpu_times()[:2])
+                resident_mb = [each.memory_info().rss / 1e6 for each in (main, *main.children())]
+                cost.peak_mb = max(cost.peak_mb, sum(resident_mb))
+                cost.main_peak_mb = max(cost.main_peak_mb, resident_mb[0])
+            time.sleep(0.05)
+    if child.returncode:
+        raise SystemExit(f"The run ended with status {child.returncode}.")
+    cost.wall_s, cost.cpu_s = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+    return cost
+
+
+def sweep(rows: int) -> list[str]:
+    prices = {"from": 100, "to": 300 - 200 / rows / 2, "step": round(200 / rows, 9)}
+    return ["--set", "cases=[load-shedding]", "--set", f"sweep.technologies.battery.capex_per_kwh={json.dumps(prices)}"]
+
+
+def jobs(scenario: Path, folder: Path) -> None:
+    one, two = (measure(scenario, folder / count, *sweep(24), "--jobs", count) for count in "12")
+    again = measure(scenario, folder / "2", *sweep(24))
+    if len({(folder / count / "comparison.csv").read_bytes() for count in "12"}) != 1:
+        raise SystemExit("The two tables differ.")
+    print(f"24 rows on cvxpy, one job: {one}\n  two jobs: {two}; {one.wall_s / two.wall_s:.2f} times as fast")
+    print(f"  unchanged rerun: {again}; {again.wall_s / two.wall_s:.3f} of the two-job run")
+
+
+def rerun(scenario: Path, folder: Path) -> None:
+    first, again = (measure(scenario, folder) for _ in range(2))
+    print(f"The scenario as it stands: {first}\n  unchanged rerun: {again}; {again.wall_s / first.wall_s:.3f} of that")
+
+
+def memory(scenario: Path, folder: Path) -> None:
+    for rows in (20, 200):
+        cost = measure(scenario, out := folder / str(rows), *sweep(rows), "--engine", "fast", "--dispatch", "--jobs=1")
+        written_mb = sum(path.stat().st_size for path in out.glob("dispatch/*")) / 1e6
+        print(f"{rows} rows with {written_mb:.0f} MB of dispatch: {cost}; main process {cost.main_peak_mb:.0f} MB")
+
+
+def overhead(scenario: Path, folder: Path) -> None:
+    few, many = (measure(scenario, folder / str(rows), *sweep(rows), "--engine", "fast") for rows in (1000, 10_000))
+    again = measure(scenario, folder / "10000", *sweep(10_000), "--engine", "fast")
+    main_ms, all_ms = (many.main_cpu_s - few.main_cpu_s) / 9, (many.cpu_s - few.cpu_s) / 9
+    print(f"1,000 rows on the fast engine: {few}\n10,000 rows: {many}\n  unchanged rerun: {again}")
+    print(f"  a further row: {all_ms:.2f} ms of CPU, of which {main_ms:.2f} ms to plan, hash, store and write")
+
+
+def main() -> None:
+    parts = {each.__name__: each for each in (jobs, rerun, memory, overhead)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenario", nargs="?", type=Path, default=Path(__file__).parents[1] / "scenarios/gombe.yaml")
+    parser.add_argument("--only", default=",".join(parts))
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        measure(arguments.scenario, Path(folder, "warm"), "--engine", "fast")  # so that compiling is not timed
+        for name in arguments.only.split(","):
+            parts[name](arguments.scenario, Path(folder, name))
+
+
+if __name__ == "__main__":
+    main()

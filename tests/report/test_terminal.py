@@ -1,0 +1,36 @@
+from tests.runs import cli, write_site
+from tests.systems import BATTERY, DIESEL, INVERTER, PV
+
+
+def shown(site):
+    return cli("run", site, "--out", site.parent / "out").out
+
+
+def test_a_crowded_table_fits_80_columns_and_says_what_it_left_out(tmp_path):
+    technologies = {"pv": PV, "battery": BATTERY, "inverter": INVERTER, "diesel": DIESEL | {"min_kw": 100}}
+    sweep = {"technologies.battery.capex_per_kwh": [100, 200], "economics.discount_rate": [0.05]}
+    keys = {"technologies": technologies, "tariffs": {"reference_price": 0.1}, "sweep": sweep, "cases": None}
+    text = shown(write_site(tmp_path, kw=1000.0, **keys))
+    assert max(map(len, text.splitlines())) <= 80
+    words = " ".join(text.split())
+    assert "No room for" in words
+    assert "battery capex: technologies.battery.capex_per_kwh." in words
+    assert words.count("trims all hours alike") == 1
+    assert "SYNTHETIC" not in words
+
+
+def test_a_long_table_shows_its_ends_and_each_reason_once(tmp_path):
+    sweep = {"technologies.battery.max_kwh": [0, 99], "tariffs.reference_price": {"from": 1, "to": 500, "step": 1}}
+    text = shown(write_site(tmp_path, cases=["HS"], sweep=sweep))
+    assert len(text.splitlines()) < 50
+    assert "970 more rows" in text
+    words = " ".join(text.split())
+    assert words.count("is out of reach") == 1
+    assert "and 499 more: infeasible" in words
+    assert text.splitlines()[4].split() == ["HS", "0", "1", "infeasible"]
+
+
+def test_the_table_holds_the_figures_worked_by_hand(tmp_path):
+    lines = shown(write_site(tmp_path, cases=["HS"])).splitlines()
+    assert lines[1].split() == ["Case", "PV", "Battery", "Capital", "Cost", "LCOE"]
+    assert lines[4].split() == ["HS", "4.00", "12.0", "3,200", "440", "0.0502"]
