@@ -51,6 +51,7 @@ def service_figures(design: Design, energy: dict[str, float]) -> Figures:
     return {
         "curtailed_fraction": energy["curtailed_kwh"] / energy["demand_kwh"],
         "unserved_fraction": energy["unserved_kwh"] / energy["demand_kwh"],
+        "served_fraction": served_kwh / energy["demand_kwh"],
         "lpsp": energy["unserved_kwh"] / load_kwh if load_kwh else None,
         "deficit_hours": np.count_nonzero(short) * series.per_year,
         "deficit_hours_fraction": np.count_nonzero(short) / series.hours,
@@ -60,6 +61,12 @@ def service_figures(design: Design, energy: dict[str, float]) -> Figures:
         "peak_day_ratio_after": peak_day_ratio(served_kw),
         "daytime_fraction_after": daytime_fraction(served_kw),
     }
+
+
+def grid_figures(design: Design) -> Figures:
+    if (grid := design.problem.grid) is None:
+        return {}
+    return {"grid_on_fraction": float(np.mean(grid.limit_kw > 0)), "peak_grid_kw": float(design.dispatch.grid_kw.max())}
 
 
 def longest_spell(holds: np.ndarray) -> int:

@@ -8,9 +8,9 @@ from microgrid_cli.cases import costs
 from microgrid_cli.cases.design import Design, load_after
 from microgrid_cli.cases.usage import Usage, mean
 from microgrid_cli.cases.verify import physical_faults, rule_faults
-from microgrid_cli.economics.cashflow import Wear
+from microgrid_cli.economics.cashflow import Ledger, Wear, running_flows
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.model.draws import drawn_series
+from microgrid_cli.model.draws import drawn_series, life_years, lifelong
 from microgrid_cli.model.problem import Response
 from microgrid_cli.model.solution import Solution, SolveError
 from microgrid_cli.model.supply import supply_problem
@@ -19,7 +19,7 @@ from microgrid_cli.programs.pcdp import DynamicPrice
 from microgrid_cli.programs.priority_shifting import PriorityShifting
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.series.types import Floats
+from microgrid_cli.series.types import YEAR_HOURS, Floats, SiteSeries
 from microgrid_cli.simulation.rules import kernel
 from microgrid_cli.simulation.rules.plant import Plant
 
@@ -43,13 +43,18 @@ class Setting:
 
     @cached_property
     def controller(self) -> "Controller":
-        return Controller(self, self.demand)
+        is_period = not life_years(self.scenario)
+        return Controller(self, self.demand if is_period else replace(self.demand, series=self._series))
 
     def drawn(self, draw: int) -> "Controller":
-        series = self.demand.series
-        if not self.case.reads_customers:
-            series = replace(series, customers={})
-        return Controller(self, replace(self.demand, series=drawn_series(self.scenario, series, draw)))
+        return Controller(self, replace(self.demand, series=drawn_series(self.scenario, self._series, draw)))
+
+    @cached_property
+    def _series(self) -> SiteSeries:
+        """Of the whole run. Customers are left out unless a program needs them, as they may be thousands."""
+        series, years = self.demand.series, life_years(self.scenario)
+        series = series if self.case.reads_customers else replace(series, customers={})
+        return lifelong(series, years) if years else series
 
 
 class Controller:
@@ -68,6 +73,7 @@ class Controller:
             self.scenario.operation,
             movable=tuple(load for _, each in programs if isinstance(each, Moving) for load in each.movable),
             low_priority=next((each.low_priority for _, each in programs if isinstance(each, PriorityShifting)), None),
+            years=life_years(self.scenario),
         )
         self.demand_kwh = demand.total_kwh * demand.series.per_year
 
@@ -122,18 +128,18 @@ class Controller:
             raise SolveError(f"The run by rules failed its check: {'; '.join(faults)}.")
         return Design(self.demand, plant.problem, solution, dispatch, responses, usage)
 
-    def payments(self, sizes: Sizes, usage: Usage, system_cost: float) -> float:
-        """What programs pay out in a year."""
-        if not (paying := {name: each for name, each in self.programs.items() if each.PAYS}):
-            return 0.0
-        responses = self.responses if set(paying) <= set(self.responses) else self.design(sizes).responses
-        outcome = Outcome(system_cost, usage.served_kwh, mean(usage.unserved_kwh))
-        return sum(each.payment(responses[name], outcome) for name, each in paying.items())
+    def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
+        ledger = costs.system_ledger(self.scenario, sizes, usage)
+        if paying := {name: each for name, each in self.programs.items() if each.PAYS}:
+            responses = self.responses if set(paying) <= set(self.responses) else self.design(sizes).responses
+            outcome = Outcome(costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh))
+            paid = sum(each.payment(responses[name], outcome) for name, each in paying.items())
+            ledger["programs"] = running_flows(paid, self.scenario.economics.project_years)
+        return ledger
 
-    def lcoe(self, sizes: Sizes, usage: Usage) -> float | None:
-        cost = costs.annual_cost(self.scenario, costs.system_ledger(self.scenario, sizes, usage))
+    def lcoe(self, ledger: Ledger, usage: Usage) -> float | None:
         served = usage.served_kwh > 1e-9 * self.demand_kwh
-        return (cost + self.payments(sizes, usage, cost)) / usage.served_kwh if served else None
+        return costs.annual_cost(self.scenario, ledger) / usage.served_kwh if served else None
 
     def with_inverter(self, sizes: Sizes) -> Sizes:
         """Where none is given, the smallest inverter that loses no further load and burns no further fuel."""
@@ -160,5 +166,5 @@ class Controller:
 def _battery_wear(years: Floats) -> Wear:
     """Renewals within one year are all put at their mean time."""
     counts, hours = years[:, kernel.RENEWALS].tolist(), years[:, kernel.RENEWAL_HOURS].tolist()
-    times = [total / count / 8760 for count, total in zip(counts, hours, strict=True) for _ in range(int(count))]
+    times = [total / count / YEAR_HOURS for count, total in zip(counts, hours, strict=True) for _ in range(int(count))]
     return Wear(len(years), tuple(times), float(years[-1, kernel.LIFE_LEFT]))

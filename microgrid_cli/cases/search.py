@@ -35,7 +35,7 @@ def search(setting: Setting) -> tuple[Sizes, Table]:
         raise InfeasibleError(trials.why_infeasible(history[-1].point))
     table: Table = {
         "iteration": list(range(1, len(history) + 1)),
-        "annual_cost": [None if each.score[0] else each.score[1] for each in history],
+        settings.objective: [None if each.score[0] else each.score[1] for each in history],
     }
     return sizes, table | {SIZE_COLUMNS[name]: [trials.sizes(each.point)[name] for each in history] for name in sizes}
 
@@ -75,16 +75,21 @@ class _Trials:
         self.missed_by = Counter[int]()
         self.kept_draws: dict[int, Controller] = {}
         least, unused = self.sizes(self.limits.low), Usage([0], [0], [0], [0], 0)
-        self.paid = self.controller.payments(least, unused, 0)  # no program that can be searched pays by the sizes
+        # What a program that can be searched pays out does not depend on the sizes.
+        self.paid = {name: flows for name, flows in self.controller.ledger(least, unused).items() if name == "programs"}
+        self.by_npc = self.scenario.search.objective == "net_present_cost"
         # Use only adds to the cost, so this bounds it from below without a run.
         self.least_cost = self.cost(least, unused)
-        self.unit_costs = np.array([each.cost_per_year for each in assets])
+        self.unit_costs = np.array([each.capital if self.by_npc else each.cost_per_year for each in assets])
 
     def sizes(self, point: Floats) -> Sizes:
         return dict(zip(self.assets, point.tolist(), strict=True))
 
     def cost(self, sizes: Sizes, usage: Usage) -> float:
-        return costs.annual_cost(self.scenario, costs.system_ledger(self.scenario, sizes, usage)) + self.paid
+        ledger = costs.system_ledger(self.scenario, sizes, usage) | self.paid
+        if self.by_npc:
+            return sum(costs.net_present_parts(self.scenario, ledger, usage).values())
+        return costs.annual_cost(self.scenario, ledger)
 
     def excess(self, sizes: Sizes, usage: Usage) -> float:
         """By how much, in shares, the design passes its limits."""

@@ -14,6 +14,7 @@ from microgrid_cli.programs.base import Account, Figures, Outcome, Program
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
 from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
+from microgrid_cli.series.types import YEAR_HOURS
 
 Value = TypeVar("Value")
 
@@ -39,7 +40,9 @@ def summarise(
         **metrics.size_figures(design),
         **costs.cost_figures(scenario, ledger, energy["served_kwh"]),
         **costs.backup_figures(scenario, design, ledger, energy),
+        **costs.life_figures(scenario, ledger, design),
         **energy,
+        **metrics.grid_figures(design),
         **emission_figures(scenario.emissions, energy),
         **metrics.service_figures(design, energy),
         **site_figures(design.demand),
@@ -95,10 +98,26 @@ def _foresight_notes(scenario: Scenario, design: Design) -> Iterator[str]:
         yield LINEAR_DIESEL_NOTE
 
 
+def _life_notes(scenario: Scenario, design: Design) -> Iterator[str]:
+    grid, battery = scenario.site.grid, scenario.technologies.battery
+    if grid and (grid.spells or grid.outage_log) and not design.by_rules:
+        yield "This row knows every outage in advance. --replay shows what the same sizes do without that."
+    if design.by_rules and scenario.operation.whole_life:
+        return
+    unread = ["technologies.battery.fade"] if design.by_rules and battery and battery.fade else []
+    if grid and grid.spells and grid.spells.improvement_per_year and design.demand.series.hours <= YEAR_HOURS + 24:
+        unread.append("site.grid.spells.improvement_per_year")
+    if scenario.operation.whole_life:
+        yield "This row is of one period. Only a run by rules follows operation.whole_life."
+    elif unread:
+        yield f"Without operation.whole_life, this row does not show the effect of {' or '.join(unread)}."
+
+
 def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
     sizes, technologies = design.solution.sizes, scenario.technologies
     if not design.by_rules:
         yield from _foresight_notes(scenario, design)
+    yield from _life_notes(scenario, design)
     if not case.sizes_are_given:
         return
     if case.sizes and case.sizes.inverter_kw is None and technologies.inverter:

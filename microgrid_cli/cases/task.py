@@ -8,15 +8,17 @@ from typing import Any
 
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.draws import life_years
 from microgrid_cli.model.wind import check_turbine
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.checks import loads_of
+from microgrid_cli.scenario.grid import OutageLog
 from microgrid_cli.scenario.money import Tariffs
 from microgrid_cli.scenario.programs import PROGRAMS, DemandResponse
 from microgrid_cli.scenario.schema import Scenario
 from microgrid_cli.scenario.series import Load
 from microgrid_cli.scenario.site import Period, Site
-from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
 MAX_CUSTOMER_HOURS = 5_000_000
 _MODEL_CODE = ("cases", "economics", "formulation", "model", "programs", "simulation", "scenario", "series/metrics.py")
@@ -51,9 +53,10 @@ class Task:
 def without_sources(site: Site) -> Site:
     """The site less where its series came from, since a task knows them by their content."""
     loads = {name: Load.model_construct(motor_kw=load.motor_kw, split=load.split) for name, load in site.loads.items()}
-    return site.model_copy(
-        update={"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
-    )
+    bare = {"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
+    if site.grid and site.grid.outage_log:
+        bare["grid"] = site.grid.model_copy(update={"outage_log": OutageLog.model_construct(file=Path())})
+    return site.model_copy(update=bare)
 
 
 def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | None = None) -> Task:
@@ -73,23 +76,29 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     if case.sizing != "search":
         used["search"] = _default(type(scenario.search))
     if not (case.by_rules or scenario.replay or scenario.uncertainty):
-        used["operation"] = _default(type(scenario.operation))
-    elif "flexible-loads" in case.programs:
-        _check_customers(scenario, series)
+        used["operation"] = _default(type(scenario.operation)).model_copy(
+            update={"whole_life": scenario.operation.whole_life}
+        )
+    elif "flexible-loads" in case.programs or (case.reads_customers and scenario.operation.whole_life):
+        _check_customers(scenario, case, series)
     if not (case.allow_unserved or (scenario.uncertainty and case.has_target)):
         used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
     return Task(scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest)
 
 
-def _check_customers(scenario: Scenario, series: SiteSeries) -> None:
-    demand = Demand.of(scenario.site, series)
-    groups = (series.customers.get(demand.parts[name][0]) for name in loads_of(scenario, "flexible-loads"))
-    if (count := sum(len(group.names) if group else 1 for group in groups)) * series.hours > MAX_CUSTOMER_HOURS:
-        message = (
-            f"the rules move each customer's load apart, and {count:,} customers over {series.hours:,} hours pass the "
-            f"limit of {MAX_CUSTOMER_HOURS:,} customer-hours. Choose fewer `loads`, or a shorter site.period."
-        )
-        raise InputError(Mistake(message, ("demand_response", "flexible_loads")))
+def _check_customers(scenario: Scenario, case: Case, series: SiteSeries) -> None:
+    """The rules keep each flexible customer's hours apart, and a whole life repeats every customer's."""
+    if years := life_years(scenario):
+        count, hours = sum(len(group.names) for group in series.customers.values()), years * YEAR_HOURS
+        key, cure = ("operation", "whole_life"), f"Set this to false for case '{case.name}'."
+    else:
+        demand, hours = Demand.of(scenario.site, series), series.hours
+        groups = (series.customers.get(demand.parts[name][0]) for name in loads_of(scenario, "flexible-loads"))
+        count = sum(len(group.names) if group else 1 for group in groups)
+        key, cure = ("demand_response", "flexible_loads"), "Choose fewer `loads`, or a shorter site.period."
+    if count * hours > MAX_CUSTOMER_HOURS:
+        limit = f"the limit of {MAX_CUSTOMER_HOURS:,} customer-hours for a run by rules"
+        raise InputError(Mistake(f"{count:,} customers over {hours:,} hours pass {limit}. {cure}", key))
 
 
 @cache

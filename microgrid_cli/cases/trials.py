@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from microgrid_cli.cases import costs
 from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.operate import Setting, Sizes
 from microgrid_cli.cases.usage import mean
@@ -21,8 +22,9 @@ def replay_figures(setting: Setting, design: Design) -> Figures:
     figures: Figures = {
         "replay_unserved_fraction": float(run.dispatch.unserved_kw.sum()) / run.demand.total_kwh,
         "replay_curtailed_fraction": float(run.total_curtailed_kw.sum()) / run.demand.total_kwh,
-        "replay_lcoe": controller.lcoe(sizes, run.usage),
+        "replay_lcoe": controller.lcoe(controller.ledger(sizes, run.usage), run.usage),
     }
+    figures |= {"replay_grid_kwh": mean(run.usage.grid_kwh)} if run.problem.grid else {}
     return figures | ({"replay_fuel_litres": mean(run.usage.fuel_litres)} if run.problem.generator else {})
 
 
@@ -32,6 +34,7 @@ def draw_figures(setting: Setting, sizes: Sizes) -> Figures:
     assert scenario.uncertainty
     names = ["unserved_fraction", "unserved_kwh", "lcoe"]
     names += ["fuel_litres"] * bool(problem.generator) + ["grid_kwh"] * bool(problem.grid)
+    names += ["net_present_cost"] * costs.has_net_present_cost(scenario)
     values = np.empty((scenario.uncertainty.draws, len(names)))
     deadline = time.monotonic() + scenario.solver.time_limit_s
     for draw in range(len(values)):
@@ -39,10 +42,12 @@ def draw_figures(setting: Setting, sizes: Sizes) -> Figures:
             raise SolveError("The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws.")
         controller = setting.drawn(draw)
         usage = controller.usages([sizes])[0]
-        lcoe = controller.lcoe(sizes, usage)
+        lcoe = controller.lcoe(ledger := controller.ledger(sizes, usage), usage)
         found = {name: mean(getattr(usage, name)) for name in ("unserved_kwh", "fuel_litres", "grid_kwh")}
         found["unserved_fraction"] = found["unserved_kwh"] / (controller.demand_kwh or 1)
         found["lcoe"] = math.inf if lcoe is None else lcoe
+        if "net_present_cost" in names:
+            found["net_present_cost"] = sum(costs.net_present_parts(scenario, ledger, usage).values())
         values[draw] = [found[name] for name in names]
     figures: Figures = {"target_miss_probability": float(np.mean(values[:, 0] > setting.target_fraction + ROUNDING))}
     with np.errstate(invalid="ignore"):  # a draw that serves nothing has no LCOE
@@ -57,4 +62,6 @@ def draw_note(setting: Setting) -> str:
     note = f"target_miss_probability is the share of draws that lose over {setting.target_fraction:.4g} of the demand."
     if setting.case.sizing == "search" and setting.scenario.search.confidence_fraction:
         note += " The search saw these same draws; for a fair test, run its sizes with another uncertainty.seed."
+    if (grid := setting.scenario.site.grid) and grid.outage_log:
+        note += " Every draw has the outages of the log."
     return note

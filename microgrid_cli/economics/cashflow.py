@@ -25,6 +25,10 @@ class CashFlows:
     def present_value(self, rate: float) -> float:
         return self.annual_cost(rate) / capital_recovery_factor(rate, self.years)
 
+    def later_payments(self, rate: float) -> float:
+        """The present value of `payments`, each put off to the end of its year."""
+        return sum(amount * (1 + rate) ** -math.ceil(year - 1e-9) for year, amount in self.payments)
+
 
 class Wear(NamedTuple):
     """When a part is replaced."""

@@ -6,9 +6,11 @@ import numpy as np
 
 from microgrid_cli.economics.cashflow import equipment_flows
 from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.grid import grid_supply
 from microgrid_cli.model.problem import Asset, Generator, Problem, Storage
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.wind import wind_output_per_kw
+from microgrid_cli.scenario.base import hours_of
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
 from microgrid_cli.scenario.technologies import SIZE_COLUMNS, Diesel, Technologies
@@ -30,7 +32,8 @@ def supply_problem(scenario: Scenario, case: Case, demand: Demand) -> Problem:
         output_per_kw=output_per_kw,
         max_unserved_kwh=target * demand.total_kwh if given is None else None,
         storage=_storage(technologies),
-        generator=_generator(diesel) if diesel else None,
+        generator=_generator(diesel, series.hours) if diesel else None,
+        grid=grid_supply(scenario.site.grid, scenario.economics, series) if scenario.site.grid else None,
         capital_budget=scenario.economics.capital_budget if given is None else None,
         min_renewable_fraction=diesel.min_renewable_fraction if diesel and given is None else 0,
     )
@@ -104,5 +107,8 @@ def _storage(technologies: Technologies) -> Storage:
     )
 
 
-def _generator(diesel: Diesel) -> Generator:
-    return Generator(diesel.fuel_price * diesel.fuel_l_per_kwh, min_load=diesel.min_load_fraction)
+def _generator(diesel: Diesel, hours: int) -> Generator:
+    allowed = None
+    if diesel.allowed_hours:
+        allowed = np.tile(np.isin(np.arange(24), hours_of(diesel.allowed_hours)).astype(float), hours // 24)
+    return Generator(diesel.fuel_price * diesel.fuel_l_per_kwh, allowed, diesel.min_load_fraction)

@@ -45,7 +45,7 @@ def _resources(scenario: Scenario) -> Iterator[Mistake]:
         if getattr(technologies, name) and not getattr(site, resource):
             yield Mistake(f"needs site.{resource}. Add it, or set this to null.", ("technologies", name))
     backup = scenario.reliability.backup_diesel
-    for name in ("min_kw", "max_kw", "min_renewable_fraction", *RULE_KEYS["diesel"]):
+    for name in ("min_kw", "max_kw", "min_renewable_fraction", "allowed_hours", *RULE_KEYS["diesel"]):
         if backup and name in backup.model_fields_set:
             yield Mistake("does not apply to a backup. Remove it.", ("reliability", "backup_diesel", name))
 
@@ -60,7 +60,8 @@ def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
 
 
 def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
-    draws, diesel = scenario.uncertainty, scenario.technologies.diesel
+    draws, diesel, grid = scenario.uncertainty, scenario.technologies.diesel, scenario.site.grid
+    by_npc = case.sizing == "search" and scenario.search.objective == "net_present_cost"
     with_draws = {
         "site.weather_years": scenario.site.weather_years,
         "search.confidence_fraction": case.sizing == "search" and scenario.search.confidence_fraction,
@@ -68,10 +69,18 @@ def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
     with_years = {
         "uncertainty.load_growth_per_year": draws and draws.load_growth_per_year,
         "technologies.diesel.used_hours": diesel and diesel.used_hours,
+        "operation.whole_life": scenario.operation.whole_life,
+        "site.grid.prices_by_year": grid and grid.prices_by_year,
+        "search.objective": by_npc,
+    }
+    with_grid = {
+        "operation.grid_charge_fraction": scenario.operation.grid_charge_fraction != 1,
+        "search.objective": by_npc,
     }
     needs = (
         (with_draws, draws, "applies to the draws. Add `uncertainty: {draws: 100}`, or remove it."),
         (with_years, scenario.economics.project_years, "needs economics.project_years. Add that, or remove this."),
+        (with_grid, grid, "needs site.grid. Add that, or remove this."),
     )
     for keys, met, message in needs:
         yield from (Mistake(message, tuple(name.split("."))) for name, given in keys.items() if given and not met)

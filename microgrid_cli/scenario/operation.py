@@ -31,6 +31,10 @@ class Operation(Section):
         "The grid charges the battery up to this. Less leaves room for PV.", _OF_USABLE, 1
     )
 
+    whole_life: bool = key(
+        "The rules run every hour of `economics.project_years`, in place of one period that stands for all.", "-", False
+    )
+
     @model_validator(mode="after")
     def _keys_are_read(self) -> Self:
         if self.strategy != "cycle-charging":
@@ -48,6 +52,9 @@ class Search(Section):
     grid_points: int = key("The values of each size in one grid.", "-", 9, ge=5, le=25)
     inverter: Literal["search", "peak-load"] = key(
         "Search for the inverter's size too, or set it to the peak demand over its efficiency.", "-", "search"
+    )
+    objective: Literal["annual_cost", "net_present_cost"] = key(
+        "The column to minimise. The net present cost charges for lost load at the grid's tariff.", "-", "annual_cost"
     )
     confidence_fraction: Efficiency | None = key(
         "Also meet the reliability target in this share of the `uncertainty` draws.", "fraction", None

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from microgrid_cli.scenario.base import Date, KeyFault, Section, Text, Zone, key
+from microgrid_cli.scenario.grid import Connection
 from microgrid_cli.scenario.series import Load, Solar, Wind
 
 MAX_DAYS = 7320
@@ -23,6 +24,7 @@ class Site(Section):
     solar: Solar | None = key("PV output per kW installed, or the weather to compute it from.", "-", None)
     wind: Wind | None = key("Turbine output per kW installed, or wind speed.", "-", None)
     loads: dict[Text, Load] = key("The loads, each under a name of your choice.", "-", min_length=1)
+    grid: Connection | None = key("A connection to a grid, which may fail.", "-", None)
     weather_years: Literal["all"] | Annotated[list[int], Field(min_length=1)] | None = key(
         "Years of the weather files that the `uncertainty` draws take in turn: a list, or all.", "year", None
     )

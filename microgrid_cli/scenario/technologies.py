@@ -1,11 +1,11 @@
 """What can be built, and what it costs."""
 
 from itertools import pairwise
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from microgrid_cli.scenario.base import Amount, Efficiency, Fraction, KeyFault, Positive, Section, key
+from microgrid_cli.scenario.base import Amount, ClockRanges, Efficiency, Fraction, KeyFault, Positive, Section, key
 
 
 class CivilWorks(Section):
@@ -105,9 +105,29 @@ class Turbine(Rated):
         return self
 
 
+# The tiers of Udeani (2019), Table 3-2: so many hours from 18:00.
+TIERS = {f"R-{hours}": f"18:00-{(18 + hours) % 24:02d}:00" for hours in range(4, 24, 4)} | {"R-24": "00:00-24:00"}
+
+
+def _tier_hours(value: Any) -> Any:
+    if isinstance(value, str) and (name := value.upper().replace(" ", "")).startswith("R"):
+        if name not in TIERS:
+            raise ValueError(
+                f"'{value}' is not a tier. Choose from {', '.join(TIERS)}, or give hours like 18:00-22:00."
+            )
+        return TIERS[name]
+    return value
+
+
 class Diesel(Rated):
     fuel_price: Amount = key("The price of fuel.", "currency/litre")
     fuel_l_per_kwh: float = key("Fuel burnt for each kWh made.", "litres/kWh", gt=0, le=10)
+    allowed_hours: Annotated[ClockRanges, BeforeValidator(_tier_hours)] | None = key(
+        "When it may run: clock ranges, or a tier from R-4 to R-24, that many hours from 18:00. Default: always.",
+        "clock times",
+        None,
+        min_length=1,
+    )
     no_load_l_per_kw_hour: float = key(
         "Fuel burnt in each running hour at any output, per kW of rating. Only the rules read it.",
         "litres/kW/hour",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
+from microgrid_cli.scenario.grid import OutageLog
 from microgrid_cli.scenario.series import Load, Series, Solar, Wind
 from microgrid_cli.scenario.site import Site
 from microgrid_cli.series import checks, download
@@ -15,6 +16,7 @@ from microgrid_cli.series.align import Calendar, Hours, common_calendar, whole_d
 from microgrid_cli.series.clock import shown, standard_offset_s
 from microgrid_cli.series.grid import Notes
 from microgrid_cli.series.loads import Metered, read_load
+from microgrid_cli.series.outages import read_outages
 from microgrid_cli.series.providers import from_json
 from microgrid_cli.series.tables import Table, read_table
 from microgrid_cli.series.tables.stamps import DEFAULT_YEAR
@@ -213,6 +215,16 @@ class _Loader:
 
         return self.kept((key, weather, spec.year, days), match)
 
+    def outages(self, spec: OutageLog, days: Calendar) -> _Aligned:
+        key, zone = ("site", "grid", "outage_log"), self.site.timezone
+
+        def read() -> _Aligned:
+            table = read_table(spec.file, spec.sheet)
+            state, notes = read_outages(table, spec, zone, days)
+            return _Aligned(state, *_told(key, table, "outage log", notes, spec.file))
+
+        return self.kept((key, _identity(spec.file), spec.model_dump_json(), zone, days), read)
+
     def other_years(self, resources: dict[str, _Aligned | None], days: Calendar) -> dict[int, dict[str, _Aligned]]:
         """Each resource that has dated years, in each of `site.weather_years`."""
         dated = {name: each.source.years for name, each in resources.items() if each and each.source.years}
@@ -278,10 +290,14 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
     if site.weather_years and days and not loader.mistakes:
         with loader.blaming(()):
             years = loader.other_years(resources, days)
+    outages = None
+    if site.grid and site.grid.outage_log and days:
+        with loader.blaming(("site", "grid", "outage_log")):
+            outages = loader.outages(site.grid.outage_log, days)
     if loader.mistakes or days is None:
         raise InputError(*loader.mistakes)
     solar, wind = resources["solar"], resources["wind"]
-    everything = [*loads.values(), *filter(None, (solar, wind))]
+    everything = [*loads.values(), *filter(None, (solar, wind, outages))]
     return SiteSeries(
         start=days.start,
         loads_kw={name: each.values for name, each in loads.items()},
@@ -293,6 +309,7 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
         weather_years={
             year: {_field(name, each): each.values for name, each in found.items()} for year, found in years.items()
         },
+        grid_on=outages.values if outages else None,
         sources=tuple(each.source for each in everything),
         warnings=(*loader.warnings, *(warning for each in everything for warning in each.warnings)),
     )

@@ -4,12 +4,12 @@ import datetime as dt
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+YEAR_HOURS = 8760
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class SiteSeries:
     wind_kw_per_kw: Floats | None = None  # either this,
     wind_speed_m_s: Floats | None = None  # or this with its height
     wind_height_m: float | None = None
-    weather_years: dict[int, dict[str, Any]] = field(default_factory=dict)  # each year's values of the fields above
+    weather_years: dict[int, dict[str, Floats]] = field(default_factory=dict)  # each year's values of the fields above
+    grid_on: Floats | None = None  # 1 or 0, where outages are recorded or already drawn
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -77,6 +78,8 @@ class SiteSeries:
         resources = (self.solar_kw_per_kw, self.wind_kw_per_kw, self.wind_speed_m_s)
         for array in (*self.loads_kw.values(), *(group.kw for group in self.customers.values()), *resources):
             digest.update(b"absent" if array is None else np.ascontiguousarray(array, dtype="<f8").data)
+        if self.grid_on is not None:
+            digest.update(b"grid" + np.packbits(self.grid_on > 0).tobytes())
         for year, fields in self.weather_years.items():
             digest.update(repr((year, list(fields))).encode())
             digest.update(np.array(list(fields.values()), dtype="<f8").data)

@@ -144,7 +144,7 @@ def run_hours(
         served = lapsed = 0.0
         queue += low_kw[hour]
         if queue > 0:
-            served = min(queue, spilled) if flow >= can_take * per_c - tiny else 0.0
+            served = min(queue, spilled) if flow >= can_take * per_c - tiny or grid > 0 else 0.0
             from_grid = min(queue - served, grid - buy)
             spilled, buy, served = spilled - served, buy + from_grid, served + from_grid
             queue -= served
@@ -187,7 +187,9 @@ def _run_years(
     length = len(hours.firm_kw) // len(totals)
     for year in range(len(totals)):
         run_hours(hours, rules, size, state, year * length, (year + 1) * length, totals[year], trace)
-    for column in range(LEVEL, len(state)):
+    if rules.cycle_life:  # a faded battery cannot end as a new one starts, so it need only end no lower
+        apart = start[LEVEL] - state[LEVEL]
+    for column in range(QUEUE if rules.cycle_life else LEVEL, len(state)):
         apart = max(apart, abs(state[column] - start[column]))
     return apart
 
@@ -204,14 +206,16 @@ def run_period(hours: Hours, rules: Rules, size: Floats, start: Floats, totals: 
     _set_level(rules, size, state, usable)
     run_hours(hours, rules, size, state, max(length - WARM_UP_HOURS, 0), length, totals[0], trace)
     gains_from, loses_from, last_level, last_gain = -1.0, math.inf, 0.0, 0.0
-    for attempt in range(min(max(100_000 // length, 8), 100)):
+    attempts = min(max(100_000 // length, 8), 100)
+    for attempt in range(attempts):
         if _run_years(hours, rules, size, state, start, totals, trace) <= rules.settled_kwh:
             return True
         level, gain = start[LEVEL], state[LEVEL] - start[LEVEL]
         if abs(gain) > rules.settled_kwh:
             gains_from, loses_from = (level, loses_from) if gain > 0 else (gains_from, level)
-            if attempt % 2 and abs(gain) > 0.1 * abs(last_gain):
+            if attempt % 2 and attempt < 2 * attempts // 3 and abs(gain) > 0.1 * abs(last_gain):
                 # A battery that neither fills nor empties only drifts, so jump to where the drift would end.
+                # The last attempts make no jump, so that the rest of the state can settle too.
                 slope = (gain - last_gain) / (level - last_level) if level != last_level else 0.0
                 guess = min(max(level - gain / min(slope, -1e-9), 0.0), usable)
                 if not gains_from < guess < loses_from:
