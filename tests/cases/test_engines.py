@@ -2,12 +2,13 @@
 
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
 
 from microgrid_cli.cases.engines import fast_engine_takes
+from microgrid_cli.model.problem import Asset, Control, Generator, Grid, Problem, Storage
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.programs import PROGRAMS
 from microgrid_cli.simulation.fast import cutting, engine
@@ -102,3 +103,12 @@ assert attempt(settings={"engine": "fast", "technologies.pv": None}).status == "
 assert not {"cvxpy", "highspy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
+
+
+def test_the_fast_engine_knows_every_part_of_a_problem():
+    """A field that it never reads would be ignored without a word. Teach it the new one, or have it refuse."""
+    source = "".join(path.read_text() for path in Path(engine.__file__).parent.glob("*.py"))
+    read_through_properties = {"soc_min", "soc_max"}
+    not_of_the_linear_program = {"inverter_efficiency", "kinetic", "fade", "lifetime_years", "min_load"}
+    names = {field.name for part in (Problem, Asset, Storage, Generator, Grid, Control) for field in fields(part)}
+    assert {name for name in names if f".{name}" not in source} == read_through_properties | not_of_the_linear_program
