@@ -31,5 +31,6 @@ cases:
         pv: null
         battery: null
         inverter: null
-        # The paper's fuel price, and its engine efficiency of 25%. The engine is already owned, so it costs nothing.
+        # The paper's fuel price and 25% efficiency, at the 10.6 kWh a litre that its 0.53 USD/kWh implies.
+        # Like the paper, this counts fuel alone.
         diesel: {capex_per_kw: 0, lifetime_years: 10, fuel_price: 1.4, fuel_l_per_kwh: 0.378}

@@ -60,3 +60,16 @@ def test_the_published_gombe_sizes_give_the_published_lcoe(rate, lcoe):
     battery = part(capex_per_kw=275, lifetime_years=5, om_fraction=0.02, replacement_fraction=0.2)
     cost = equipment_flows(pv, 12, 20).annual_cost(rate) + equipment_flows(battery, 26, 20).annual_cost(rate)
     assert cost / 7864 == approx(lcoe, abs=5e-4)
+
+
+def test_a_ten_year_battery_takes_six_percent_off_the_published_gombe_system():
+    pv = equipment_flows(part(capex_per_kw=1250, lifetime_years=20, om_fraction=0.01), 12, 20).annual_cost(0.06)
+    batteries = (part(capex_per_kw=275, lifetime_years=n, om_fraction=0.02, replacement_fraction=0.2) for n in (5, 10))
+    short, long = (pv + equipment_flows(each, 26, 20).annual_cost(0.06) for each in batteries)
+    assert long / short == approx(0.94, abs=0.002)
+
+
+def test_the_published_marsabit_sizes_cost_far_more_than_published():
+    parts = [(1695, 20, 26, 1230), (2030, 20, 76, 1970), (330, 10, 0, 6400)]
+    flows = [equipment_flows(part(capex_per_kw=c, lifetime_years=n, om_per_year=om), k, 20) for c, n, om, k in parts]
+    assert sum(each.annual_cost(0.04) for each in flows) == approx(890_000, rel=1e-3)
