@@ -1,6 +1,5 @@
 """A design's ledger, and the figures of cost that follow from it."""
 
-import math
 
 import numpy as np
 
@@ -108,9 +107,7 @@ def backup_figures(scenario: Scenario, design: Design, ledger: Ledger, energy: d
     if (backup := scenario.reliability.backup_diesel) is None:
         return {}
     size_kw = _backup_rating_kw(design)
-    if backup.unit_kw:
-        size_kw = backup.unit_kw * math.ceil(size_kw / backup.unit_kw - 1e-9)
-    equipment = equipment_flows(backup, size_kw, scenario.economics.project_years)
+    equipment = equipment_flows(backup.equipment, size_kw, scenario.economics.project_years)
     cost = annual_cost(scenario, ledger | {"backup": equipment})
     cost += energy["unserved_kwh"] * backup.fuel_l_per_kwh * backup.fuel_price
     load_kwh = energy["served_kwh"] + energy["unserved_kwh"]

@@ -44,10 +44,6 @@ def _resources(scenario: Scenario) -> Iterator[Mistake]:
     for name, resource in (("pv", "solar"), ("wind", "wind")):
         if getattr(technologies, name) and not getattr(site, resource):
             yield Mistake(f"needs site.{resource}. Add it, or set this to null.", ("technologies", name))
-    backup = scenario.reliability.backup_diesel
-    for name in ("min_kw", "max_kw", "min_renewable_fraction", "allowed_hours", *RULE_KEYS["diesel"]):
-        if backup and name in backup.model_fields_set:
-            yield Mistake("does not apply to a backup. Remove it.", ("reliability", "backup_diesel", name))
 
 
 def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:

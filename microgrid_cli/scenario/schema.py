@@ -12,14 +12,14 @@ from microgrid_cli.scenario.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.programs import DemandResponse
 from microgrid_cli.scenario.site import Site
 from microgrid_cli.scenario.sweep import Range
-from microgrid_cli.scenario.technologies import Diesel, Technologies
+from microgrid_cli.scenario.technologies import Backup, Technologies
 
 
 class Reliability(Section):
     max_unserved_fraction: Fraction = key(
         "The share of yearly demand that may be lost, in cases that allow it.", "fraction", 0.05
     )
-    backup_diesel: Diesel | None = key(
+    backup_diesel: Backup | None = key(
         "Also report the LCOE if a generator with these costs, and just large enough, covered the lost load.",
         "-",
         None,

@@ -192,6 +192,20 @@ class Battery(Technology):
         return self
 
 
+class Backup(Section):
+    """A generator that is only costed, never run."""
+
+    capex_per_kw: Amount = key("The installed price.", "currency/kW")
+    lifetime_years: float = key("How long it lasts.", "years", ge=0.1, le=200)
+    om_fraction: Fraction = key("Yearly operation and maintenance, as a share of the capex.", "fraction", 0)
+    fuel_price: Amount = key("The price of fuel.", "currency/litre")
+    fuel_l_per_kwh: float = key("Fuel burnt for each kWh made.", "litres/kWh", gt=0, le=10)
+
+    @property
+    def equipment(self) -> Rated:
+        return Rated(capex_per_kw=self.capex_per_kw, lifetime_years=self.lifetime_years, om_fraction=self.om_fraction)
+
+
 class Technologies(Section):
     pv: Rated | None = key("Solar panels.", "-", None)
     wind: Turbine | None = key("Wind turbines.", "-", None)
