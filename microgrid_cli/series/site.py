@@ -298,6 +298,9 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
         raise InputError(*loader.mistakes)
     solar, wind = resources["solar"], resources["wind"]
     everything = [*loads.values(), *filter(None, (solar, wind, outages))]
+    sources = [each.source for each in everything]
+    if site.grid and site.grid.spells:  # drawn with each run, since a whole life needs more hours than these
+        sources.append(_synthetic(("site", "grid"), site.grid.spells.seed))
     return SiteSeries(
         start=days.start,
         loads_kw={name: each.values for name, each in loads.items()},
@@ -310,6 +313,6 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
             year: {_field(name, each): each.values for name, each in found.items()} for year, found in years.items()
         },
         grid_on=outages.values if outages else None,
-        sources=tuple(each.source for each in everything),
+        sources=tuple(sources),
         warnings=(*loader.warnings, *(warning for each in everything for warning in each.warnings)),
     )
