@@ -68,7 +68,13 @@ class Attempt:
     def call(self, problem: Any, name: str) -> str:
         seconds, gap = max(self.deadline - time.monotonic(), 1e-6), self.settings.integer_gap
         options: dict[str, dict[str, Any]] = {
-            "CLARABEL": {"time_limit": seconds, "max_threads": 1, "max_iter": 400, "direct_solve_method": "qdldl"},
+            "CLARABEL": {
+                "time_limit": seconds,
+                "max_threads": 1,
+                "max_iter": 400,
+                "direct_solve_method": "qdldl",
+                "tol_feas": 1e-9,  # at its default, a tight target is overrun by enough to move the cost's sixth digit
+            },
             "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "mip_abs_gap": 0.0, "threads": 1, **_BRANCHING},
             "SCIPY": {"scipy_options": {"method": "highs", "time_limit": seconds, "mip_rel_gap": gap}},
             # The defaults of these two are too loose for a cost that money is committed on.

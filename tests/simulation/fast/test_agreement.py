@@ -7,8 +7,9 @@ from tests.simulation.fast.problems import compare, random_problem
 from tests.systems import DIESEL, attempt, random_site
 
 SEEDS = 300
-# Where cvxpy once skipped the most-served stage, left the curtailed share to the solver, or lost its own optimum.
-ONCE_WRONG = (35, 434, 718, 997, 1116, 1132, 1307, 1309)
+# Where cvxpy once skipped the most-served stage, left the curtailed share to the solver, lost its own optimum, or was
+# let off by its tolerance.
+ONCE_WRONG = (35, 434, 718, 997, 1116, 1132, 1307, 1309, 766, 1001, 1594)
 
 
 def assert_agree(seed, solver):
@@ -30,7 +31,7 @@ def test_random_problems(first):
 
 
 @pytest.mark.parametrize("seed", ONCE_WRONG)
-def test_ties_that_cvxpy_must_break_too(seed):
+def test_problems_that_cvxpy_once_got_wrong(seed):
     assert assert_agree(seed, None) == "ok"
 
 
