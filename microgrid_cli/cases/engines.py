@@ -24,7 +24,7 @@ def fast_engine_takes(scenario: Scenario, case: Case) -> bool:
     if "game" in programs and scenario.demand_response.game.contract != "quota":
         return False
     leaks = technologies.battery and technologies.battery.self_discharge_per_hour
-    if leaks and (technologies.diesel or "direct-control" in programs):
+    if leaks and (technologies.diesel or scenario.site.grid or "direct-control" in programs):
         return False
     sized = technologies.present if case.sizing == "optimize" else {}
     if case.sizes and case.sizes.inverter_kw is None and technologies.inverter:

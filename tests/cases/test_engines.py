@@ -32,6 +32,8 @@ BUILT = {"sizing": "fixed", "sizes": {"pv_kw": 2, "battery_kwh": 10}}
         (LEAK, {"allow_unserved": True}, "fast"),
         (LEAK, {"programs": ["direct-control"]}, "cvxpy"),
         (LEAK | {"technologies.diesel": DIESEL}, {}, "cvxpy"),
+        ({"site.grid": {"price_per_kwh": 0.04}}, {}, "fast"),
+        (LEAK | {"site.grid": {"price_per_kwh": 0.04}}, {}, "cvxpy"),
         (UNITS, {}, "cvxpy"),
         (UNITS, BUILT, "fast"),
         ({"technologies.inverter": INVERTER}, BUILT, "fast"),
