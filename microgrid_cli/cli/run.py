@@ -1,6 +1,7 @@
 """`microgrid run`."""
 
 import json
+import logging
 import sys
 from contextlib import closing
 from enum import StrEnum
@@ -68,6 +69,8 @@ def run(
 
     flags = {"engine": engine, "solver.name": solver, "solver.time_limit_s": time_limit, "replay": replay or None}
     keys = [f"{key}={json.dumps(value)}" for key, value in flags.items() if value is not None]
+    if scheduler:
+        logging.disable()  # Dask would print tracebacks of what we report in a line
     studies = studies_of(scenarios, [*(overrides or ()), *keys])
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
         out = api.default_folder([scenarios[0].resolve().name])  # the same folder, whatever files come and go

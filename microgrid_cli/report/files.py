@@ -49,7 +49,8 @@ class Outputs:
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
         """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
-        rows, shortfalls, notes, present = [], [], dict[str, None](), dict[str, Any]()
+        rows, shortfalls = [], list[dict[str, Any]]()
+        notes, present = dict[str, None](), dict[str, Any]()
         for planned, result, cells in records(self.plan, store):
             cells |= self._row_files(planned, result, store)
             present |= cells

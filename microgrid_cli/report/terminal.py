@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.cells import cell_len, set_cell_size
@@ -74,11 +74,11 @@ def _width(columns: list[_Column], gap: int) -> int:
     return sum(each.width + gap for each in columns) - gap
 
 
-def _labels(shown: list[Shown], rows: list[Record]) -> tuple[list[_Column], list[str]]:
+def _labels(shown: list[Shown], rows: Sequence[Record]) -> tuple[list[_Column], list[str]]:
     """A swept key's name is too long for a head, so it is shortened there and given in full below."""
     short = {each.column: _short_head(each.column) for each in shown if "." in each.column}
     uses = Counter(short.values())
-    columns, keys = [], []
+    columns, keys = [], list[str]()
     for each in shown:
         heads = short.get(each.column, (each.head, ""))
         if uses[heads] > 1:

@@ -1,6 +1,5 @@
 """Solve on a Dask cluster. Each of its threads drives a worker process of ours, so rows fail as they do locally."""
 
-import logging
 import pickle
 import queue
 import time
@@ -48,28 +47,24 @@ def solve_on_cluster(
 def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             "--scheduler needs Dask, the extra `cluster`. Install it with: pip install distributed"
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it would print tracebacks of what we report in a line
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                client = Client(address, timeout=CONNECT_S, set_as_default=False)
-            except (ValueError, TypeError) as error:
-                raise InputError(f"--scheduler {address}: {error}. Write it like tcp://HOST:8786.") from None
-            except (OSError, RuntimeError):
-                raise MicrogridError(f"No Dask scheduler answers at {address}. Check that it is running.") from None
-            try:
-                yield client
-            finally:
-                with suppress(Exception):
-                    client.close(timeout=3)
-    finally:
-        log.setLevel(level)
+    with warnings.catch_warnings(action="ignore"):  # of large tasks, which the series are meant to be
+        try:
+            get_address_host_port(address, strict=False)  # a client given a bad one hangs as it is cleared away
+            client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"--scheduler {address}: {error}. Write it like tcp://HOST:8786.") from None
+        except (OSError, RuntimeError):
+            raise MicrogridError(f"No Dask scheduler answers at {address}. Check that it is running.") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=3)
 
 
 class _Session:

@@ -105,7 +105,7 @@ class Worker:
         needed = dict.fromkeys(job.task.series_digest for job in jobs)
         new = {digest: pickled(digest) for digest in needed if digest not in self._series}
         for digest in needed:
-            self._series[digest] = self._series.pop(digest, None) or len(new[digest])
+            self._series[digest] = self._series.pop(digest, 0) or len(new[digest])
         while len(self._series) > len(needed) and sum(self._series.values()) > SERIES_BYTES:
             del self._series[next(iter(self._series))]
         assert process.stdin is not None

@@ -4,6 +4,7 @@ import pickle
 import socket
 import threading
 import time
+from collections import deque
 
 from microgrid_cli.cases.task import model_version
 from microgrid_cli.errors import MicrogridError
@@ -15,6 +16,7 @@ IDLE_S = 120.0  # a run that was killed cannot say that it is over
 _lock = threading.Lock()
 _workers: dict[tuple[str, int], Worker] = {}  # by run and thread
 _idle: dict[tuple[str, int], threading.Timer] = {}
+_ended: deque[str] = deque(maxlen=100)
 
 
 def version() -> str:
@@ -33,6 +35,8 @@ def solve_batch(run: str, model: str, batch: bytes, *series: bytes) -> tuple[lis
     jobs, name, start = pickle.loads(batch), (run, threading.get_ident()), time.monotonic()
     by_digest = dict(zip(dict.fromkeys(job.task.series_digest for job in jobs), series, strict=True))
     with _lock:
+        if run in _ended:  # it was already queued here
+            return [], 0
         if timer := _idle.pop(name, None):
             timer.cancel()
         worker = _workers[name] = _workers.get(name) or Worker()
@@ -49,6 +53,7 @@ def solve_batch(run: str, model: str, batch: bytes, *series: bytes) -> tuple[lis
 def end_run(run: str) -> None:
     """Stop this run's processes, even in the middle of a row."""
     with _lock:
+        _ended.append(run)
         for name in [name for name in _workers if name[0] == run]:
             worker = _workers.pop(name)
             if timer := _idle.pop(name, None):

@@ -9,7 +9,8 @@ import sys
 import psutil
 import pytest
 
-from microgrid_cli import MicrogridError
+import microgrid_cli
+from microgrid_cli import InputError, MicrogridError
 from microgrid_cli.runner import remote
 from tests.runs import (
     ENVIRONMENT,
@@ -98,3 +99,10 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(sweep, tmp_path, st
 def test_a_dask_worker_of_another_version_is_refused():
     with pytest.raises(MicrogridError, match="another version of microgrid"):
         remote.solve_batch("run", "0" * 16, b"")
+
+
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_scheduler_address_is_bad_input(tmp_path, address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="Write it like"):
+        microgrid_cli.run(microgrid_cli.load_scenario(write_site(tmp_path)), tmp_path / "out", scheduler=address)
