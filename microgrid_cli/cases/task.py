@@ -63,6 +63,7 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     """`site` is `without_sources(scenario.site)`, for a caller with many rows. Raises InputError."""
     if scenario.technologies.wind:
         check_turbine(scenario.technologies.wind, series)
+    _check_connections(scenario, series)
     keys = {key for program in case.programs for key in PROGRAMS[program]}
     terms = {key: getattr(scenario.demand_response, key) for key in keys}
     price = scenario.tariffs.reference_price if "price_response" in keys else None
@@ -70,6 +71,7 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
         "site": site or without_sources(scenario.site),
         "demand_response": _default(DemandResponse).model_copy(update=terms),
         "tariffs": _default(Tariffs).model_copy(update={"reference_price": price}),
+        "finance": _default(type(scenario.finance)),
     }
     if case.sizing != "guide":
         used["guide"] = _default(type(scenario.guide))
@@ -84,6 +86,24 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     if not (case.allow_unserved or (scenario.uncertainty and case.has_target)):
         used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
     return Task(scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest)
+
+
+def connections(scenario: Scenario, series: SiteSeries) -> int | None:
+    """None unless the customers of every load are given or can be counted."""
+    if isinstance(given := scenario.finance.connections, int):
+        return given
+    counts = {name: len(group.names) for name, group in series.customers.items()} | (given or {})
+    return sum(counts.values()) if len(counts) == len(series.loads_kw) else None
+
+
+def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
+    tariffs, terms = scenario.tariffs, scenario.finance
+    wanted = terms.connections or terms.capex_per_connection or tariffs.monthly_charge or tariffs.subsidy_per_connection
+    if wanted and connections(scenario, series) is None:
+        given = terms.connections if isinstance(terms.connections, dict) else {}
+        lacking = ", ".join(f"{name}: N" for name in series.loads_kw if name not in {*series.customers, *given})
+        message = f"is needed for what is charged or paid for each connection. Give the total, or add {{{lacking}}}."
+        raise InputError(Mistake(message, ("finance", "connections")))
 
 
 def _check_customers(scenario: Scenario, case: Case, series: SiteSeries) -> None:

@@ -6,7 +6,7 @@ from microgrid_cli.errors import KeyPath, Mistake, suggest
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
+from microgrid_cli.scenario.technologies import SIZE_COLUMNS
 
 
 def loads_of(scenario: Scenario, program: str) -> list[str]:
@@ -19,6 +19,7 @@ def loads_of(scenario: Scenario, program: str) -> list[str]:
 def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     """`at` is the case's own key."""
     yield from _resources(scenario)
+    yield from _billed_loads(scenario)
     yield from _sizing(scenario, case, at)
     yield from _rules(scenario, case)
     taken: dict[str, str] = {}
@@ -44,6 +45,15 @@ def _resources(scenario: Scenario) -> Iterator[Mistake]:
     for name, resource in (("pv", "solar"), ("wind", "wind")):
         if getattr(technologies, name) and not getattr(site, resource):
             yield Mistake(f"needs site.{resource}. Add it, or set this to null.", ("technologies", name))
+
+
+def _billed_loads(scenario: Scenario) -> Iterator[Mistake]:
+    for name, rate in scenario.tariffs.rates.items():
+        yield from _unknown_loads(scenario, rate.loads or [], ("tariffs", "rates", name, "loads"))
+    if isinstance(counts := scenario.finance.connections, dict):
+        for name in (name for name in counts if name not in scenario.site.loads):
+            message = f"is not one of site.loads. {suggest(name, scenario.site.loads)}"
+            yield Mistake(message, ("finance", "connections", name))
 
 
 def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:

@@ -4,7 +4,19 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from microgrid_cli.scenario.base import Amount, Fraction, KeyFault, Positive, Rate, Section, Text, key
+from microgrid_cli.scenario.base import (
+    Amount,
+    ClockRanges,
+    Efficiency,
+    Fraction,
+    KeyFault,
+    Names,
+    Positive,
+    Rate,
+    Section,
+    Text,
+    key,
+)
 
 
 class Economics(Section):
@@ -42,9 +54,39 @@ class Economics(Section):
         return self
 
 
+class TariffRate(Section):
+    price: Amount = key("Charged for these loads in these hours.", "currency/kWh")
+    loads: Names | None = key("Default: all.", "-", None)
+    hours: ClockRanges | None = key("Default: all day.", "clock times", None)
+
+    @model_validator(mode="after")
+    def _is_of_something(self) -> Self:
+        for name in ("loads", "hours"):
+            if getattr(self, name) == []:
+                raise KeyFault("is empty. Name one, or remove the key for all of them.", name)
+        if self.loads is None and self.hours is None:
+            raise KeyFault("would hold for every kWh. Add `loads` or `hours`, or make it the energy_price.", "price")
+        return self
+
+
 class Tariffs(Section):
     reference_price: Positive | None = key("What customers pay today.", "currency/kWh", None)
-    subsidy_fraction: Fraction = key("The share of cost that a subsidy pays.", "fraction", 0)
+    energy_price: Amount | None = key(
+        "What this project charges. With it come revenue, NPV, IRR and the cash flows.", "currency/kWh", None
+    )
+    rates: dict[Text, TariffRate] = key(
+        "Other prices by load or time of day, each under a name. Where two overlap, the later holds.", "-", {}
+    )
+    monthly_charge: Amount = key("Billed for each connection, whatever it uses.", "currency/month", 0)
+    collection_fraction: Efficiency = key("The share of what is billed that is paid.", "fraction", 1)
+    subsidy_fraction: Fraction = key("The share of cost that a subsidy pays, the network's included.", "fraction", 0)
     subsidy_on: Literal["capital", "total"] = key(
         "Whether the subsidy is a share of the capital paid at the start, or of the whole yearly cost.", "-", "capital"
     )
+    subsidy_per_connection: Amount = key("A grant at the start, on top of `subsidy_fraction`.", "currency", 0)
+
+    @model_validator(mode="after")
+    def _rates_have_a_base(self) -> Self:
+        if self.rates and self.energy_price is None:
+            raise KeyFault("needs energy_price, for the loads and hours that no rate covers. Add that key.", "rates")
+        return self

@@ -7,6 +7,7 @@ from pydantic import WithJsonSchema
 from microgrid_cli.scenario.base import Amount, Fraction, Names, Positive, Section, Text, key
 from microgrid_cli.scenario.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.emissions import Emissions
+from microgrid_cli.scenario.finance import Finance
 from microgrid_cli.scenario.money import Economics, Tariffs
 from microgrid_cli.scenario.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.programs import DemandResponse
@@ -46,6 +47,7 @@ class Scenario(Section):
     economics: Economics = key("The cost of money.", "-")
     technologies: Technologies = key("What can be built. One that is absent is not.", "-")
     tariffs: Tariffs = key("What customers pay.", "-", Tariffs())
+    finance: Finance = key("The network and the business. They change no size, and not the LCOE.", "-", Finance())
     demand_response: DemandResponse = key("The terms of each program. A case says which run.", "-", DemandResponse())
     reliability: Reliability = key("How much load may be lost.", "-", Reliability())
     emissions: Emissions = key("What fuel and the grid emit.", "-", Emissions())
