@@ -15,6 +15,20 @@ demand_response:
 reliability:
   max_unserved_fraction: 0.05     # what load shedding may lose
 
+# For the finance in report.html. These values are ASSUMED, not the paper's, and change no size or LCOE.
+tariffs:
+  energy_price: 0.35              # charged per kWh
+  monthly_charge: 1
+  collection_fraction: 0.95       # the share of bills that is paid
+finance:
+  connections: 10
+  distribution_capex: 1500
+  capex_per_connection: 100
+  om_fraction: 0.02
+  overhead_per_year: 200
+  display_currency: NGN
+  exchange_rate: 1700             # NGN for one EUR
+
 cases:
   - HS                            # meet all the historical load
   - US-NG                         # the utility switches load off when it chooses

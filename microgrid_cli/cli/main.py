@@ -13,6 +13,7 @@ from microgrid_cli.cli.diff import diff
 from microgrid_cli.cli.init import init
 from microgrid_cli.cli.inspect import inspect
 from microgrid_cli.cli.lighting import lighting
+from microgrid_cli.cli.report import report
 from microgrid_cli.cli.run import run
 from microgrid_cli.cli.schema import schema
 from microgrid_cli.cli.validate import validate
@@ -23,6 +24,7 @@ from microgrid_cli.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
 app.command()(validate)
+app.command()(report)
 app.command()(diff)
 app.command()(init)
 app.command()(schema)

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.cases.result import Result
-from microgrid_cli.economics.cashflow import capital_recovery_factor
+from microgrid_cli.report.appraisal import Appraisal, appraise
 from microgrid_cli.report.columns import swept_column
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
-from microgrid_cli.scenario.schema import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +38,8 @@ def identity(planned: PlannedRow) -> dict[str, Any]:
     return {"scenario": planned.study.name, **site, "case": row.case.name, **point}
 
 
-def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, dict[str, Any]]]:
-    """Each row with its result and its cells. Only one sweep point's results are in memory at a time."""
+def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, Appraisal, dict[str, Any]]]:
+    """Each row with its result, finance and cells. Only one sweep point's results are in memory at a time."""
     for _, group in groupby(plan.rows, lambda each: each.group):
         results = {each: store.result(each.task.key) for each in group}
         named = next((each for each in results if each.row.case.name == "HS"), None)
@@ -49,27 +48,12 @@ def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, dict
             scenario = each.row.scenario
             cells = identity(each) | {"status": result.status, "message": result.message or None}
             cells |= {"engine": result.engine, "currency": scenario.economics.currency, **result.figures}
-            cells["note"] = " ".join(result.notes) or None
-            if result.status == "ok":
-                cells |= price_figures(scenario, result)
-                if baseline and baseline.row.scenario.economics.currency == scenario.economics.currency:
-                    cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
-            yield each, result, cells
-
-
-def price_figures(scenario: Scenario, result: Result) -> dict[str, float | None]:
-    figures: dict[str, Any] = result.figures
-    tariffs, lcoe = scenario.tariffs, figures["lcoe"]
-    if lcoe is None:
-        return {}
-    found = {"lcoe_over_reference": lcoe / tariffs.reference_price if tariffs.reference_price else None}
-    if "subsidy_fraction" in tariffs.model_fields_set:
-        base = figures["annual_cost"]
-        if tariffs.subsidy_on == "capital":
-            rate = scenario.economics.real_rate
-            base = sum(flows.capital * capital_recovery_factor(rate, flows.years) for flows in result.ledger.values())
-        found["tariff_after_subsidy"] = lcoe - tariffs.subsidy_fraction * base / figures["served_kwh"]
-    return found
+            appraisal = appraise(each, result) if result.status == "ok" else Appraisal()
+            cells |= appraisal.figures
+            cells["note"] = " ".join([*result.notes, *appraisal.notes]) or None
+            if result.status == "ok" and baseline and baseline.row.scenario.economics.currency == cells["currency"]:
+                cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
+            yield each, result, appraisal, cells
 
 
 def _saving(result: Result, baseline: Result) -> float | None:

@@ -11,6 +11,7 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.errors import MicrogridError
 from microgrid_cli.programs.base import Table
 from microgrid_cli.report import portfolio
+from microgrid_cli.report.appraisal import CASH_FLOWS, cash_flow_chunks
 from microgrid_cli.report.columns import identity_columns, ordered, swept_column
 from microgrid_cli.report.comparison import Comparison, identity, records
 from microgrid_cli.report.formats import as_text, csv_chunks
@@ -21,11 +22,12 @@ from microgrid_cli.report.sweeps import idle_keys
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
+from microgrid_cli.series.types import Floats
 from microgrid_cli.version import __version__
 
 ROW_INDEX = "rows.json"
 ROW_INDEX_VERSION = 1
-_TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", MANIFEST)
+_TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", CASH_FLOWS, MANIFEST)
 
 
 class Outputs:
@@ -51,12 +53,15 @@ class Outputs:
         """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
         rows, shortfalls = [], list[dict[str, Any]]()
         notes, present = dict[str, None](), dict[str, Any]()
-        for planned, result, cells in records(self.plan, store):
+        statements: dict[int, Floats] = {}  # by row
+        for planned, result, appraisal, cells in records(self.plan, store):
+            if appraisal.statement is not None:
+                statements[len(rows)] = appraisal.statement
             cells |= self._row_files(planned, result, store)
             present |= cells
             rows.append(cells)
             shortfalls += _shortfalls(planned, result)
-            notes |= dict.fromkeys(result.notes)
+            notes |= dict.fromkeys([*result.notes, *appraisal.notes])
         columns = ordered(present, (swept_column(key) for study in self.plan.studies for key in study.swept_keys))
         empty = dict.fromkeys(columns)
         for index, cells in enumerate(rows):
@@ -70,6 +75,9 @@ class Outputs:
         if shortfalls:
             heads = [*identity_columns(columns), "kind", *_shortfall_columns(shortfalls)]
             self.folder.stage("curtailment.csv", lambda: csv_chunks(heads, shortfalls))
+        if statements:
+            lines = ((rows[index], statement) for index, statement in statements.items())
+            self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*identity_columns(columns), "currency"], lines))
         self._portfolio_files(rows)
         self.folder.stage("comparison.md", lambda: markdown_chunks(comparison))
         self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))

@@ -1,0 +1,177 @@
+"""The report's opening: what the numbers say, in sentences."""
+
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+
+from microgrid_cli.report.formats import Record
+from microgrid_cli.report.numbers import MEASURES, SIZES, counted, label, listed, money, number, percent
+from microgrid_cli.report.outline import FLAT, Outline
+
+_KWH = "/kWh"
+_NOTHING = 1e-7  # of demand
+
+
+def findings(outline: Outline) -> list[tuple[str, str]]:
+    """Paragraphs, each under a few words that say what it answers."""
+    best = None if outline.best is None else outline.rows[outline.best]
+    paragraphs = {"Across the sites": _portfolio(outline)}
+    if best:
+        paragraphs |= {
+            "What to build": _design(outline, best),
+            "What it delivers": _service(outline, best),
+            "What customers pay": _price(best),
+            "Whether it pays back": _returns(best),
+            "Across the sweep": _sweep(outline),
+        }
+    paragraphs["Without an answer"] = _unanswered(outline)
+    return [(head, text) for head, sentences in paragraphs.items() if (text := " ".join(sentences))]
+
+
+def _name(row: Record) -> str:
+    return f"\N{LEFT DOUBLE QUOTATION MARK}{label(row['case'])}\N{RIGHT DOUBLE QUOTATION MARK}"
+
+
+def _design(outline: Outline, row: Record) -> Iterator[str]:
+    where, cost = outline.where(row), money(row, row["lcoe"], _KWH)
+    at = f" at {where}" if where else ""
+    if (count := len(outline.solved)) > 1:
+        yield f"Of the {count} cases{' with an answer' * (count < len(outline.focus))}{at},"
+        yield f"{_name(row)} has the lowest cost of energy: {cost}."
+    else:
+        yield f"The cost of energy of {_name(row)}{at} is {cost}."
+    parts = [
+        f"{number(row[size])}\N{NO-BREAK SPACE}{unit} of {name if name == 'PV' else name.lower()}"
+        for size, (name, unit) in SIZES.items()
+        if row[size] > 1e-6
+    ]
+    yield f"It takes {listed(parts) or 'no equipment'}, for {money(row, row['capital_cost'])} at the start."
+    if network := row.get("network_capital_cost"):
+        yield f"Distribution and connections add {money(row, network)}."
+    priced = [each for at in outline.solved if (each := outline.rows[at]).get("net_present_cost") is not None]
+    if len(priced) > 1 and (least := min(priced, key=lambda each: each["net_present_cost"])) is not row:
+        amount = money(least, least["net_present_cost"])
+        yield f"By net present cost, {_name(least)} is the cheapest, at {amount}."
+
+
+def _shortfall(row: Record) -> float:
+    return row["curtailed_fraction"] + row["unserved_fraction"]
+
+
+def _service(outline: Outline, row: Record) -> Iterator[str]:
+    demand = f"a demand of {number(row['demand_kwh'])}\N{NO-BREAK SPACE}kWh a year"
+    if _shortfall(row) <= _NOTHING:
+        yield f"It meets the whole of {demand}."
+    else:
+        fates = {"is given up under a program": row["curtailed_fraction"], "goes unserved": row["unserved_fraction"]}
+        yield f"Of {demand}, {listed([f'{percent(share)} {fate}' for fate, share in fates.items() if share > _NOTHING])}."
+        if row["unserved_fraction"] > _NOTHING and row.get("deficit_hours"):
+            yield f"Supply falls short in {counted(row['deficit_hours'], 'hour')} a year."
+        others = (outline.rows[at] for at in outline.solved)
+        whole = [each for each in others if _shortfall(each) <= _NOTHING and _same_demand(each, row)]
+        if whole and (full := min(whole, key=lambda each: each["lcoe"]))["annual_cost"] > row["annual_cost"]:
+            yield f"The cheapest case that meets it all, {_name(full)}, costs {money(full, full['lcoe'], _KWH)};"
+            yield f"{_name(row)} saves {percent(1 - row['annual_cost'] / full['annual_cost'])} of that yearly cost."
+    if not all(_same_demand(outline.rows[at], row) for at in outline.solved):
+        yield "The cases do not all have the same demand, so they are not all alternatives to it."
+    if (lost := row.get("replay_unserved_fraction")) is not None:
+        yield f"Run by rules, without foresight, it leaves {percent(lost)} of demand unserved."
+    if (chance := row.get("target_miss_probability")) is not None:
+        yield f"It misses the reliability target in {percent(chance)} of the random draws."
+
+
+def _same_demand(one: Record, other: Record) -> bool:
+    return abs(one["demand_kwh"] - other["demand_kwh"]) <= 1e-6 * other["demand_kwh"]
+
+
+def _price(row: Record) -> Iterator[str]:
+    tariff, bill = row["break_even_tariff"], row.get("break_even_monthly_bill")
+    subsidised = " after subsidies" if row.get("subsidy_at_start") else ""
+    if tariff > 0:
+        yield f"It breaks even{subsidised} at a mean tariff of {money(row, tariff, _KWH)}."
+    else:
+        yield "Subsidies and monthly charges cover its costs, with no charge for energy."
+    if bill is not None and tariff > 0:
+        yield f"That is a bill of {money(row, bill)} a month, on average over {counted(row['connections'], 'connection')}."
+    if row["lcoe_over_reference"] and (needed := row.get("subsidy_needed")) is not None:
+        today = f"the reference price of {money(row, row['lcoe'] / row['lcoe_over_reference'], _KWH)}"
+        if not needed:
+            yield f"It needs no subsidy to match {today}."
+            return
+        capital = row["capital_cost"] + (row.get("network_capital_cost") or 0)
+        yield f"Matching {today} would take a grant of {money(row, needed)} in all,"
+        yield f"or {needed / capital:.0%} of the capital." if needed <= capital else "which is more than the capital."
+
+
+def _returns(row: Record) -> Iterator[str]:
+    if row.get("npv") is None:
+        yield "The scenario sets no tariff (tariffs.energy_price), so no revenue or return is worked out."
+        return
+    bill = "" if row.get("monthly_bill") is None else f" and a bill of {money(row, row['monthly_bill'])} a month"
+    span = counted(row["finance_years"], "year")
+    yield f"At the planned mean tariff of {money(row, row['mean_tariff'], _KWH)}{bill},"
+    verdict = "it earns its cost of capital" if round(row["npv"], 6) >= 0 else "it does not earn its cost of capital"
+    yield f"{verdict}: the net present value over {span} is {money(row, row['npv'])}."
+    if grant := row.get("subsidy_at_start"):
+        yield f"That counts {money(row, grant)} of subsidy at the start."
+    irr = (
+        "There is no single rate of return"
+        if row["irr"] is None
+        else f"The real rate of return is {percent(row['irr'])}"
+    )
+    if (years := row["payback_years"]) is None:
+        yield f"{irr}, and the money is not back within those {span}."
+    else:
+        yield f"{irr}, and the money is back after {years:.1f} years." if years else "The owner is never out of pocket."
+
+
+def _portfolio(outline: Outline) -> Iterator[str]:
+    costs = {
+        case: found
+        for case, rows in outline.portfolio.items()
+        if (found := [row["lcoe"] for row in rows if row["lcoe"] is not None])
+    }
+    if not costs:
+        return
+    most = max(map(len, costs.values()))
+    ranked = sorted((case for case in costs if len(costs[case]) == most), key=lambda case: median(costs[case]))
+    row, (low, middle, high) = outline.portfolio[ranked[0]][0], np.quantile(costs[ranked[0]], [0, 0.5, 1]).tolist()
+    first = " at the first sweep point" * bool(outline.swept)
+    yield f"Over {counted(most, 'site')}{first}, {_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
+    yield f"energy{':' if ranked[1:] else ' of'} {money(row, middle, _KWH)}."
+    yield f"Its sites range from {number(low)} to {number(high)}."
+    if ranked[1:]:
+        dearest = outline.portfolio[ranked[-1]][0]
+        yield f"The highest median is that of {_name(dearest)}: {money(row, median(costs[ranked[-1]]), _KWH)}."
+    yield "The rest of this summary is of one site."
+
+
+def _sweep(outline: Outline) -> Iterator[str]:
+    if not outline.swept:
+        return
+    costs = [row["lcoe"] for row in outline.rows if outline.is_comparable(row) and row["lcoe"] is not None]
+    if max(costs) - min(costs) > FLAT * max(costs):
+        span = f"{number(min(costs))} to {number(max(costs))}\N{NO-BREAK SPACE}{outline.currency}{_KWH}"
+        yield f"Over {counted(len(costs), 'row')}, the cost of energy runs from {span}."
+    row = outline.rows[outline.best or 0]
+    curves = [each for each in outline.sweeps if each.scenario == row["scenario"] and not each.second_key]
+    for sweep in sorted(curves, key=lambda each: (each.measure != "lcoe", -each.spread))[:3]:
+        line = zip(sweep.values, sweep.lines.get(label(row["case"]), ()), strict=False)
+        if len(points := [(value, figure) for value, figure in line if figure is not None]) < 2:
+            continue
+        (first, start), (last, end) = points[0], points[-1]
+        name, unit = MEASURES[sweep.measure]
+        what = f"the {'median ' * (sweep.sites > 1)}{name[0].lower() + name[1:] if name[1].islower() else name}"
+        change = f"goes from {number(start)} to" if number(start) != number(end) else "is at both ends"
+        yield f"As {sweep.key} goes from {label(first)} to {label(last)}, {what} of {_name(row)} {change}"
+        yield f"{number(end)}\N{NO-BREAK SPACE}{unit.format(sweep.currency)}."
+
+
+def _unanswered(outline: Outline) -> Iterator[str]:
+    total = len(outline.rows)
+    for status, meaning in (("infeasible", "no design meets the limits"), ("failed", "no answer was proven")):
+        if count := sum(row["status"] == status for row in outline.rows):
+            yield f"In {count:,} of {counted(total, 'row')}, {meaning}. The reasons are under the warnings."
+    if outline.best is None and outline.solved:
+        yield f"No case serves any energy{' at ' * bool(where := outline.where(outline.rows[outline.solved[0]]))}{where}."
