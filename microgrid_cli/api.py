@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.comparison import Comparison
+from microgrid_cli.report.documents import Documents
 from microgrid_cli.report.files import Outputs
 from microgrid_cli.report.safe import file_stem, is_folder_name
 from microgrid_cli.runner.execute import Means, Observer, execute
@@ -25,6 +27,9 @@ def run(
     *,
     cases: Sequence[str] = (),
     dispatch: bool | None = None,
+    report: bool = True,
+    xlsx: bool = False,
+    charts: Literal["png", "svg"] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -40,7 +45,7 @@ def run(
         raise InputError("Name at least one scenario.")
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError("--jobs is a number of workers on this machine: 1 or more, and not with --scheduler.")
-    heard = _Recorder(observer or Observer())
+    heard, documents = _Recorder(observer or Observer()), Documents(report, xlsx, charts)
     path = default_folder([each.name for each in studies]) if out is None else Path(out)
     planned = cache(lambda: make_plan(studies, [cases] if isinstance(cases, str) else cases))
     # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
@@ -50,7 +55,7 @@ def run(
         plan = planned()
         for warning in plan.warnings:
             heard.warn(warning)
-        outputs = Outputs(plan, folder, dispatch)
+        outputs = Outputs(plan, folder, dispatch, documents)
         with Store(folder.private) as store:
             solved = execute(plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard)
             comparison = outputs.write(store, solved, heard.warnings)

@@ -24,6 +24,7 @@ from microgrid_cli.cli.common import (
     show,
     studies_of,
 )
+from microgrid_cli.cli.report import Charts, Xlsx
 
 if TYPE_CHECKING:
     from microgrid_cli.report.comparison import Comparison
@@ -45,6 +46,9 @@ def run(
     dispatch: Annotated[
         bool | None, Option(help="Write each row's hourly flows. Default: unless there is a sweep.", show_default=False)
     ] = None,
+    report: Annotated[bool, Option(help="Write report.html. Default: yes.", show_default=False)] = True,
+    xlsx: Xlsx = False,
+    charts: Charts = None,
     engine: Annotated[Engine | None, Option(help="What solves each row. Both find the same optimum.")] = None,
     solver: Annotated[str | None, Option(metavar="NAME", help="The solver behind cvxpy. Default: Clarabel.")] = None,
     replay: Annotated[bool, Option("--replay", help="Also run each design by rules, without foresight.")] = False,
@@ -76,6 +80,7 @@ def run(
         out = api.default_folder([scenarios[0].resolve().name])  # the same folder, whatever files come and go
     with closing(Progress(quiet=quiet)) as progress:
         means = {"jobs": jobs, "scheduler": scheduler, "force": force, "observer": progress}
+        means |= {"report": report, "xlsx": xlsx, "charts": charts and charts.value}
         comparison = api.run(studies, out, cases=cases or (), dispatch=dispatch, **means)  # type: ignore[arg-type]
     conclude(comparison, form, quiet)
 

@@ -14,8 +14,10 @@ from microgrid_cli.report import portfolio
 from microgrid_cli.report.appraisal import CASH_FLOWS, cash_flow_chunks
 from microgrid_cli.report.columns import identity_columns, ordered, swept_column
 from microgrid_cli.report.comparison import Comparison, identity, records
+from microgrid_cli.report.documents import Documents, stage_documents
 from microgrid_cli.report.formats import as_text, csv_chunks
 from microgrid_cli.report.manifest import manifest
+from microgrid_cli.report.recorded import ROW_INDEX, ROW_INDEX_VERSION, RecordedRun
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.report.summary import markdown_chunks
 from microgrid_cli.report.sweeps import idle_keys
@@ -25,16 +27,14 @@ from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
 from microgrid_cli.version import __version__
 
-ROW_INDEX = "rows.json"
-ROW_INDEX_VERSION = 1
 _TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", CASH_FLOWS, MANIFEST)
 
 
 class Outputs:
     """`dispatch` says whether rows get a dispatch file. By default they do, unless their scenario has a sweep."""
 
-    def __init__(self, plan: Plan, folder: OutputFolder, dispatch: bool | None) -> None:
-        self.plan, self.folder = plan, folder
+    def __init__(self, plan: Plan, folder: OutputFolder, dispatch: bool | None, documents: Documents) -> None:
+        self.plan, self.folder, self.documents = plan, folder, documents
         self._stems: dict[PlannedRow, str] = {}
         self._taken: set[str] = set()
         self._dispatch_files = {
@@ -42,7 +42,7 @@ class Outputs:
             for each in plan.rows
             if (not each.study.swept_keys if dispatch is None else dispatch)
         }
-        folder.check_free([*_TABLES, *self._dispatch_files.values()])
+        folder.check_free([*_TABLES, *documents.names, *self._dispatch_files.values()])
 
     @property
     def dispatch_keys(self) -> set[str]:
@@ -82,8 +82,12 @@ class Outputs:
         self.folder.stage("comparison.md", lambda: markdown_chunks(comparison))
         self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
         described = manifest(self.plan, comparison, self.folder.sha256)
+        entries = [{"key": x.task.key, "start": x.series.start, "identity": identity(x)} for x in self.plan.rows]
+        recorded = RecordedRun(comparison, described, entries, store, statements.__getitem__)
+        warnings += stage_documents(self.folder, recorded, self.documents)
+        described |= {"warnings": warnings, "files": self.folder.sha256}
         self.folder.stage(MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"])
-        self.folder.stage_private(ROW_INDEX, self._row_index())
+        self.folder.stage_private(ROW_INDEX, self._row_index(entries))
         self.folder.publish()
         return comparison
 
@@ -103,9 +107,8 @@ class Outputs:
                 heads = list(labels | dict.fromkeys(found[0]))
                 self.folder.stage(name, partial(csv_chunks, heads, found))
 
-    def _row_index(self) -> bytes:
+    def _row_index(self, rows: list[dict[str, Any]]) -> bytes:
         """What leads from a line of comparison.csv to its stored result, without the scenario or its data."""
-        rows = [{"key": x.task.key, "start": x.series.start, "identity": identity(x)} for x in self.plan.rows]
         table = self.folder.sha256["comparison.csv"]
         return json.dumps({"version": ROW_INDEX_VERSION, "sha256": table, "rows": rows}, default=str).encode()
 
