@@ -100,16 +100,16 @@ def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Time
     """PyPSA's time for each case, and whether all the optima agree."""
     from pypsa_model import least_cost
 
+    short = first_days(series, 7)  # to pay for imports, and anything else that is done once
+    least_cost(posed(rows[0], short)[0])
+    whole_row(rows[0], short, "cvxpy")
     columns = "PyPSA s", "cvxpy s", "fast ms", "PyPSA / cvxpy", "PyPSA / fast", "the same, wall", "cost differs by"
     heading("One sizing, in CPU time, without imports", "case", *columns)
-    baselines, agree, short = {}, True, first_days(series, 7)
+    baselines, agree = {}, True
     for row in rows:
         problem, cost = posed(row, series)
-        if not baselines:  # imports, and anything else that is done once
-            least_cost(posed(row, short)[0])
-            whole_row(row, short, "cvxpy")
         fast = timed(lambda row=row: whole_row(row, series, "fast"), REPEATS)
-        if "game" in row.case.programs:  # it reads the cost of HS, which a run solves once
+        if "game" in row.case.programs:  # it reads the cost of HS, which a run solves only once
             whole_row(row, series, "cvxpy")
         ours = timed(lambda row=row: whole_row(row, series, "cvxpy"))
         theirs = baselines[row.case.name] = timed(lambda problem=problem: least_cost(problem))
@@ -181,6 +181,8 @@ def main() -> int:
         sys.exit(str(error))
     first = [row for row in study.rows if (row.site_name, row.point) == (study.rows[0].site_name, study.rows[0].point)]
     rows = [row for row in first if row.case.sizing == "optimize" and fast_engine_takes(row.scenario, row.case)]
+    if not rows:
+        sys.exit("The scenario has no case that the fast engine sizes. Add HS or load-shedding.")
     print(f"{study.name}: {series.hours:,} hours, on {os.cpu_count()} cores")
     if left_out := [row.case.name for row in first if row not in rows]:
         print(f"Left out, as they are not sized by the fast engine: {', '.join(left_out)}")
