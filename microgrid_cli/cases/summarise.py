@@ -1,5 +1,6 @@
 """From a design to the result that is stored and shown."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import TypeVar
@@ -8,6 +9,7 @@ from microgrid_cli.cases import costs, metrics
 from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.result import Result
+from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.economics.cashflow import running_flows
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program
@@ -57,7 +59,8 @@ def summarise(
         engine=solution.engine,
         figures=figures,
         notes=[
-            *_notes(scenario, case, design),
+            *_notes(scenario, case, design, figures),
+            *unread_notes(scenario, design.demand),
             *emission_notes(scenario.emissions, energy),
             *(note for account in accounts.values() for note in account.notes),
         ],
@@ -113,7 +116,7 @@ def _life_notes(scenario: Scenario, design: Design) -> Iterator[str]:
         yield f"Without operation.whole_life, this row does not show the effect of {' or '.join(unread)}."
 
 
-def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
+def _notes(scenario: Scenario, case: Case, design: Design, figures: Figures) -> Iterator[str]:
     sizes, technologies = design.solution.sizes, scenario.technologies
     if not design.by_rules:
         yield from _foresight_notes(scenario, design)
@@ -127,5 +130,11 @@ def _notes(scenario: Scenario, case: Case, design: Design) -> Iterator[str]:
     for name, each in technologies.present.items():
         if sizes[name] < each.min_size or (each.max_size is not None and sizes[name] > each.max_size):
             yield f"{SIZE_COLUMNS[name]} is outside the bounds of technologies.{name}; they bind only optimised sizes."
+        if (unit := each.unit_size) and abs(math.remainder(sizes[name] - each.existing_size, unit)) > 1e-6 * unit:
+            yield f"{SIZE_COLUMNS[name]} is not in whole units of {unit:g}; they bind only optimised sizes."
     if (budget := scenario.economics.capital_budget) is not None and design.problem.capital(sizes) > budget:
         yield "These sizes pass economics.capital_budget, which binds only optimised sizes."
+    if case.allow_unserved and float(figures["unserved_fraction"] or 0) > scenario.reliability.max_unserved_fraction:
+        yield "These sizes lose more than reliability.max_unserved_fraction, which binds only optimised sizes."
+    if technologies.diesel and float(figures["renewable_fraction"] or 0) < technologies.diesel.min_renewable_fraction:
+        yield "These sizes miss technologies.diesel.min_renewable_fraction, which binds only optimised sizes."

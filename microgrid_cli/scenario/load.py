@@ -13,6 +13,7 @@ from microgrid_cli.scenario.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.checks import conflicts
 from microgrid_cli.scenario.explain import checked
 from microgrid_cli.scenario.files import Change, Settings, read_settings
+from microgrid_cli.scenario.idle import idle_warnings
 from microgrid_cli.scenario.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.site import Site
 from microgrid_cli.scenario.sweep import MAX_ROWS, sweep_axes
@@ -91,6 +92,7 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
         for change in settings.overrides
         if change.key in swept
     )
+    warnings += tuple(idle_warnings(tree, source, rows))
     return Study(name, settings.path, rows, swept, settings.sha256, plain(tree), warnings)
 
 

@@ -51,10 +51,6 @@ class Series(Section):
     )
     drop_duplicates: bool = key("Drop rows that repeat both the stamp and the readings of another.", "-", False)
 
-    def given(self, *names: str) -> list[str]:
-        """Those of the keys that differ from their defaults."""
-        return [name for name in names if getattr(self, name) != type(self).model_fields[name].default]
-
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         origins = self.given(*self._origins)
