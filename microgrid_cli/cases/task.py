@@ -53,7 +53,7 @@ class Task:
 def without_sources(site: Site) -> Site:
     """The site less where its series came from, since a task knows them by their content."""
     loads = {name: Load.model_construct(motor_kw=load.motor_kw, split=load.split) for name, load in site.loads.items()}
-    bare = {"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
+    bare: dict[str, Any] = {"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
     if site.grid and site.grid.outage_log:
         bare["grid"] = site.grid.model_copy(update={"outage_log": OutageLog.model_construct(file=Path())})
     return site.model_copy(update=bare)
