@@ -1,14 +1,17 @@
 """The cvxpy engine: one objective after another, each held while the next breaks its ties."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
 
-from microgrid_cli.formulation.solvers import Attempt
+from microgrid_cli.formulation.solvers import Attempt, RoundingError
 from microgrid_cli.formulation.supply import SupplyModel
+from microgrid_cli.formulation.units import best_units
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
 from microgrid_cli.scenario.schema import Solver
@@ -18,36 +21,44 @@ HELD_TO = 1e-7
 
 def solve(problem: Problem, settings: Solver) -> Solution:
     """Raises InfeasibleError or SolveError."""
-    stages = _Stages(problem, settings)
-    try:
-        if problem.max_unserved_kwh is None:
-            stages.minimise("unserved")
-        stages.minimise("cost")
-        stages.break_ties()
-    except InfeasibleError:
-        if not stages.held:
-            raise
-        if settings.name:
-            raise SolveError("The solver lost the optimum while choosing among equally cheap designs.") from None
-        # Clarabel can end a hair below the true optimum, which no later stage can then hold.
-        left_s = max(stages.attempt.deadline - time.monotonic(), 1e-6)
-        return solve(problem, settings.model_copy(update={"name": "HIGHS", "time_limit_s": left_s}))
+    stages = _solved(problem, settings, _Stages.find_best)
     return stages.model.solution(stages.attempt.solver, stages.gap)
 
 
 def least_unserved_kwh(problem: Problem, settings: Solver) -> float:
     """The least that any design within the limits loses, whatever it costs."""
-    stages = _Stages(replace(problem, max_unserved_kwh=None), settings)
-    stages.minimise("unserved")
-    return max(float(stages.model.kwh(stages.model.unserved).value), 0)
+    model = _solved(replace(problem, max_unserved_kwh=None), settings, lambda each: each.minimise("unserved")).model
+    return max(float(model.kwh(model.unserved).value), 0)
+
+
+def _solved(problem: Problem, settings: Solver, steps: Callable[["_Stages"], None]) -> "_Stages":
+    stages = _Stages(problem, settings)
+    try:
+        steps(stages)
+    except (InfeasibleError, RoundingError) as error:
+        if isinstance(error, InfeasibleError) and not stages.is_feasible:
+            raise
+        if settings.name:
+            raise SolveError("The solver lost the optimum while choosing among equally cheap designs.") from None
+        # Clarabel can end a hair below the true optimum, which no later stage can then hold.
+        left_s = max(stages.attempt.deadline - time.monotonic(), 1e-6)
+        return _solved(problem, settings.model_copy(update={"name": "HIGHS", "time_limit_s": left_s}), steps)
+    return stages
 
 
 class _Stages:
     def __init__(self, problem: Problem, settings: Solver) -> None:
-        self.attempt, self.model = Attempt(settings), SupplyModel(problem)
+        # A solver that the user names gets the whole units with the rest.
+        self.attempt, self.model = Attempt(settings), SupplyModel(problem, integer=bool(settings.name))
         self.held: dict[str, float] = {}
         self.gap: float | None = None
-        self.solved = False
+        self.solved = self.is_feasible = False
+
+    def find_best(self) -> None:
+        if self.model.problem.max_unserved_kwh is None:
+            self.minimise("unserved")
+        self.minimise("cost")
+        self.break_ties()
 
     def objective(self, name: str) -> Any:
         """Each is of order one."""
@@ -66,18 +77,37 @@ class _Stages:
     def minimise(self, name: str) -> None:
         objective = self.objective(name)
         if objective.is_constant() and (self.solved or name != "cost"):
-            return
+            return None
         # Hourly prices would otherwise be near the solver's absolute tolerance.
         weight = self.model.hours
         earlier = [(self.objective(each), most) for each, most in self.held.items()]
         held = [weight * each <= weight * most for each, most in earlier if not each.is_constant()]
-        solved = self.attempt.minimise(weight * objective, self.model.constraints + held, on_an_edge=name == "effort")
-        value, self.solved = float(objective.value), True
+        constraints = self.model.constraints + held
+        if not self.model.integer and (counted := self.units_at_stake(name)):
+            assets = [self.model.problem.assets[each] for each in counted]
+            low, high = np.round([[(end - a.existing) / (a.unit or 1) for end in (a.low, a.high)] for a in assets]).T
+            units = cp.hstack([self.model.units[each] for each in counted])
+            counts, self.gap = best_units(self.attempt, weight * objective, constraints, units, (low, high), weight)
+            self.is_feasible = True
+            sizes = [asset.existing + (asset.unit or 0) * count for asset, count in zip(assets, counts, strict=True)]
+            self.fix_sizes(dict(zip(counted, map(float, sizes), strict=True)))
+            return self.minimise(name)
+        solved = self.attempt.minimise(weight * objective, constraints, on_an_edge=name == "effort")
+        value, self.solved, self.is_feasible = float(objective.value), True, True
         if not objective.is_constant():
             self.held[name] = value + HELD_TO * max(abs(value), 0.1 if name == "cost" else 0.01)
-        if name == "cost" and self.model.units:
+        if name == "cost" and solved.is_mixed_integer():
             extra = solved.solver_stats.extra_stats
             self.gap = extra.get("mip_gap") if isinstance(extra, dict) else getattr(extra, "mip_gap", None)
+
+    def units_at_stake(self, name: str) -> list[str]:
+        """The assets whose units this objective must choose. Any other can be rounded up afterwards at no loss."""
+        problem = self.model.problem
+        if name == "cost":
+            return [
+                each for each in self.model.units if problem.assets[each].cost_per_year or problem.assets[each].capital
+            ]
+        return list(self.model.units) if problem.capital_budget is not None and not self.held else []
 
     def break_ties(self) -> None:
         model, problem = self.model, self.model.problem
@@ -122,4 +152,5 @@ class _Stages:
                 size = min(size * (1 + ease / 2), assets[name].high)
             assets[name] = replace(assets[name], low=size, high=size)
         budget = None if len(sizes) == len(assets) else problem.capital_budget
-        self.model, self.solved = SupplyModel(replace(problem, assets=assets, capital_budget=budget)), False
+        self.model = SupplyModel(replace(problem, assets=assets, capital_budget=budget), integer=self.model.integer)
+        self.solved = False

@@ -33,6 +33,10 @@ def check_solver(name: str, *, whole_units: bool = False) -> None:
         raise InputError(Mistake(f"'{name}' is not {kind}. Choose from: {', '.join(installed)}.", ("solver", "name")))
 
 
+class RoundingError(Exception):
+    """One solve's rounding has made the next impossible."""
+
+
 class Attempt:
     """The solves of one row, which share its time limit."""
 

@@ -14,8 +14,8 @@ from microgrid_cli.series.types import Floats
 class SupplyModel:
     """Powers are in units of the mean load, and costs near a typical design's, so that every site solves alike."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.hours = problem, len(problem.load_kw)
+    def __init__(self, problem: Problem, *, integer: bool) -> None:
+        self.problem, self.hours, self.integer = problem, len(problem.load_kw), integer
         self.unit_kw = float(problem.load_kw.mean()) or 1.0
         self.constraints: list[Any] = []
         self.budgets: list[tuple[Any, float]] = []  # each yearly allowance of energy, and its size
@@ -56,7 +56,7 @@ class SupplyModel:
             return cp.Constant(asset.low / self.unit_kw)
         size = cp.Variable()
         if asset.unit:
-            self.units[name] = cp.Variable(integer=True)
+            self.units[name] = cp.Variable(integer=self.integer)
             size = (asset.existing + asset.unit * self.units[name]) / self.unit_kw
         self.constraints.append(size >= asset.low / self.unit_kw)
         self.constraints += [size <= asset.high / self.unit_kw] if asset.high < math.inf else []
@@ -132,7 +132,7 @@ class SupplyModel:
         for name, asset in self.problem.assets.items():
             size = float(self.sizes[name].value) * self.unit_kw
             if name in self.units and asset.unit:
-                size = asset.existing + asset.unit * round(float(self.units[name].value))
+                size = asset.existing + asset.unit * math.ceil(float(self.units[name].value) - 1e-5)
             sizes[name] = asset.low if size - asset.low < 1e-7 * self.unit_kw else min(size, asset.high)
         return sizes
 
