@@ -134,7 +134,8 @@ class _Trials:
                 break
             controller = self.draw(draw)
             for key, usage in zip(alive, controller.usages([designs[key] for key in alive]), strict=True):
-                if (miss := mean(usage.unserved_kwh) / controller.demand_kwh - self.setting.target_fraction) > 0:
+                lost = mean(usage.unserved_kwh) / (controller.demand_kwh or 1)  # a draw may have no load
+                if (miss := lost - self.setting.target_fraction) > 0:
                     misses[key].append(miss)
                     self.missed_by[draw] += 1
         self.misses |= {key: min(each) if len(each) > allowed else 0 for key, each in misses.items()}
