@@ -1,6 +1,5 @@
 """A design's ledger, and the figures of cost that follow from it."""
 
-
 import numpy as np
 
 from microgrid_cli.cases.design import Design
