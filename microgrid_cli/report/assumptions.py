@@ -49,6 +49,12 @@ def assumptions(manifest: dict[str, Any]) -> list[Assumptions]:
     ]
 
 
+def programs_of(manifest: dict[str, Any], scenario: str, name: str) -> list[str]:
+    """What each program of a case does, in words."""
+    cases = (case for each in manifest["scenarios"] if each["name"] == scenario for case in each["cases"])
+    return [_PROGRAMS.get(program, program) for case in cases if case["name"] == name for program in case["programs"]]
+
+
 def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
     text = _SIZINGS.get(case["sizing"], case["sizing"])
     text += ", and run by rules" * (case.get("run_by") == "rules" and case["sizing"] != "search")

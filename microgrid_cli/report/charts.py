@@ -9,7 +9,7 @@ import numpy as np
 
 from microgrid_cli.report.appraisal import cash
 from microgrid_cli.report.assumptions import key_unit
-from microgrid_cli.report.numbers import MEASURES, counted, label, listed, percent, shortened
+from microgrid_cli.report.numbers import MEASURES, counted, key_words, label, listed, percent, shortened
 from microgrid_cli.report.outline import FLAT, MAX_SWEEPS, Outline, Sweep, settings
 from microgrid_cli.report.recorded import Hours
 from microgrid_cli.report.safe import file_stem
@@ -91,11 +91,6 @@ def charts(outline: Outline) -> list[Chart]:
     return found + [_sweep(outline, each, at) for at, each in enumerate(outline.sweeps[:MAX_SWEEPS], 1)]
 
 
-def _at_focus(outline: Outline) -> str:
-    where = outline.where(outline.rows[outline.focus[0]])
-    return f" At {where}." if where else ""
-
-
 def _chosen(outline: Outline, most: int) -> list[int]:
     """The first cases, and the best one in any event."""
     return sorted(sorted(outline.solved, key=lambda at: at != outline.best)[:most])
@@ -113,7 +108,7 @@ def _costs(outline: Outline) -> Iterator[Chart]:
         caption = (
             "Each part's purchase and replacements as a yearly payment, with its upkeep. The network is not included."
         )
-        caption += _at_focus(outline) + _of(len(rows), len(outline.solved))
+        caption += _of(len(rows), len(outline.solved))
         bars = Bars([label(row["case"]) for row in rows], parts, f"Yearly cost ({outline.currency}/year)")
         yield Chart("money", "cost", "Cost by part", caption, bars)
 
@@ -124,7 +119,7 @@ def _balance(outline: Outline) -> Iterator[Chart]:
     lines = {label(outline.rows[at]["case"]): np.cumsum(cash(outline.run.statement(at))).tolist() for at in rows}
     years, axis = range(max(map(len, lines.values()))), f"Cash to date ({outline.currency})"
     caption = "The owner's cash after subsidies, undiscounted. A project has paid back once its line stays above zero."
-    caption += _at_focus(outline) + _of(len(rows), len(outline.solved))
+    caption += _of(len(rows), len(outline.solved))
     yield Chart("money", "cash", "Payback", caption, Lines(years, lines, "Years from the start", axis, True))
 
 
@@ -168,7 +163,8 @@ def _week(outline: Outline) -> Iterator[Chart]:
         [*map(_day_name, dates)], stack, kw["demand_kw"], kw["pv_kw"] + kw["wind_kw"], stored, row["battery_kwh"]
     )
     caption = f"What serves the load in the {counted(len(dates), 'day')} with {reason}"
-    caption += f", from {_day_name(dates[0])} {dates[0].year}.{_at_focus(outline)}"
+    caption += f", from {_day_name(dates[0])} {dates[0].year}."
+    caption += " The dashed line is the solar and wind power available." * bool(week.offered_kw.any())
     if kw["moved_in_kw"].any():
         caption += " Where the colours part from the line of demand, a program has moved load."
     yield Chart("hours", "week", f"The hardest week: {shortened(label(row['case']), 40)}", caption, week)
@@ -195,8 +191,9 @@ def _maps(outline: Outline) -> Iterator[Chart]:
                 is_cut or len(shown) < len(kw),
             )
     if any(kw.any() for kw in maps.values()):
-        caption = "Load that a program cuts is given up; load that the system cannot meet is unserved. Grey hours lack nothing."
-        caption += " The first year is shown." * is_cut + _at_focus(outline) + _of(len(maps), len(short), "map")
+        caption = "Load that a program cuts is given up; load that the system cannot meet is unserved."
+        caption += " Grey hours lack nothing."
+        caption += " The first year is shown." * is_cut + _of(len(maps), len(short), "map")
         yield Chart("hours", "shortfall", "When energy is not delivered", caption, Maps(maps, ticks))
 
 
@@ -213,7 +210,7 @@ def _spread(outline: Outline) -> Iterator[Chart]:
         for case, rows in outline.portfolio.items()
     }
     if values := dict([(case, found) for case, found in costs.items() if found][:MAX_BARS]):
-        caption = "The cost of energy at each site that has an answer" + ", at the first sweep point" * bool(
+        caption = "The cost of energy at each site that has an answer" + ", with the settings named at the top" * bool(
             outline.swept
         )
         caption += f".{_of(len(values), len(costs))}"
@@ -247,7 +244,11 @@ def _sweep(outline: Outline, sweep: Sweep, number: int) -> Chart:
         data = Lines(sweep.values if is_numeric else names, sweep.lines, key_axis(sweep.key, sweep.currency), axis)
     keys = [sweep.key, *filter(None, [sweep.second_key])]
     return Chart(
-        "sweeps", f"sweep-{number}-{file_stem('-'.join(keys))}", f"{name} against {listed(keys)}", " ".join(said), data
+        "sweeps",
+        f"sweep-{number}-{file_stem('-'.join(keys))}",
+        f"{name} against {listed([*map(key_words, keys)])}",
+        " ".join(said),
+        data,
     )
 
 

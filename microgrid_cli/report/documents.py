@@ -64,7 +64,7 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
     makers: dict[str, Callable[[], bytes]] = {name: {PAGE: page, WORKBOOK: workbook}[name] for name in wanted.names}
     try:
         for chart in _guarded(planned) if wanted.charts else ():
-            makers[f"charts/{chart.name}.{wanted.charts}"] = partial(_chart, run, chart, str(wanted.charts))
+            makers[f"charts/{chart.name}.{wanted.charts}"] = partial(_chart, outline(), chart, str(wanted.charts))
     except _NotMade as error:
         failures.append(f"The charts {error}")
     for name, make in makers.items():
@@ -75,12 +75,14 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
     return failures
 
 
-def _chart(run: RecordedRun, chart: Chart, form: str) -> bytes:
+def _chart(outline: Outline, chart: Chart, form: str) -> bytes:
     """On its own, a chart must still say what it is of."""
     from microgrid_cli.report.drawing import render
 
-    heading = f"{summary.title(run.comparison)}{' (synthetic data)' * bool(run.comparison.synthetic)}. {chart.title}"
-    return render(chart, form, f"{heading}\n{chart.caption}" if chart.section == "sweeps" else heading)
+    comparison, where = outline.run.comparison, outline.where(outline.rows[outline.focus[0]])
+    about = chart.caption if chart.section == "sweeps" else where if chart.section != "sites" else ""
+    name = summary.title(comparison) + " (synthetic data)" * bool(comparison.synthetic)
+    return render(chart, form, f"{name}. {chart.title}\n{about}")
 
 
 def _chunks(make: Callable[[], bytes]) -> Iterator[bytes]:

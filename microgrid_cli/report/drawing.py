@@ -100,7 +100,7 @@ def _title(text: str) -> str:
 
 def _legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     names = [_text(name) for name in names]
-    columns = min(max(int(62 / (max(map(len, names)) + 7)), 1), len(names))
+    columns = min(max(int(64 / (max(map(len, names)) + 6)), 1), len(names))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + 0.22 * -(-len(names) // columns))
 
@@ -130,11 +130,12 @@ def _bars(figure: Figure, data: Bars) -> None:
 def _lines(figure: Figure, data: Lines) -> None:
     axes, handles = figure.subplots(), []
     is_numeric = not isinstance(data.x[0], str)
-    for (colour, dash, marker), line in zip(_LINES, data.lines.values(), strict=False):
+    for at, ((colour, dash, marker), line) in enumerate(zip(_LINES, data.lines.values(), strict=False)):
+        size = 1 - 0.45 * at / max(len(data.lines) - 1, 1)  # so that a line does not hide one that it lies on
         y = np.array(line, float)
         x = data.x[: len(y)] if is_numeric else range(len(y))
         has_marks = not data.is_balance and (len(y) <= 25 or np.isnan(y).any())
-        handles += axes.plot(x, y, color=colour, ls=dash, lw=1.8, marker=marker if has_marks else "", ms=4.5)
+        handles += axes.plot(x, y, color=colour, ls=dash, lw=2.4 * size, marker=marker * int(has_marks), ms=7 * size)
     if is_numeric:
         _amounts(axes.xaxis, data.x_axis)
         if all(float(each).is_integer() for each in data.x):
@@ -195,7 +196,7 @@ def _week(figure: Figure, data: Week) -> None:
         handles[name], below = power.fill_between(edges, below, above, step="post", **fill), above
     for name, kw, style in (
         ("Demand", data.demand_kw, {"color": INK, "lw": 1.1}),
-        ("Renewables on offer", data.offered_kw, {"color": "#8a5f00", "lw": 0.8, "ls": "--"}),
+        ("Available", data.offered_kw, {"color": "#8a5f00", "lw": 0.8, "ls": "--"}),
     ):
         if kw.any():
             (handles[name],) = power.plot(edges, np.append(kw, kw[-1]), drawstyle="steps-post", **style)

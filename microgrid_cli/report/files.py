@@ -17,6 +17,7 @@ from microgrid_cli.report.comparison import Comparison, identity, records
 from microgrid_cli.report.documents import Documents, stage_documents
 from microgrid_cli.report.formats import as_text, csv_chunks
 from microgrid_cli.report.manifest import manifest
+from microgrid_cli.report.outline import base_point, is_at
 from microgrid_cli.report.recorded import ROW_INDEX, ROW_INDEX_VERSION, RecordedRun
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.report.summary import markdown_chunks
@@ -46,8 +47,11 @@ class Outputs:
 
     @property
     def dispatch_keys(self) -> set[str]:
-        """The tasks whose dispatch must be stored: for a file, and the first point's for the report's charts."""
-        return {each.task.key for each in self.plan.rows if each in self._dispatch_files or each.group == 0}
+        """The tasks whose dispatch must be stored: for a file, and the base point's for the report's charts."""
+        rows, study = self.plan.rows, self.plan.rows[0].study
+        base = base_point(study.written, study.swept_keys, [each.row.point for each in rows if each.study is study])
+        shown = next(each.group for each in rows if is_at(each.row.point, base))
+        return {each.task.key for each in rows if each in self._dispatch_files or each.group == shown}
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
         """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""

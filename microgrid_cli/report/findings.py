@@ -5,8 +5,9 @@ from statistics import median
 
 import numpy as np
 
+from microgrid_cli.report.assumptions import programs_of
 from microgrid_cli.report.formats import Record
-from microgrid_cli.report.numbers import MEASURES, SIZES, counted, label, listed, money, number, percent
+from microgrid_cli.report.numbers import MEASURES, SIZES, counted, key_words, label, listed, money, number, percent
 from microgrid_cli.report.outline import FLAT, Outline
 
 _KWH = "/kWh"
@@ -34,13 +35,16 @@ def _name(row: Record) -> str:
 
 
 def _design(outline: Outline, row: Record) -> Iterator[str]:
-    where, cost = outline.where(row), money(row, row["lcoe"], _KWH)
-    at = f" at {where}" if where else ""
+    cost = money(row, row["lcoe"], _KWH)
+    at = f" at {label(row.get('site') or row['scenario'])}" if outline.has_places else ""
+    at += " with these settings" * bool(outline.swept)
     if (count := len(outline.solved)) > 1:
         yield f"Of the {count} cases{' with an answer' * (count < len(outline.focus))}{at},"
         yield f"{_name(row)} has the lowest cost of energy: {cost}."
     else:
         yield f"The cost of energy of {_name(row)}{at} is {cost}."
+    if programs := programs_of(outline.run.manifest, row["scenario"], row["case"]):
+        yield f"In that case, {listed(programs)}."
     parts = [
         f"{number(row[size])}\N{NO-BREAK SPACE}{unit} of {name if name == 'PV' else name.lower()}"
         for size, (name, unit) in SIZES.items()
@@ -65,9 +69,11 @@ def _service(outline: Outline, row: Record) -> Iterator[str]:
         yield f"It meets the whole of {demand}."
     else:
         fates = {"is given up under a program": row["curtailed_fraction"], "goes unserved": row["unserved_fraction"]}
-        yield f"Of {demand}, {listed([f'{percent(share)} {fate}' for fate, share in fates.items() if share > _NOTHING])}."
+        shares = [f"{percent(share)} {fate}" for fate, share in fates.items() if share > _NOTHING]
+        yield f"Of {demand}, {listed(shares)}."
         if row["unserved_fraction"] > _NOTHING and row.get("deficit_hours"):
-            yield f"Supply falls short in {counted(row['deficit_hours'], 'hour')} a year."
+            how = "" if row["engine"] == "rules" else ", if it is run with perfect foresight"
+            yield f"Supply falls short in {counted(row['deficit_hours'], 'hour')} a year{how}."
         others = (outline.rows[at] for at in outline.solved)
         whole = [each for each in others if _shortfall(each) <= _NOTHING and _same_demand(each, row)]
         if whole and (full := min(whole, key=lambda each: each["lcoe"]))["annual_cost"] > row["annual_cost"]:
@@ -93,7 +99,7 @@ def _price(row: Record) -> Iterator[str]:
     else:
         yield "Subsidies and monthly charges cover its costs, with no charge for energy."
     if bill is not None and tariff > 0:
-        yield f"That is a bill of {money(row, bill)} a month, on average over {counted(row['connections'], 'connection')}."
+        yield f"That is a mean bill of {money(row, bill)} a month, over {counted(row['connections'], 'connection')}."
     if row["lcoe_over_reference"] and (needed := row.get("subsidy_needed")) is not None:
         today = f"the reference price of {money(row, row['lcoe'] / row['lcoe_over_reference'], _KWH)}"
         if not needed:
@@ -137,14 +143,13 @@ def _portfolio(outline: Outline) -> Iterator[str]:
     most = max(map(len, costs.values()))
     ranked = sorted((case for case in costs if len(costs[case]) == most), key=lambda case: median(costs[case]))
     row, (low, middle, high) = outline.portfolio[ranked[0]][0], np.quantile(costs[ranked[0]], [0, 0.5, 1]).tolist()
-    first = " at the first sweep point" * bool(outline.swept)
-    yield f"Over {counted(most, 'site')}{first}, {_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
+    yield f"Over {counted(most, 'site')}, {_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
     yield f"energy{':' if ranked[1:] else ' of'} {money(row, middle, _KWH)}."
     yield f"Its sites range from {number(low)} to {number(high)}."
     if ranked[1:]:
         dearest = outline.portfolio[ranked[-1]][0]
         yield f"The highest median is that of {_name(dearest)}: {money(row, median(costs[ranked[-1]]), _KWH)}."
-    yield "The rest of this summary is of one site."
+    yield "The figures above, and what follows on building and paying, are of one site."
 
 
 def _sweep(outline: Outline) -> Iterator[str]:
@@ -163,8 +168,9 @@ def _sweep(outline: Outline) -> Iterator[str]:
         (first, start), (last, end) = points[0], points[-1]
         name, unit = MEASURES[sweep.measure]
         what = f"the {'median ' * (sweep.sites > 1)}{name[0].lower() + name[1:] if name[1].islower() else name}"
-        change = f"goes from {number(start)} to" if number(start) != number(end) else "is at both ends"
-        yield f"As {sweep.key} goes from {label(first)} to {label(last)}, {what} of {_name(row)} {change}"
+        change = f"{'rises' if end > start else 'falls'} from {number(start)} to"
+        change = change if number(start) != number(end) else "starts and ends at"
+        yield f"As the {key_words(sweep.key)} goes from {label(first)} to {label(last)}, {what} of {_name(row)} {change}"
         yield f"{number(end)}\N{NO-BREAK SPACE}{unit.format(sweep.currency)}."
 
 
@@ -174,4 +180,5 @@ def _unanswered(outline: Outline) -> Iterator[str]:
         if count := sum(row["status"] == status for row in outline.rows):
             yield f"In {count:,} of {counted(total, 'row')}, {meaning}. The reasons are under the warnings."
     if outline.best is None and outline.solved:
-        yield f"No case serves any energy{' at ' * bool(where := outline.where(outline.rows[outline.solved[0]]))}{where}."
+        where = outline.where(outline.rows[outline.solved[0]])
+        yield f"No case serves any energy{' at ' * bool(where)}{where}."

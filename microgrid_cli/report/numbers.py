@@ -1,5 +1,6 @@
 """Numbers and names as the report words them."""
 
+import datetime as dt
 import math
 from typing import Any
 
@@ -26,6 +27,8 @@ MEASURES = {
     "target_miss_probability": ("Chance of missing the target", "fraction"),
     "co2_kg": ("CO2", "kg/year"),
 }
+_NAMED_SECTIONS = ("finance", "guide", "search", "solver", "uncertainty")  # whose keys say too little alone
+_CAPITALS = {"pv": "PV", "kw": "kW", "kwh": "kWh", "om": "O&M", "soc": "SOC"}
 
 
 def places(value: float, digits: int = 3) -> int:
@@ -51,14 +54,25 @@ def money(row: Record, amount: float, per: str = "") -> str:
 
 
 def second_money(row: Record, amount: float, per: str = "") -> str:
-    return f"{number(amount * row['exchange_rate'])}\N{NO-BREAK SPACE}{row['display_currency']}{per}"
+    """To three figures, since no exchange rate holds to more."""
+    converted = float(f"{amount * row['exchange_rate']:.3g}")
+    return f"{number(converted)}\N{NO-BREAK SPACE}{row['display_currency']}{per}"
 
 
 def label(value: Any) -> str:
     """A name or a swept value."""
     if isinstance(value, float):
         return f"{value:.12g}"
+    if isinstance(value, dt.date):
+        return str(value)
     return "none" if value is None else printable(as_text(value))
+
+
+def key_words(key: str) -> str:
+    """`technologies.battery.capex_per_kwh` as `battery capex per kWh`."""
+    first, *rest = key.split(".")
+    words = " ".join([first] * (first in _NAMED_SECTIONS) + rest).replace("_", " ").split()
+    return " ".join(_CAPITALS.get(word, word) for word in words)
 
 
 def shortened(text: str, most: int) -> str:

@@ -1,6 +1,6 @@
 """Which rows the report speaks of. However long the comparison, it is cut down here to what a page can hold."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
@@ -8,7 +8,7 @@ from typing import Any
 
 from microgrid_cli.report.columns import identity_columns
 from microgrid_cli.report.formats import Record
-from microgrid_cli.report.numbers import MEASURES, label
+from microgrid_cli.report.numbers import MEASURES, key_words, label
 from microgrid_cli.report.recorded import RecordedRun
 
 MAX_SWEEPS = 12
@@ -17,7 +17,7 @@ FLAT = 1e-6  # a spread that is only the solver's tolerance
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """One measure against one swept key by case, or against two for one case. Other keys keep their first values."""
+    """One measure against one swept key by case, or against two for one case. Other keys keep their base values."""
 
     scenario: str
     measure: str
@@ -47,9 +47,18 @@ class Outline:
         self.has_places = len({place(row) for row in self.rows}) > 1
 
     @cached_property
+    def base(self) -> dict[str, dict[str, Any]]:
+        """Each scenario's base point."""
+        written = {each["name"]: each["written"] for each in self.run.manifest["scenarios"]}
+        return {
+            name: base_point(written.get(name, {}), self.keys(name), rows) for name, rows in self.by_scenario.items()
+        }
+
+    @cached_property
     def focus(self) -> list[int]:
-        """The cases of the first site and sweep point that has an answer."""
-        first = next((at for at, row in enumerate(self.rows) if row["status"] == "ok"), 0)
+        """The cases of the first site at its base point, or else of the first point that has an answer."""
+        solved = [at for at, row in enumerate(self.rows) if row["status"] == "ok"] or range(len(self.rows))
+        first = next((at for at in solved if is_at(self.rows[at], self.base[self.rows[at]["scenario"]])), solved[0])
         point, focus = [self.rows[first][name] for name in self.not_case], []
         for at, row in enumerate(self.rows):
             if all(row[name] == value for name, value in zip(self.not_case, point, strict=True)):
@@ -89,8 +98,8 @@ class Outline:
 
     @cached_property
     def portfolio(self) -> dict[str, list[Record]]:
-        """Each case's rows at the first sweep point, where two sites or more have it. A scenario counts as a site."""
-        rows = [row for own in self.by_scenario.values() for row in _at_first(own, self.swept)]
+        """Each case's rows at the base point, where two sites or more have it. A scenario counts as a site."""
+        rows = [row for row in self.rows if is_at(row, self.base[row["scenario"]])]
         by_case = _grouped((row for row in rows if row["currency"] == self.currency), "case")
         return {case: own for case, own in by_case.items() if len(own) > 1}
 
@@ -101,12 +110,12 @@ class Outline:
         for scenario, rows in self.by_scenario.items():
             if len(found) <= MAX_SWEEPS:
                 own = [row for row in rows if row["currency"] == rows[0]["currency"]]
-                found += self._sweeps(own, self.keys(scenario))
+                found += self._sweeps(own, self.base[scenario])
         return found[: MAX_SWEEPS + 1]
 
-    def _sweeps(self, rows: list[Record], keys: list[str]) -> Iterator[Sweep]:
-        counts = {key: len({label(row[key]) for row in rows}) for key in keys}
-        curves = [_sweep(rows, keys, key, "case") for key in keys if counts[key] > 1]
+    def _sweeps(self, rows: list[Record], base: dict[str, Any]) -> Iterator[Sweep]:
+        counts = {key: len({label(row[key]) for row in rows}) for key in base}
+        curves = [_sweep(rows, base, key, "case") for key in base if counts[key] > 1]
         yield from (drawn := [each for each in curves if each])
         longest = sorted(
             (each.key for each in drawn if each.spread > FLAT and counts[each.key] > 2), key=lambda key: -counts[key]
@@ -117,7 +126,7 @@ class Outline:
             moved = {each.measure for each in drawn if each.key in longest[:2]}
             # Whatever moves the LCOE moves these two, but not the other way round.
             measures = [name for name in ("npv", "break_even_tariff", *MEASURES) if name in moved]
-            if pair := _sweep([row for row in rows if row["case"] == case], keys, *longest[:2], measures):
+            if pair := _sweep([row for row in rows if row["case"] == case], base, longest[0], longest[1], measures):
                 yield pair
 
 
@@ -126,7 +135,7 @@ def place(row: Record) -> tuple[str, str | None]:
 
 
 def settings(values: dict[str, Any]) -> list[str]:
-    return [f"{key} = {label(value)}" for key, value in values.items()]
+    return [f"{key_words(key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{label(value)}" for key, value in values.items()]
 
 
 def _grouped(rows: Iterable[Record], name: str) -> dict[str, list[Record]]:
@@ -136,16 +145,29 @@ def _grouped(rows: Iterable[Record], name: str) -> dict[str, list[Record]]:
     return groups
 
 
-def _at_first(rows: list[Record], keys: list[str]) -> list[Record]:
+def base_point(written: dict[str, Any], keys: Iterable[str], points: Sequence[Record]) -> dict[str, Any]:
+    """For each swept key, the scenario's own value if the sweep has it, and else the sweep's first."""
+    base = {}
     for key in keys:
-        rows = [row for row in rows if row[key] == rows[0][key]]
-    return rows
+        own: Any = written
+        for name in key.removeprefix("sweep.").split("."):
+            own = own.get(name) if isinstance(own, dict) else None
+        found = (each[key] for each in points if own is not None and label(each[key]) == label(own))
+        base[key] = next(found, points[0][key])
+    return base
 
 
-def _sweep(rows: list[Record], keys: list[str], key: str, by: str, measures: Iterable[str] = MEASURES) -> Sweep | None:
+def is_at(row: Record, point: dict[str, Any]) -> bool:
+    return all(row[key] == value for key, value in point.items())
+
+
+def _sweep(
+    rows: list[Record], base: dict[str, Any], key: str, by: str, measures: Iterable[str] = MEASURES
+) -> Sweep | None:
     """Of the first measure that the key moves, or else the first that has values."""
-    held = {other: rows[0][other] for other in keys if other not in (key, by)}
-    rows = _at_first(rows, list(held))
+    held = {other: value for other, value in base.items() if other not in (key, by)}
+    if not (rows := [row for row in rows if is_at(row, held)]):
+        return None
     values = {label(row[key]): row[key] for row in rows}
     if all(type(each) in (int, float) for each in values.values()):
         values = dict(sorted(values.items(), key=lambda each: each[1]))

@@ -42,6 +42,7 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
         findings=findings(outline),
         tables=tables.case_tables(outline),
         spread=tables.spread_table(outline),
+        sites=tables.site_table(outline),
         charts=charts,
         lacks_hours=outline.best is not None and not any(chart.name == "week" for chart in charts),
         has_more_sweeps=len(outline.sweeps) > MAX_SWEEPS,

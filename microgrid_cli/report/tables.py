@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microgrid_cli.report.formats import Record
-from microgrid_cli.report.numbers import SIZES, counted, label, places
+from microgrid_cli.report.numbers import SIZES, counted, key_words, label, places
 from microgrid_cli.report.outline import Outline
 
 MAX_ROWS = 40
@@ -82,7 +82,7 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
         for row in rows
     )
     system = _table(rows, ["case", *names], _SYSTEM, best, caption)
-    return system, _table(rows, ["case", *names], _FINANCE, best, caption) if has_finance else None
+    return system, _table(rows, ["case", *names], _FINANCE, best, "") if has_finance else None
 
 
 def _differs(row: Record) -> bool:
@@ -100,8 +100,18 @@ def spread_table(outline: Outline) -> Table | None:
             line |= dict(zip(("p10", "lcoe", "p90"), costs, strict=True)) | shares
             line["capital_cost"] = sum(row["capital_cost"] for row in solved)
         lines.append(line | {"status": "ok" if solved else "no answer"})
-    caption = "Over the sites that have an answer" + ", at the first sweep point" * bool(outline.swept)
+    caption = "Over the sites that have an answer" + ", with the settings named at the top" * bool(outline.swept)
     return _table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.") if lines else None
+
+
+def site_table(outline: Outline) -> Table | None:
+    """Each site's system under the case that the report opens with."""
+    best = None if outline.best is None else outline.rows[outline.best]
+    if best is None or not (rows := outline.portfolio.get(best["case"])):
+        return None
+    names = [name for name in ("scenario", "site") if any(row.get(name) != rows[0].get(name) for row in rows)]
+    more = f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv." * (len(rows) > MAX_ROWS)
+    return _table(rows[:MAX_ROWS], names, _SYSTEM, best, f"Each site under case {label(best['case'])}.{more}")
 
 
 def _table(
@@ -109,18 +119,19 @@ def _table(
 ) -> Table:
     currencies = {row["currency"] for row in rows}
     currency = currencies.pop() if len(currencies) == 1 else "currency"
-    heads, columns = [], []
+    heads, columns, prices = [], [], dict[str, int]()  # every price has the decimals of the first
     for column, head, unit in specs:
         values = [row.get(column) for row in rows]
         if sizes := sorted(abs(each) for each in values if each is not None and abs(each) > 1e-6):
             scale, decimals = (100, 1) if unit == "%" else (1, places(sizes[len(sizes) // 2]))
+            decimals = prices.setdefault(unit, decimals) if unit == "{}/kWh" else decimals
             heads.append((head, unit.format(currency)))
             columns.append([_cell(None if each is None else each * scale, decimals) for each in values])
     lines = [
         Line([label(row[name]) for name in labels], [each[at] for each in columns], row["status"], row is best)
         for at, row in enumerate(rows)
     ]
-    return Table([name if "." in name else name.title() for name in labels], heads, lines, caption)
+    return Table([key_words(name) if "." in name else name.title() for name in labels], heads, lines, caption)
 
 
 def _cell(value: float | None, decimals: int) -> str:
