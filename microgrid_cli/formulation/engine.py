@@ -17,11 +17,16 @@ from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
 from microgrid_cli.scenario.schema import Solver
 
 HELD_TO = 1e-7
+SMALL_COST, MOST_MAGNIFIED = 0.01, 1e5  # beyond the second, solvers call a sound problem infeasible
 
 
 def solve(problem: Problem, settings: Solver) -> Solution:
     """Raises InfeasibleError or SolveError."""
     stages = _solved(problem, settings, _Stages.find_best)
+    # A prohibitive price inflates the unit of cost, until what is built costs no more than the solver's tolerance.
+    if 0 < (cost := abs(float(stages.objective("cost").value))) < SMALL_COST:
+        left = settings.model_copy(update={"time_limit_s": max(stages.attempt.deadline - time.monotonic(), 1e-6)})
+        stages = _solved(problem, left, lambda each: each.find_best_again(min(1 / cost, MOST_MAGNIFIED)))
     return stages.model.solution(stages.attempt.solver, stages.gap)
 
 
@@ -53,6 +58,11 @@ class _Stages:
         self.held: dict[str, float] = {}
         self.gap: float | None = None
         self.solved = self.is_feasible = False
+        self.cost_factor = 1.0
+
+    def find_best_again(self, cost_factor: float) -> None:
+        self.cost_factor, self.is_feasible = cost_factor, True
+        self.find_best()
 
     def find_best(self) -> None:
         if self.model.problem.max_unserved_kwh is None:
@@ -66,7 +76,7 @@ class _Stages:
         free_sources = [kw for kw, each in ((model.diesel, problem.generator), (model.grid, problem.grid)) if each]
         parts = {
             "unserved": [cp.sum(model.unserved) / model.hours],
-            "cost": [model.cost],
+            "cost": [self.cost_factor * model.cost],
             "not served": [cp.sum(model.unserved + model.curtailed) / model.hours],
             "free sizes": [model.sizes[each] for each, asset in problem.assets.items() if asset.cost_per_year == 0],
             "effort": [terms.effort / model.hours for terms in model.terms if terms.effort is not None],
