@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from microgrid_cli.errors import MicrogridError
+from microgrid_cli.errors import InputError, MicrogridError, Mistake
 from microgrid_cli.report.safe import printable
 
 if TYPE_CHECKING:
@@ -27,12 +27,25 @@ class Format(StrEnum):
     markdown = "markdown"
 
 
+def _each_key_once(overrides: list[str] | None) -> list[str] | None:
+    firsts: dict[str, str] = {}
+    for text in overrides or ():
+        if (first := firsts.setdefault(key := text.partition("=")[0].strip(), text)) != text:
+            raise InputError(Mistake(f"is given twice, first at --set {first}. Keep one.", (key,), f"--set {text}"))
+    return overrides
+
+
 Scenarios = Annotated[
     list[Path], typer.Argument(metavar="SCENARIO", help="Scenario files, or folders of them.", show_default=False)
 ]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, named with dots. May be repeated."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a scenario key, named with dots. May be repeated.",
+        callback=_each_key_once,
+    ),
 ]
 Cases = Annotated[list[str] | None, typer.Option("--case", metavar="NAME", help="Only this case. May be repeated.")]
 
