@@ -161,7 +161,7 @@ def rule_keys():
         grid_points=To(6, grid),
         inverter="peak-load",
         objective=To("net_present_cost", dear_grid),
-        confidence_fraction=To(1, DRAWS | SHEDDING | {"uncertainty.varies_by": "run"}),
+        confidence_fraction=To(1, {"uncertainty": {"draws": 10, "varies_by": "run", "load_variation": 0.4}}),
     )
     yield from trials(
         "uncertainty",
@@ -210,7 +210,7 @@ def money_keys():
         om_fraction=0.03,
         overhead_per_year=1200,
         display_currency=To("UGX", shown, label="display_currency"),
-        exchange_rate=To(140, shown, label="exchange_rate"),
+        exchange_rate=To(140, shown, page="KES"),
     )
 
 
