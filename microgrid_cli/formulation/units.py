@@ -16,6 +16,7 @@ from microgrid_cli.model.solution import InfeasibleError
 from microgrid_cli.series.types import Floats
 
 ON_POINT = 1e-6  # of a unit
+LEVEL = 0.3  # each point must promise to close all but this share of the gap
 LEAST_GAP = 2e-7  # the planes are no more exact than this
 
 
@@ -25,7 +26,7 @@ def best_units(
     """The whole values of `units` with the least objective, and the proven gap. `scale` is a typical objective."""
     floor = attempt.minimise(objective, constraints).value
     relaxed, scale = units.value, max(abs(floor), 1e-3 * scale)
-    master = _Master(relaxed, bounds, floor / scale)
+    master = _Master(bounds, floor / scale)
     # Leaving a point is allowed at a price, so that one that is too small still gives a plane.
     prices = 10 / np.maximum(relaxed, 1)
     point: Floats | None = np.clip(np.ceil(relaxed - ON_POINT), *bounds)
@@ -50,18 +51,21 @@ def best_units(
             master.add_plane(point, value, slope)
             if stayed and value < least:
                 best, least = point, value
-        gap = max(attempt.settings.integer_gap, LEAST_GAP)
-        point = master.nearest_below(least - gap * max(abs(least), 1) if best is not None else math.inf)
-    attempt.answered["HIGHS"] = None
-    if best is None:
-        raise InfeasibleError
-    return best, round(float(max(least - master.minimise(master.value, []), 0) / max(abs(least), 1)), 9)
+        if best is None:
+            point = master.nearest_below(math.inf, relaxed)
+            continue
+        bound = master.minimise(master.value, [])
+        if (gap := (least - bound) / max(abs(least), 1)) <= max(attempt.settings.integer_gap, LEAST_GAP):
+            attempt.answered["HIGHS"] = None
+            return best, round(float(max(gap, 0)), 9)
+        if (point := master.nearest_below(bound + LEVEL * (least - bound), best)) is None:
+            raise RoundingError
+    raise InfeasibleError
 
 
 class _Master:
-    def __init__(self, centre: Floats, bounds: tuple[Floats, Floats], floor: float) -> None:
-        self.centre = centre
-        self.units, self.value = cp.Variable(len(centre), integer=True), cp.Variable()
+    def __init__(self, bounds: tuple[Floats, Floats], floor: float) -> None:
+        self.units, self.value = cp.Variable(len(bounds[0]), integer=True), cp.Variable()
         self.rows = [self.units >= bounds[0], self.value >= floor]
         self.rows += [self.units[index] <= most for index, most in enumerate(bounds[1]) if most < math.inf]
 
@@ -77,8 +81,8 @@ class _Master:
     def exclude(self, point: Floats, distance: float, slope: Floats) -> None:
         self.rows.append(distance + slope @ (self.units - point) <= ON_POINT / 2)
 
-    def nearest_below(self, level: float) -> Floats | None:
-        """Staying near the best fractional design keeps the steps from swinging widely."""
-        distance = cp.norm1(cp.multiply(1 / np.maximum(self.centre, 1), self.units - self.centre))
+    def nearest_below(self, level: float, centre: Floats) -> Floats | None:
+        """Staying near the best design so far keeps the steps from swinging widely."""
+        distance = cp.norm1(cp.multiply(1 / np.maximum(centre, 1), self.units - centre))
         found = self.minimise(distance, [self.value <= level] if level < math.inf else []) < math.inf
         return np.round(self.units.value) + 0.0 if found else None
