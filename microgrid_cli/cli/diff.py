@@ -10,7 +10,7 @@ from microgrid_cli.cli.common import Format, emit, show
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.safe import printable
 
-DIFFERENT = 1  # as diff(1) has it
+DIFFERENT = 5  # not the 1 of diff(1), which here means a failure
 
 
 def diff(
@@ -28,7 +28,7 @@ def diff(
     \b
     Example: microgrid diff last-week.csv outputs/gombe --tolerance 0.01
 
-    Exit status: 0 the same; 1 different; 2 bad input.
+    Exit status: 0 the same; 5 different; 2 bad input.
     """
     from microgrid_cli.report import formats
     from microgrid_cli.report.diff import compare, described

@@ -4,6 +4,8 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from statistics import median
+from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
@@ -38,10 +40,15 @@ class _Column:
 
 def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     """Where the width is short, the least telling figures are left out. No number is ever cut."""
-    rows = comparison.rows
+    rows, title = comparison.rows, summary.title(comparison)
+    label_columns = summary.label_columns(comparison)
+    if len(rows) > MAX_ROWS and "site" in comparison.columns:
+        label_columns = [each for each in label_columns if each.column != "site"]
+        title += f": the median over {len({row['site'] for row in rows})} sites; summary.csv has the spread"
+        rows = _medians(comparison, [each.column for each in label_columns])
     left_out = len(rows) - 2 * END_ROWS if len(rows) > MAX_ROWS else 0
     rows = rows[:END_ROWS] + rows[-END_ROWS:] if left_out else rows
-    labels, keys = _labels(summary.label_columns(comparison), rows)
+    labels, keys = _labels(label_columns, rows)
     figures = [
         _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False)
         for each in summary.figure_columns(comparison)
@@ -53,7 +60,7 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     columns = [*labels, *figures]
     gap = 2 if _width(columns, 2) <= width else 1
     lines = [(" " * gap).join(cells).rstrip() for cells in zip(*(each.padded() for each in columns), strict=True)]
-    yield Text(printable(summary.title(comparison)), "bold")
+    yield Text(printable(title), "bold")
     yield from (Text(line, "bold") for line in lines[:2])
     yield Text("-" * _width(columns, gap), "dim")
     for index, (row, line) in enumerate(zip(rows, lines[2:], strict=True)):
@@ -68,6 +75,19 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     for paragraph in filter(None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))):
         yield Text()
         yield from map(Text, textwrap.wrap(printable(paragraph), width, break_on_hyphens=False, break_long_words=False))
+
+
+def _medians(comparison: Comparison, labels: list[str]) -> list[dict[str, Any]]:
+    """One row for each case and sweep point, of the sites where it has an answer."""
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for row in comparison.rows:
+        groups.setdefault(repr([row[name] for name in labels]), []).append(row)
+    medians, figures = [], [each.column for each in summary.figure_columns(comparison)]
+    for rows in groups.values():
+        values = {name: [row[name] for row in rows if row.get(name) is not None] for name in figures}
+        first = next((row for row in rows if row["status"] == "ok"), rows[0])
+        medians.append(first | {name: median(each) for name, each in values.items() if each})
+    return medians
 
 
 def _width(columns: list[_Column], gap: int) -> int:

@@ -16,7 +16,7 @@ def old(tmp_path):
 def test_the_tolerance_and_the_chosen_columns_set_the_exit_status(old, tmp_path):
     new = run(write_site(tmp_path / "new", kw=1.01, sweep=SWEEP))
     done = cli("diff", old.folder, new.folder)
-    assert done.code == 1
+    assert done.code == 5
     assert "HS, economics.discount_rate = 0: changed\n  annual_cost: 440 -> 444.4 (+1%)\n" in done.out
     assert cli("diff", old.folder, new.folder, "--tolerance", 0.011).code == 0
     same_lcoe = cli("diff", old.folder, new.folder, "--column", "lcoe", "--quiet")

@@ -1,3 +1,4 @@
+from microgrid_cli import load_scenario
 from tests.runs import cli, write_site
 from tests.systems import BATTERY, DIESEL, INVERTER, PV
 
@@ -34,3 +35,12 @@ def test_the_table_holds_the_figures_worked_by_hand(tmp_path):
     lines = shown(write_site(tmp_path, cases=["HS"])).splitlines()
     assert lines[1].split() == ["Case", "PV", "Battery", "Capital", "Cost", "LCOE"]
     assert lines[4].split() == ["HS", "4.00", "12.0", "3,200", "440", "0.0502"]
+
+
+def test_a_long_portfolio_shows_the_median_site(tmp_path):
+    load = next(iter(load_scenario(write_site(tmp_path)).scenario.site.loads))
+    sites = {f"v{kw}": {"loads": {load: {"annual_kwh": 8760 * kw}}} for kw in (1, 2, 9)}
+    sweep = {"tariffs.reference_price": {"from": 1, "to": 21, "step": 1}}
+    lines = shown(write_site(tmp_path, cases=["HS"], sites=sites, sweep=sweep)).splitlines()
+    assert "the median over 3 sites" in lines[0]
+    assert [line.split()[:4] for line in lines[4:25:20]] == [["HS", "1", "8.00", "24.0"], ["HS", "21", "8.00", "24.0"]]
