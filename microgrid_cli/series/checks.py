@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from microgrid_cli.scenario.site import Site
-from microgrid_cli.series.metrics import centre_hour
+from microgrid_cli.series.metrics import by_hour_of_day, centre_hour
 from microgrid_cli.series.types import Floats
 from microgrid_cli.series.weather import Weather
 
@@ -72,6 +72,9 @@ def solar_doubts(kw_per_kw: Floats, weather: Weather, site: Site, offset_s: int)
             f"a yield of {yearly:,.0f} kWh per kW a year is outside the possible {least:,} to {most:,}. "
             "Check `column`, `unit` and `capacity_kw`"
         ]
+    by_hour = by_hour_of_day(kw_per_kw)
+    if np.sort(by_hour)[:4].sum() > 0.02 * by_hour.sum():
+        return [*size, "the output goes on all night, so it is not solar. Check the file and `column`"]
     return size + _noon(kw_per_kw, weather, site, offset_s) + _place(weather, site)
 
 

@@ -1,5 +1,6 @@
 """One year of hourly weather for a pair of coordinates, kept on disk so that reruns need no network."""
 
+import datetime as dt
 import json
 import os
 import sys
@@ -18,6 +19,7 @@ TIMEOUT_S = 60.0  # for the connection, for each read, and twice that for a whol
 FIRST_WAIT_S = 1.0
 MAX_WAIT_S = 30.0
 MAX_BYTES = 20 * 10**6
+_NASA_POWER_LAG = dt.timedelta(days=270)  # assumed: its hourly irradiance comes months after the day
 _CACHE_FORMAT = "weather-v1"
 
 
@@ -51,7 +53,7 @@ SERVICES = {
         "NASA POWER",
         "https://power.larc.nasa.gov/api/temporal/hourly/point",
         "MICROGRID_NASA_POWER_URL",
-        range(2001, 2025),
+        range(2001, (dt.date.today() - _NASA_POWER_LAG).year),
         lambda latitude, longitude, year: {
             "latitude": latitude,
             "longitude": longitude,

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from microgrid_cli.scenario.series import Series
+from microgrid_cli.scenario.series import Load, Series
 from microgrid_cli.series.clock import shown
 from microgrid_cli.series.tables import Column, Table, read_numbers
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
@@ -134,7 +134,9 @@ def _without_repeats(readings: Readings, rows: Ints, spec: Series, notes: Notes)
             else "The readings differ: check the stamps, or keep one."
         )
         if len(again) > len(readings.seconds) / 3:
-            cure = f"If the rows are of several meters, set `customer_column`. {cure}"
+            is_load = isinstance(spec, Load)
+            whose = "meters, set `customer_column`" if is_load else "places, keep those of one"
+            cure = f"If the rows are of several {whose}. {cure}"
         more = f" ({len(again):,} stamps come twice)" if len(again) > 1 else ""
         raise table.fault(f"its stamp is a duplicate of {table.place(earlier[at])}{more}. {cure}", int(later[at]))
     notes.repairs.append(f"dropped {plural(len(later), 'duplicate row')}, the first on {table.place(later[0])}")

@@ -1,7 +1,7 @@
 """A load file, as power at even steps for each of its meters."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,10 +19,17 @@ from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.timeline import Timeline, find_timeline, started
 from microgrid_cli.series.types import Floats
+from microgrid_cli.series.unfold import unfolded
 from microgrid_cli.series.units import ELECTRIC, ENERGY_KWH, own_unit, stated_unit
 
-_METER_NAME = re.compile(r"meter|customer|client|compteur|contador|serial|account|household|user|device|\bid\b|^name$")
+_METER_NAME = re.compile(
+    r"meter|customer|client|compteur|contador|serial|account|household|user|device|\bid\b|(?<!gr)id$|^name$"
+)
 _METER_NUMBER = re.compile(r"(?:meter|customer|client|compteur|account|device)? ?(?:id|no|number|serial)?")
+_NOT_USE = re.compile(
+    r"\b(?:volt(?:age|s)|current|frequency|temperature|power factor|soc|irradiance|export(?:ed)?|reactive|balance)\b"
+)
+_ENERGY_NAME = re.compile(r"energ|usage|consum|conso")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +67,9 @@ def _meter_column(table: Table, timeline: Timeline, spec: Load) -> Column | None
         rows = np.bincount(codes)
         steps = np.diff(np.sort(seconds[codes == np.argmax(rows)]))
         is_one = len(names) == 1 and column in sure and not repeats
-        if not (is_one or len(names) > 1) or np.median(rows) < 12 or np.mean(steps > 0) < 0.9:
+        if not (is_one or len(names) > 1) or (rows.max() if column in sure else np.median(rows)) < 12:
+            continue
+        if np.mean(steps > 0) < 0.9:
             continue
         if np.median(steps) <= 1.1 * HOUR_S and (repeats or _overlap(seconds, codes, steps)):
             return column
@@ -72,21 +81,41 @@ def _overlap(seconds: Ints, meters: Ints, own_steps: Ints) -> bool:
     return bool(not meters.any() or np.mean(np.diff(np.sort(seconds))) < np.median(own_steps) / 1.3)
 
 
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(quoted, names[:5])) + (", ..." if len(names) > 5 else "")
+
+
+def _named_totals(names: list[str]) -> list[int]:
+    bare = (words(name.partition("(")[0]) for name in names)
+    totals = [at for at, name in enumerate(bare) if TOTAL.match(name) or name.endswith(" total")]
+    return totals if len(totals) < len(names) else []
+
+
+def _sum_of_the_others(readings: Floats) -> list[int]:
+    """The meter that equals all the others together at every step, as a main meter does."""
+    sample = np.nan_to_num(readings[:, :: readings.shape[1] // 500 * 2 + 1])
+    most = int(np.argmax(sample.sum(axis=1)))
+    adds_up = np.abs(2 * sample[most] - sample.sum(axis=0)).sum() < 1e-3 * sample[most].sum()
+    # Made-up customers that share one shape may add up by chance.
+    return [most] if adds_up and np.linalg.matrix_rank(sample, 0.01 * np.linalg.norm(sample)) > 1 else []
+
+
+def _without(totals: list[int], names: list[str], notes: Notes) -> list[int]:
+    if totals:
+        notes.repairs.append(f"left out {_listed([names[at] for at in totals])} as a total of the others")
+    return [at for at in range(len(names)) if at not in totals]
+
+
 def _customer_columns(table: Table, timeline: Timeline, notes: Notes) -> list[Column]:
     columns = data_columns(table, timeline)
-    totals = [column for column in columns if TOTAL.match(words(column.name)) or column.bare_name.endswith(" total")]
-    if len(totals) == len(columns):
-        totals = []
-    if not totals and len(columns) > 3:
-        sums = np.array([np.nansum(read_values(table, column)) for column in columns])
-        if np.count_nonzero(sums) > 3 and abs(2 * sums.max() - sums.sum()) < 1e-4 * sums.max():
-            totals = [each for each in [columns[int(np.argmax(sums))]] if len(set(each.texts())) > 24]
+    names = [column.name for column in columns]
+    columns = [columns[at] for at in _without(_named_totals(names), names, notes)]
     unread = [c for c in table.columns if c.kind in (Kind.BLANK, Kind.TEXT) and c not in timeline.columns]
-    for left, why in ((totals, "a total"), (unread, "holding no readings")):
-        if left:
-            names = ", ".join(f"'{column.name}'" for column in left[:5]) + (", ..." if len(left) > 5 else "")
-            notes.repairs.append(f"left out {plural(len(left), 'column')} as {why}: {names}")
-    columns = [column for column in columns if column not in totals]
+    if unread:
+        listed = _listed([column.name for column in unread])
+        notes.repairs.append(f"left out {plural(len(unread), 'column')} as holding no readings: {listed}")
+    if odd := [column.name for column in columns if _NOT_USE.search(words(column.name))]:
+        notes.doubts.append(f"every column of numbers was added as a customer, even {_listed(odd)}. Check these")
     if len({column.name for column in columns}) < len(columns):
         twice = next(each.name for each in columns if sum(other.name == each.name for other in columns) > 1)
         raise table.fault(f"has two columns named '{twice}'. Remove one, or rename it.")
@@ -101,7 +130,6 @@ def _choose(table: Table, timeline: Timeline, spec: Load, notes: Notes) -> tuple
             cure = "Remove one of them, or set `customer_column` if a column names each row's meter."
             raise table.fault(f"is read by `column` or by `per_customer`, not both. {cure}", key="column")
         columns = _customer_columns(table, timeline, notes)
-        notes.details["columns"] = plural(len(columns), "customer")
         return columns, [column.name for column in columns], None
     candidates = [column for column in data_columns(table, timeline) if column is not whose]
     column = choose_column(table, spec.column, candidates, "" if whose else "; or set `per_customer: true` to read all")
@@ -115,7 +143,13 @@ def _choose(table: Table, timeline: Timeline, spec: Load, notes: Notes) -> tuple
     if other := next((name for name in names if alike[words(name)] != name), None):
         pair = f"{quoted(other)} and {quoted(alike[words(other)])}"
         notes.doubts.append(f"{pair} were taken as two meters. If they are one, spell them alike")
-    notes.details["meters"] = f"{len(names):,}, named in column '{whose.name}'"
+    if not spec.customer_column and not _METER_NAME.search(whose.bare_name):
+        told = f"column '{whose.name}' ({_listed(names)})"
+        cure = "If these are meters, set `customer_column`; if not, keep only the rows of the load"
+        if any(_NOT_USE.search(words(name)) for name in names):
+            raise table.fault(f"has rows of several kinds in {told}. {cure}.", key="customer_column")
+        notes.doubts.append(f"the rows were added up over {told}. {cure}")
+    notes.details["meters"] = f"named in column '{whose.name}'"
     return [column], [printable(name) for name in names], meters
 
 
@@ -169,7 +203,7 @@ def _doubts(grid: Grid, timeline: Timeline, spec: Load, notes: Notes) -> None:
         )
     if not spec.cumulative:
         rises = np.diff(grid.values[:20], axis=1)
-        if np.count_nonzero(rises > 0) > max(30, 25 * int(np.count_nonzero(rises < 0))):
+        if np.count_nonzero(rises > 0) > max(30, 15 * int(np.count_nonzero(rises < 0))):
             notes.doubts.append("the readings hardly ever fall, like a counter's. If they are, set `cumulative: true`")
     starts_late = grid.start_s % DAY_S == grid.step_s == grid.end_s % DAY_S
     if starts_late and not spec.stamps and not spec.cumulative:
@@ -182,7 +216,7 @@ def read_load(table: Table, spec: Load, timezone: str, year: int | None) -> Mete
     """`year` is where undated rows go."""
     if spec.column is None and (provider := recognise(table)):
         raise table.fault(f"holds weather ({provider.format}), not a load. Name it under `site.solar` or `site.wind`.")
-    notes = Notes(repairs=list(table.notes))
+    table, notes = unfolded(table, spec), Notes(repairs=list(table.notes))
     timeline = find_timeline(table, spec)
     columns, names, meters = _choose(table, timeline, spec, notes)
     units, unit_is_assumed = _units(table, columns, spec, notes)
@@ -198,6 +232,11 @@ def read_load(table: Table, spec: Load, timezone: str, year: int | None) -> Mete
     if np.isnan(grid.values).all():
         raise table.fault("has only missing readings. Check the column.")
     np.multiply(grid.values, np.array([ELECTRIC[unit] for unit in units])[:, None], out=grid.values)
+    if len(names) > 1 and (totals := _named_totals(names) or _sum_of_the_others(grid.values)):
+        kept = _without(totals, names, notes)
+        grid, names = replace(grid, values=grid.values[kept]), [names[at] for at in kept]
+    if spec.per_customer or meters is not None:
+        notes.details["customers"] = f"{len(names):,}"
     if spec.cumulative:
         grid = cleaning.use_from_counters(grid, names, spec, notes)
     if is_energy:
@@ -207,6 +246,8 @@ def read_load(table: Table, spec: Load, timezone: str, year: int | None) -> Mete
     if spec.outlier_multiple:
         cleaning.drop_outliers(grid, names, spec.outlier_multiple, notes)
     _doubts(grid, timeline, spec, notes)
+    if unit_is_assumed and not is_energy and grid.step_s < HOUR_S and _ENERGY_NAME.search(columns[0].bare_name):
+        notes.doubts.append(f"'{columns[0].name}' was taken as kW. If it is energy per step, set `unit: kWh` or `Wh`")
     floats = timeline.floats and spec.start is None
     notes.details["period"] = f"{shown(grid.start_s)} to {shown(grid.end_s)}" + (" (year assumed)" if floats else "")
     gaps = fill(grid, spec.gaps)

@@ -34,20 +34,24 @@ def output_from_horizontal(
     latitude: float,
     longitude: float,
     utc: NDArray[np.datetime64],
-    ghi_w_m2: Floats,
+    ghi_w_m2: Floats | None,
     *,
     dni_w_m2: Floats | None = None,
     dhi_w_m2: Floats | None = None,
     air_c: Floats | None = None,
     wind_m_s: Floats | None = None,
 ) -> Floats:
-    """kW per kW. `utc` holds the instant of each value, or the middle of the step of which it is the mean."""
+    """kW per kW, from global irradiance or both its parts. `utc` is each value's instant, or its step's middle."""
     import pandas as pd
     from pvlib import irradiance, solarposition
 
     times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
     sun = solarposition.ephemeris(times, latitude, longitude)
     zenith, day_of_year = sun["zenith"].to_numpy(), times.day_of_year.to_numpy()
+    if ghi_w_m2 is None:
+        assert dni_w_m2 is not None
+        assert dhi_w_m2 is not None
+        ghi_w_m2 = np.nan_to_num(dhi_w_m2 + dni_w_m2 * np.maximum(np.cos(np.radians(zenith)), 0))
     parts = irradiance.erbs(ghi_w_m2, zenith, day_of_year)
     dni, dhi = parts["dni"], parts["dhi"]
     if dhi_w_m2 is not None:

@@ -79,5 +79,10 @@ def on_site_clock(
 def choose_marks(spec: Series, timeline: Timeline, notes: Notes, provider: Marks | None = None) -> Marks:
     marks: Marks = spec.stamps or provider or ("end" if timeline.at_end else "start")
     order = f", {timeline.stamps.date_order}" if timeline.stamps.date_order else ""
+    if timeline.stamps.order_is_inferred:
+        notes.doubts.append(
+            f"the dates were read {timeline.stamps.date_order}, since only then do the days follow each other"
+            + ". Set `date_order` to confirm it" * (timeline.stamps.date_order != "year-first")
+        )
     notes.details["stamps"] = "none: rows in order" if timeline.numbered else _MARKS[marks] + order
     return marks

@@ -25,9 +25,10 @@ _PARTS = {
 # The short names above may also be a customer's, so they count as time only where the stamps are made of them.
 _SURELY_TIME = re.compile(r"year|month|day|hour|minute|second|time|week|weekday|(?:hour|time|day) of .*")
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|unix|heure|hora|^(?:ts|t|dt|data|jour|day|start|end|column 1)$")
-_COUNTER_NAME = re.compile(r"index|row|n|no|nr|id|step|periods?|t|column 1|unnamed.*|.*(?:time|hour|date).*")
+_COUNTER_NAME = re.compile(r"index|row|record|s? ?n|no|nr|id|step|periods?|t|column 1|unnamed.*|.*(?:time|hour|date).*")
 _START = re.compile(r"start|begin|\b(?:from|debut|inicio)\b")
 _END = re.compile(r"(?<!week)end(?:ing)?\b|\b(?:to|fin|fim|he)\b|^end")
+_ZONE_TITLE = re.compile(r"\W*(?:time ?zone|fuseau|(?:all )?(?:times|(?:time ?)?stamps) (?:are|in)\b)", re.IGNORECASE)
 _BOOKKEEPING = re.compile(r"creat|updat|insert|receiv|export|install|connect")
 
 
@@ -38,7 +39,7 @@ class Timeline:
     at_end: bool = False  # the file itself says that its stamps mark the ends of steps
     numbered: bool = False  # the rows have nothing but their order
     states_step: bool = False  # though numbered
-    timezone: str | None = None  # from a column of its own
+    timezone: str | None = None  # if the file names one
 
     @property
     def floats(self) -> bool:
@@ -66,7 +67,9 @@ def _holds_stamps(table: Table, column: Column) -> bool:
         steps = np.abs(np.diff(first))
         plausible = column.name != "column 1" or (len(table.columns) > 1 and np.allclose(steps, steps[:1], rtol=0.02))
         return bool(plausible and ((20_000 < first[0] < 80_000) or first[0] > 1e7))
-    return column.kind is Kind.STAMP
+    # Dates in an unknown form must be refused, or the rows would pass for undated.
+    is_named = column.kind is Kind.TEXT and re.fullmatch(r"(?:date ?)?(?:time ?)?(?:stamp)?", column.bare_name)
+    return column.kind is Kind.STAMP or bool(is_named and len(re.findall(r"\d", tidy(column.cell(0)))) > 5)
 
 
 def _whole(table: Table, column: Column, part: str, most: int) -> Ints:
@@ -139,9 +142,9 @@ def _counters(table: Table, spec: Series, is_dated: bool) -> list[Column]:
     numeric = [column for column in table.columns if column.kind is Kind.NUMBER]
     chosen = table.matches(spec.column) if spec.column else []
     found: list[Column] = []
-    for column in numeric[:3] if len(table) > 2 else ():
+    for at, column in enumerate(numeric if len(table) > 2 else ()):
         named = column is table.columns[0] or _COUNTER_NAME.fullmatch(words(column.name))
-        may_count = named or (not is_dated and tidy(column.cell(0)) in ("0", "1"))
+        may_count = named or (at < 3 and not is_dated and tidy(column.cell(0)) in ("0", "1"))
         if may_count and column not in chosen and len(numeric) - len(found) > 1 and _counts_rows(table, column):
             found.append(column)
     return found
@@ -189,16 +192,41 @@ def _row_order(table: Table, counters: list[Column], step_s: int) -> Ints:
     return np.arange(rows) + np.searchsorted(blanks, table.lines)
 
 
-def _over_days(clock: Stamps) -> Stamps:
-    """Times of day alone: a new day starts whenever the clock goes back."""
+def _over_days(table: Table, clock: Stamps, parts: dict[str, Column]) -> Stamps:
+    """Times of day without a date. Unless the days are numbered, a new one starts whenever the clock goes back."""
     if len(np.unique(clock.seconds)) == len(clock.seconds):
         return clock
+    if "day" in parts:
+        days = _whole(table, parts["day"], "a day", 36_600)
+        seconds = clock.seconds + (days - days.min()) * DAY_S
+        if len(np.unique(seconds)) == len(seconds):  # else they are days of the week or month
+            return replace(clock, seconds=seconds)
     days = np.concatenate([[0], np.cumsum(np.diff(clock.seconds) < -HOUR_S)])
+    if "month" in parts and 1 < len(parts["month"].groups()[0]) == days[-1] + 1:
+        raise table.fault("has one day for each month. Repeat each over its month, or keep one day.")
     return replace(clock, seconds=clock.seconds + days * DAY_S)
 
 
+def _joined(date: Stamps, clock: Stamps) -> Stamps:
+    """From a column of each. Some meters write the midnight that ends a day as 00:00 of that same day."""
+    seconds, reaches_24 = date.seconds + clock.seconds, clock.reaches_24
+    midnights = np.flatnonzero(clock.seconds == 0)
+    if len(midnights) and midnights[0] and (seconds[midnights - 1] - seconds[midnights] >= 23 * HOUR_S).all():
+        ends_its_day = date.seconds[midnights - 1] == date.seconds[midnights]
+        seconds[midnights] += DAY_S * ends_its_day
+        reaches_24 = bool(ends_its_day.all())
+    return replace(date, seconds=seconds, utc_offset_s=clock.utc_offset_s, reaches_24=reaches_24)
+
+
+def _zone_labels(table: Table, used: list[Column]) -> list[str]:
+    """Where a file may name its clock: over the stamps, in a column of its own, or in a title."""
+    titles = (" ".join(row) for row in table.preamble if sum(map(bool, row)) <= 2)
+    heads = [f"{column.name} {column.unit}" for column in used]
+    return [*heads, table.constant("timezone", "time zone", "tz"), *filter(_ZONE_TITLE.match, titles)]
+
+
 def _zone_in(label: str) -> int | None:
-    label = label.lower().replace("_", " ")
+    label = re.sub(r"_|(?<=[a-z])(?=UTC|Utc|GMT)", " ", label).lower()
     match = next((each for each in re.finditer(rf"\b{ZONE}", label) if each["zone"] and each["zone"] != "z"), None)
     return zone_offset_s(match) if match else None
 
@@ -217,7 +245,9 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
     date, clock = None, None
     used: list[Column] = []
     for column in ranked:
-        stamps = read_stamps(table, _filled_down(table, column), spec.date_order)
+        stamps = read_stamps(table, _filled_down(table, column), spec.date_order, is_series=True)
+        if stamps.has_date and not any((part % DAY_S).any() for part in (stamps.seconds[::997], stamps.seconds)):
+            stamps = replace(stamps, has_clock=False)  # dates, though written with 00:00
         if stamps.has_date and (date is None or (stamps.has_clock and not spec.time_column)):
             date, clock, used = stamps, stamps if stamps.has_clock else clock, [*used, column]
         elif not stamps.has_date and clock is None:
@@ -240,18 +270,18 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
         return Timeline(Stamps(_row_order(table, counters, step_s) * step_s, has_date=False), columns, numbered=True)
     if date is None:
         assert clock is not None
-        stamps = _over_days(clock)
+        stamps = _over_days(table, clock, parts)
     elif clock is None or clock is date:
         stamps = date
     else:
-        seconds = date.seconds + clock.seconds
-        stamps = replace(date, seconds=seconds, utc_offset_s=clock.utc_offset_s, reaches_24=clock.reaches_24)
-    zone = table.constant("timezone", "time zone", "tz")
-    if stamps.utc_offset_s is None and spec.timezone is None:
-        labels = [f"{column.name} {column.unit}" for column in used] + [zone] * ("/" not in zone)
+        stamps = _joined(date, clock)
+    labels = _zone_labels(table, used)
+    named = (name for label in labels for name in re.findall(r"[A-Z][a-z]+/[A-Z][\w/+-]+", label))
+    zone = next((name for name in named if name in available_timezones()), None)
+    if stamps.utc_offset_s is None and spec.timezone is None and zone is None:
         stamps = replace(stamps, utc_offset_s=next((o for o in map(_zone_in, labels) if o is not None), None))
     at_end = stamps.reaches_24 or any(_END.search(words(column.name)) for column in used)
-    return Timeline(stamps, columns, at_end, timezone=zone if "/" in zone and zone in available_timezones() else None)
+    return Timeline(stamps, columns, at_end, timezone=zone)
 
 
 def started(table: Table, timeline: Timeline, spec: Series, year: int | None = None) -> Ints:

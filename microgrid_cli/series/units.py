@@ -21,10 +21,19 @@ _SPELLINGS = {unit.lower(): unit for unit in (*SCALES, *_OTHERS)} | {
     "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW", "watthours": "Wh", "kilowatthours": "kWh",
     "kwh/h": "kW", "wh/h": "W", "kw/kw": "kW", "kw/kwp": "kW", "w/kw": "W", "w/kwp": "W", "kwh/kwp": "kWh",
     "wm2": "W/m2", "wm-2": "W/m2", "jm-2": "J/m2", "mj/hr": "MJ/m2", "mj/m2/hr": "MJ/m2", "kw-hr/m2": "kWh/m2",
-    "ms-1": "m/s", "kmh": "km/h", "mp/h": "mph", "knots": "kn", "degc": "C", "degf": "F",
+    "kw-hr/m2/day": "kWh/m2", "ms-1": "m/s", "kmh": "km/h", "mp/h": "mph", "knots": "kn", "degc": "C", "degf": "F",
 }  # fmt: skip
 _UNIT_COLUMNS = ("unit", "units", "uom", "unite")
-_QUANTITY = r"power|load|demand|puissance|charge|potencia|output|consumption"
+_QUANTITY = r"power|load|demand|puissance|charge|potencia|output|consumption|avg|average|mean"
+_WATTS = re.compile(rf"(?:_|(?:{_QUANTITY}).*\W|^)w(?:$|[)\]]| ?[(\[])|(?<![a-z])watts?(?![a-z])", re.IGNORECASE)
+_RESPELLED = (
+    (r"(?i)kilo[ _-]?watts?", " kW"),
+    (r"(?i)(?:watts?|(?<=k)w)[ _-]?h(?:ou|eu)?re?s?(?![a-z])|(?:(?<=k)|\b)w[.·-]h\b", "Wh"),
+    (r"(?<=[a-z]{2})(?=(?:[kK][Ww]h?|MWh?|(?<!k)W(?:h|atts?)?)(?![a-z]))", " "),  # camel case
+    (r"(?i)(?<=wh) ?/ ?(?:hh|\d+ ?min[a-z]*|interval|step)\b", ""),
+    (r"(?i)_m_s$", " m/s"),
+    (r"(?i)_w_m2$", " W/m2"),
+)
 
 
 def spelled(text: str) -> str | None:
@@ -32,16 +41,15 @@ def spelled(text: str) -> str | None:
 
 
 def in_label(label: str) -> str | None:
-    """From `Load (W)`, `energy_kwh` or `kWh`. A lone letter counts only where it cannot be someone's initial."""
+    """From `Load (W)`, `energyKwh` or `kWh/15min`. A lone letter counts only where it cannot be someone's initial."""
+    for pattern, plain in _RESPELLED:
+        label = re.sub(pattern, plain, label)
     bracketed = (spelled(each) for each in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label))
     if unit := next(filter(None, bracketed), None):
         return unit if unit in SCALES or len(unit) > 1 or not unit.isalpha() or _is_measure(label) else None
-    pieces = re.split(r"[\s_,:.]+", re.sub(r"(?i)_m_s$", " m/s", re.sub(r"(?i)_w_m2$", " W/m2", label)))
-    found = [unit for unit in map(spelled, pieces[::-1]) if unit in SCALES and unit not in ("W", "kn")]
-    is_watts = re.search(rf"(?:_|(?:{_QUANTITY})\W+(?:in )?|^)w$|\bwatts?\b|_watts?$", label, re.IGNORECASE)
-    return (
-        "Wh" if re.search(r"(?i)(?<!kilo)watt\W?_?hours", label) else found[0] if found else "W" if is_watts else None
-    )
+    pieces = re.split(r"[\s_,:.()\[\]]+", label)
+    found = (unit for unit in map(spelled, pieces[::-1]) if unit in SCALES and unit not in ("W", "kn"))
+    return next(found, "W" if _WATTS.search(label) else None)
 
 
 def _is_measure(label: str) -> bool:
@@ -49,7 +57,9 @@ def _is_measure(label: str) -> bool:
 
 
 def own_unit(column: Column) -> str | None:
-    return spelled(unit_in_cells(column)) or spelled(column.unit) or in_label(column.name)
+    above = spelled(column.above)
+    own = spelled(unit_in_cells(column)) or spelled(column.unit) or in_label(column.name)
+    return own or (above if above in SCALES else None)
 
 
 def stated_unit(table: Table, column: Column) -> str | None:

@@ -2,29 +2,29 @@
 
 import calendar
 import datetime as dt
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.series import ARRAY_KEYS, Resource, Solar, Wind
+from microgrid_cli.scenario.series import Solar, Wind
 from microgrid_cli.scenario.site import Site
 from microgrid_cli.series import pv
 from microgrid_cli.series.clock import moment, shown
 from microgrid_cli.series.gaps import SHORT_S, Gaps, fill
-from microgrid_cli.series.grid import Combine, Grid, Marks, Notes, Readings, lay_out, plural, read_values
+from microgrid_cli.series.grid import Combine, Grid, Marks, Notes, Readings, lay_out, read_values
 from microgrid_cli.series.providers import recognise
-from microgrid_cli.series.providers.base import Provider, Quantity, Role, quantity
-from microgrid_cli.series.readings import choose_column, choose_marks, choose_unit, data_columns, on_site_clock
+from microgrid_cli.series.providers.base import quantity
+from microgrid_cli.series.quantities import WeatherFile, plain_provider, plant_kw, solar_quantities, wind_quantities
+from microgrid_cli.series.readings import choose_marks, on_site_clock
 from microgrid_cli.series.tables import Table
 from microgrid_cli.series.tables.stamps import DAY_S, DEFAULT_YEAR, HOUR_S
 from microgrid_cli.series.tables.table import Ints
-from microgrid_cli.series.timeline import Timeline, day_s, find_timeline, started
+from microgrid_cli.series.timeline import day_s, find_timeline, started
 from microgrid_cli.series.types import Floats
-from microgrid_cli.series.units import ELECTRIC, PER_STEP, SCALES, SPEED_M_S, SUNLIGHT, stated_unit
+from microgrid_cli.series.unfold import unfolded
+from microgrid_cli.series.units import PER_STEP, SCALES
 
 _NEARLY_A_YEAR_S = 14 * DAY_S  # short of it
-_IN_PLANE = re.compile(r"\b(?:poa|gti|plane|tilted|incident|inclined)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,69 +41,31 @@ class Weather:
     lag_hours: float  # from a reading of an instant to the middle of its step
 
 
-@dataclass(frozen=True, eq=False)
-class _File:
-    table: Table
-    provider: Provider
-    timeline: Timeline
-    spec: Resource
-    notes: Notes
-
-    def refuse(self, keys: tuple[str, ...], reason: str) -> None:
-        if idle := self.spec.given(*keys):
-            raise self.table.fault(f"{reason}, so `{idle[0]}` has no effect. Remove it.", key=idle[0])
-
-    def chosen(self, default_unit: str, *offered: Quantity | None) -> Quantity:
-        """What `column` names, or else the first on offer, or else the file's only column; in the unit to use."""
-        table, spec = self.table, self.spec
-        found = next(filter(None, offered), None)
-        if spec.column or found is None:
-            column = choose_column(table, spec.column, data_columns(table, self.timeline))
-            known = filter(None, (*self.provider.quantities.values(), *self.provider.speeds.values()))
-            found = next((each for each in known if each.columns == (column,)), None)
-            found = found or Quantity((column,), stated_unit(table, column) or "")
-        unit = choose_unit(spec.unit, found.unit, default_unit, self.notes)
-        self.notes.details.update(column=found.name, unit=unit + ("" if spec.unit or found.unit else " (assumed)"))
-        return replace(found, unit=unit)
-
-    def values(self, of: Quantity, signed: bool = False) -> Floats:
-        parts = [read_values(self.table, column) for column in of.columns]
-        values = np.hypot(*parts) if of.unit in SPEED_M_S and len(parts) == 2 else np.sum(parts, axis=0)
-        values = np.where(values >= of.missing_from, np.nan, values)
-        if signed or not (values < 0).any():
-            return values
-        # Sensors and models stray a little below zero.
-        if len(bad := np.flatnonzero(values < -0.05 * np.nanmax(values))):
-            raise self.table.bad_cells(of.columns[0], bad, "is negative", "Correct it, or leave the cell empty.")
-        if count := int((values < -1e-3 * np.nanmax(values)).sum()):
-            self.notes.repairs.append(f"took {plural(count, 'slightly negative value')} in '{of.name}' as zero")
-        return np.maximum(values, 0)
-
-
-def _plain(table: Table) -> Provider:
-    """A file from no known provider, which may still have the usual names for irradiance."""
-    return Provider(
-        table.form,
-        {
-            "ghi": quantity(table, "W/m2", "ghi", "global horizontal irradiance"),
-            "dni": quantity(table, "W/m2", "dni"),
-            "dhi": quantity(table, "W/m2", "dhi"),
-            "air": quantity(table, "C", "temp_air", "air temperature", "temperature", "ambient temperature", "temp"),
-        },
-        utc_offset_s=None,
-    )
-
-
 def _typical_year(seconds: Ints, marks: Marks) -> Ints | None:
-    """If the months come from different years, the stamps moved into one."""
+    """If parts of different years make up one whole year, the stamps moved into one."""
     months = (seconds - (marks == "end")).astype("datetime64[s]").astype("datetime64[M]")
-    distinct = np.unique(months).astype(int)
-    if len(distinct) != 12 or len(set(distinct % 12)) != 12 or distinct[-1] - distinct[0] == 11:
+    if len(np.unique(months.astype(int) % 12)) != 12 or np.ptp(seconds) <= 366 * DAY_S:
         return None
     starts_s = months.astype("datetime64[s]").astype(np.int64)
     has_leap_day = ((months.astype(int) % 12 == 1) & (seconds - starts_s > 28 * DAY_S + HOUR_S)).any()
     moved = np.datetime64(f"{DEFAULT_YEAR - bool(has_leap_day)}-01") + months.astype(int) % 12
-    return moved.astype("datetime64[s]").astype(np.int64) + (seconds - starts_s)
+    moved_s = moved.astype("datetime64[s]").astype(np.int64) + (seconds - starts_s)
+    return moved_s if len(np.unique(moved_s)) == len(np.unique(seconds)) else None
+
+
+def _place(file: WeatherFile, site: Site) -> tuple[float, float] | tuple[None, None]:
+    """From the header, else from columns of its own, else the site's."""
+    table, latitude, longitude = file.table, file.provider.latitude, file.provider.longitude
+    columns = [quantity(table, "", *names) for names in (("latitude", "lat"), ("longitude", "lon"))]
+    if latitude is None or longitude is None:
+        first = [read_values(table, each.columns[0].take(np.arange(1)))[0] if each else np.nan for each in columns]
+        if np.isnan(first).any():
+            return (None, None) if site.latitude is None or site.longitude is None else (site.latitude, site.longitude)
+        latitude, longitude = float(first[0]), float(first[1] + 180) % 360 - 180
+    if abs(latitude) > 90 or abs(longitude) > 180:
+        raise table.fault(f"gives its place as {latitude:g}, {longitude:g}, which is not on Earth. Download it again.")
+    file.notes.details["place"] = f"{latitude:.3f}, {longitude:.3f}"
+    return latitude, longitude
 
 
 def _tidy(grid: Grid, shift_s: int, notes: Notes) -> Grid:
@@ -139,87 +101,29 @@ def _celsius(values: Floats, unit: str) -> Floats:
     return np.where(np.abs(values) < 70, values, np.nan)
 
 
-def _solar_quantities(file: _File, solar: Solar) -> dict[str, Quantity]:
-    """The columns to read, the main one first."""
-    table, provider = file.table, file.provider
-    offered = dict(provider.quantities)
-    is_turned = bool(solar.given("tilt_deg", "azimuth_deg"))
-    if provider.plane_is_level and (is_turned or solar.download):
-        offered["ghi"], offered["plane"] = offered["plane"], None
-    order: tuple[Role, ...] = ("output", "ghi", "plane") if is_turned else ("output", "plane", "ghi")
-    if provider.output_of == "wind":
-        raise table.fault(f"holds wind power ({provider.format}), not solar. Name it under `site.wind`.")
-    if provider.format != table.form and not solar.column and not any(offered.get(role) for role in order):
-        raise table.fault(f"({provider.format}) has no PV output or global irradiance. Download it with one of them.")
-    main = file.chosen("kW", *(offered.get(role) for role in order))
-    role = next((role for role, each in offered.items() if each and each.columns == main.columns), None)
-    if main.unit in ELECTRIC and role in (None, "output"):
-        plane = offered.get("plane")
-        other = (
-            f" (to compute it here instead, set `column: {plane.name}`)" if plane and len(plane.columns) == 1 else ""
-        )
-        file.refuse(ARRAY_KEYS, f"holds the output of a given array{other}")
-        return {"output": main}
-    if main.unit not in SUNLIGHT or role in ("dni", "dhi", "air"):
-        message = f"has column '{main.name}' in {main.unit}, which is not PV output or global irradiance."
-        raise table.fault(f"{message} Check `column` and `unit`.", key="column")
-    file.refuse(("capacity_kw",), "holds irradiance")
-    is_plane = role == "plane" or (role != "ghi" and _IN_PLANE.search(main.columns[0].bare_name))
-    if is_plane:
-        file.refuse(("tilt_deg", "azimuth_deg"), "holds irradiance in the plane of a given array")
-    wanted = {
-        "plane" if is_plane else "ghi": main,
-        "dni": None if is_plane else offered.get("dni"),
-        "dhi": None if is_plane else offered.get("dhi"),
-        "air": offered.get("air"),
-        "wind": provider.speeds.get(10) or provider.speeds.get(2),
-    }
-    return {role: each for role, each in wanted.items() if each and (role == "air" or each.unit in SCALES)}
-
-
-def _wind_quantities(file: _File, wind: Wind) -> tuple[dict[str, Quantity], float | None]:
-    table, provider = file.table, file.provider
-    speeds = {height: each for height, each in provider.speeds.items() if each}
-    output = provider.quantities.get("output") if provider.output_of != "solar" else None
-    if provider.format != table.form and not (wind.column or output or speeds):
-        raise table.fault(f"({provider.format}) has no wind speed or wind power. Check that it is the right file.")
-    highest = speeds[max(speeds)] if speeds else None
-    main = file.chosen("m/s" if wind.height_m else "kW", speeds.get(wind.height_m or -1), output, highest)
-    solar_output = provider.quantities.get("output") if provider.output_of == "solar" else None
-    if main.unit not in ELECTRIC | SPEED_M_S or (solar_output and solar_output.columns == main.columns):
-        message = f"has column '{main.name}' in {main.unit}, which is not wind power or speed."
-        raise table.fault(f"{message} Check `column` and `unit`.", key="column")
-    if main.unit in ELECTRIC:
-        file.refuse(("height_m",), "holds a turbine's output, not wind speed")
-        return {"output": main}, None
-    file.refuse(("capacity_kw",), "holds wind speed")
-    stated_m = next((height for height, each in speeds.items() if each.columns == main.columns), None)
-    if stated_m and wind.height_m and stated_m != wind.height_m:
-        message = f"has its wind speed at {stated_m:g} m. Remove `height_m`; the hub's height belongs to the turbine."
-        raise table.fault(message, key="height_m")
-    if not (height_m := wind.height_m or stated_m):
-        raise table.fault("holds wind speed, but not the height at which it holds. Set `height_m`.", key="height_m")
-    file.notes.details["height"] = f"{height_m:g} m"
-    return {"speed": main}, height_m
-
-
 def _output(
-    file: _File, solar: Solar, named: dict[str, Floats], place: tuple[float | None, ...], utc_s: Ints
+    file: WeatherFile, solar: Solar, named: dict[str, Floats], place: tuple[float | None, ...], utc_s: Ints
 ) -> Floats:
-    sunlight = named["plane" if "plane" in named else "ghi"]
+    sunlight = named["dni"] + named["dhi"] if next(iter(named)) == "dni" else next(iter(named.values()))
+    latitude, longitude = place
     known = np.nan_to_num(sunlight)
     air_c, wind_m_s = named.get("air"), named.get("wind")
     if "plane" in named:
         array = "in the file's plane"
         output = pv.output_from_plane(solar, known, air_c=air_c, wind_m_s=wind_m_s)
+    elif latitude is None or longitude is None:
+        cure = "Set `site.latitude` and `site.longitude`"
+        if "ghi" not in named or solar.tilt_deg or solar.azimuth_deg is not None:
+            raise file.table.fault(f"holds irradiance but no coordinates. {cure}.")
+        if solar.tilt_deg is None:
+            file.notes.doubts.append(f"without coordinates, the array was taken as level. {cure} to tilt it")
+        array = "for a level array"
+        output = pv.output_from_plane(solar, known, air_c=air_c, wind_m_s=wind_m_s)
     else:
-        latitude, longitude = place
-        if latitude is None or longitude is None:
-            raise file.table.fault("holds irradiance but no coordinates. Set `site.latitude` and `site.longitude`.")
         array = "at tilt {:g} and azimuth {:g}".format(*pv.orientation(solar, latitude))
         utc = utc_s.astype("datetime64[s]")
         parts = {"dni_w_m2": named.get("dni"), "dhi_w_m2": named.get("dhi"), "air_c": air_c, "wind_m_s": wind_m_s}
-        output = pv.output_from_horizontal(solar, latitude, longitude, utc, known, **parts)
+        output = pv.output_from_horizontal(solar, latitude, longitude, utc, known if "ghi" in named else None, **parts)
     air = (
         ""
         if air_c is not None or solar.air_temperature_c is not None
@@ -238,21 +142,25 @@ def _hourly_shares(joules: Floats, utc_s: Ints) -> Floats:
 
 def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: int, year: int) -> Weather:
     """`year` is where undated rows go."""
-    provider = recognise(table) or _plain(table)
+    table = unfolded(table, spec)
+    provider = recognise(table) or plain_provider(table)
     notes = Notes(repairs=list(table.notes))
     named_time = spec.model_copy(update={"time_column": spec.time_column or provider.time_column})
     timeline = find_timeline(table, named_time, provider.time_parts)
-    file = _File(table, provider, timeline, spec, notes)
-    wanted, height_m = _wind_quantities(file, spec) if isinstance(spec, Wind) else (_solar_quantities(file, spec), None)
+    file = WeatherFile(table, provider, timeline, spec, notes)
+    wanted, height_m = wind_quantities(file, spec) if isinstance(spec, Wind) else (solar_quantities(file, spec), None)
     own_clock = spec.time_column is None or table.find(spec.time_column) is table.find(provider.time_column or "time")
-    marks = choose_marks(spec, timeline, notes, (isinstance(spec, Wind) and provider.wind_marks) or provider.marks)
+    main, place = next(iter(wanted.values())), _place(file, site)
+    is_instant = "instant" in main.columns[0].bare_name.split()
+    marks = choose_marks(spec, timeline, notes, "instant" if is_instant else main.marks or provider.marks)
     seconds = started(table, timeline, spec, year) + provider.sun_lag_s
     if (typical := _typical_year(seconds, marks)) is not None:
         seconds = typical
     provider_offset_s = provider.utc_offset_s if own_clock or not provider.time_column else None
+    if provider.is_solar_time:
+        provider_offset_s = None if place[1] is None else HOUR_S * round(place[1] / 15)
     seconds, shift_s = on_site_clock(seconds, timeline, spec, site.timezone, site_offset_s, notes, provider_offset_s)
     columns = [file.values(each, signed=role == "air") for role, each in wanted.items()]
-    main = next(iter(wanted.values()))
     if np.isnan(columns[0]).all():
         raise table.fault(f"has only missing values in column '{main.name}'. Download other dates.")
     combine: Combine = "sum" if main.unit in PER_STEP and len(wanted) == 1 else "mean"
@@ -264,16 +172,8 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
         per_hour = HOUR_S / grid.step_s if each.unit in PER_STEP else 1
         named[role] = _celsius(values, each.unit) if role == "air" else values * SCALES[each.unit] * per_hour
     into_step_s = grid.into_step_s if marks == "instant" else grid.step_s / 2
-    place = (provider.latitude, provider.longitude)
-    if provider.latitude is None or provider.longitude is None:
-        place = (site.latitude, site.longitude)
-    elif abs(provider.latitude) > 90 or abs(provider.longitude) > 180:
-        raise table.fault(f"gives its place as {place[0]:g}, {place[1]:g}, which is not on Earth. Download it again.")
-    else:
-        notes.details["place"] = f"{place[0]:.3f}, {place[1]:.3f}"
     if "output" in named:
-        capacity_kw = _capacity_kw(file)
-        result = named["output"] / capacity_kw
+        result = named["output"] / plant_kw(file)
     elif isinstance(spec, Solar):
         result = _output(file, spec, named, place, grid.starts_s - site_offset_s + round(into_step_s))
     else:
@@ -285,18 +185,5 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
     if floats:
         notes.details["period"] = f"{notes.details['period']} (year assumed)" if typical is None else "a typical year"
     lag_hours = (grid.step_s / 2 - into_step_s) / HOUR_S
-    return Weather(table, provider.format, grid, fill(grid, spec.gaps), notes, floats, height_m, *place, lag_hours)
-
-
-def _capacity_kw(file: _File) -> float:
-    given, stated = file.spec.capacity_kw, file.provider.capacity_kw
-    if stated is not None and not given and stated <= 0:
-        raise file.table.fault(f"states a plant of {stated:g} kW. Set `capacity_kw`.", key="capacity_kw")
-    if given and stated and given != stated:
-        file.notes.doubts.append(f"`capacity_kw` is {given:g}, but the file says {stated:g}. Remove the key")
-    if file.provider.format != file.table.form and not (given or stated):
-        file.notes.doubts.append(
-            "the header that gives the plant's size is missing, so 1 kW is assumed. Set `capacity_kw`"
-        )
-    file.notes.details["plant"] = f"{given or stated:g} kW" if given or stated else "1 kW (assumed)"
-    return given or stated or 1
+    gaps = fill(grid, spec.gaps)
+    return Weather(table, provider.format, grid, gaps, notes, floats, height_m, place[0], place[1], lag_hours)

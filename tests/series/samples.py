@@ -115,3 +115,33 @@ def era5(counts_up=False):
 
 def pyranometer():
     return ["time (UTC),GHI", *(f"{t},{sunlight(t + HALF)}" for t in UTC)]
+
+
+def epw_from_old_pvgis():
+    location = "LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,2.0,30.0,2,900"
+    return [location, "COMMENTS 2", *epw(from_pvgis=True)[2:]]
+
+
+def tmy3():
+    rows = [f"{t:%m/%d/%Y},{t.hour + 1:02d}:00,0,{sunlight(t + HALF)},1,25.0,4.0" for t in UTC]
+    names = "Date (MM/DD/YYYY),Time (HH:MM),ETRN (W/m^2),GHI (W/m^2),GHI source,Dry-bulb (C),Wspd (m/s)"
+    return ['1,"HERE",UG,0.0,2.0,30.0,900', names, *rows]
+
+
+def sam_without_global():
+    head = ["Source,Latitude,Longitude,Time Zone", "made up,2.0,30.0,0", "Year,Month,Day,Hour,Beam,Diffuse,Tdry,Wspd"]
+    return [*head, *(f"{t:%Y,%m,%d,%H},0,{sunlight(t + HALF)},25.0,4.0" for t in UTC)]
+
+
+def nasa_without_header():
+    return [f"{'30,2' if at else 'LON,LAT'},{line}" for at, line in enumerate(nasa()[6:])]
+
+
+def open_meteo_of_a_model():
+    lines = open_meteo()
+    return [*lines[:3], lines[3].replace(" (", "_era5 ("), *lines[4:]]
+
+
+def ninja_country():
+    head = ['"Renewables.ninja PV (hourly data)"', '"Units: time in UTC, other columns are capacity factors"']
+    return [*head, "time,national", *(f"{t},{0.0008 * sunlight(t + HALF):.4f}" for t in UTC)]

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.series.tables import files
+from microgrid_cli.series.tables import files, large
 from tests.series import samples
 from tests.series.helpers import site, times
 
@@ -90,6 +90,8 @@ def written(folder, draw):
 def test_a_series_reads_back_however_it_was_written(tmp_path, monkeypatch, seed):
     if seed % 3 == 0:
         monkeypatch.setattr(files, "LARGE_BYTES", 0)
+        monkeypatch.setattr(large, "_CHUNK_CELLS", 0)
+        monkeypatch.setattr(large, "_MIN_CHUNK_ROWS", 50)
     keys, expected = written(tmp_path, random.Random(seed))
     found = site(loads={"village": keys})
     assert found.start == dt.date(2024, 2, 28)

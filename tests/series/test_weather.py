@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from microgrid_cli.scenario.series import Solar
+from microgrid_cli.series import pv
 from microgrid_cli.series.metrics import centre_hour
 from tests.series import samples
 from tests.series.helpers import dated, refusal, site, sunlight, times, write
@@ -16,6 +18,7 @@ OUTPUT = {
     "PVGIS hourly": samples.pvgis(),
     "PVGIS hourly, JSON": samples.pvgis_json(),
     "Renewables.ninja PV": samples.ninja(),
+    "Renewables.ninja PV, CSV": samples.ninja_country(),
     "Renewables.ninja PV, JSON": samples.ninja_json(),
 }
 IRRADIANCE = [
@@ -25,7 +28,12 @@ IRRADIANCE = [
     ("NASA POWER, JSON", samples.nasa_json()),
     ("EPW", samples.epw()),
     ("EPW from PVGIS", samples.epw(from_pvgis=True)),
+    ("EPW from PVGIS", samples.epw_from_old_pvgis()),
+    ("NASA POWER", samples.nasa_without_header()),
     ("NSRDB", samples.nsrdb()),
+    ("NSRDB", samples.tmy3()),
+    ("NSRDB", samples.sam_without_global()),
+    ("Open-Meteo", samples.open_meteo_of_a_model()),
     ("Open-Meteo", samples.open_meteo()),
     ("Open-Meteo, JSON", samples.open_meteo_json()),
     ("ERA5", samples.era5()),
@@ -97,7 +105,10 @@ def test_the_array_keys(tmp_path):
 
 def test_irradiance_in_the_plane_and_from_a_pyranometer(tmp_path):
     assert_allclose(solar(tmp_path, samples.pvgis(power=False)).solar_kw_per_kw, level_output(SKY))
-    assert "site.latitude" in refusal(solar, tmp_path, samples.pyranometer())
+    assert "site.latitude" in refusal(solar, tmp_path, samples.pyranometer(), tilt_deg=20)
+    level = solar(tmp_path, samples.pyranometer())
+    assert "taken as level" in level.warnings[0]
+    assert_allclose(level.solar_kw_per_kw, level_output(SKY), rtol=0.05)  # in a calmer wind
     found = solar(tmp_path, samples.pyranometer(), on={"latitude": 2, "longitude": 30})
     assert centre_hour(found.solar_kw_per_kw) == pytest.approx(13, abs=0.05)
 
@@ -185,6 +196,39 @@ def test_a_typical_year_mixes_years(tmp_path):
     assert found.start == dt.date(2023, 3, 1) and found.warnings == ()
     assert found.solar_kw_per_kw.reshape(-1, 24)[:, 13].min() > 0.5
     assert "typical" in refusal(solar, tmp_path, lines, year=2006)
+
+
+def test_a_typical_year_may_change_its_year_on_any_day(tmp_path):
+    lines = dated([t.replace(year=2001 + t.day % 3) for t in times("2019-01-01", 365)], list(range(24)) * 365)
+    found = site(wind={"file": write(tmp_path, lines), "unit": "km/h", "height_m": 10})
+    assert_allclose(3.6 * found.wind_speed_m_s, np.arange(8760) % 24)
+
+
+def test_global_irradiance_from_its_parts():
+    utc = np.array(["2019-03-21T10:07", "2019-03-21T14:07"], "datetime64[s]")  # the sun overhead, and 60 degrees off
+    level, parts = Solar(file="any", tilt_deg=0), {"dni_w_m2": np.full(2, 600.0), "dhi_w_m2": np.full(2, 100.0)}
+    found = pv.output_from_horizontal(level, 0, 30, utc, None, **parts)
+    assert_allclose(found, pv.output_from_plane(level, np.array([700.0, 400.0])), rtol=0.01)
+
+
+def test_open_meteo_with_a_table_of_days_below(tmp_path):
+    days = ["", "time,sunrise,sunset,a (mm),b (mm)", *(f"{t:%Y-%m-%d},{t},{t},1,1" for t in samples.UTC[::24])]
+    found = solar(tmp_path, [*samples.open_meteo(), *days], tilt_deg=0)
+    assert_allclose(found.solar_kw_per_kw, level_output(SKY), atol=2e-3)
+    assert "second table, from line 174" in found.warnings[0]
+
+
+def test_the_wind_toolkit_names_its_zone_and_heights(tmp_path):
+    head = ["SiteID,1,Site Timezone,3,Data Timezone,0,Longitude,30,Latitude,2"]
+    head += ["Year,Month,Day,Hour,Minute,wind speed at 10m (m/s),wind speed at 40m (m/s)"]
+    found = wind(tmp_path, [*head, *(f"{t:%Y,%m,%d,%H},30,1,{t.hour / 2}" for t in samples.UTC)])
+    assert (found.wind_height_m, found.wind_speed_m_s[3], found.wind_speed_m_s[4]) == (40, 0, 0.5)
+
+
+def test_a_column_that_holds_something_else(tmp_path):
+    assert_allclose(wind(tmp_path, samples.era5(), column="u10").wind_speed_m_s, 4)
+    assert "no PV output, irradiance or wind" in refusal(solar, tmp_path, samples.era5(), column="latitude")
+    assert "all night" in solar(tmp_path, dated(samples.UTC, [0.2] * 168)).warnings[0]
 
 
 def test_an_impossible_yield(tmp_path):

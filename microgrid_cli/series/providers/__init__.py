@@ -9,7 +9,7 @@ from microgrid_cli.series.providers import epw, era5, nasa_power, ninja, nsrdb, 
 from microgrid_cli.series.providers.base import Provider
 from microgrid_cli.series.tables import Table
 
-_RECOGNISERS = tuple(module.recognise for module in (epw, ninja, nasa_power, nsrdb, pvgis, open_meteo, era5))
+_RECOGNISERS = tuple(module.recognise for module in (epw, ninja, nsrdb, nasa_power, pvgis, open_meteo, era5))
 _JSON_READERS = tuple(module.from_json for module in (pvgis, nasa_power, ninja, open_meteo))
 
 
@@ -19,6 +19,8 @@ def recognise(table: Table) -> Provider | None:
 
 def from_json(blank: Table, document: Any) -> Table:
     """The table that the provider's CSV would have given."""
+    if isinstance(document, list) and len(document) == 1:  # of one place among possibly several
+        document = document[0]
     for reader in _JSON_READERS:
         try:
             return reader(blank, document)

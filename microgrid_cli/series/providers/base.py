@@ -21,6 +21,7 @@ class Quantity:
     columns: tuple[Column, ...]  # summed; for wind, the two components of its speed
     unit: str
     missing_from: float = np.inf  # the provider's mark for no reading
+    marks: Marks | None = None  # if not the provider's usual
 
     @property
     def name(self) -> str:
@@ -33,25 +34,26 @@ class Provider:
     quantities: Mapping[Role, Quantity | None] = field(default_factory=dict)
     speeds: Mapping[float, Quantity | None] = field(default_factory=dict)  # by height in metres
     utc_offset_s: int | None = 0  # None: the site's clock
+    is_solar_time: bool = False  # of the nearest multiple of 15 degrees, instead
     marks: Marks | None = None
-    wind_marks: Marks | None = None  # if they differ
     sun_lag_s: int = 0  # from the stamp to the instant of the irradiance
     latitude: float | None = None
     longitude: float | None = None
     capacity_kw: float | None = None
     output_of: Literal["solar", "wind"] | None = None
+    other_unit: str = ""  # of the columns that are not named above
     plane_is_level: bool = False
     time_column: str | None = None
     time_parts: dict[str, Column] | None = None
 
 
-def quantity(table: Table, unit: str, *names: str, parts: bool = False) -> Quantity | None:
+def quantity(table: Table, unit: str, *names: str, parts: bool = False, marks: Marks | None = None) -> Quantity | None:
     """The first of the columns that is there, or with `parts` all of them. `unit` holds unless the file has its own."""
     by_name = {column.bare_name: column for column in table.columns} | {words(c.name): c for c in table.columns}
     found = [by_name[name] for name in map(words, names) if name in by_name and by_name[name].kind is not Kind.BLANK]
     if not found or (parts and len(found) < len(names)):
         return None
-    return Quantity(tuple(found if parts else found[:1]), own_unit(found[0]) or unit)
+    return Quantity(tuple(found if parts else found[:1]), own_unit(found[0]) or unit, marks=marks)
 
 
 def heading(table: Table) -> str:

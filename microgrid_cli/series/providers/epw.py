@@ -35,10 +35,9 @@ def recognise(table: Table) -> Provider | None:
         longitude=longitude,
         time_parts={name: field(at, name) for at, name in enumerate(("year", "month", "day", "hour"), 1)},
     )
-    lag_hours = fact(text, r"time offset \(h\)")
-    if lag_hours is None or abs(lag_hours) > 1.5:
-        return provider
     # PVGIS names the local zone, but leaves its rows in UTC, with the irradiance of one instant in each hour.
-    return replace(
-        provider, format="EPW from PVGIS", utc_offset_s=0, marks="instant", sun_lag_s=round(3600 * lag_hours)
-    )
+    from_pvgis = replace(provider, format="EPW from PVGIS", utc_offset_s=0)
+    lag_hours = fact(text, r"time offset \(h\)")
+    if lag_hours is not None and abs(lag_hours) <= 1.5:
+        return replace(from_pvgis, marks="instant", sun_lag_s=round(3600 * lag_hours))
+    return from_pvgis if "ECMWF/ERA" in location and "unknown" in location else provider  # before 5.3: no offset

@@ -20,7 +20,6 @@ def recognise(table: Table) -> Provider | None:
         stated = re.search(rf"^{name} .*\(([^()]*)\)$", text, re.MULTILINE | re.IGNORECASE)
         return replace(found, unit=spelled(stated[1]) or stated[1]) if found and stated else found
 
-    longitude = fact(text, "longitude")
     is_utc = re.search(r"\bin UTC\b", text, re.IGNORECASE)
     return Provider(
         f"NASA POWER, {table.form}",
@@ -31,9 +30,9 @@ def recognise(table: Table) -> Provider | None:
             "air": parameter("T2M", "C"),
         },
         {height: parameter(f"WS{height}M", "m/s") for height in (2, 10, 50)},
-        utc_offset_s=0 if is_utc else None if longitude is None else 3600 * round(longitude / 15),
+        is_solar_time=not is_utc,
         latitude=fact(text, "latitude"),
-        longitude=longitude,
+        longitude=fact(text, "longitude"),
     )
 
 

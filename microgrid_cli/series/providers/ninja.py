@@ -10,22 +10,24 @@ from microgrid_cli.series.tables import Table
 def recognise(table: Table) -> Provider | None:
     text = heading(table).lower()
     output = quantity(table, "kW", "electricity")
-    if "renewables.ninja" not in text and not (output and table.find("local_time")):
+    if "renewables.ninja" not in text and not (output and table.find("local_time", "irradiance_direct")):
         return None
-    output = output or quantity(table, "kW", "output")
-    is_wind = bool(re.search(r"ninja wind|turbine|wind_speed", text))
-    is_solar = bool(re.search(r"ninja solar|\(pv\)|\btilt|irradiance_", text))
+    is_country = "capacity factor" in text
+    output = output or quantity(table, "kW", "output", "national")
+    is_wind = bool(re.search(r"ninja wind|turbine|wind_speed", text)) and "ninja weather" not in text
+    is_solar = bool(re.search(r"ninja (?:solar|pv)|\(pv\)|\btilt|irradiance_d", text))
     return Provider(
         f"Renewables.ninja{' wind' * is_wind or ' PV' * is_solar}, {table.form}",
         {
             "output": output,
-            "ghi": quantity(table, "W/m2", "swgdn", "irradiance_surface"),
+            "ghi": quantity(table, "W/m2", "swgdn", "irradiance_surface", "radiation_surface"),
             "air": quantity(table, "C", "t2m", "temperature"),
         },
         {fact(text, r"\bheight") or 0: quantity(table, "m/s", "wind_speed")},
         latitude=fact(text, r"\blat"),
         longitude=fact(text, r"\blon"),
-        capacity_kw=fact(text, r"\bcapacity"),
+        capacity_kw=1 if is_country else fact(text, r"\bcapacity"),
+        other_unit="kW" * is_country,
         output_of="wind" if is_wind else "solar" if is_solar else None,
         time_column="time" if table.find("time") else None,
         utc_offset_s=0 if table.find("time") else None,

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from microgrid_cli.series.providers.base import Provider, facts_by_name, number, offset_s, quantity, table_of
+from microgrid_cli.series.providers.base import Provider, Quantity, facts_by_name, number, offset_s, quantity, table_of
 from microgrid_cli.series.tables import Table
 
 _OWN_NAMES = re.compile(r"(?:shortwave radiation|global tilted irradiance)(?: instant)?|wind ?speed \d+m")
@@ -17,24 +17,27 @@ def recognise(table: Table) -> Provider | None:
     if facts is None and not (own and (table.find("temperature_2m") or not all("wind" in c.bare_name for c in own))):
         return None
     facts = facts or {"utc offset seconds": "0"}
-    has_means = table.find("shortwave_radiation", "global_tilted_irradiance", "direct_radiation")
-    suffix = "" if has_means else "_instant"
-    speeds = (re.fullmatch(r"wind ?speed (\d+)m", column.bare_name) for column in own)
+    speeds = (re.fullmatch(r"wind ?speed (\d+)m.*", column.bare_name) for column in table.columns[::-1])
     seconds = number(facts.get("utc offset seconds"))
+    # A name may go on with `_instant`, and with the weather model if several were asked for.
+    endings = (re.fullmatch(r"(?:\w+ radiation|global tilted irradiance)(.*)", c.bare_name) for c in table.columns)
+    ending = min((match[1] for match in endings if match), key=lambda each: "instant" in each, default="")
+
+    def light(*names: str) -> Quantity | None:
+        return quantity(table, "W/m2", *(name + ending for name in names), parts=True)
+
     return Provider(
         f"Open-Meteo, {table.form}",
         {
-            "plane": quantity(table, "W/m2", f"global_tilted_irradiance{suffix}"),
-            "ghi": quantity(table, "W/m2", f"shortwave_radiation{suffix}")
-            or quantity(table, "W/m2", f"direct_radiation{suffix}", f"diffuse_radiation{suffix}", parts=True),
-            "dni": quantity(table, "W/m2", f"direct_normal_irradiance{suffix}"),
-            "dhi": quantity(table, "W/m2", f"diffuse_radiation{suffix}"),
-            "air": quantity(table, "C", "temperature_2m"),
+            "plane": light("global_tilted_irradiance"),
+            "ghi": light("shortwave_radiation") or light("direct_radiation", "diffuse_radiation"),
+            "dni": light("direct_normal_irradiance"),
+            "dhi": light("diffuse_radiation"),
+            "air": quantity(table, "C", "temperature_2m", f"temperature_2m{ending.removeprefix(' instant')}"),
         },
-        {float(match[1]): quantity(table, "km/h", match[0]) for match in speeds if match},
+        {float(match[1]): quantity(table, "km/h", match[0], marks="instant") for match in speeds if match},
         utc_offset_s=offset_s(table, None if seconds is None else seconds / 3600),
-        marks="end" if has_means else "instant",
-        wind_marks="instant",
+        marks="end",
         latitude=number(facts.get("latitude")),
         longitude=number(facts.get("longitude")),
     )

@@ -41,6 +41,8 @@ def tidy(cell: Cell) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\ufeff", "")
         cell = cell.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'").replace("\N{ZERO WIDTH SPACE}", "")
+    if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet from converting a cell
+        cell = cell[2:-1]
     return " ".join(cell.split())
 
 

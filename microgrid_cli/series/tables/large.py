@@ -1,7 +1,6 @@
 """Text files too large to hold as Python strings."""
 
 import re
-import warnings
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -17,6 +16,8 @@ from microgrid_cli.series.tables.table import Column, Table
 from microgrid_cli.text import STRAY_BYTES
 
 _MAX_LINE = 2**21
+_CHUNK_CELLS = 4 * 10**6
+_MIN_CHUNK_ROWS = 2000
 _SPARE_CELLS = 12  # notes and stray delimiters may make a row wider than the header
 
 
@@ -39,14 +40,18 @@ def read_large(blank: Table, path: Path, encoding: str) -> Table:
     evident = evident_mark(cell for row in body for cell in row)
     mark = {"point": ".", "comma": ",", None: evident}[blank.decimal] or ("." if delimiter == "," else None)
     plain = _plain_columns(body, layout, mark) if mark != delimiter else set()
+    # Categories are quick where cells repeat, and slow where each meter keeps its own minutes and seconds.
+    in_hour = {"".join(re.findall(r":\d\d", "".join(row[layout.key : layout.key + 1]))) for row in body}
+    uneven: dict[int, Any] = {layout.key: object} if len(in_hour) > 12 else {}
     first_line, widest = starts[layout.start], max(layout.width + _SPARE_CELLS, *map(len, rows))
 
-    def parse(width: int) -> Any:
+    def parse(width: int) -> list[Any]:
         with path.open(encoding=encoding, errors=STRAY_BYTES) as file:
             for _ in range(first_line - 1):
                 file.readline()
             try:
-                return _parse(pd, file, delimiter, mark or ".", width, plain)
+                texts = {at: "category" for at in range(width) if at not in plain} | uneven
+                return _parse(pd, file, delimiter, mark or ".", width, texts)
             except pd.errors.ParserError as error:
                 said = [int(each) for each in re.findall(r"\d+", str(error))]
         if len(said) != 3:  # else: expected so many fields in such a line, saw so many
@@ -56,10 +61,9 @@ def read_large(blank: Table, path: Path, encoding: str) -> Table:
             raise too_wide(blank.name, first_line + said[1] - 2, layout)
         return parse(widest)
 
-    frame = parse(max(layout.width, *map(len, body)))
-    columns = [_column(pd, series.iloc[1:]) for _, series in frame.items()]
-    lines = np.arange(len(frame) - 1, dtype=np.int32) + first_line
-    del frame
+    chunks = parse(max(layout.width, *map(len, body)))
+    lines = np.arange(sum(map(len, chunks[0])), dtype=np.int32) + first_line
+    columns = [_column(pd, chunks.pop(0)) for _ in range(len(chunks))]
     for extra in columns[layout.width :]:
         for row in np.flatnonzero(extra.where(tidy)).tolist():
             if kind_of(columns[layout.key].cell(row)) is layout.key_kind:
@@ -94,28 +98,36 @@ class _Padded:
         return self.file
 
 
-def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, plain: set[int]) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        return pd.read_csv(
-            _Padded('""' + delimiter * (width - 1) + "\n", file),
-            sep=delimiter,
-            decimal=mark,
-            header=None,
-            dtype={at: "category" for at in range(width) if at not in plain},
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            keep_default_na=False,
-            na_values={at: ["", "NaN", "nan", "NA", "null"] for at in plain},
-        )
+def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, texts: dict[int, Any]) -> list[Any]:
+    """Each column in chunks, which pandas itself is slow to join when nearly every stamp differs."""
+    frames = pd.read_csv(
+        _Padded('""' + delimiter * (width - 1) + "\n", file),
+        sep=delimiter,
+        decimal=mark,
+        header=None,
+        dtype=texts,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values={at: ["", "NaN", "nan", "NA", "null"] for at in range(width) if at not in texts},
+        chunksize=max(_CHUNK_CELLS // width, _MIN_CHUNK_ROWS),
+        low_memory=False,
+    )
+    columns: list[list[Any]] = [[] for _ in range(width)]
+    for frame in frames:
+        for chunks, (_, series) in zip(columns, frame.items(), strict=True):
+            chunks.append(series.array[0 if chunks else 1 :])
+    return columns
 
 
-def _column(pd: Any, series: Any) -> Column:
-    if series.dtype.kind in "fiu":
-        return Column(series.to_numpy(dtype=float))
-    codes, cells = pd.factorize(series.fillna("") if series.hasnans and series.dtype != "category" else series)
-    cells = [cell if isinstance(cell, str | float) else str(cell) for cell in cells]
-    if (codes < 0).any():
-        codes[codes < 0] = len(cells)
-        cells.append("")
-    return Column(cells, codes.astype(np.int16 if len(cells) < 2**15 else np.int32))
+def _column(pd: Any, chunks: list[Any]) -> Column:
+    if all(chunk.dtype.kind in "fiu" for chunk in chunks):
+        return Column(np.concatenate(chunks, dtype=float))
+    parts = [(each.codes, each.categories) if each.dtype == "category" else pd.factorize(each) for each in chunks]
+    # Each chunk's cells end with an empty one, which is where its code of -1 for a missing cell points.
+    lists = [np.append(np.asarray(cells, object), "") for _, cells in parts]
+    merged, cells = pd.factorize(np.concatenate(lists))
+    merged = merged.astype(np.int16 if len(cells) < 2**15 else np.int32)
+    renumbered = np.split(merged, np.cumsum([len(each) for each in lists]))
+    codes = np.concatenate([new[old] for new, (old, _) in zip(renumbered, parts, strict=False)])
+    return Column([cell if isinstance(cell, str | float) else str(cell) for cell in cells.tolist()], codes).pruned()

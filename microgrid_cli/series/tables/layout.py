@@ -18,9 +18,10 @@ Row = Sequence[Cell]
 HEAD_ROWS = 300  # the header must lie within these
 MAX_COLUMNS = 20_000
 TOTAL = re.compile(r"(?:grand |sub ?|sous )?(?:totals?|totaux|totale|sum|somme|soma|summe|gesamt)\b")
-_SUMMARY = re.compile(rf"{TOTAL.pattern}|(?:average|avg|mean|moyenne|media|min|max|minimum|maximum|count)\b")
+SUMMARY = re.compile(rf"{TOTAL.pattern}|(?:average|avg|mean|moyenne|media|min|max|minimum|maximum|count)\b")
 _UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|kva|°?c|%|j/m2)\s*[)\]]?|[(\[].*[)\]]", re.IGNORECASE)
 _FAILED = re.compile(r"#[A-Z/0]+[!?]|-?inf(?:inity)?", re.IGNORECASE)
+_COUNTS_STEPS = re.compile(r"hours?|periods?|time|step|index", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+|: ]*")
 _SAMPLED_COLUMNS = 60
 
@@ -85,6 +86,8 @@ def _first_data_row(rows: Sequence[Row], kinds: list[list[Kind]], key: int, key_
     # The first rows may have a blank or a slip in the key column. They are data if a header stands over them.
     back = first
     while back and (Kind.NUMBER in kinds[back - 1] or Kind.STAMP in kinds[back - 1] or not _filled(rows[back - 1])):
+        if _COUNTS_STEPS.fullmatch("".join(map(tidy, rows[back - 1][key : key + 1]))):  # a header like hour,2026,2027
+            return back
         back -= 1
     if back and is_header(back - 1):
         slips = [row for row in rows[back:first] if _filled(row)]
@@ -157,12 +160,27 @@ def _numbers_its_columns(rows: Sequence[Row]) -> bool:
     return stands_out and names == [str(int(names[0]) + at) for at in range(len(names))]
 
 
+def _next_table(body: Sequence[Row], layout: Layout) -> int:
+    """Where a table of days starts under one of hours, after an empty row and with a header of its own; else 0."""
+    key = layout.key
+    for at in range(24, len(body) - 1) if layout.header and layout.key_kind is Kind.STAMP else ():
+        row = body[at]
+        if len(row) > key and (row[key],) == layout.header[key : key + 1] and not _filled(body[at - 1]):
+            is_other = tuple(map(tidy, row[: extent(row)])) != layout.header[: extent(layout.header)]
+            if is_other and not any(":" in "".join(map(tidy, each[key : key + 1])) for each in body[at:]):
+                return at
+    return 0
+
+
 def table_of_rows(blank: Table, rows: Sequence[Row], lines: Ints) -> Table:
     """Fills in `blank` from every row of a sheet."""
     layout = find_layout(blank.name, rows)
     if not layout.header and (len(rows) - layout.start) % 24 == 1 and _numbers_its_columns(rows[layout.start :]):
         layout = replace(layout, start=layout.start + 1, header=tuple(map(tidy, rows[layout.start])))
     body, width = list(rows[layout.start :]), layout.width
+    if end := _next_table(body, layout):
+        blank = replace(blank, notes=(f"left out the second table, from line {lines[layout.start + end]}",))
+        body = body[:end]
     for at, row in enumerate(body):
         if len(row) != width:
             is_data = extent(row) > width and kind_of(row[layout.key]) is layout.key_kind
@@ -170,7 +188,7 @@ def table_of_rows(blank: Table, rows: Sequence[Row], lines: Ints) -> Table:
                 raise too_wide(blank.name, lines[layout.start + at], layout)
             body[at] = [*row[:width], *[""] * (width - len(row))]
     columns = [Column(cells) for cells in zip(*body, strict=True)]
-    return finish(replace(blank, columns=tuple(columns), lines=lines[layout.start :]), layout)
+    return finish(replace(blank, columns=tuple(columns), lines=lines[layout.start :][: len(body)]), layout)
 
 
 def finish(table: Table, layout: Layout) -> Table:
@@ -184,11 +202,14 @@ def finish(table: Table, layout: Layout) -> Table:
         for at, (column, name, unit, above) in enumerate(labels, 1)
     )
     table = replace(table, columns=columns, preamble=layout.preamble)
-    keep, blank, totals = _sort_rows(table, layout)
+    keep, blank, left_out = _sort_rows(table, layout)
     if not keep.any():
         raise table.fault("has no rows of data under its header. Check that it is the right file.")
-    more = f", and {len(totals) - 1} more" if len(totals) > 1 else ""
-    notes = tuple(f"left out the total or summary on {table.place(row)}{more}" for row in totals[:1])
+    notes = table.notes + tuple(
+        f"left out the {what} on {table.place(rows[0])}{f', and {len(rows) - 1} more' * (len(rows) > 1)}"
+        for what, rows in left_out.items()
+        if rows
+    )
     lines = table.lines
     if not keep.all():
         rows = np.flatnonzero(keep)
@@ -201,8 +222,8 @@ def finish(table: Table, layout: Layout) -> Table:
     return replace(table, columns=columns, lines=lines, blank_lines=between, notes=notes, memo={})
 
 
-def _sort_rows(table: Table, layout: Layout) -> tuple[np.ndarray, list[int], list[int]]:
-    """Which rows to keep, and which of the others are empty and which are totals."""
+def _sort_rows(table: Table, layout: Layout) -> tuple[np.ndarray, list[int], dict[str, list[int]]]:
+    """Which rows to keep, which of the others are empty, and which are worth a word."""
     key, first = table.columns[layout.key], table.columns[0]
     if isinstance(key.cells, np.ndarray):
         odd = np.isnan(key.cells)
@@ -212,7 +233,7 @@ def _sort_rows(table: Table, layout: Layout) -> tuple[np.ndarray, list[int], lis
         )
     if first is not key or layout.key_kind is Kind.TEXT:
         odd |= first.where(lambda cell: isinstance(cell, str) and (_is_comment([cell]) or TOTAL.fullmatch(words(cell))))
-    keep, blank, totals = np.ones(len(table), bool), [], []
+    keep, blank, totals, remarks = np.ones(len(table), bool), [], [], []
     last = len(table) - 1 - int(np.argmin(odd[::-1]))
     for at in np.flatnonzero(odd).tolist():
         row = [column.cell(at) for column in table.columns[:_SAMPLED_COLUMNS]]
@@ -220,19 +241,22 @@ def _sort_rows(table: Table, layout: Layout) -> tuple[np.ndarray, list[int], lis
         labels = [words(tidy(cell)) for cell in row[: layout.key + 2] if kind_of(cell) is Kind.TEXT]
         if not any(tidy(column.cell(at)) for column in table.columns):
             blank.append(at)
-        elif any(_SUMMARY.match(label) or label.endswith(" total") for label in labels):
+        elif any(SUMMARY.match(label) or label.endswith(" total") for label in labels):
             totals.append(at)
         elif not _is_comment(row) and tuple(map(tidy, row)) not in {each[: len(row)] for each in layout.preamble}:
             is_text = not kinds & {Kind.NUMBER, Kind.STAMP}
             is_note = is_text and (layout.key_kind is Kind.STAMP or (at > last and _filled(row) == 1 < layout.width))
-            if not is_note and not (is_text and all(re.fullmatch(r"[-=_*]{3,}|", tidy(cell)) for cell in row)):
+            is_rule = is_text and all(re.fullmatch(r"[-=_*]{3,}|", tidy(cell)) for cell in row)
+            if not is_note and not is_rule:
                 continue
+            if not is_rule and not (blank and blank[-1] > last):  # an empty row sets a footer apart
+                remarks.append(at)
         keep[at] = False
     end = len(keep) - 1 - int(np.argmax(keep[::-1]))
     if (odd[end] or layout.key_kind is Kind.NUMBER) and end >= 24 and _adds_up(table, keep, end):
         keep[end] = False
         totals.append(end)
-    return keep, blank, totals
+    return keep, blank, {"total or summary": totals, "text without readings": remarks}
 
 
 def _adds_up(table: Table, keep: np.ndarray, end: int) -> bool:

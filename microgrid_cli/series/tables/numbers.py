@@ -51,10 +51,12 @@ def _mark(table: Table, column: Column) -> str:
         table.memo["mark"] = next(filter(None, others), None)
     if table.memo["mark"]:
         return str(table.memo["mark"])
-    # 1.234 beside 987 looks like thousands. Otherwise semicolons go with decimal commas, and all else with points.
     mark = "." if "." in doubtful else ","
-    beside_hundreds = any(re.fullmatch(r"\d{3}", _digits(cell)) for cell in column.cells)
-    if not beside_hundreds and (mark == ",") == (table.delimiter == ";"):
+    hundreds = {cell for cell in map(tidy, column.cells) if re.fullmatch(r"[1-9]\d\d", cell)}
+    # Whatever writes decimals keeps the zero of 1.250 only if it also writes 987.000.
+    if len(hundreds) > 2 and any(_digits(cell).endswith("0") for cell in marked):
+        return "," if mark == "." else "."
+    if not hundreds and (mark == ",") == (table.delimiter == ";"):  # semicolons go with decimal commas
         return mark
     raise table.fault(
         f"{quoted(doubtful)} in column '{column.name}' may have a decimal mark or a thousands separator, and no other "

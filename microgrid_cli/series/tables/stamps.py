@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -24,11 +25,15 @@ _CLOCK = re.compile(
     rf"(?:[:.](?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]m\b))(?!\d) ?(?:(?P<half>[ap])\.?m\b\.?)? ?{ZONE}"
 )
 _COMPACT = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)?(\d\d)?((?![\d:]).*)")
+_SPAN = re.compile(r"(.{8,}:\d\d) (?:-|to) .{8,}:\d\d")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|lun|mardi|mer|jeu|ven|sam|dim)[a-z]*\b")
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH_DAYS = 25569
 _BAD = -(2**62)
 _NO_ZONE = 10**6
+_NO_DATE = {"1899-12-30", "1899-12-31", "1900-01-01"}  # what programs put before a bare time of day
+
+_Date = tuple[int, int, int, bool]  # year (0 if none), month, day, and whether the order of its parts is open
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,7 @@ class Stamps:
     has_clock: bool = True
     reaches_24: bool = False  # 24:00 and never 00:00, so they mark the ends of steps
     date_order: str | None = None  # if the dates need one
+    order_is_inferred: bool = False  # from the days following each other
 
 
 def zone_offset_s(match: re.Match[str]) -> int | None:
@@ -59,8 +65,7 @@ def _clock(match: re.Match[str]) -> tuple[int, int]:
     return seconds if seconds <= DAY_S and minute < 60 and second < 61 else _BAD, _NO_ZONE if offset is None else offset
 
 
-def _date_parts(text: str) -> tuple[int, int, int, bool] | None:
-    """Year (0 if none), month, day, and whether month and day may be the other way round."""
+def _date_parts(text: str) -> _Date | None:
     text = _WEEKDAY.sub("", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|at)\b", " ", text).strip())
     numbers, names = re.findall(r"\d{1,9}", text), re.findall(r"[^\W\d_]+", text)
     if re.search(r"[^\w\s,./-]", text):
@@ -92,25 +97,69 @@ def day_number(year: int, month: int, day: int) -> int | None:
         return None
 
 
-def _order(table: Table, column: Column, dates: dict[str, tuple[int, int, int, bool] | None]) -> str | None:
-    open_dates = {text: parts for text, parts in dates.items() if parts and parts[3]}
-    if not open_dates:
-        return None
-    day_first = sum(day > 12 for _, _, day, _ in open_dates.values())
-    month_first = sum(month > 12 for _, month, _, _ in open_dates.values())
+def _days(dates: Iterable[_Date], order: str | None) -> list[int | None]:
+    """Days since 1970. `order` is for the dates that leave it open."""
+    dates = list(dates)
+    spare_year = DEFAULT_YEAR - any({month, day} == {2, 29} for _, month, day, _ in dates)
+    days = []
+    for year, month, day, is_open in dates:
+        if is_open and order == "month-first":
+            month, day = day, month
+        elif is_open and order == "year-first":
+            year, day = _year(f"{day:02d}"), year % 100
+        days.append(day_number(year or spare_year, month, day))
+    return days
+
+
+def _breaks(dates: Iterable[_Date], order: str | None) -> int:
+    """How often the dates, in the calendar's order, skip a day or are no dates at all."""
+    days = _days(dates, order)
+    return days.count(None) + int(np.count_nonzero(np.diff(sorted({day for day in days if day is not None})) > 1))
+
+
+def _order(table: Table, column: Column, dates: dict[str, _Date], is_series: bool) -> tuple[str, bool]:
+    """How to read 01/02/2024, and whether that rests only on the days following each other."""
+    unsure = [each for each in dates.values() if each[3]]
+    day_first, month_first = sum(each[2] > 12 for each in unsure), sum(each[1] > 12 for each in unsure)
+    breaks = {order: _breaks(unsure, order) for order in ("day-first", "month-first", "year-first")}
+    has_short_years = not any(re.search(r"\d{4}", text) for text in dates)
+    if is_series and has_short_years and 4 * breaks.pop("year-first") + 1 < min(breaks.values()):
+        return "year-first", True
     if day_first or month_first:
-        return "day-first" if day_first >= month_first else "month-first"
+        return "day-first" if day_first >= month_first else "month-first", False
     if hint := re.search(r"(dd|jj)\W?mm|mm\W?dd", f"{column.name} {column.unit}".lower()):
-        return "day-first" if hint[1] else "month-first"
-    doubtful = next((text for text, (_, month, day, _) in open_dates.items() if month != day), None)
+        return "day-first" if hint[1] else "month-first", False
+    doubtful = next((text for text, (_, month, day, is_open) in dates.items() if is_open and month != day), None)
     if doubtful is None:
-        return "day-first"
+        return "day-first", False
+    unbroken = [order for order in ("day-first", "month-first") if not breaks[order]]
+    if is_series and len(unbroken) == 1 and len(set(unsure)) != 12:  # twelve may be one day of each month
+        return unbroken[0], True
     raise table.fault(
         f"the date '{doubtful.strip(' ,')}' may be day-first or month-first, and no other in column '{column.name}' "
         "settles it. Set `date_order: day-first` or `date_order: month-first`.",
         int(np.argmax(column.where(lambda cell: doubtful in tidy(cell).lower()))),
         "date_order",
     )
+
+
+def _check_swapped(table: Table, column: Column, dates: dict[str, _Date], order: str | None) -> None:
+    """A spreadsheet that expects the other order converts the first twelve days of a month and leaves the rest."""
+    converted = [text for text, each in dates.items() if not each[3]]
+    if not converted or any(dates[text][2] > 12 for text in converted):
+        return
+    swapped = [each if each[3] else (each[0], each[2], each[1], False) for each in dates.values()]
+
+    def leaps(reading: Iterable[_Date]) -> int:
+        return int(np.count_nonzero(np.abs(np.diff(np.array(_days(reading, order), float))) > 1))
+
+    if leaps(swapped) < leaps(dates.values()) / 2:
+        wrong = next(text for text in converted if dates[text][1] != dates[text][2])
+        raise table.fault(
+            f"a spreadsheet seems to have swapped the day and month of '{wrong}' and others in column '{column.name}'. "
+            "Use the original file, or import that column as text.",
+            int(np.argmax(column.where(lambda cell: wrong in tidy(cell).lower()))),
+        )
 
 
 def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
@@ -124,6 +173,8 @@ def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
     dates, clocks = [], []
     for cell in cells:
         text = tidy(cell).lower()
+        if len(text) > 30 and (span := _SPAN.fullmatch(text)):
+            text = span[1]
         if compact := _COMPACT.fullmatch(text):
             text = f"{compact[1]} {compact[2]}:{compact[3] or '00'}:{compact[4] or '00'}{compact[5]}"
         date, _, rest = text.partition(" ")
@@ -137,38 +188,42 @@ def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
     return dates, clocks
 
 
-def _tidy_seconds(column: Column) -> Ints | None:
-    """The quick way, for a column that is all like 2023-03-01 18:00, or all like 20230301:1800."""
+def _tidy_stamps(column: Column) -> Stamps | None:
+    """The quick way, for a column that is all like 2023-03-01 18:00 in one zone, or all like 20230301:1800."""
     cells = [cell for cell in column.cells if isinstance(cell, str)]
+    if len(cells) < len(column.cells):
+        return None
     joined = "\n".join(cells) + "\n"
+    zone = "".join(re.findall(r"(?<=:\d\d)(?:\.\d+)?(Z|[-+](?:0\d|1[0-3]):\d\d)$", cells[0]))
     if re.fullmatch(r"(?:20\d{6}:\d{4}\n)++", joined):
         cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]}T{cell[9:11]}:{cell[11:]}" for cell in cells]
-    elif not re.fullmatch(r"(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?\n)++", joined):
+    elif not re.fullmatch(rf"(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{re.escape(zone)}\n)++", joined):
         return None
     try:
-        return np.array(cells, "datetime64[s]").astype(np.int64) if len(cells) == len(column.cells) else None
+        milliseconds = np.array([cell[: -len(zone)] for cell in cells] if zone else cells, "datetime64[ms]")
     except ValueError:
         return None
+    stated = re.fullmatch(ZONE, zone.lower())
+    seconds = (milliseconds.astype(np.int64) + 500) // 1000
+    return Stamps(column.by_row(seconds), zone_offset_s(stated) if stated else None)
 
 
-def _from_text(table: Table, column: Column, date_order: str | None) -> Stamps:
-    if (quick := _tidy_seconds(column)) is not None:
-        return Stamps(column.by_row(quick))
+def _from_text(table: Table, column: Column, date_order: str | None, is_series: bool = False) -> Stamps:
+    if quick := _tidy_stamps(column):
+        return quick
     texts, clocks = _split(list(column.cells))
-    parts = {text: _date_parts(text) for text in dict.fromkeys(texts)}
+    if set(texts) <= _NO_DATE:
+        texts = [""] * len(texts)
+    dates = {text: parts for text in dict.fromkeys(texts) if (parts := _date_parts(text))}
     has_date = sum(map(bool, texts)) > len(texts) / 2
-    found = [each for each in parts.values() if each]
-    has_year = sum(bool(each[0]) for each in found) > len(found) / 2
-    needs_order = any(each[3] for each in found)
-    order = (date_order if needs_order else None) or _order(table, column, parts)
-    days = {} if has_date else {"": 0}
-    spare_year = DEFAULT_YEAR - any({each[1], each[2]} == {2, 29} for each in found)
-    for text, each in parts.items():
-        if each and has_date and bool(each[0]) == has_year:
-            year, month, day, is_open = each
-            month, day = (day, month) if is_open and order == "month-first" else (month, day)
-            if (number := day_number(year or spare_year, month, day)) is not None:
-                days[text] = number * DAY_S
+    has_year = sum(bool(each[0]) for each in dates.values()) > len(dates) / 2
+    dates = {text: each for text, each in dates.items() if has_date and bool(each[0]) == has_year}
+    order, is_inferred = None, False
+    if any(each[3] for each in dates.values()):
+        order, is_inferred = (date_order, False) if date_order else _order(table, column, dates, is_series)
+        _check_swapped(table, column, dates, order)
+    numbered = zip(dates, _days(dates.values(), order), strict=True)
+    days = {text: day * DAY_S for text, day in numbered if day is not None} if has_date else {"": 0}
     untimed = (0 if has_date else _BAD, _NO_ZONE)  # a spreadsheet writes midnight as the date alone
     time, offsets = np.array([each or untimed for each in clocks], dtype=np.int64).T
     seconds = np.array([days.get(text, _BAD) for text in texts], dtype=np.int64) + time
@@ -188,7 +243,7 @@ def _from_text(table: Table, column: Column, date_order: str | None) -> Stamps:
             raise table.bad_cells(column, rows, "differs in its time zone", "Give every stamp a UTC offset, or none.")
         offset = column.by_row(offsets.astype(np.int32))
     reaches_24 = bool(time.max() == DAY_S and time.min() > 0)
-    return Stamps(column.by_row(seconds), offset, has_date, has_year, any(clocks), reaches_24, order)
+    return Stamps(column.by_row(seconds), offset, has_date, has_year, any(clocks), reaches_24, order, is_inferred)
 
 
 def _from_numbers(table: Table, column: Column) -> Stamps:
@@ -206,6 +261,11 @@ def _from_numbers(table: Table, column: Column) -> Stamps:
     return Stamps(whole, 0 if is_unix else None, has_clock=bool((whole % DAY_S).any()))
 
 
-def read_stamps(table: Table, column: Column, date_order: str | None = None) -> Stamps:
-    """`date_order` is "day-first" or "month-first", where the column cannot settle it."""
-    return _from_numbers(table, column) if column.kind is Kind.NUMBER else _from_text(table, column, date_order)
+def read_stamps(table: Table, column: Column, date_order: str | None = None, is_series: bool = False) -> Stamps:
+    """`date_order` is "day-first" or "month-first", where the column cannot settle it.
+
+    The rows of a series, unlike a list of events, are expected to cover one day after another.
+    """
+    if column.kind is Kind.NUMBER:
+        return _from_numbers(table, column)
+    return _from_text(table, column, date_order, is_series)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -50,15 +51,17 @@ class Column:
         codes = codes.astype(np.int32)
         return list(names), self.by_row(codes if inverse is None else codes[inverse])
 
+    def pruned(self) -> "Column":
+        """Without the cells that no row holds."""
+        assert self.codes is not None
+        used = np.zeros(len(self.cells), bool)
+        used[self.codes] = True
+        renumbered = (np.cumsum(used) - 1).astype(self.codes.dtype)
+        return replace(self, cells=list(compress(self.cells, used.tolist())), codes=renumbered[self.codes])
+
     def take(self, rows: Ints) -> "Column":
         if self.codes is not None:
-            codes = self.codes[rows]
-            used = np.zeros(len(self.cells), bool)
-            used[codes] = True
-            renumbered = (np.cumsum(used) - 1).astype(codes.dtype)
-            return replace(
-                self, cells=[self.cells[at] for at in np.flatnonzero(used).tolist()], codes=renumbered[codes]
-            )
+            return replace(self, codes=self.codes[rows]).pruned()
         if isinstance(self.cells, np.ndarray):
             return replace(self, cells=self.cells[rows])
         return replace(self, cells=[self.cells[row] for row in rows.tolist()])
