@@ -68,7 +68,9 @@ def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
 
 
 def _flat(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(tree, dict):
+    if key.endswith(".synthetic") and tree is not None:
+        yield key, "its parameters are in manifest.json"
+    elif isinstance(tree, dict):
         for name, value in tree.items():
             yield from _flat(value, f"{key}.{name}" if key else name)
     elif tree is not None:
@@ -83,16 +85,19 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     used = [f"demand_response.{key}" for case in cases for name in case["programs"] for key in PROGRAMS.get(name, ())]
     used += ["reliability"] * any(case["allow_unserved"] for case in cases)
     used += ["guide"] * any(case["sizing"] == "guide" for case in cases)
+    defaults = set()
     for key, value in _flat(resolved):
         if value and key not in values and key.startswith((*_IN_FULL, *used)) and value == _default(key):
-            values[key] = f"{_value(key, value)} (default)"
+            values[key] = _value(key, value)
+            defaults.add(key)
     values |= dict.fromkeys(scenario["swept_keys"], "swept")
     order = [*_IN_FULL, *resolved]
     keys = sorted(
         values, key=lambda key: (order.index(top) if (top := key.split(".")[0]) in order else 0, key.split(".")[:-1])
     )
     for key in keys[:MAX_SETTINGS]:
-        yield key, values[key], key_unit(key, resolved["economics"]["currency"])
+        is_default = key in defaults and key not in scenario["swept_keys"]
+        yield key, values[key], key_unit(key, resolved["economics"]["currency"]) + " (default)" * is_default
     if keys[MAX_SETTINGS:]:
         yield f"{len(keys) - MAX_SETTINGS:,} more", "in manifest.json", ""
 

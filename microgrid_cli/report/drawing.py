@@ -95,7 +95,7 @@ def _amounts(axis: Any, title: str, bins: int = 5) -> None:
 
 def _title(text: str) -> str:
     """A long key is broken at a dot."""
-    return "\n".join(line.replace(". ", ".") for line in textwrap.wrap(_text(text, 120).replace(".", ". "), 46))
+    return "\n".join(line.replace(". ", ".") for line in textwrap.wrap(_text(text, 120).replace(".", ". "), 52))
 
 
 def _legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
@@ -122,7 +122,7 @@ def _bars(figure: Figure, data: Bars) -> None:
         handles.append(axes.barh(range(len(left)), amounts, 0.7, left, color=_FILLS[part], ec="white", lw=0.6))
         left = left + amounts
     for at, total in enumerate(left.tolist()):
-        axes.text(total, at, f" {number(total)}", va="center", fontsize=9)
+        axes.annotate(number(total), (total, at), (3, 0), textcoords="offset points", va="center", fontsize=9)
     axes.set_xlim(right=left.max() * (1.1 + 0.028 * len(number(left.max()))))
     _legend(figure, handles, list(data.parts))
 
@@ -218,7 +218,7 @@ def _week(figure: Figure, data: Week) -> None:
 def _maps(figure: Figure, data: Maps) -> None:
     figure.set_figheight(1.2 + 1.2 * len(data.kw))
     panels = figure.subplots(len(data.kw), sharex=True, squeeze=False)[:, 0]
-    colours = LinearSegmentedColormap.from_list("short", ["#fdc98a", VERMILION, "#3d1200"]).with_extremes(bad="#f2f4f7")
+    colours = LinearSegmentedColormap.from_list("short", ["#f7b267", VERMILION, "#3d1200"]).with_extremes(bad="#f2f4f7")
     scale = Normalize(0, max(float(kw.max()) for kw in data.kw.values()))
     for axes, (title, kw) in zip(panels, data.kw.items(), strict=True):
         days = np.ma.masked_less_equal(kw.reshape(-1, 24).T, 1e-6 * float(kw.max()))

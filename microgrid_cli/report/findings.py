@@ -20,7 +20,7 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
     paragraphs = {"Across the sites": _portfolio(outline)}
     if best:
         paragraphs |= {
-            "What to build": _design(outline, best),
+            "The cheapest system" if outline.solved[1:] else "The system": _design(outline, best),
             "What it delivers": _service(outline, best),
             "What customers pay": _price(best),
             "Whether it pays back": _returns(best),
@@ -50,7 +50,11 @@ def _design(outline: Outline, row: Record) -> Iterator[str]:
         for size, (name, unit) in SIZES.items()
         if row[size] > 1e-6
     ]
-    yield f"It takes {listed(parts) or 'no equipment'}, for {money(row, row['capital_cost'])} at the start."
+    price = f"for {money(row, row['capital_cost'])}" if row["capital_cost"] > 1e-6 else "with nothing to buy"
+    yield f"It takes {listed(parts) or 'no equipment'}, {price} at the start."
+    inputs = {"litres of fuel": row["fuel_litres"], "kWh from the grid": row["grid_kwh"]}
+    if used := [f"{number(amount)}\N{NO-BREAK SPACE}{what}" for what, amount in inputs.items() if (amount or 0) > 1e-3]:
+        yield f"It uses {listed(used)} a year."
     if network := row.get("network_capital_cost"):
         yield f"Distribution and connections add {money(row, network)}."
     priced = [each for at in outline.solved if (each := outline.rows[at]).get("net_present_cost") is not None]
@@ -74,17 +78,26 @@ def _service(outline: Outline, row: Record) -> Iterator[str]:
         if row["unserved_fraction"] > _NOTHING and row.get("deficit_hours"):
             how = "" if row["engine"] == "rules" else ", if it is run with perfect foresight"
             yield f"Supply falls short in {counted(row['deficit_hours'], 'hour')} a year{how}."
-        others = (outline.rows[at] for at in outline.solved)
-        whole = [each for each in others if _shortfall(each) <= _NOTHING and _same_demand(each, row)]
-        if whole and (full := min(whole, key=lambda each: each["lcoe"]))["annual_cost"] > row["annual_cost"]:
-            yield f"The cheapest case that meets it all, {_name(full)}, costs {money(full, full['lcoe'], _KWH)};"
-            yield f"{_name(row)} saves {percent(1 - row['annual_cost'] / full['annual_cost'])} of that yearly cost."
+    if (moved := (row.get("shifted_kwh") or 0) / row["demand_kwh"]) > _NOTHING:
+        yield f"Programs move {percent(moved)} of the demand to other hours."
+    others = [each for at in outline.solved if _same_demand(each := outline.rows[at], row) and each["lcoe"] is not None]
+    fullest = min(others, key=lambda each: (round(_shortfall(each), 4), each["lcoe"]))
+    if fullest is not row and _shortfall(row) - _shortfall(fullest) > 0.001:
+        cost = money(fullest, fullest["lcoe"], _KWH)
+        if _shortfall(fullest) > _NOTHING:
+            lacking = percent(_shortfall(fullest))
+            yield f"The case that serves the most, {_name(fullest)}, falls short by {lacking} and costs {cost}."
+        else:
+            yield f"The cheapest case that meets it all, {_name(fullest)}, costs {cost}."
+        if fullest["annual_cost"] > row["annual_cost"]:
+            saving = 1 - row["annual_cost"] / fullest["annual_cost"]
+            yield f"Against that, {_name(row)} saves {percent(saving)} of the yearly cost."
     if not all(_same_demand(outline.rows[at], row) for at in outline.solved):
         yield "The cases do not all have the same demand, so they are not all alternatives to it."
     if (lost := row.get("replay_unserved_fraction")) is not None:
-        yield f"Run by rules, without foresight, it leaves {percent(lost)} of demand unserved."
+        yield f"Run by rules, without foresight, {_name(row)} leaves {percent(lost)} of demand unserved."
     if (chance := row.get("target_miss_probability")) is not None:
-        yield f"It misses the reliability target in {percent(chance)} of the random draws."
+        yield f"{_name(row)} misses the reliability target in {percent(chance)} of the random draws."
 
 
 def _same_demand(one: Record, other: Record) -> bool:
@@ -149,7 +162,7 @@ def _portfolio(outline: Outline) -> Iterator[str]:
     if ranked[1:]:
         dearest = outline.portfolio[ranked[-1]][0]
         yield f"The highest median is that of {_name(dearest)}: {money(row, median(costs[ranked[-1]]), _KWH)}."
-    yield "The figures above, and what follows on building and paying, are of one site."
+    yield "The figures above, and what follows on the system and its finance, are of one site."
 
 
 def _sweep(outline: Outline) -> Iterator[str]:
@@ -170,7 +183,8 @@ def _sweep(outline: Outline) -> Iterator[str]:
         what = f"the {'median ' * (sweep.sites > 1)}{name[0].lower() + name[1:] if name[1].islower() else name}"
         change = f"{'rises' if end > start else 'falls'} from {number(start)} to"
         change = change if number(start) != number(end) else "starts and ends at"
-        yield f"As the {key_words(sweep.key)} goes from {label(first)} to {label(last)}, {what} of {_name(row)} {change}"
+        yield f"As the {key_words(sweep.key)} goes from {label(first)} to {label(last)},"
+        yield f"{what} of {_name(row)} {change}"
         yield f"{number(end)}\N{NO-BREAK SPACE}{unit.format(sweep.currency)}."
 
 
