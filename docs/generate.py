@@ -9,7 +9,6 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from microgrid_cli.report import columns
-from microgrid_cli.report.lighting import LIGHTING_FIGURES
 from microgrid_cli.scenario.explain import keys_of
 from microgrid_cli.scenario.lighting import LightingFile
 from microgrid_cli.scenario.schema import Heading, ScenarioFile
@@ -78,7 +77,7 @@ def columns_page() -> Iterator[str]:
     for family in dict.fromkeys(re.findall(r"<\w+>", " ".join(column.name for column in listed))):
         yield f"| `{family}` | {', '.join(f'`{word}`' for word in columns.FAMILIES[family])} |"
     yield "\n## Lighting\n\n`microgrid lighting` always gives these, after `scenario`, `case` and the swept keys."
-    yield from column_table(LIGHTING_FIGURES)
+    yield from column_table(columns.LIGHTING_FIGURES)
 
 
 def pages() -> dict[Path, str]:

@@ -6,14 +6,13 @@ from microgrid_cli.errors import FolderBusyError, InputError, MicrogridError
 from microgrid_cli.version import __version__
 
 if TYPE_CHECKING:
-    from microgrid_cli.api import Comparison, Observer, Study, load_scenario, run
+    from microgrid_cli.api import Comparison, Study, load_scenario, run
 
 __all__ = [
     "Comparison",
     "FolderBusyError",
     "InputError",
     "MicrogridError",
-    "Observer",
     "Study",
     "__version__",
     "load_scenario",

@@ -18,7 +18,7 @@ from microgrid_cli.runner.plan import check_solvers, make_plan
 from microgrid_cli.runner.store import Store
 from microgrid_cli.scenario.load import Study, load_scenario
 
-__all__ = ["Comparison", "Observer", "Study", "load_scenario", "run"]
+__all__ = ["Comparison", "Study", "load_scenario", "run"]
 
 
 def run(
@@ -33,7 +33,7 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
-    observer: Observer | None = None,
+    _observer: Observer | None = None,
 ) -> Comparison:
     """Solve the rows that `out` has no result for, write the outputs there, and return the comparison.
 
@@ -45,7 +45,7 @@ def run(
         raise InputError("Name at least one scenario.")
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError("--jobs is a number of workers on this machine: 1 or more, and not with --scheduler.")
-    heard, documents = _Recorder(observer or Observer()), Documents(report, xlsx, charts)
+    heard, documents = _Recorder(_observer or Observer()), Documents(report, xlsx, charts)
     path = default_folder([each.name for each in studies]) if out is None else Path(out)
     planned = cache(lambda: make_plan(studies, [cases] if isinstance(cases, str) else cases))
     # Bad input should leave no new folder behind, and a busy one should be known before any data is read.

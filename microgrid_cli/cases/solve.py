@@ -88,7 +88,7 @@ def _result(setting: Setting, dispatch: bool) -> Result:
         result.figures |= trials.replay_figures(setting, design)
     if scenario.uncertainty:
         result.figures |= trials.draw_figures(setting, design.solution.sizes)
-        result.notes.append(trials.draw_note(setting))
+        result.notes += trials.draw_notes(setting)
     return result
 
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -58,10 +59,9 @@ def draw_figures(setting: Setting, sizes: Sizes) -> Figures:
     return figures
 
 
-def draw_note(setting: Setting) -> str:
-    note = f"target_miss_probability is the share of draws that lose over {setting.target_fraction:.4g} of the demand."
+def draw_notes(setting: Setting) -> Iterator[str]:
+    yield f"target_miss_probability is the share of draws that lose over {setting.target_fraction:.4g} of the demand."
     if setting.case.sizing == "search" and setting.scenario.search.confidence_fraction:
-        note += " The search saw these same draws; for a fair test, run its sizes with another uncertainty.seed."
+        yield "The search saw these same draws; for a fair test, run its sizes with another uncertainty.seed."
     if (grid := setting.scenario.site.grid) and grid.outage_log:
-        note += " Every draw has the outages of the log."
-    return note
+        yield "Every draw has the outages of the log."

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from microgrid_cli.cli.common import Cases, Format, Overrides, Scenarios, counted, warn
+from microgrid_cli.cli.report import Charts, Report, Xlsx
 from microgrid_cli.cli.run import conclude
 from microgrid_cli.errors import InputError, Mistake
 
@@ -19,6 +20,9 @@ def lighting(
     overrides: Overrides = None,
     cases: Cases = None,
     form: Annotated[Format | None, Option("--format", help="Of standard output. Default: table.")] = None,
+    report: Report = True,
+    xlsx: Xlsx = False,
+    charts: Charts = None,
     quiet: Annotated[bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")] = False,
 ) -> None:
     """Value solar home systems and lanterns in place of kerosene, from customers' spending and use of lamps.
@@ -30,6 +34,7 @@ def lighting(
     """
     from microgrid_cli.api import default_folder
     from microgrid_cli.lighting.results import evaluate_all
+    from microgrid_cli.report.documents import Documents
     from microgrid_cli.report.lighting import write_lighting
     from microgrid_cli.runner.folder import held, was_used
     from microgrid_cli.runner.studies import lighting_files
@@ -46,7 +51,8 @@ def lighting(
     # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
     results = None if was_used(path) else evaluate_all(studies, cases or ())
     with held(path) as folder:
-        comparison = write_lighting(folder, results or evaluate_all(studies, cases or ()))
+        wanted = Documents(report, xlsx, charts)
+        comparison = write_lighting(folder, results or evaluate_all(studies, cases or ()), wanted)
     for warning in comparison.warnings:
         warn(warning)
     conclude(comparison, form, quiet)

@@ -1,22 +1,16 @@
 """`microgrid report`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from microgrid_cli.cli.common import show
 from microgrid_cli.report.safe import printable
 
-
-class Image(StrEnum):
-    png = "png"
-    svg = "svg"
-
-
+Report = Annotated[bool, Option(help="Write report.html. Default: yes.", show_default=False)]
 Xlsx = Annotated[bool, Option("--xlsx", help="Also write comparison.xlsx.")]
-Charts = Annotated[Image | None, Option(help="Also save each chart under charts/, in this format.")]
+Charts = Annotated[Literal["png", "svg"] | None, Option(help="Also save each chart under charts/, in this format.")]
 
 
 def report(
@@ -33,4 +27,4 @@ def report(
     """
     from microgrid_cli.report.documents import Documents, rebuild
 
-    show(printable(str(folder / name)) for name in rebuild(folder, Documents(True, xlsx, charts and charts.value)))
+    show(printable(str(folder / name)) for name in rebuild(folder, Documents(True, xlsx, charts)))

@@ -24,7 +24,7 @@ from microgrid_cli.cli.common import (
     show,
     studies_of,
 )
-from microgrid_cli.cli.report import Charts, Xlsx
+from microgrid_cli.cli.report import Charts, Report, Xlsx
 
 if TYPE_CHECKING:
     from microgrid_cli.report.comparison import Comparison
@@ -46,7 +46,7 @@ def run(
     dispatch: Annotated[
         bool | None, Option(help="Write each row's hourly flows. Default: unless there is a sweep.", show_default=False)
     ] = None,
-    report: Annotated[bool, Option(help="Write report.html. Default: yes.", show_default=False)] = True,
+    report: Report = True,
     xlsx: Xlsx = False,
     charts: Charts = None,
     engine: Annotated[Engine | None, Option(help="What solves each row. Both find the same optimum.")] = None,
@@ -79,8 +79,8 @@ def run(
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
         out = api.default_folder([scenarios[0].resolve().name])  # the same folder, whatever files come and go
     with closing(Progress(quiet=quiet)) as progress:
-        means = {"jobs": jobs, "scheduler": scheduler, "force": force, "observer": progress}
-        means |= {"report": report, "xlsx": xlsx, "charts": charts and charts.value}
+        means = {"jobs": jobs, "scheduler": scheduler, "force": force, "_observer": progress}
+        means |= {"report": report, "xlsx": xlsx, "charts": charts}
         comparison = api.run(studies, out, cases=cases or (), dispatch=dispatch, **means)  # type: ignore[arg-type]
     conclude(comparison, form, quiet)
 

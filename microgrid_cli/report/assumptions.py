@@ -9,6 +9,7 @@ from typing import Any
 
 from microgrid_cli.report.numbers import label, listed, shortened
 from microgrid_cli.scenario.explain import keys_of
+from microgrid_cli.scenario.lighting import LightingFile
 from microgrid_cli.scenario.programs import PROGRAMS
 from microgrid_cli.scenario.schema import ScenarioFile
 
@@ -44,7 +45,9 @@ class Assumptions:
 
 def assumptions(manifest: dict[str, Any]) -> list[Assumptions]:
     return [
-        Assumptions(each["name"], [(case["name"], _case(case, each)) for case in each["cases"]], list(_settings(each)))
+        Assumptions(
+            each["name"], [(case["name"], _case(case, each)) for case in each.get("cases", ())], list(_settings(each))
+        )
         for each in manifest["scenarios"][:MAX_SCENARIOS]
     ]
 
@@ -79,12 +82,15 @@ def _flat(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     """The file's own values. `resolved` is of the first row, so it gives only the defaults."""
-    resolved, cases = scenario["resolved"], scenario["cases"]
+    resolved, cases = scenario["resolved"], scenario.get("cases", ())
     written = {name: value for name, value in scenario["written"].items() if name in resolved}
     values = {key: _value(key, value) for key, value in _flat(written)}
     used = [f"demand_response.{key}" for case in cases for name in case["programs"] for key in PROGRAMS.get(name, ())]
     used += ["reliability"] * any(case["allow_unserved"] for case in cases)
     used += ["guide"] * any(case["sizing"] == "guide" for case in cases)
+    if lighting := resolved.get("lighting"):
+        has_readings = "file" in lighting["readings"] or "synthetic" in lighting["customers"]
+        used += [f"lighting.{key}" for key in lighting if has_readings or key != "readings"]
     defaults = set()
     for key, value in _flat(resolved):
         if value and key not in values and key.startswith((*_IN_FULL, *used)) and value == _default(key):
@@ -110,9 +116,8 @@ def _value(key: str, value: Any) -> str:
 
 @cache
 def _fields() -> list[tuple[re.Pattern[str], Any]]:
-    keys = (
-        (r"\.".join(".+" if part == "*" else str(part) for part in key), field) for key, field in keys_of(ScenarioFile)
-    )
+    known = [*keys_of(LightingFile), *keys_of(ScenarioFile)]
+    keys = ((r"\.".join(".+" if part == "*" else str(part) for part in key), field) for key, field in known)
     return [(re.compile(pattern), field) for pattern, field in keys]
 
 

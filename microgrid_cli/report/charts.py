@@ -9,7 +9,7 @@ import numpy as np
 
 from microgrid_cli.report.appraisal import cash
 from microgrid_cli.report.assumptions import key_unit
-from microgrid_cli.report.numbers import MEASURES, counted, key_words, label, listed, percent, shortened
+from microgrid_cli.report.numbers import counted, key_words, label, listed, percent, shortened
 from microgrid_cli.report.outline import FLAT, MAX_SWEEPS, Outline, Sweep, settings
 from microgrid_cli.report.recorded import Hours
 from microgrid_cli.report.safe import file_stem
@@ -88,7 +88,11 @@ class Chart:
 
 def charts(outline: Outline) -> list[Chart]:
     found = [*_costs(outline), *_balance(outline), *_week(outline), *_maps(outline), *_spread(outline)]
-    return found + [_sweep(outline, each, at) for at, each in enumerate(outline.sweeps[:MAX_SWEEPS], 1)]
+    return found + sweep_charts(outline)
+
+
+def sweep_charts(outline: Outline) -> list[Chart]:
+    return [_sweep(outline, each, at) for at, each in enumerate(outline.sweeps[:MAX_SWEEPS], 1)]
 
 
 def _chosen(outline: Outline, most: int) -> list[int]:
@@ -174,27 +178,21 @@ def _maps(outline: Outline) -> Iterator[Chart]:
     fates = {"curtailed": "given up", "unserved": "unserved"}
     rows = sorted(outline.solved, key=lambda at: at != outline.best)
     short = [(at, kind) for at in rows for kind in fates if outline.rows[at][f"{kind}_fraction"] > 1e-7]
-    maps, ticks, is_cut = {}, {}, False
+    maps, dates, is_cut = dict[str, Floats](), list[dt.date](), False
     for at, kind in short[:MAX_MAPS]:
         if hours := outline.run.hours(at):
             row, kw = outline.rows[at], hours.flows[f"{kind}_kw"]
-            title = f"{shortened(label(row['case']), 24)}: {percent(row[f'{kind}_fraction'])} {fates[kind]}"
             shown = kw[:YEAR_HOURS] if len(kw) > YEAR_HOURS + 24 else kw
-            if not maps:
-                ticks = _ticks([_date(hours, day) for day in range(len(shown) // 24)])
-            elif len(shown) != len(next(iter(maps.values()))) or ticks != _ticks(
-                [_date(hours, day) for day in range(len(shown) // 24)]
-            ):
-                continue  # a case with a period of its own cannot share the axis
-            maps[title + " " * sum(each.startswith(title) for each in maps)], is_cut = (
-                shown,
-                is_cut or len(shown) < len(kw),
-            )
+            own = [_date(hours, day) for day in range(len(shown) // 24)]
+            if own == (dates := dates or own):  # a case with a period of its own cannot share the axis
+                title = f"{shortened(label(row['case']), 32)}: {percent(row[f'{kind}_fraction'])} {fates[kind]}"
+                maps[title + " " * sum(each.startswith(title) for each in maps)] = shown
+                is_cut |= len(shown) < len(kw)
     if any(kw.any() for kw in maps.values()):
         caption = "Load that a program cuts is given up; load that the system cannot meet is unserved."
         caption += " Grey hours lack nothing."
         caption += " The first year is shown." * is_cut + _of(len(maps), len(short), "map")
-        yield Chart("hours", "shortfall", "When energy is not delivered", caption, Maps(maps, ticks))
+        yield Chart("hours", "shortfall", "When energy is not delivered", caption, Maps(maps, _ticks(dates)))
 
 
 def _ticks(dates: list[dt.date]) -> dict[int, str]:
@@ -224,8 +222,9 @@ def _spread(outline: Outline) -> Iterator[Chart]:
 
 
 def _sweep(outline: Outline, sweep: Sweep, number: int) -> Chart:
-    name, unit = MEASURES[sweep.measure]
-    axis, names = f"{name} ({unit.format(sweep.currency)})", [label(each) for each in sweep.values]
+    name, unit = outline.measures[sweep.measure]
+    axis = f"{name} ({unit.format(sweep.currency)})" if unit else name
+    names = [label(each) for each in sweep.values]
     said = [f"Scenario {label(sweep.scenario)}."] * (len(outline.by_scenario) > 1)
     said += [f"Case {label(sweep.case)}."] * (sweep.case is not None)
     said += [f"The median of {counted(sweep.sites, 'site')}."] * (sweep.sites > 1)

@@ -24,7 +24,7 @@ FAMILIES = {
     "<percentile>": ("p10", "p50", "p90"),
 }
 TEXT = "text"
-_YEARLY, _KWH = "currency/year", "kWh/year"
+_YEARLY, _KWH, _LIGHT = "currency/year", "kWh/year", "klm-h/month"
 
 # The swept keys follow these, each under its dotted name.
 IDENTITY = (
@@ -163,6 +163,41 @@ FIGURES = (
     Column("<table>_file", TEXT, "A further table of this row, relative to the output folder."),
 )
 
+# Of a lighting study, after `scenario`, `case` and the swept keys. Statistics are over the customers who are counted.
+LIGHTING_FIGURES = (
+    Column("status", TEXT, "`ok`, or `failed` if every customer is left out."),
+    Column("message", TEXT, "Why the row is not `ok`."),
+    Column("currency", TEXT, "The label of every amount of money in the row."),
+    Column("bcr_median", "ratio", "The benefit-cost ratio: present benefits over `present_cost`."),
+    Column("bcr_p5", "ratio", "Its 5th percentile among the customers."),
+    Column("bcr_p95", "ratio", "Its 95th."),
+    Column("bcr_above_1_fraction", "fraction", "The customers whose ratio is 1 or more."),
+    Column("fixed_lamp_bcr_median", "ratio", "The ratio if every home used the option's `fixed_lamp_hours`."),
+    Column("fixed_lamp_bcr_above_1_fraction", "fraction", "The customers for whom that is 1 or more."),
+    Column("expenditure_only_bcr_median", "ratio", "The ratio if only the money saved is a benefit."),
+    Column("expenditure_only_bcr_above_1_fraction", "fraction", "The customers for whom that is 1 or more."),
+    Column("surplus_per_year_median", _YEARLY, "Net consumer surplus: kerosene saved, and the worth of more light."),
+    Column("benefit_per_year_median", _YEARLY, "The same, with any phone charging and batteries saved."),
+    Column("present_cost", "currency", "Every payment for one home, discounted to year 0."),
+    Column("lamp_hours_mean", "lamp-hours/night", "The use of the solar lamps."),
+    Column("light_before_klm_h_per_month_mean", _LIGHT, "Light from kerosene."),
+    Column("light_after_klm_h_per_month_mean", _LIGHT, "Light from the option."),
+    Column("less_light_fraction", "fraction", "The customers who get less light than kerosene gave them."),
+    Column("co2_avoided_kg_median", "kg/year", "From the kerosene that a customer no longer burns."),
+    Column("co2_avoided_kg_total", "kg/year", "The same, summed."),
+    Column("customers_counted", "customers", "Those who are counted."),
+    Column("customers_blank_spending", "customers", "Left out: a cell of their spending is blank."),
+    Column("customers_no_nights", "customers", "Left out: they have no usable night."),
+    Column("customers_not_above_zero", "customers", "Left out: their interval reaches zero, or they have one night."),
+    Column("customers_without_kerosene", "customers", "Counted, with no surplus, since they bought no kerosene."),
+    Column("nights", "nights", "Usable, of all customers."),
+    Column("nights_before_lease", "nights", "Left out: before the customer's `lease_start`."),
+    Column("nights_out_of_limits", "nights", "Left out: a voltage or current is outside the limits."),
+    Column("nights_charging", "nights", "Left out: the battery charges in the dark."),
+    Column("nights_incomplete", "nights", "Left out: the readings have a gap."),
+    Column("note", TEXT, "What a reader of these figures should know."),
+)
+
 
 def _members(column: Column) -> list[str]:
     if found := re.search(r"<\w+>", column.name):
@@ -170,7 +205,7 @@ def _members(column: Column) -> list[str]:
     return [column.name]
 
 
-BY_NAME = {name: column for column in (*IDENTITY, *FIGURES) for name in _members(column)}
+BY_NAME = {name: column for column in (*LIGHTING_FIGURES, *IDENTITY, *FIGURES) for name in _members(column)}
 
 
 def is_finding(name: str) -> bool:

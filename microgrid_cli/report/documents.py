@@ -13,6 +13,7 @@ from microgrid_cli.errors import InputError, MicrogridError
 from microgrid_cli.report import summary
 from microgrid_cli.report.appraisal import CASH_FLOWS
 from microgrid_cli.report.charts import Chart, charts
+from microgrid_cli.report.lighting_findings import LightingOutline, lighting_charts
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.recorded import RecordedRun, read_manifest, read_run
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder, held, was_used
@@ -47,8 +48,8 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
     """Returns a warning for each that could not be made, which is no reason to lose the tables."""
     if not (wanted.names or wanted.charts):
         return []
-    outline = cache(lambda: Outline(run))
-    planned = cache(lambda: charts(outline()))
+    outline = cache(lambda: (LightingOutline if run.is_lighting else Outline)(run))
+    planned = cache(lambda: (lighting_charts if run.is_lighting else charts)(outline()))
 
     def page() -> bytes:
         from microgrid_cli.report.page import page
@@ -106,7 +107,7 @@ def _source(run: RecordedRun) -> str:
     manifest, here = run.manifest, Path(__file__).parent
     shown = [manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")]
     shown += [manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)]
-    stored = {path.stem for path in run.store.dispatches.glob("*.npz")}
+    stored = {path.stem for path in run.store.dispatches.glob("*.npz")} if run.store else set()
     shown += [manifest["versions"]["microgrid"], [entry["key"] for entry in run.index if entry["key"] in stored]]
     digest = hashlib.sha256(json.dumps(shown, default=str).encode())
     for path in sorted([*here.glob("*.py"), *here.glob("templates/*")]):

@@ -37,6 +37,8 @@ _FILLS = {
     "Generator": "#4d4d4d",
     "Fuel": "#a6a6a6",
     "Grid": GREEN,
+    "Kerosene": "#4d4d4d",
+    "Solar": ORANGE,
     "Program payments": PURPLE,
     "Given up": PURPLE,
     "Unserved": VERMILION,
@@ -99,16 +101,17 @@ def _title(text: str) -> str:
 
 
 def _legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
-    names = [_text(name) for name in names]
+    names = [_text(name, 32) for name in names]
     columns = min(max(int(64 / (max(map(len, names)) + 6)), 1), len(names))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + 0.22 * -(-len(names) // columns))
 
 
 def _named_rows(figure: Figure, names: Sequence[str], title: str) -> Axes:
-    figure.set_figheight(0.8 + 0.3 * max(len(names), 3))
+    texts = ["\n".join(textwrap.wrap(_text(name, 36), 20)) for name in names]
+    figure.set_figheight(0.8 + (0.18 + 0.12 * max(each.count("\n") + 1 for each in texts)) * max(len(names), 3))
     axes = figure.subplots()
-    axes.set_yticks(range(len(names)), [_text(name, 20) for name in names])
+    axes.set_yticks(range(len(names)), texts)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
@@ -155,7 +158,7 @@ def _lines(figure: Figure, data: Lines) -> None:
 def _name_ticks(axes: Axes, names: Sequence[str], title: str) -> None:
     every = -(-len(names) // 12)
     texts = [_text(name, 18) for name in names[::every]]
-    slant = (
+    slant: dict[str, Any] = (
         {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
         if len(texts) * (max(map(len, texts)) + 1) > 36
         else {}
@@ -175,10 +178,11 @@ def _grid(figure: Figure, data: Grid) -> None:
     axes.set_yticks(range(0, len(names), every), [_text(name, 20) for name in names[::every]])
     axes.set_ylabel(_title(data.y_axis))
     _name_ticks(axes, data.x, data.x_axis)
+    shades = np.asarray(image.norm(values))
     texts = {at: "none" if np.isnan(value) else number(value) for at, value in np.ndenumerate(values[:21, :13])}
     if len(names) <= 20 and values.shape[1] * (max(map(len, texts.values())) + 1) <= 42:
         for (row, column), text in texts.items():
-            colour = "white" if image.norm(values[row, column]) < 0.5 else "black"
+            colour = "white" if shades[row, column] < 0.5 else "black"
             axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=9)
     bar = figure.colorbar(image, location="top", aspect=35)
     _amounts(bar.ax.xaxis, data.unit, 3)

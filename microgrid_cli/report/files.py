@@ -55,7 +55,7 @@ class Outputs:
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
         """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
-        rows, shortfalls = [], list[dict[str, Any]]()
+        rows, shortfalls = list[dict[str, Any]](), list[dict[str, Any]]()
         notes, present = dict[str, None](), dict[str, Any]()
         statements: dict[int, Floats] = {}  # by row
         for planned, result, appraisal, cells in records(self.plan, store):

@@ -7,7 +7,7 @@ import numpy as np
 
 from microgrid_cli.report.assumptions import programs_of
 from microgrid_cli.report.formats import Record
-from microgrid_cli.report.numbers import MEASURES, SIZES, counted, key_words, label, listed, money, number, percent
+from microgrid_cli.report.numbers import SIZES, counted, key_words, label, listed, money, number, percent
 from microgrid_cli.report.outline import FLAT, Outline
 
 _KWH = "/kWh"
@@ -30,7 +30,7 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
     return [(head, text) for head, sentences in paragraphs.items() if (text := " ".join(sentences))]
 
 
-def _name(row: Record) -> str:
+def case_name(row: Record) -> str:
     return f"\N{LEFT DOUBLE QUOTATION MARK}{label(row['case'])}\N{RIGHT DOUBLE QUOTATION MARK}"
 
 
@@ -40,9 +40,9 @@ def _design(outline: Outline, row: Record) -> Iterator[str]:
     at += " with these settings" * bool(outline.swept)
     if (count := len(outline.solved)) > 1:
         yield f"Of the {count} cases{' with an answer' * (count < len(outline.focus))}{at},"
-        yield f"{_name(row)} has the lowest cost of energy: {cost}."
+        yield f"{case_name(row)} has the lowest cost of energy: {cost}."
     else:
-        yield f"The cost of energy of {_name(row)}{at} is {cost}."
+        yield f"The cost of energy of {case_name(row)}{at} is {cost}."
     if programs := programs_of(outline.run.manifest, row["scenario"], row["case"]):
         yield f"In that case, {listed(programs)}."
     parts = [
@@ -60,7 +60,7 @@ def _design(outline: Outline, row: Record) -> Iterator[str]:
     priced = [each for at in outline.solved if (each := outline.rows[at]).get("net_present_cost") is not None]
     if len(priced) > 1 and (least := min(priced, key=lambda each: each["net_present_cost"])) is not row:
         amount = money(least, least["net_present_cost"])
-        yield f"By net present cost, {_name(least)} is the cheapest, at {amount}."
+        yield f"By net present cost, {case_name(least)} is the cheapest, at {amount}."
 
 
 def _shortfall(row: Record) -> float:
@@ -86,18 +86,18 @@ def _service(outline: Outline, row: Record) -> Iterator[str]:
         cost = money(fullest, fullest["lcoe"], _KWH)
         if _shortfall(fullest) > _NOTHING:
             lacking = percent(_shortfall(fullest))
-            yield f"The case that serves the most, {_name(fullest)}, falls short by {lacking} and costs {cost}."
+            yield f"The case that serves the most, {case_name(fullest)}, falls short by {lacking} and costs {cost}."
         else:
-            yield f"The cheapest case that meets it all, {_name(fullest)}, costs {cost}."
+            yield f"The cheapest case that meets it all, {case_name(fullest)}, costs {cost}."
         if fullest["annual_cost"] > row["annual_cost"]:
             saving = 1 - row["annual_cost"] / fullest["annual_cost"]
-            yield f"Against that, {_name(row)} saves {percent(saving)} of the yearly cost."
+            yield f"Against that, {case_name(row)} saves {percent(saving)} of the yearly cost."
     if not all(_same_demand(outline.rows[at], row) for at in outline.solved):
         yield "The cases do not all have the same demand, so they are not all alternatives to it."
     if (lost := row.get("replay_unserved_fraction")) is not None:
-        yield f"Run by rules, without foresight, {_name(row)} leaves {percent(lost)} of demand unserved."
+        yield f"Run by rules, without foresight, {case_name(row)} leaves {percent(lost)} of demand unserved."
     if (chance := row.get("target_miss_probability")) is not None:
-        yield f"{_name(row)} misses the reliability target in {percent(chance)} of the random draws."
+        yield f"{case_name(row)} misses the reliability target in {percent(chance)} of the random draws."
 
 
 def _same_demand(one: Record, other: Record) -> bool:
@@ -156,12 +156,12 @@ def _portfolio(outline: Outline) -> Iterator[str]:
     most = max(map(len, costs.values()))
     ranked = sorted((case for case in costs if len(costs[case]) == most), key=lambda case: median(costs[case]))
     row, (low, middle, high) = outline.portfolio[ranked[0]][0], np.quantile(costs[ranked[0]], [0, 0.5, 1]).tolist()
-    yield f"Over {counted(most, 'site')}, {_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
+    yield f"Over {counted(most, 'site')}, {case_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
     yield f"energy{':' if ranked[1:] else ' of'} {money(row, middle, _KWH)}."
     yield f"Its sites range from {number(low)} to {number(high)}."
     if ranked[1:]:
         dearest = outline.portfolio[ranked[-1]][0]
-        yield f"The highest median is that of {_name(dearest)}: {money(row, median(costs[ranked[-1]]), _KWH)}."
+        yield f"The highest median is that of {case_name(dearest)}: {money(row, median(costs[ranked[-1]]), _KWH)}."
     yield "The figures above, and what follows on the system and its finance, are of one site."
 
 
@@ -172,6 +172,11 @@ def _sweep(outline: Outline) -> Iterator[str]:
     if max(costs) - min(costs) > FLAT * max(costs):
         span = f"{number(min(costs))} to {number(max(costs))}\N{NO-BREAK SPACE}{outline.currency}{_KWH}"
         yield f"Over {counted(len(costs), 'row')}, the cost of energy runs from {span}."
+    yield from sweep_trends(outline)
+
+
+def sweep_trends(outline: Outline) -> Iterator[str]:
+    """What the three keys that matter most do to the best case."""
     row = outline.rows[outline.best or 0]
     curves = [each for each in outline.sweeps if each.scenario == row["scenario"] and not each.second_key]
     for sweep in sorted(curves, key=lambda each: (each.measure != "lcoe", -each.spread))[:3]:
@@ -179,13 +184,13 @@ def _sweep(outline: Outline) -> Iterator[str]:
         if len(points := [(value, figure) for value, figure in line if figure is not None]) < 2:
             continue
         (first, start), (last, end) = points[0], points[-1]
-        name, unit = MEASURES[sweep.measure]
+        name, unit = outline.measures[sweep.measure]
         what = f"the {'median ' * (sweep.sites > 1)}{name[0].lower() + name[1:] if name[1].islower() else name}"
         change = f"{'rises' if end > start else 'falls'} from {number(start)} to"
         change = change if number(start) != number(end) else "starts and ends at"
         yield f"As the {key_words(sweep.key)} goes from {label(first)} to {label(last)},"
-        yield f"{what} of {_name(row)} {change}"
-        yield f"{number(end)}\N{NO-BREAK SPACE}{unit.format(sweep.currency)}."
+        yield f"{what} of {case_name(row)} {change}"
+        yield f"{number(end)}\N{NO-BREAK SPACE}{unit.format(sweep.currency)}".rstrip() + "."
 
 
 def _unanswered(outline: Outline) -> Iterator[str]:

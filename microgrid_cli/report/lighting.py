@@ -1,58 +1,29 @@
-"""The columns and files of a lighting study."""
+"""The files of a lighting study."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from itertools import chain
+from typing import Any
 
 from microgrid_cli.lighting.results import MAX_CUSTOMER_ROWS, LightingResults
 from microgrid_cli.lighting.study import LightingStudy
-from microgrid_cli.report.columns import TEXT, Column
+from microgrid_cli.report.columns import LIGHTING_FIGURES
 from microgrid_cli.report.comparison import Comparison
+from microgrid_cli.report.documents import Documents, stage_documents
 from microgrid_cli.report.formats import csv_chunks
 from microgrid_cli.report.manifest import described
+from microgrid_cli.report.recorded import RecordedRun
 from microgrid_cli.report.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
+from microgrid_cli.series.types import Source
 
 BY_CUSTOMER = "by_customer.csv"
-_YEARLY, _LIGHT = "currency/year", "klm-h/month"
-
-# After `scenario`, `case` and the swept keys. Statistics are over the customers who are counted.
-LIGHTING_FIGURES = (
-    Column("status", TEXT, "`ok`, or `failed` if every customer is left out."),
-    Column("message", TEXT, "Why the row is not `ok`."),
-    Column("currency", TEXT, "The label of every amount of money in the row."),
-    Column("bcr_median", "ratio", "The benefit-cost ratio: present benefits over `present_cost`."),
-    Column("bcr_p5", "ratio", "Its 5th percentile among the customers."),
-    Column("bcr_p95", "ratio", "Its 95th."),
-    Column("bcr_above_1_fraction", "fraction", "The customers whose ratio is 1 or more."),
-    Column("fixed_lamp_bcr_median", "ratio", "The ratio if every home used the option's `fixed_lamp_hours`."),
-    Column("fixed_lamp_bcr_above_1_fraction", "fraction", "The customers for whom that is 1 or more."),
-    Column("expenditure_only_bcr_median", "ratio", "The ratio if only the money saved is a benefit."),
-    Column("expenditure_only_bcr_above_1_fraction", "fraction", "The customers for whom that is 1 or more."),
-    Column("surplus_per_year_median", _YEARLY, "Net consumer surplus: kerosene saved, and the worth of more light."),
-    Column("benefit_per_year_median", _YEARLY, "The same, with any phone charging and batteries saved."),
-    Column("present_cost", "currency", "Every payment for one home, discounted to year 0."),
-    Column("lamp_hours_mean", "lamp-hours/night", "The use of the solar lamps."),
-    Column("light_before_klm_h_per_month_mean", _LIGHT, "Light from kerosene."),
-    Column("light_after_klm_h_per_month_mean", _LIGHT, "Light from the option."),
-    Column("less_light_fraction", "fraction", "The customers who get less light than kerosene gave them."),
-    Column("co2_avoided_kg_median", "kg/year", "From the kerosene that a customer no longer burns."),
-    Column("co2_avoided_kg_total", "kg/year", "The same, summed."),
-    Column("customers_counted", "customers", "Those who are counted."),
-    Column("customers_blank_spending", "customers", "Left out: a cell of their spending is blank."),
-    Column("customers_no_nights", "customers", "Left out: they have no usable night."),
-    Column("customers_not_above_zero", "customers", "Left out: their interval reaches zero, or they have one night."),
-    Column("customers_without_kerosene", "customers", "Counted, with no surplus, since they bought no kerosene."),
-    Column("nights", "nights", "Usable, of all customers."),
-    Column("nights_before_lease", "nights", "Left out: before the customer's `lease_start`."),
-    Column("nights_out_of_limits", "nights", "Left out: a voltage or current is outside the limits."),
-    Column("nights_charging", "nights", "Left out: the battery charges in the dark."),
-    Column("nights_incomplete", "nights", "Left out: the readings have a gap."),
-    Column("note", TEXT, "What a reader of these figures should know."),
-)
 
 
-def write_lighting(folder: OutputFolder, results: dict[LightingStudy, LightingResults]) -> Comparison:
+def write_lighting(
+    folder: OutputFolder, results: dict[LightingStudy, LightingResults], wanted: Documents
+) -> Comparison:
     identity = list(dict.fromkeys(["scenario", "case", *(key for study in results for key in study.swept_keys)]))
     columns = [*identity, *(column.name for column in LIGHTING_FIGURES)]
     rows = [dict.fromkeys(columns) | row for each in results.values() for row in each.rows]
@@ -76,13 +47,27 @@ def write_lighting(folder: OutputFolder, results: dict[LightingStudy, LightingRe
             "swept_keys": study.swept_keys,
             "written": study.written,
             "resolved": study.points[0].scenario.model_dump(mode="json", exclude_none=True),
+            "sources": list(_sources(study, each)),
         }
-        for study in results
+        for study, each in results.items()
     ]
     manifest = described(comparison, inputs, scenarios, folder.sha256)
+    warnings += stage_documents(folder, RecordedRun(comparison, manifest), wanted)
+    manifest["files"] = folder.sha256
     folder.stage(MANIFEST, lambda: [json.dumps(manifest, indent=1, default=str).encode(), b"\n"])
     folder.publish()
     return comparison
+
+
+def _sources(study: LightingStudy, results: LightingResults) -> Iterator[dict[str, Any]]:
+    settings = [point.scenario.lighting for point in study.points]
+    files = [("customers", each.customers.file) for each in settings]
+    for name, file in dict.fromkeys(
+        [*files, *(("readings", each.readings.file) for each in settings if each.readings.file)]
+    ):
+        path = str(file) if file else None
+        source = Source(f"lighting.{name}", "table", path, results.sha256.get(str(file)), synthetic=not file)
+        yield {"site": None, **asdict(source)}
 
 
 def _stage_customers(folder: OutputFolder, identity: list[str], results: Sequence[LightingResults]) -> None:

@@ -27,6 +27,10 @@ MEASURES = {
     "target_miss_probability": ("Chance of missing the target", "fraction"),
     "co2_kg": ("CO2", "kg/year"),
 }
+LIGHTING_MEASURES = {
+    "bcr_median": ("Median benefit-cost ratio", ""),
+    "co2_avoided_kg_median": ("CO2 avoided", "kg/year"),
+}
 _NAMED_SECTIONS = ("finance", "guide", "search", "solver", "uncertainty")  # whose keys say too little alone
 _CAPITALS = {"pv": "PV", "kw": "kW", "kwh": "kWh", "om": "O&M", "soc": "SOC"}
 

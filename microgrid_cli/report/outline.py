@@ -38,6 +38,8 @@ class Sweep:
 
 
 class Outline:
+    measures = MEASURES
+
     def __init__(self, run: RecordedRun) -> None:
         self.run, self.rows = run, run.comparison.rows
         names = identity_columns(run.comparison.columns)
@@ -115,7 +117,7 @@ class Outline:
 
     def _sweeps(self, rows: list[Record], base: dict[str, Any]) -> Iterator[Sweep]:
         counts = {key: len({label(row[key]) for row in rows}) for key in base}
-        curves = [_sweep(rows, base, key, "case") for key in base if counts[key] > 1]
+        curves = [_sweep(rows, base, key, "case", self.measures) for key in base if counts[key] > 1]
         yield from (drawn := [each for each in curves if each])
         longest = sorted(
             (each.key for each in drawn if each.spread > FLAT and counts[each.key] > 2), key=lambda key: -counts[key]
@@ -125,7 +127,7 @@ class Outline:
             case = best if any(row["case"] == best for row in rows) else rows[0]["case"]
             moved = {each.measure for each in drawn if each.key in longest[:2]}
             # Whatever moves the LCOE moves these two, but not the other way round.
-            measures = [name for name in ("npv", "break_even_tariff", *MEASURES) if name in moved]
+            measures = [name for name in ("npv", "break_even_tariff", *self.measures) if name in moved]
             if pair := _sweep([row for row in rows if row["case"] == case], base, longest[0], longest[1], measures):
                 yield pair
 
@@ -161,9 +163,7 @@ def is_at(row: Record, point: dict[str, Any]) -> bool:
     return all(row[key] == value for key, value in point.items())
 
 
-def _sweep(
-    rows: list[Record], base: dict[str, Any], key: str, by: str, measures: Iterable[str] = MEASURES
-) -> Sweep | None:
+def _sweep(rows: list[Record], base: dict[str, Any], key: str, by: str, measures: Iterable[str]) -> Sweep | None:
     """Of the first measure that the key moves, or else the first that has values."""
     held = {other: value for other, value in base.items() if other not in (key, by)}
     if not (rows := [row for row in rows if is_at(row, held)]):

@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Iterator
-from importlib import resources
 from typing import Any
 
 import jinja2
@@ -12,6 +11,7 @@ from microgrid_cli.report.charts import Chart
 from microgrid_cli.report.drawing import render
 from microgrid_cli.report.findings import findings
 from microgrid_cli.report.formats import Record
+from microgrid_cli.report.lighting_findings import lighting_findings, lighting_tiles
 from microgrid_cli.report.numbers import counted, listed, number, percent, second_money
 from microgrid_cli.report.outline import MAX_SWEEPS, Outline, place
 from microgrid_cli.report.safe import printable
@@ -26,11 +26,17 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
     said = [*summary.problems(comparison), *_at_most(comparison.warnings)]
     said += summary.remarks(comparison)[bool(comparison.synthetic) :]  # the banner says the first
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_shown
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_shown,
     )
     environment.filters["image"] = lambda chart: base64.b64encode(render(chart, "svg")).decode()
-    text = resources.files(__package__).joinpath("templates/report.html").read_text("utf-8")
-    html = environment.from_string(text).render(
+    name, own = ("lighting", _lighting) if outline.run.is_lighting else ("sizing", _sizing)
+    html = environment.get_template(f"{name}.html").render(
+        own(outline, best),
         title=summary.title(comparison),
         extent=", ".join(_extent(outline)),
         synthetic=listed(
@@ -38,13 +44,8 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
         ),
         best=best,
         where=outline.where(best) if best else "",
-        tiles=list(_tiles(best)) if best else [],
-        findings=findings(outline),
         tables=tables.case_tables(outline),
-        spread=tables.spread_table(outline),
-        sites=tables.site_table(outline),
         charts=charts,
-        lacks_hours=outline.best is not None and not any(chart.name == "week" for chart in charts),
         has_more_sweeps=len(outline.sweeps) > MAX_SWEEPS,
         warnings=[assumptions.without_folders(each, manifest) for each in said],
         assumptions=assumptions.assumptions(manifest),
@@ -53,6 +54,19 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
         version=manifest["versions"]["microgrid"],
     )
     return html.encode()
+
+
+def _sizing(outline: Outline, best: Record | None) -> dict[str, Any]:
+    return {
+        "tiles": list(_tiles(best)) if best else [],
+        "findings": findings(outline),
+        "spread": tables.spread_table(outline),
+        "sites": tables.site_table(outline),
+    }
+
+
+def _lighting(outline: Outline, best: Record | None) -> dict[str, Any]:
+    return {"tiles": lighting_tiles(best) if best else [], "findings": lighting_findings(outline)}
 
 
 def _shown(value: Any) -> Any:

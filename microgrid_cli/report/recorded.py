@@ -3,10 +3,9 @@
 import csv
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -41,17 +40,24 @@ class RecordedRun:
 
     comparison: Comparison
     manifest: dict[str, Any]
-    index: list[dict[str, Any]]  # each row's `key` and `start`; empty once the private folder is deleted
-    store: Store
-    statement: Callable[[int], Floats]  # of a row that has an `npv`
+    index: Sequence[dict[str, Any]] = ()  # each row's `key` and `start`; empty once the private folder is deleted
+    store: Store | None = None
+    statements: Callable[[int], Floats] | None = None  # of a row that has an `npv`; by default, from the folder
+
+    @property
+    def is_lighting(self) -> bool:
+        return "lighting" in self.manifest["scenarios"][0]["resolved"]
+
+    def statement(self, row: int) -> Floats:
+        return self.statements(row) if self.statements else _statement(self.comparison, row)
 
     def hours(self, row: int) -> Hours | None:
-        flows = self.store.dispatch(self.index[row]["key"]) if self.index else None
+        flows = self.store.dispatch(self.index[row]["key"]) if self.store and self.index else None
         return Hours(np.datetime64(self.index[row]["start"], "h"), flows) if flows else None
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
-    """Raises InputError unless `path` is the folder of a finished `microgrid run`."""
+    """Raises InputError unless `path` is the folder of a finished run."""
     try:
         manifest = json.loads((path / MANIFEST).read_bytes())
         is_ours = "microgrid" in manifest["versions"]
@@ -59,14 +65,14 @@ def read_manifest(path: Path) -> dict[str, Any]:
             raise InputError(f"{path} was written by a later version of microgrid. Upgrade, or run the scenario again.")
         if not (is_ours and all(isinstance(manifest[name], kind) for name, kind in _MANIFEST_KEYS.items())):
             raise ValueError
-        if any("lighting" in each["resolved"] for each in manifest["scenarios"]):
-            raise InputError(f"{path} holds a lighting study, which has no report. Its summary is comparison.md.")
+        if not isinstance(manifest["scenarios"][0]["resolved"], dict):
+            raise ValueError
     except (FileNotFoundError, NotADirectoryError):
         cure = "Name the folder that `microgrid run` wrote, like outputs/gombe."
         raise InputError(f"{path} is not an output folder: it has no {MANIFEST}. {cure}") from None
     except OSError as error:
         raise InputError(f"cannot read {path / MANIFEST}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"{path / MANIFEST} is damaged, or was not written by microgrid. {_AGAIN}") from None
     return manifest
 
@@ -84,7 +90,7 @@ def read_run(path: Path, store: Store) -> RecordedRun:
     synthetic = list(dict.fromkeys(source["key"] for source in sources if source["synthetic"]))
     said = manifest["warnings"], manifest["notes"], synthetic
     comparison = Comparison(table.columns, table.rows, path, 0, len(table.rows), *said)
-    return RecordedRun(comparison, manifest, index, store, partial(_statement, comparison))
+    return RecordedRun(comparison, manifest, index, store)
 
 
 def _sha256(path: Path) -> str | None:

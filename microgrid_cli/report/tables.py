@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,15 @@ _FINANCE: tuple[_Spec, ...] = (
     ("break_even_monthly_bill", "Bill to break even", "{}/month"),
     ("subsidy_at_start", "Subsidy at start", "{}"),
     ("subsidy_needed", "Grant to reach reference price", "{}"),
+)
+_LIGHTING: tuple[_Spec, ...] = (
+    ("bcr_above_1_fraction", "Homes where it pays", "%"),
+    ("bcr_median", "Benefit over cost", "median"),
+    ("bcr_p5", "Low", "5th percentile"),
+    ("bcr_p95", "High", "95th percentile"),
+    ("benefit_per_year_median", "Median benefit", "{}/year"),
+    ("present_cost", "Present cost", "{}"),
+    ("co2_avoided_kg_median", "CO2 avoided", "kg/year"),
 )
 _SPREAD: tuple[_Spec, ...] = (
     ("lcoe", "Median cost of energy", "{}/kWh"),
@@ -76,13 +86,16 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
         )
         rows = [rows[at] for at in shown]
     names = [name for name in (*outline.not_case, "currency") if any(row[name] != rows[0][name] for row in rows)]
+    names = ["case"] * (not names or any(row["case"] != rows[0]["case"] for row in rows)) + names
     best = None if outline.best is None else outline.rows[outline.best]
+    if outline.run.is_lighting:
+        return _table(rows, names, _LIGHTING, best, caption), None
     has_finance = any(
         row.get("npv") is not None or row.get("connections") or row.get("subsidy_needed") or _differs(row)
         for row in rows
     )
-    system = _table(rows, ["case", *names], _SYSTEM, best, caption)
-    return system, _table(rows, ["case", *names], _FINANCE, best, "") if has_finance else None
+    system = _table(rows, names, _SYSTEM, best, caption)
+    return system, _table(rows, names, _FINANCE, best, "") if has_finance else None
 
 
 def _differs(row: Record) -> bool:
@@ -93,7 +106,7 @@ def spread_table(outline: Outline) -> Table | None:
     lines = []
     for case, rows in list(outline.portfolio.items())[:MAX_ROWS]:
         solved = [row for row in rows if row["lcoe"] is not None]
-        line = {"case": case, "sites": f"{len(solved)} of {len(rows)}", "currency": outline.currency}
+        line: dict[str, Any] = {"case": case, "sites": f"{len(solved)} of {len(rows)}", "currency": outline.currency}
         if solved:
             costs = np.quantile([row["lcoe"] for row in solved], [0.1, 0.5, 0.9]).tolist()
             shares = {name: float(np.median([row[name] for row in solved])) for name, _, unit in _SPREAD if unit == "%"}

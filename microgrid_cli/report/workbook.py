@@ -43,7 +43,7 @@ def workbook(comparison: Comparison) -> bytes:
 
 
 def _is_count(unit: str) -> bool:
-    return unit in ("units", "customers")
+    return unit in ("units", "customers", "nights")
 
 
 def _unit(name: str, currency: str) -> str:

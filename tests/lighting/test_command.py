@@ -2,11 +2,12 @@ import csv
 import json
 import sys
 
+import openpyxl
 import pytest
 
 from microgrid_cli.cli.main import main
 from microgrid_cli.lighting import results
-from microgrid_cli.report.lighting import LIGHTING_FIGURES
+from microgrid_cli.report.columns import LIGHTING_FIGURES
 from microgrid_cli.runner.folder import held
 
 TABLE = "customer,kerosene,phone_charging,batteries,lamp_hours,lamp_hours_sd,nights\n=1+1,5,1,1,12,1,9\nb,3,0,0,0,0,9\n"
@@ -50,6 +51,21 @@ def test_the_formats_and_files_agree(microgrid, tmp_path):
     assert any(name.endswith("customers.csv") for name in manifest["inputs"])
 
 
+def test_the_report_words_the_figures_and_is_built_again_from_the_folder(microgrid, tmp_path, write):
+    """Lanterns cost 80 in each of years 0, 2 and 4, or 186 at 15%. Saving 60 a year pays for that, and 12 does not."""
+    write("kerosene,lamp_hours\n5,0.01\n1,0.01\n")
+    microgrid("lighting", "village.yaml", "--out", "out", "--set", "name=<b>x", "--case", "lanterns")
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "present cost of 186\N{NO-BREAK SPACE}USD to 50.0% of the 2 homes counted" in page
+    assert "&lt;b&gt;x" in page and "<b>x" not in page and "customers.csv (table)" in page
+    (tmp_path / "out" / "report.html").unlink()
+    assert microgrid("report", "out", "--xlsx")[0] == 0
+    assert (tmp_path / "out" / "report.html").read_text("utf-8") == page
+    sheet = openpyxl.load_workbook(tmp_path / "out" / "comparison.xlsx")["Comparison"]
+    unit, cost = next(cells for head, *cells in sheet.iter_cols(values_only=True) if head == "present_cost")
+    assert (unit, cost) == ("USD", pytest.approx(80 * (1 + 1.15**-2 + 1.15**-4)))
+
+
 def test_a_case_is_an_option(microgrid):
     _, out, _ = microgrid("lighting", "village.yaml", "--case", "lanterns", "--format", "json")
     assert [row["case"] for row in json.loads(out)] == ["lanterns"]
@@ -70,6 +86,7 @@ def test_exit_statuses_and_that_bad_input_overwrites_nothing(microgrid, tmp_path
     write("kerosene,lamp_hours\n1,0\n")
     status, _, errors = microgrid("lighting", "village.yaml", "--out", "out")
     assert (status, "Every customer is left out" in errors) == (3, True)
+    assert "In 2 of 2 rows, every customer is left out" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
 def test_too_many_customer_rows_leave_no_stale_file(microgrid, tmp_path, monkeypatch):

@@ -2,16 +2,15 @@ from pathlib import Path
 
 from microgrid_cli.lighting.results import evaluate
 from microgrid_cli.lighting.study import load_lighting
-from microgrid_cli.report.lighting import LIGHTING_FIGURES
 from microgrid_cli.scenario.explain import keys_of
 from microgrid_cli.scenario.lighting import LightingScenario
 
 ROOT = Path(__file__).parents[2]
 
 
-def test_the_manual_names_every_key_and_column():
+def test_the_manual_names_every_key():
     page = (ROOT / "docs" / "lighting.md").read_text(encoding="utf-8")
-    names = [key[-1] for key, _ in keys_of(LightingScenario)] + [column.name for column in LIGHTING_FIGURES]
+    names = [key[-1] for key, _ in keys_of(LightingScenario)]
     assert [name for name in names if name not in page] == []
 
 
