@@ -1,0 +1,30 @@
+"""What a user stored in each format's version still opens. The folders beside this file are never written again."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.runs import cli, run, table
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("version-*")), ids=lambda path: path.name)
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "village")
+
+
+def test_the_report_is_built_whole_from_the_folder_alone(stored):
+    (stored / "village.yaml").unlink()
+    assert cli("report", stored / "out").code == 0
+    page = (stored / "out" / "report.html").read_text("utf-8")
+    # 24 kWh from twelve hours at 0.4, and half of it by night.
+    assert "5.00\N{NO-BREAK SPACE}kW of PV and 12.0\N{NO-BREAK SPACE}kWh of battery" in page
+    assert 'id="week"' in page and 'id="cash"' in page
+
+
+def test_the_scenario_runs_into_its_folder_with_the_same_columns_and_figures(stored):
+    old = shutil.copy(stored / "out" / "comparison.csv", stored / "old.csv")
+    columns, done = list(table(old)[0]), run(stored / "village.yaml", "--no-report")
+    assert done.code == 0 and set(columns) <= set(done.rows[0])
+    figures = [f"--column={name}" for name in ("pv_kw", "battery_kwh", "annual_cost", "lcoe", "npv")]
+    assert cli("diff", old, done.folder, *figures).code == 0
