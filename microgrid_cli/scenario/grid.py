@@ -37,7 +37,9 @@ class OutageLog(Section):
     sheet: Text | None = key("The sheet to read, where a workbook has several.", "-", None)
     start_column: Text | None = key("Where outages start. Default: found by its name.", "-", None)
     end_column: Text | None = key("Where they end. Default: found by its name, else a duration.", "-", None)
-    timezone: Zone | None = key("The clock of the file's stamps. Default: the site's.", "-", None)
+    timezone: Zone | None = key(
+        "The clock of the file's stamps. Default: the one that it names, else the site's.", "-", None
+    )
     date_order: Literal["day-first", "month-first"] | None = key(
         "How to read 01/02/2024, where the column does not settle it.", "-", None
     )

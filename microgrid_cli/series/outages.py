@@ -1,5 +1,6 @@
 """A log of outages, one to a row, as the state of the grid in each hour of the loads' calendar."""
 
+
 import numpy as np
 
 from microgrid_cli.scenario.grid import OutageLog
@@ -11,6 +12,7 @@ from microgrid_cli.series.tables import Column, Stamps, Table, read_numbers, rea
 from microgrid_cli.series.tables.cells import words
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.tables.table import Ints
+from microgrid_cli.series.timeline import stated_clock
 from microgrid_cli.series.types import Floats
 
 _STARTS = ("start", "start time", "outage start", "started", "from", "off", "time off", "power off")
@@ -20,7 +22,7 @@ QUIET_DAYS = 14  # or three times the log's own longest supply: any longer witho
 
 
 def read_outages(table: Table, spec: OutageLog, site_zone: str, days: Calendar) -> tuple[Floats, Notes]:
-    notes = Notes()
+    notes = Notes(repairs=list(table.notes))
     starts_s, ends_s = _merged(*_outages(table, spec, site_zone), notes)
     kept = Calendar(spec.start, spec.days) if spec.start and spec.days else days
     span = f"runs from {moment(starts_s[0]):%Y-%m-%d} to {moment(ends_s[-1]):%Y-%m-%d}"
@@ -48,11 +50,12 @@ def _outages(table: Table, spec: OutageLog, site_zone: str) -> tuple[Ints, Ints]
         raise table.fault(f"has no column named `start`. Name one of these with `start_column`: {names}.")
     end = table.column(spec.end_column, "end_column") if spec.end_column else table.find(*_ENDS)
     began = _stamps(table, start, table.find("start date", "date", "day"), spec)
-    starts_s = _standard(began, spec.timezone or site_zone, site_zone)
+    clock = (spec.timezone, None) if spec.timezone else stated_clock(table, [start, end or start])
+    starts_s = _standard(began, *clock, site_zone)
     if end is None:
         return starts_s, starts_s + _durations_s(table)
     ended = _stamps(table, end, table.find("end date", "start date", "date", "day") or start, spec, began)
-    ends_s = _standard(ended, spec.timezone or site_zone, site_zone)
+    ends_s = _standard(ended, *clock, site_zone)
     if not (ended.has_date or table.find("end date")):  # 22:00 to 03:00 ends on the next day
         ends_s = ends_s + DAY_S * (ends_s < starts_s)
     if len(rows := np.flatnonzero(ends_s < starts_s)):
@@ -72,8 +75,10 @@ def _stamps(table: Table, column: Column, dates: Column | None, spec: OutageLog,
     return Stamps(seconds, stamps.utc_offset_s, stamps.has_date, date_order=dated.date_order)
 
 
-def _standard(stamps: Stamps, zone: str, site_zone: str) -> Ints:
-    offset_s = zone_offsets_s(zone, stamps.seconds)[0] if stamps.utc_offset_s is None else stamps.utc_offset_s
+def _standard(stamps: Stamps, zone: str | None, stated_offset_s: int | None, site_zone: str) -> Ints:
+    offset_s = stated_offset_s if stamps.utc_offset_s is None else stamps.utc_offset_s
+    if offset_s is None:
+        offset_s = zone_offsets_s(zone or site_zone, stamps.seconds)[0]
     return stamps.seconds - offset_s + standard_offset_s(site_zone, moment(stamps.seconds[0]).year)
 
 

@@ -231,6 +231,15 @@ def _zone_in(label: str) -> int | None:
     return zone_offset_s(match) if match else None
 
 
+def stated_clock(table: Table, stamped: list[Column]) -> tuple[str | None, int | None]:
+    """The zone that the file names for these columns, or else the UTC offset that it gives."""
+    labels = _zone_labels(table, stamped)
+    named = (name for label in labels for name in re.findall(r"[A-Z][a-z]+/[A-Z][\w/+-]+", label))
+    if zone := next((name for name in named if name in available_timezones()), None):
+        return zone, None
+    return None, next((offset_s for offset_s in map(_zone_in, labels) if offset_s is not None), None)
+
+
 def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = None) -> Timeline:
     """`parts` names the columns of year, month, day and hour in a format that has no header."""
     stamped = [] if parts else [column for column in table.columns if _holds_stamps(table, column)]
@@ -275,11 +284,9 @@ def find_timeline(table: Table, spec: Series, parts: dict[str, Column] | None = 
         stamps = date
     else:
         stamps = _joined(date, clock)
-    labels = _zone_labels(table, used)
-    named = (name for label in labels for name in re.findall(r"[A-Z][a-z]+/[A-Z][\w/+-]+", label))
-    zone = next((name for name in named if name in available_timezones()), None)
-    if stamps.utc_offset_s is None and spec.timezone is None and zone is None:
-        stamps = replace(stamps, utc_offset_s=next((o for o in map(_zone_in, labels) if o is not None), None))
+    zone, offset_s = stated_clock(table, used)
+    if stamps.utc_offset_s is None and spec.timezone is None:
+        stamps = replace(stamps, utc_offset_s=offset_s)
     at_end = stamps.reaches_24 or any(_END.search(words(column.name)) for column in used)
     return Timeline(stamps, columns, at_end, timezone=zone)
 

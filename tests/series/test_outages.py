@@ -71,6 +71,9 @@ CLEAN = "start,end\n2024-03-14 03:00,2024-03-14 05:00\n2024-03-14 22:00,2024-03-
         ("Start,Duration (min)\n2024-03-14 03:00,120\n2024-03-14 22:00,180\n", {}),
         ("start,duration_hours\n2024-03-14T02:00Z,2\n2024-03-14T21:00Z,3\n", {}),
         ("start,hours\n2024-03-14 02:00,2\n2024-03-14 21:00,3\n", {"timezone": "UTC"}),
+        ("Start (UTC),End (UTC)\n2024-03-14 02:00,04:00\n2024-03-14 21:00,00:00\n", {}),
+        ("Time zone: Africa/Nairobi\nstart,hours\n2024-03-14 05:00,2\n2024-03-15 00:00,3\n", {}),
+        (CLEAN.replace("start,end", "start (UTC),end (UTC)"), {"timezone": "Africa/Lagos"}),
         (CLEAN.replace("start,end", "lost,back"), {"start_column": "lost", "end_column": "back"}),
         (CLEAN + "2024-03-14 23:00,2024-03-15 00:00\n2024-03-10 01:00,2024-03-10 09:00\n", {}),
     ],
@@ -97,6 +100,7 @@ def test_a_short_log_repeats_only_when_its_span_is_given(read):
         (CLEAN.replace("start,end", "lost,back"), "start_column"),
         ("start,duration\n2024-03-14 03:00,2\n", "duration_hours"),
         ("start,hours\n2024-03-14 03:00,-2\n", "line 2.*not the length"),
+        ("date,start,end\n2024-03-14,03:00,05:00\n,22:00,23:00\n", "line 3: '' in column 'date'"),
         ("start,end\n03:00,05:00\n", "column named `date`"),
         (CLEAN.replace("2024", "2021"), "Say when the log was kept"),
     ],
@@ -104,3 +108,9 @@ def test_a_short_log_repeats_only_when_its_span_is_given(read):
 def test_a_bad_log_names_the_place_and_the_cure(read, text, said):
     with pytest.raises(InputError, match=said):
         read(text)
+
+
+def test_a_row_that_is_set_aside_is_reported(read):
+    series = read(CLEAN.replace("05:00\n", "05:00\nFriday evening,not known\n"))
+    assert (series.grid_on == 0).sum() == 5
+    assert "line 3" in series.warnings[0]

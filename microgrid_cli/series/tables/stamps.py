@@ -215,7 +215,8 @@ def _from_text(table: Table, column: Column, date_order: str | None, is_series: 
     if set(texts) <= _NO_DATE:
         texts = [""] * len(texts)
     dates = {text: parts for text in dict.fromkeys(texts) if (parts := _date_parts(text))}
-    has_date = sum(map(bool, texts)) > len(texts) / 2
+    filled = sum(bool(text or clock) for text, clock in zip(texts, clocks, strict=True))  # so that blanks get the blame
+    has_date = sum(map(bool, texts)) > filled / 2
     has_year = sum(bool(each[0]) for each in dates.values()) > len(dates) / 2
     dates = {text: each for text, each in dates.items() if has_date and bool(each[0]) == has_year}
     order, is_inferred = None, False
