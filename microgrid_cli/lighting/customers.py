@@ -1,6 +1,7 @@
 """The customer table: what each home spent before, and perhaps its lamp-hours."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from microgrid_cli.lighting.headings import amounts, find, label, lamp_hours_in,
 from microgrid_cli.lighting.types import Customers, LampUse
 from microgrid_cli.scenario.lighting import CustomerTable
 from microgrid_cli.series.tables import Column, Table, read_stamps
-from microgrid_cli.series.tables.cells import MISSING, Kind, printable, tidy, words
+from microgrid_cli.series.tables.cells import MISSING, Kind, printable, quoted, tidy, words
 from microgrid_cli.series.tables.stamps import DAY_S
 from microgrid_cli.series.types import Floats
 
 _NOT_MONTHLY_MONEY = re.compile(r"\b(?:l|ml|lit(?:re|er)s?|days?|daily|wk|week(?:s|ly)?|yr|year(?:s|ly)?|annual)\b")
 _NOT_NIGHTLY = re.compile(r"\b(?:week|month|year)(?:s|ly)?\b|\bannual\b")
+_STATISTIC = re.compile(r"average|avg|mean|median|moyenne|mediane|media|mediana|st(?:an)?d(?:ard)? ?dev(?:iation)?")
+_EXTREME = re.compile(r"(?:min|max)(?:imum)?|count|sd")
 _CURRENCY = re.compile(r"[(\[]\s*(?!PER\b)([A-Z]{3}|[KTU][Ss]h)\b")
 _SHILLINGS = {"KSH": "KES", "TSH": "TZS", "USH": "UGX"}
 
@@ -22,6 +25,7 @@ def read_customers(
     table: Table, spec: CustomerTable, currency: str, has_readings: bool, warnings: list[str]
 ) -> Customers:
     """Raises InputError."""
+    table = _without_statistics(table, spec, warnings)
     kerosene = _spending(table, need(table, spec.columns, "kerosene_per_month"), currency)
     others = []
     for name in ("phone_charging_per_month", "batteries_per_month"):
@@ -36,6 +40,21 @@ def read_customers(
     if column := find(table, spec.columns, "lamp_hours"):
         warnings.append(f"{table.name}: column '{column.name}' was not used, since there are readings.")
     return Customers(names, kerosene, others[0], others[1], _lease_start_day(table, spec))
+
+
+def _without_statistics(table: Table, spec: CustomerTable, warnings: list[str]) -> Table:
+    """A spreadsheet's row of averages looks like one more customer."""
+    names = find(table, spec.columns, "customer") or table.columns[0]
+    found = names.where(lambda cell: _STATISTIC.fullmatch(words(tidy(cell))))
+    if not found.any() or found.all():
+        return table
+    # Max is a customer's name too, except at the foot among the other statistics.
+    alike = found | names.where(lambda cell: _EXTREME.fullmatch(words(tidy(cell))))
+    found |= np.logical_and.accumulate(alike[::-1])[::-1] & (not alike.all())
+    listed = ", ".join(f"{quoted(names.cell(row))} on {table.place(row)}" for row in np.flatnonzero(found).tolist()[:5])
+    warnings.append(f"{table.name}: left out {listed}, as a summary of the customers.")
+    rows = np.flatnonzero(~found)
+    return replace(table, columns=tuple(each.take(rows) for each in table.columns), lines=table.lines[rows], memo={})
 
 
 def _names(table: Table, spec: CustomerTable, has_readings: bool) -> list[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from microgrid_cli.scenario.base import Section
 from microgrid_cli.scenario.lighting import MAX_LAMP_HOURS
 from microgrid_cli.series.tables import Column, Table, read_numbers
-from microgrid_cli.series.tables.cells import Kind
+from microgrid_cli.series.tables.cells import Kind, words
 from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.types import Floats
 
@@ -61,6 +61,8 @@ def amounts(table: Table, column: Column) -> Floats:
 
 
 def lamp_hours_in(table: Table, column: Column) -> Floats:
+    if {"min", "mins", "minutes"} & set(words(label(column)).split()):
+        raise table.fault(f"has column '{column.name}' in minutes. Convert it to hours.")
     values = amounts(table, column)
     if len(bad := np.flatnonzero(values > MAX_LAMP_HOURS)):
         raise table.bad_cells(column, bad, f"is over {MAX_LAMP_HOURS}", "Give the lamp-hours of one night.")

@@ -1,6 +1,5 @@
 """A log of outages, one to a row, as the state of the grid in each hour of the loads' calendar."""
 
-
 import numpy as np
 
 from microgrid_cli.scenario.grid import OutageLog

@@ -75,6 +75,7 @@ def test_the_lease_starts_the_record_and_strangers_are_named(appraise):
         ("customer,kerosene,lamp_hours\na,4,9\na,5,9\n", None, "line 3: 'a' .* twice"),
         ("customer,kerosene,lamp_hours\na,lots,9\nb,4,9\nc,4,9\n", None, "'lots' .* not a number"),
         ("customer,kerosene,lamp_hours\na,4,369\n", None, "one night"),
+        ("customer,kerosene,Lamp hours (minutes)\na,4,90\n", None, "Convert it to hours"),
         ("customer,Kerosene (litres),lamp_hours\na,4,9\n", None, "money a month"),
         ("customer,Kerosene (per week),lamp_hours\na,4,9\n", None, "money a month"),
         ("customer,Kerosene (KSh),lamp_hours\na,400,9\n", None, "in KSh, and economics.currency is USD"),
@@ -89,3 +90,14 @@ def test_the_lease_starts_the_record_and_strangers_are_named(appraise):
 def test_a_bad_table_names_the_place_and_the_cure(appraise, customers, readings, message):
     with pytest.raises(InputError, match=rf"village.yaml:\d: lighting\..*{message}"):
         appraise(customers, readings)
+
+
+@pytest.mark.parametrize("foot", ["Average,4,6\n", "Moyenne,4,6\n", "Min,2,3\nMax,6,9\nMedian,4,6\nStd. dev.,2,3\n"])
+def test_rows_of_statistics_are_not_customers(appraise, foot):
+    results = appraise("customer,kerosene,lamp_hours\nMax Otieno,2,3\nMin,4,6\nc,6,9\n" + foot)
+    assert (results.rows[0]["customers_counted"], results.rows[0]["lamp_hours_mean"]) == (3, 6)
+    assert "on line 5" in results.warnings[0]
+
+
+def test_max_alone_is_a_customer(appraise):
+    assert appraise("customer,kerosene,lamp_hours\na,2,3\nMax,6,9\n").rows[0]["customers_counted"] == 2
