@@ -86,6 +86,28 @@ def wind_doubts(values: Floats, weather: Weather, site: Site) -> list[str]:
     return [fast] * bool(values.mean() > 13) + _place(weather, site)
 
 
+def motor_doubts(site: Site, loads_kw: dict[str, Floats]) -> list[str]:
+    """A motor's rating sets the inverter, so one given in watts would swamp the cost."""
+    return [
+        f"site.loads.{name}: `motor_kw` is {motor_kw:,g}, but this load never passes {peak_kw:.3g} kW. "
+        "If the rating is in watts, divide it by 1,000."
+        for name, kw in loads_kw.items()
+        if (motor_kw := site.loads[name].motor_kw) > 100 * (peak_kw := float(kw.max())) > 0
+    ]
+
+
+def twin_doubts(site: Site) -> list[str]:
+    """A line copied for the mills, with the households' column left in it."""
+    firsts: dict[str, str] = {}
+    return [
+        f"site.loads.{name}: reads the same readings of {load.file.name} as '{first}', so they count twice. "
+        "Check `file` and `column`."
+        for name, load in site.loads.items()
+        if load.file and load.annual_kwh is None  # a rescaled load only borrows the shape
+        if (first := firsts.setdefault(load.model_dump_json(exclude={"motor_kw", "split"}), name)) != name
+    ]
+
+
 def load_doubts(kw: Floats, unit_is_assumed: bool, rescaled: bool) -> list[str]:
     """`kw` has one row a meter."""
     means_kw = kw.mean(axis=1)

@@ -71,8 +71,14 @@ class Gaps:
 
         long, short = self.is_long & (touched > 0), ~self.is_long & (touched > 0)
         if self.policy == "refuse" and long.any():
+            # Filling in a meter that is only a slip of the pen would invent a customer.
+            stray = np.flatnonzero(long & (self.ends - self.starts > 0.9 * self.grid.values.shape[1]))
+            hint = ""
+            if len(names) > 1 and len(stray):
+                hint = f"'{names[self.meters[stray[0]]]}' has hardly any readings: if it is a misspelling, correct it. "
             raise table.fault(
-                f"has {plural(int(long.sum()), 'gap')} of over three hours: {first_of(long, 3)}. Set `gaps: profile` "
+                f"has {plural(int(long.sum()), 'gap')} of over three hours: {first_of(long, 3)}. {hint}"
+                "Set `gaps: profile` "
                 "to fill them from the average day or `gaps: zero` to count them as nothing, or choose other days "
                 "with `site.period`.",
                 key="gaps",

@@ -301,9 +301,11 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
     sources = [each.source for each in everything]
     if site.grid and site.grid.spells:  # drawn with each run, since a whole life needs more hours than these
         sources.append(_synthetic(("site", "grid"), site.grid.spells.seed))
+    loads_kw = {name: each.values for name, each in loads.items()}
+    loader.warnings += [*checks.twin_doubts(site), *checks.motor_doubts(site, loads_kw)]
     return SiteSeries(
         start=days.start,
-        loads_kw={name: each.values for name, each in loads.items()},
+        loads_kw=loads_kw,
         customers={name: each.customers for name, each in loads.items() if each.customers},
         solar_kw_per_kw=solar.values if solar else None,
         wind_kw_per_kw=wind.values if wind and wind.height_m is None else None,

@@ -12,7 +12,7 @@ from microgrid_cli.series import pv
 from microgrid_cli.series.clock import moment, shown
 from microgrid_cli.series.gaps import SHORT_S, Gaps, fill
 from microgrid_cli.series.grid import Combine, Grid, Marks, Notes, Readings, lay_out, read_values
-from microgrid_cli.series.providers import recognise
+from microgrid_cli.series.providers import pvgis, recognise
 from microgrid_cli.series.providers.base import quantity
 from microgrid_cli.series.quantities import WeatherFile, plain_provider, plant_kw, solar_quantities, wind_quantities
 from microgrid_cli.series.readings import choose_marks, on_site_clock
@@ -149,6 +149,9 @@ def read_weather(table: Table, spec: Solar | Wind, site: Site, site_offset_s: in
     timeline = find_timeline(table, named_time, provider.time_parts)
     file = WeatherFile(table, provider, timeline, spec, notes)
     wanted, height_m = wind_quantities(file, spec) if isinstance(spec, Wind) else (solar_quantities(file, spec), None)
+    if not (spec.timezone or file.has_provider) and pvgis.lost_its_header(table):
+        keys = "timezone: UTC" if spec.unit else "unit: W, timezone: UTC"
+        notes.doubts.append(f"it looks like PVGIS without its header, but was read on the site's clock. Add `{keys}`")
     own_clock = spec.time_column is None or table.find(spec.time_column) is table.find(provider.time_column or "time")
     main, place = next(iter(wanted.values())), _place(file, site)
     is_instant = "instant" in main.columns[0].bare_name.split()

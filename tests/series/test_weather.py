@@ -245,3 +245,13 @@ def test_a_year_that_stops_a_day_short_has_a_gap(tmp_path):
 
 def test_a_site_on_the_wrong_clock(tmp_path):
     assert "solar noon falls at 10:00" in solar(tmp_path, samples.pvgis(), on={"timezone": "UTC"}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "cure"),
+    [({}, "`unit: W, timezone: UTC`"), ({"unit": "W"}, "`timezone: UTC`"), ({"timezone": "UTC"}, None)],
+)
+def test_pvgis_without_its_header_is_pointed_out_even_an_hour_from_utc(tmp_path, keys, cure):
+    lines = ["time,P", *(f"{t:%Y%m%d:%H}06,{sunlight(t + samples.HALF, 3)}" for t in samples.UTC)]
+    said = " ".join(solar(tmp_path, lines, on={"timezone": "Africa/Lagos"}, **keys).warnings)
+    assert f"Add {cure}" in said if cure else "PVGIS" not in said

@@ -1,5 +1,6 @@
 """PVGIS hourly series and typical years: instants in UTC, watts for the stated array, wind at 10 m."""
 
+import re
 from typing import Any
 
 from microgrid_cli.series.providers.base import Provider, fact, heading, quantity, table_of
@@ -34,6 +35,12 @@ def recognise(table: Table) -> Provider | None:
         output_of="solar",
         plane_is_level=is_level,
     )
+
+
+def lost_its_header(table: Table) -> bool:
+    """A bare `time,P` may have been converted since, so this earns a warning and not PVGIS's conventions."""
+    stamp = str(table.columns[0].cell(0))
+    return bool(table.find("P") and re.fullmatch(r"\d{8}:\d{4}", stamp.strip()))
 
 
 def from_json(blank: Table, document: Any) -> Table:
