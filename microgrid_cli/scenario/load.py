@@ -11,6 +11,7 @@ from typing import Any
 from microgrid_cli.errors import InputError, Mistake, suggest
 from microgrid_cli.scenario.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.checks import conflicts
+from microgrid_cli.scenario.doubts import doubt_warnings
 from microgrid_cli.scenario.explain import checked
 from microgrid_cli.scenario.files import Change, Settings, read_settings
 from microgrid_cli.scenario.idle import idle_warnings
@@ -92,7 +93,7 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
         for change in settings.overrides
         if change.key in swept
     )
-    warnings += tuple(idle_warnings(tree, source, rows))
+    warnings += (*idle_warnings(tree, source, rows), *doubt_warnings(rows, source))
     return Study(name, settings.path, rows, swept, settings.sha256, plain(tree), warnings)
 
 

@@ -17,6 +17,8 @@ _CONSTANTS = {"null": None, "Null": None, "NULL": None, "~": None, "": None}
 _BOOLEANS = {spelling(word): word == "true" for word in ("true", "false") for spelling in (str, str.title, str.upper)}
 _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WITH_COMMAS = re.compile(r"-?\d+,\d+|-?\d{1,3}(,\d{3})+(\.\d+)?")
+_ZERO_AFTER_COMMA = re.compile(r"-?(0|[1-9]\d*),0\d+")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -105,10 +107,15 @@ class _Builder:
         return words
 
     def items(self, events: Iterator[Any], key: KeyPath) -> Items:
-        items = Items()
+        items, marks = Items(), []
         while not isinstance(event := next(events), yaml.SequenceEndEvent):
             items.places[len(items)] = self.place(event.start_mark.line)
             items.append(self.value(event, events, (*key, len(items))))
+            marks.append(event)
+        if split := _split_number(items, marks):
+            at, written = split
+            message = f"has {written}, which is read as several numbers. Write 1200 or 0.5, or a space after the comma."
+            self.mistakes.append(Mistake(message, key, items.places[at]))
         return items
 
     def mapping(self, events: Iterator[Any], key: KeyPath) -> Mapping:
@@ -131,6 +138,20 @@ class _Builder:
             for name in [name for name in other if name not in mapping]:
                 mapping.put(name, other[name], other.places[name])
         return mapping
+
+
+def _split_number(items: Items, events: list[Any]) -> tuple[int, str] | None:
+    """In `[800, 1,200]`, the spaces show that the last comma was not meant to part two values."""
+    if len(items) >= 24 or not all(isinstance(each, Whole | Real) for each in items):  # a day's hours come in groups
+        return None
+    runs: list[tuple[int, str]] = []
+    for at, event in enumerate(events):
+        if at and event.start_mark.index == events[at - 1].end_mark.index + 1:
+            runs[-1] = (runs[-1][0], f"{runs[-1][1]},{items[at].written}")
+        else:
+            runs.append((at, items[at].written))
+    shape = _WITH_COMMAS if len(runs) > 1 else _ZERO_AFTER_COMMA
+    return next((run for run in runs if shape.fullmatch(run[1])), None)
 
 
 def _listed(value: Any) -> list[Any]:

@@ -24,6 +24,8 @@ class Range(Section):
     def _can_be_walked(self) -> Self:
         if self.step == 0 or (self.to - self.first) * self.step < 0:
             raise KeyFault(f"{self.step:g} never leads from {self.first:g} to {self.to:g}. Correct it.", "step")
+        if 0 < abs(self.to - self.first) * (1 + 1e-9) < abs(self.step):
+            raise KeyFault(f"{self.step:g} goes past {self.to:g} at once. Take a shorter step.", "step")
         if (self.to - self.first) / self.step >= MAX_ROWS:
             raise KeyFault(f"gives over {MAX_ROWS:,} values, the most rows in one run. Take a longer step.", "step")
         return self
