@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
-from microgrid_cli.errors import closest
+from microgrid_cli.scenario.zones import zone_cure
 
 
 class Section(BaseModel):
@@ -75,12 +75,7 @@ def _zone(name: str) -> str:
     try:
         zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        zones = zoneinfo.available_timezones()
-        match = closest(name, zones) or closest(f"Africa/{name}", zones)
-        if offset := re.fullmatch(r"(?:UTC|GMT)?\s*([+-]\d\d?)(?::?00)?", name, re.IGNORECASE):
-            match = f"Etc/GMT{-int(offset[1]):+d}"  # the sign is reversed in these names
-        hint = f"Did you mean '{match}'?" if match else "Use a name like Africa/Kampala, or UTC."
-        raise ValueError(f"'{name}' is not a time zone. {hint}") from None
+        raise ValueError(f"'{name}' is not a time zone. {zone_cure(name)}") from None
     return name
 
 

@@ -28,6 +28,25 @@ _WANTED = {
     "dict_type": "a section of `key: value` entries",
     "model_type": "a section of `key: value` entries",
 }
+# The trade's words for what a key here holds, which no likeness of spelling would find.
+_OTHER_WORDS = {
+    "diesel": ("generator", "genset", "petrol"),
+    "pv": ("solar", "panels"),
+    "battery": ("storage", "batteries"),
+    "subsidy_fraction": ("grant", "grant_fraction", "subsidy"),
+    "subsidy_per_connection": ("grant_per_connection",),
+    "energy_price": ("tariff", "price"),
+    "to": ("stop", "end"),
+    "from": ("start",),
+}
+_CONVERSIONS = {
+    "depth_of_discharge": ("soc_min", "Give soc_min, which is 1 less the depth of discharge."),
+    "round_trip_efficiency": (
+        "charge_efficiency",
+        "Give its square root as charge_efficiency and discharge_efficiency.",
+    ),
+    "motor_hp": ("motor_kw", "Give motor_kw, at 0.746 kW a horsepower."),
+}
 
 
 def checked(model: type[Model], tree: Any, source: str, *, under: KeyPath = (), whole: Any = None) -> Model:
@@ -42,8 +61,14 @@ def checked(model: type[Model], tree: Any, source: str, *, under: KeyPath = (), 
         key = _key(tree, failure)
         if failure["type"] in _WANTED and any(other[: len(key)] == key for other in found):
             continue
-        message = _message(failure, key, model, whole or model)
-        found.setdefault(key, Mistake(message, (*under, *key), place_of(tree, key, source)))
+        message, place = _message(failure, key, model, whole or model), place_of(tree, key, source)
+        if failure["type"] == "extra_forbidden" and len(key) == 1 and not under:
+            message += _in_full(str(key[0]), whole or model)
+        if place.startswith("--set "):  # which has no indentation
+            message = message.replace("the indentation: it", "the name: it")
+            if failure["type"] in ("float_type", "int_type") and isinstance(failure["input"], list):
+                message += f" To try each, write --set 'sweep.{dotted(key)}={plain(failure['input'])}'."
+        found.setdefault(key, Mistake(message, (*under, *key), place))
     # A misspelt key is also a missing one; say it once.
     offered = {(*key[:-1], name) for key, each in found.items() for name in re.findall(r"mean '(\w+)'", each.message)}
     raise InputError(*(each for key, each in found.items() if key not in offered or "is missing" not in each.message))
@@ -81,6 +106,10 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
     if kind in _WANTED:
         number = kind in ("float_type", "int_type") and isinstance(given, str) and re.search(r"\d", given)
         cure = " Write it with a decimal point, and no quotes, commas or unit." if number else ""
+        if kind == "model_type" and isinstance(given, str) and "." in given and "file" in _fields_at(model, key):
+            cure = f" To name a file, write {{file: {given}}}."
+        elif kind == "dict_type" and isinstance(given, list):
+            cure = " Put each entry under its own name, as `name: {...}`, with no dash."
         return f"needs {_WANTED[kind]}, not {shown}.{cure}"
     return f"{failure['msg']}."
 
@@ -88,12 +117,24 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
 def _unknown(name: str, fields: dict[str, Any], whole: type[BaseModel]) -> str:
     homes = [dotted(key[:-1]) or "the top level" for key, _ in keys_of(whole) if key[-1] == name]
     near = closest(name, fields)
+    if name in _CONVERSIONS and _CONVERSIONS[name][0] in fields:
+        return f"is not a key. {_CONVERSIONS[name][1]}"
+    if meant := next((key for key in fields if name.lower() in _OTHER_WORDS.get(key, ())), None):
+        if not homes:
+            return f"is not a key. Did you mean '{meant}'?"
+        near = meant
     if homes:
         guess = f"Did you mean '{near}'? Otherwise check" if near else "Check"
         return f"is not a key here. {guess} the indentation: it belongs under {' or '.join(homes[:4])}."
     if "." in name:
         return "is not a key here. Dotted names belong in `sweep`, `set` and --set; here, nest the sections."
     return f"is not a key. {suggest(name, fields)}"
+
+
+def _in_full(name: str, whole: type[BaseModel]) -> str:
+    """For `discount_rate` alone in a sweep or --set, where there is nothing to indent."""
+    keys = [dotted(key) for key, _ in keys_of(whole) if key[-1] == name and len(key) > 1]
+    return f" In `sweep`, `set` and --set, write {keys[0]}." if len(keys) == 1 else ""
 
 
 def _sections(annotation: Any, key: KeyPath) -> Iterator[tuple[KeyPath, type[BaseModel]]]:

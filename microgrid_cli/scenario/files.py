@@ -97,12 +97,19 @@ def _include(settings: Settings, path: Path, chain: tuple[Path, ...], named_at: 
 
 def _read(path: Path, named_at: str) -> bytes:
     key = ("extends",) if named_at else ()
+    if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".epw"):
+        cure = "Name it in a scenario, under `site.loads` or `site.solar`; `microgrid init` writes an example."
+        raise InputError(Mistake(f"{path} is data, not a scenario. {cure}", key, named_at))
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        match = closest(path.name, (each.name for each in path.parent.glob("*.y*ml")))
-        cure = f"Did you mean '{path.with_name(match)}'?" if match else "Check the path."
+        # By the stem, since a shared `.yaml` makes any two short names look alike.
+        others = {each.stem: each for each in path.parent.glob("*.y*ml")}
+        match = closest(path.stem, others)
+        cure = f"Did you mean '{others[match]}'?" if match else "Check the path."
+        if "=" in path.name and not named_at:
+            cure = "To change a key, put --set before each KEY=VALUE."
         raise InputError(Mistake(f"there is no file {path}. {cure}", key, named_at)) from None
     except OSError as error:
         raise InputError(Mistake(f"cannot read {path}: {error.strerror}. Name a YAML file.", key, named_at)) from None

@@ -21,6 +21,7 @@ from microgrid_cli.scenario.sweep import MAX_ROWS, sweep_axes
 from microgrid_cli.scenario.tree import Mapping, assign, place_of, plain
 
 MAX_MISTAKES = 50
+_NOT_OF_A_SITE = [name for name in Scenario.model_fields if name != "site" and name not in Site.model_fields]
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +124,8 @@ def _cases(tree: Mapping, source: str, mistakes: list[Mistake]) -> list[_Written
             if not isinstance(entry, Mapping):
                 if str(entry) not in STANDARD_CASES:
                     cure = f"{suggest(str(entry), STANDARD_CASES)} Write your own as {{name: ..., programs: [...]}}."
+                    if "," in str(entry):
+                        cure = f"Put several in brackets: [{entry}]."
                     raise InputError(Mistake(f"'{entry or ''}' is not a standard case. {cure}", at, place))
                 entry = assign(Mapping(), "name", entry, place)
             case = checked(Case, entry, place, under=at, whole=ScenarioFile)
@@ -161,6 +164,13 @@ def _sites(settings: Settings) -> dict[str | None, Mapping]:
     portfolio = settings.tree.get("sites")
     if not isinstance(portfolio, Mapping) or not portfolio:
         return {None: base}
+    for name, site in portfolio.items():
+        for section in (each for each in _NOT_OF_A_SITE if isinstance(site, Mapping) and each in site):
+            message = (
+                "cannot be given for one site. Make each site a scenario that `extends` a shared file, and run both."
+            )
+            settings.mistakes.append(Mistake(message, ("sites", name, section), site.places[section]))
+            portfolio[name] = portfolio[name].without([section])
     again = [change for change in settings.overrides if _section(change) == "site"]  # --set beats a site's own keys
     return {
         name: reduce(lambda tree, change: change.apply(tree), again, assign(base, "site", site, portfolio.places[name]))

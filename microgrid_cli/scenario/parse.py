@@ -19,6 +19,7 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WITH_COMMAS = re.compile(r"-?\d+,\d+|-?\d{1,3}(,\d{3})+(\.\d+)?")
 _ZERO_AFTER_COMMA = re.compile(r"-?(0|[1-9]\d*),0\d+")
+_NO_COLON = re.compile(r" *([\w.]+)(?: *= *|:(?=\S))(.+)")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -34,14 +35,19 @@ def parse(text: str, source: str, folder: Path, mistakes: list[Mistake], *, line
         return builder.document(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        first = error.context_mark.line if error.context_mark else line
         written = "".join(text.split("\n")[line : line + 1])
         cure = "Check the indentation, colons and brackets, and put quotes round text that holds a colon."
         if "\t" in written:
             cure = "Indent with spaces, not tabs."
+        elif written.startswith("```"):
+            cure = "Remove the lines of backticks."
+        elif "simple key" in str(error.context) and (slip := _NO_COLON.match(text.split("\n")[first])):
+            line, cure = first, f"Write `{slip[1]}: {slip[2].strip()}`, with a colon and a space."
         elif "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
             cure = "Put a Windows path in single quotes, or write it with /."
-        elif error.context_mark and error.context_mark.line != line and lines:
-            cure += f" The entry starts on line {error.context_mark.line + 1}."
+        elif first != line and lines:
+            cure += f" The entry starts on line {first + 1}."
         raise InputError(Mistake(f"is not valid YAML ({error.problem}). {cure}", (), builder.place(line))) from None
 
 

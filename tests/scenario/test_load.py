@@ -130,6 +130,25 @@ def test_anchors_and_merge_keys(load):
         ("technologies: {inverter: {capex_per_kw: 5}}", r"lifetime_years: is missing"),
         ("economics: {interest_rate: 0.1, inflation_rate: 0.1}", r"beside discount_rate"),
         ("site: {timezone: Kampala}", r"Africa/Kampala"),
+        ("site: {timezone: Uganda}", r"mean 'Africa/Kampala'"),
+        ("site: {timezone: Africa/Tanzania}", r"mean 'Africa/Dar_es_Salaam'"),
+        ("site: {timezone: Congo}", r"several: Africa/Kinshasa, Africa/Lubumbashi, Africa/Brazzaville"),
+        ("site: {timezone: EAT}", r"mean 'Africa/Nairobi'"),
+        ("site: {timezone: UTC+3}", r"mean 'Etc/GMT-3'"),
+        ("site: {timezone: utc}", r"mean 'UTC'"),
+        ("site: {timezone: Africa/Kmpala}", r"mean 'Africa/Kampala'"),
+        ("technologies: {generator: {}}", r"Did you mean 'diesel'"),
+        ("technologies: {solar: {}}", r"Did you mean 'pv'"),
+        ("tariffs: {grant: 0.4}", r"Did you mean 'subsidy_fraction'"),
+        ("technologies: {battery: {depth_of_discharge: 0.6}}", r"Give soc_min"),
+        ("site: {loads: {mills: mills.csv}}", r"write \{file: mills.csv\}"),
+        ("sites: [{name: a}]", r"under its own name"),
+        ("sites:\n  a:\n    tariffs: {energy_price: 1}", r"^[^\n]*:4: sites.a.tariffs: [^\n]*`extends`[^\n]*$"),
+        ("sweep: {discount_rate: [0.1]}", r"write economics.discount_rate"),
+        ("cases: HS, US-G", r"in brackets: \[HS, US-G\]"),
+        ("economics:\n  currency: USD\n  project_years = 9\nname: a", r":4: .*Write `project_years: 9`"),
+        ("economics:\n  currency: USD\n  project_years:9\nname: a", r":4: .*Write `project_years: 9`"),
+        ("```", r"backticks"),
         ("site: {solar: null}", r"technologies.pv: needs site.solar"),
         ("economics.discount_rate: 0.1", r"nest the sections"),
         ("version: 2", r":2: version: .*upgrade"),
@@ -193,7 +212,13 @@ def test_every_mistake_is_reported_at_once_in_order(load):
 
 @pytest.mark.parametrize(
     ("flag", "says"),
-    [("economics.discont_rate=0.1", "'discount_rate'"), ("economics.discount_rate", "KEY=VALUE"), ("name=[", "YAML")],
+    [
+        ("economics.discont_rate=0.1", "'discount_rate'"),
+        ("economics.discount_rate", "KEY=VALUE"),
+        ("name=[", "YAML"),
+        ("discount_rate=0.1", "write economics.discount_rate."),
+        ("economics.discount_rate=[0.1,0.2]", "--set 'sweep.economics.discount_rate=[0.1, 0.2]'"),
+    ],
 )
 def test_a_mistake_in_a_flag_names_the_flag(load, flag, says):
     message = refusal(load, "", flag)
@@ -206,3 +231,13 @@ def test_presets_that_extend_each_other_or_are_missing(load, tmp_path):
     assert "site.yaml -> base.yaml -> site.yaml" in refusal(load)
     (tmp_path / "presets/base.yaml").rename(tmp_path / "presets/bases.yaml")
     assert re.search(r"site.yaml:1: extends: there is no file .*Did you mean .*bases.yaml", refusal(load))
+
+
+@pytest.mark.parametrize(
+    ("name", "says"),
+    [("site", "mean '.*site.yaml'"), ("base.yaml", "Check the path"), ("a.b=1", "put --set"), ("load.csv", "is data")],
+)
+def test_something_else_in_place_of_a_scenario(load, tmp_path, name, says):
+    load()
+    with pytest.raises(InputError, match=says):
+        load_scenario(tmp_path / name)
