@@ -51,7 +51,7 @@ FIGURES = (
         "saving_vs_hs_fraction",
         "fraction",
         "How far `annual_cost` is below that of HS at the same site and sweep point. Without a case named HS, the "
-        "first that is optimised with no program and no load lost stands in.",
+        "first that is optimised with no program and no load lost stands in. Empty where the two differ in demand.",
         True,
     ),
     Column("lcoe_over_reference", "ratio", "`lcoe` over `tariffs.reference_price`.", True),

@@ -1,5 +1,6 @@
 """The comparison: stored results, with what follows from them without solving."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -9,8 +10,11 @@ from typing import Any
 from microgrid_cli.cases.result import Result
 from microgrid_cli.report.appraisal import Appraisal, appraise
 from microgrid_cli.report.columns import swept_column
+from microgrid_cli.report.numbers import counted
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
+
+SHORT_DAYS = 330  # fewer may miss the darkest month
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,8 @@ def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, Appr
             cells |= {"engine": result.engine, "currency": scenario.economics.currency, **result.figures}
             appraisal = appraise(each, result) if result.status == "ok" else Appraisal()
             cells |= appraisal.figures
+            if result.status == "ok" and (days := each.series.hours // 24) < SHORT_DAYS:
+                result.notes.append(f"Yearly figures are scaled from {counted(days, 'day')}. Seasons may differ.")
             cells["note"] = " ".join([*result.notes, *appraisal.notes]) or None
             if result.status == "ok" and baseline and baseline.row.scenario.economics.currency == cells["currency"]:
                 cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
@@ -57,5 +63,8 @@ def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, Appr
 
 
 def _saving(result: Result, baseline: Result) -> float | None:
+    """None where a case has loads of its own, since a smaller village is no saving."""
+    if not math.isclose(*(float(each.figures.get("demand_kwh") or 0) for each in (result, baseline)), rel_tol=1e-6):
+        return None
     cost, before = result.figures["annual_cost"], baseline.figures.get("annual_cost")
     return 1 - float(cost or 0) / float(before) if before else None

@@ -1,7 +1,7 @@
 """The comparison in brief, for people: the columns that decide a choice, rounded, and what to know about them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,7 +48,7 @@ _FIGURES = (
     ("annual_cost", "Cost", "{}/yr", 3, 2, True),
     ("lcoe", "LCOE", "/kWh", 3, 0, True),
     ("net_present_cost", "NPC", "{}", 3, 0, True),
-    ("tariff_after_subsidy", "Tariff", "/kWh", 3, 2, True),
+    ("tariff_after_subsidy", "Net", "/kWh", 3, 2, True),
     ("lcoe_over_reference", "LCOE", "/ref.", 2, 6, True),
     ("saving_vs_hs_fraction", "Saved", "%", 0, 4, False),
     ("curtailed_fraction", "Cut", "%", 0, 3, False),
@@ -64,6 +64,14 @@ _FIGURES = (
     ("expenditure_only_bcr_median", "BCR", "cash", 3, 2, True),
     ("co2_avoided_kg_median", "CO2", "kg/yr", 2, 5, True),
 )
+_RETURNS = (
+    ("mean_tariff", "Tariff", "/kWh", 3, 2, True),
+    ("break_even_tariff", "Break-even", "/kWh", 3, 1, True),
+    ("monthly_bill", "Bill", "{}/month", 3, 3, True),
+    ("npv", "NPV", "{}", 3, 0, True),
+    ("irr", "IRR", "%", 0, 0, True),
+    ("payback_years", "Payback", "years", 3, 1, True),
+)
 _LEGEND = {
     "saving_vs_hs_fraction": "Saved: yearly cost against HS.",
     "curtailed_fraction": "Cut: demand given up under a program.",
@@ -72,7 +80,7 @@ _LEGEND = {
     "target_miss_probability": "Misses: draws that miss the reliability target.",
     "equivalent_share": "Worth: the share of all load that would have to wait for the same LCOE.",
     "lcoe_over_reference": "LCOE/ref.: times the reference price.",
-    "tariff_after_subsidy": "Tariff: after subsidy.",
+    "tariff_after_subsidy": "Net: the cost of a kWh after subsidy.",
     "bcr_median": "BCR: benefits over costs. Each figure is that of the median home.",
     "bcr_above_1_fraction": "Pays: homes with a BCR of 1 or more.",
     "fixed_lamp_bcr_median": "Fixed: if all used their lamps alike.",
@@ -82,10 +90,19 @@ _LEGEND = {
 
 
 def figure_columns(comparison: Comparison) -> list[Shown]:
+    return _columns(comparison, _FIGURES)
+
+
+def return_columns(comparison: Comparison) -> list[Shown]:
+    """None unless the scenario sets a tariff."""
+    return _columns(comparison, _RETURNS) if any(row.get("npv") is not None for row in comparison.rows) else []
+
+
+def _columns(comparison: Comparison, specs: Sequence[tuple[str, str, str, int, int, bool]]) -> list[Shown]:
     currencies = {row["currency"] for row in comparison.rows}
     currency = next(iter(currencies)) if len(currencies) == 1 else ""
     shown = []
-    for column, head, unit, digits, rank, even_zero in _FIGURES:
+    for column, head, unit, digits, rank, even_zero in specs:
         values = [value for row in comparison.rows if (value := row.get(column)) is not None]
         is_main = column in ("lcoe", "bcr_median") and column in comparison.columns
         if is_main or (values and (even_zero or any(abs(each) > 1e-9 for each in values))):
@@ -137,7 +154,7 @@ def remarks(comparison: Comparison) -> list[str]:
 
 
 def markdown_chunks(comparison: Comparison) -> Iterator[bytes]:
-    labels, figures = label_columns(comparison), figure_columns(comparison)
+    labels, figures = label_columns(comparison), figure_columns(comparison) + return_columns(comparison)
     if not comparison.ok:
         labels.append(Shown("status", "Status", "", str))
     shown = [*labels, *figures]

@@ -49,18 +49,37 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     left_out = len(rows) - 2 * END_ROWS if len(rows) > MAX_ROWS else 0
     rows = rows[:END_ROWS] + rows[-END_ROWS:] if left_out else rows
     labels, keys = _labels(label_columns, rows)
+    yield Text(printable(title), "bold")
+    shown, dropped = list[Shown](), list[str]()
+    for at, wanted in enumerate(filter(None, (summary.figure_columns(comparison), summary.return_columns(comparison)))):
+        figures = _fitting(labels, wanted, rows, width)
+        yield from [Text()] * at
+        yield from _table(labels, figures, rows, left_out, width)
+        shown += [each.shown for each in figures]
+        dropped += [each.column for each in wanted if each not in shown and each.column != "capital_cost"]
+    key = " ".join([*keys, summary.legend(shown)]).strip()
+    if dropped:
+        key += f" No room for {', '.join(dropped)}: see comparison.csv."
+    for paragraph in filter(None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))):
+        yield Text()
+        yield from map(Text, textwrap.wrap(printable(paragraph), width, break_on_hyphens=False, break_long_words=False))
+
+
+def _fitting(labels: list[_Column], wanted: list[Shown], rows: Sequence[Record], width: int) -> list[_Column]:
     figures = [
-        _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False)
-        for each in summary.figure_columns(comparison)
+        _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False) for each in wanted
     ]
-    dropped = []
     while _width([*labels, *figures], 1) > width and (least := max(figures, key=lambda c: c.shown.rank)).shown.rank:
         figures.remove(least)
-        dropped.append(least.shown.column)
+    return figures
+
+
+def _table(
+    labels: list[_Column], figures: list[_Column], rows: Sequence[Record], left_out: int, width: int
+) -> Iterator[Text]:
     columns = [*labels, *figures]
     gap = 2 if _width(columns, 2) <= width else 1
     lines = [(" " * gap).join(cells).rstrip() for cells in zip(*(each.padded() for each in columns), strict=True)]
-    yield Text(printable(title), "bold")
     yield from (Text(line, "bold") for line in lines[:2])
     yield Text("-" * _width(columns, gap), "dim")
     for index, (row, line) in enumerate(zip(rows, lines[2:], strict=True)):
@@ -69,12 +88,6 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         if row["status"] != "ok":
             line = set_cell_size(line, _width(labels, gap) + gap) + row["status"]
         yield Text(line, _STYLES.get(row["status"], ""))
-    key = " ".join([*keys, summary.legend([each.shown for each in figures])]).strip()
-    if narrow := [name for name in dropped if name != "capital_cost"]:
-        key += f" No room for {', '.join(narrow)}: see comparison.csv."
-    for paragraph in filter(None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))):
-        yield Text()
-        yield from map(Text, textwrap.wrap(printable(paragraph), width, break_on_hyphens=False, break_long_words=False))
 
 
 def _medians(comparison: Comparison, labels: list[str]) -> list[dict[str, Any]]:
@@ -83,10 +96,13 @@ def _medians(comparison: Comparison, labels: list[str]) -> list[dict[str, Any]]:
     for row in comparison.rows:
         groups.setdefault(repr([row[name] for name in labels]), []).append(row)
     medians, figures = [], [each.column for each in summary.figure_columns(comparison)]
+    returns = [each.column for each in summary.return_columns(comparison)]
     for rows in groups.values():
-        values = {name: [row[name] for row in rows if row.get(name) is not None] for name in figures}
-        first = next((row for row in rows if row["status"] == "ok"), rows[0])
-        medians.append(first | {name: median(each) for name, each in values.items() if each})
+        solved = [row for row in rows if row["status"] == "ok"] or rows
+        values = {name: [row[name] for row in solved if row[name] is not None] for name in (*figures, *returns)}
+        # Sites that never pay back have no figure, and the median of the rest would flatter.
+        values |= {name: [] for name in returns if len(values[name]) < len(solved)}
+        medians.append(solved[0] | {name: median(each) if each else None for name, each in values.items()})
     return medians
 
 

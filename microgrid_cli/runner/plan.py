@@ -118,4 +118,6 @@ def _unknown_cases(studies: Sequence[Study], cases: Sequence[str]) -> Iterator[M
     known = dict.fromkeys(row.case.name for study in studies for row in study.rows) if cases else {}
     for name in cases:
         if name not in known:
-            yield Mistake(f"'{name}' is not among the scenario's cases. {suggest(name, known)}", place="--case")
+            is_list = all(each.strip() in known for each in name.split(","))
+            cure = "Give --case once for each." if is_list else suggest(name, known)
+            yield Mistake(f"'{name}' is not among the scenario's cases. {cure}", place="--case")

@@ -1,5 +1,5 @@
 from microgrid_cli import load_scenario
-from tests.runs import cli, write_site
+from tests.runs import cli, run, write_site
 from tests.systems import BATTERY, DIESEL, INVERTER, PV
 
 
@@ -44,3 +44,21 @@ def test_a_long_portfolio_shows_the_median_site(tmp_path):
     lines = shown(write_site(tmp_path, cases=["HS"], sites=sites, sweep=sweep)).splitlines()
     assert "the median over 3 sites" in lines[0]
     assert [line.split()[:4] for line in lines[4:25:20]] == [["HS", "1", "8.00", "24.0"], ["HS", "21", "8.00", "24.0"]]
+
+
+def test_a_tariff_adds_a_table_of_returns_and_a_short_period_is_said(tmp_path):
+    """876 a year on 3,200, and a battery for 1,200 in year 5, which leaves 20 to pay back."""
+    text = shown(write_site(tmp_path, cases=["HS"], tariffs={"energy_price": 0.1}))
+    heads, _, _, row = (line.split() for line in text.split("\n\n")[1].splitlines())
+    assert heads == ["Case", "Tariff", "Break-even", "NPV", "IRR", "Payback"]
+    assert (row[1], row[2], row[-1]) == ("0.100", "0.0502", f"{5 + 20 / 876:.2f}")
+    assert "scaled from 1 day." in text
+
+
+def test_a_case_with_less_demand_shows_no_saving(tmp_path):
+    cases = ["HS", {"name": "half", "set": {"site.loads.homes.annual_kwh": 4380}}]
+    assert [row["saving_vs_hs_fraction"] for row in run(write_site(tmp_path, cases=cases)).rows] == [0, None]
+
+
+def test_cases_joined_by_a_comma_are_told_to_repeat_the_flag(tmp_path):
+    assert "--case once for each" in run(write_site(tmp_path), "--case", "HS,load-shedding").err
