@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.model.solution import SolveError
+from microgrid_cli.model.solution import TOLERANCE, SolveError
 from microgrid_cli.programs.base import Context, Figures, Outcome
 from microgrid_cli.scenario.programs import DEFAULT_ELASTICITY
 from microgrid_cli.series.types import Floats
@@ -33,15 +33,19 @@ def elasticities(context: Context) -> Floats:
 
 
 def welfare(
-    context: Context, outcome: Outcome, tariff: float | None, paid: float, pain_kwh: float, gap: float
+    context: Context, outcome: Outcome, tariff: float | None, paid: float, cut_kwh: float, pain_kwh: float, gap: float
 ) -> Figures:
-    """The game's figures. `pain_kwh` is a year's discomfort over p0, and `gap` what households gain by deviating."""
+    """The game's figures, for a year in which households give up `cut_kwh`.
+
+    `pain_kwh` is their discomfort over p0, and `gap` what they gain by deviating.
+    """
     if not gap <= MAX_EQUILIBRIUM_GAP:
         raise SolveError(f"The game's answer is not an equilibrium: households could gain {gap:.2g} of their bill.")
     figures: Figures = {"game_tariff": tariff, "discomfort": None, "welfare_change": None, "equilibrium_gap": gap}
     if (price := context.baseline_lcoe()) is not None and tariff is not None:
         figures["discomfort"] = price * pain_kwh
-        if not outcome.unserved_kwh:  # the model puts no price on a blackout
-            before = price * context.demand.total_kwh * context.demand.series.per_year
-            figures["welfare_change"] = before - (tariff * outcome.served_kwh - paid + price * pain_kwh)
+        demand_kwh = context.demand.total_kwh * context.demand.series.per_year
+        # The model puts no price on a blackout, or on what another program cuts: each would pass for a saving.
+        if not outcome.unserved_kwh and demand_kwh - outcome.served_kwh - cut_kwh <= TOLERANCE * demand_kwh:
+            figures["welfare_change"] = price * demand_kwh - (tariff * outcome.served_kwh - paid + price * pain_kwh)
     return figures

@@ -66,8 +66,8 @@ class Quota(Reshaping):
 
     def account(self, response: Response, outcome: Outcome) -> Account:
         tariff = outcome.system_cost / outcome.served_kwh if outcome.served_kwh else None
-        pain_kwh = float(self.pain_kwh(self.kept).sum()) * self.per_year
+        cut_kwh, pain_kwh = self.quota_kwh * self.per_year, float(self.pain_kwh(self.kept).sum()) * self.per_year
         used = self.kept[self.demand_kwh > 0]
         uniform = self.quota_kwh and len(self.loads_kw) == len(self.demand.loads_kw) and np.ptp(used) < 1e-12
-        figures = welfare(self.context, outcome, tariff, 0, pain_kwh, self.gap(self.kept))
+        figures = welfare(self.context, outcome, tariff, 0, cut_kwh, pain_kwh, self.gap(self.kept))
         return Account(figures=figures, notes=[UNIFORM_NOTE] if uniform else [])

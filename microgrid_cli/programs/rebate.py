@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from microgrid_cli.model.problem import Response, Terms
-from microgrid_cli.model.solution import InfeasibleError
+from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
 from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
-from microgrid_cli.programs.households import discomfort, elasticities, welfare
+from microgrid_cli.programs.households import MAX_EQUILIBRIUM_GAP, discomfort, elasticities, welfare
 from microgrid_cli.series.types import Floats
 
 
@@ -89,7 +89,8 @@ class Rebate(Flexible, Curtailing):
         cut_kw = np.array(list(response.curtailed_kw.values()))
         kept = 1 - ratio(cut_kw, self.demand_kw)
         value = self.base_price * kept ** (1 / self.elasticity)
-        demand_kwh = self.demand.total_kwh * self.per_year
+        # Total demand, less what other programs cut: nobody pays for that.
+        demand_kwh = outcome.served_kwh + outcome.unserved_kwh + float(cut_kw.sum()) * self.per_year
         tariff = (outcome.system_cost + float((cut_kw * value).sum()) * self.per_year) / demand_kwh
         rebates = np.where(cut_kw > 0, np.maximum(value - tariff, 0), 0)
         return kept, tariff, rebates, float((cut_kw * rebates).sum()) * self.per_year
@@ -102,7 +103,14 @@ class Rebate(Flexible, Curtailing):
         pain_kwh = float((self.demand_kw * discomfort(kept, self.elasticity)).sum()) * self.per_year
         price = self.base_price or 1.0  # a system that costs nothing leaves nothing to play for
         gap = self.gap(kept, (tariff + rebates) / price) if self.base_price else 0
-        figures = welfare(self.context, outcome, tariff, paid, pain_kwh, gap) | {"rebates_paid": paid}
+        if gap > MAX_EQUILIBRIUM_GAP and tariff > price * (1 + TOLERANCE):
+            raise SolveError(
+                f"With this case's other programs the tariff is {tariff:.6g}, above the LCOE of HS ({price:.6g}). "
+                "Households would then cut their use unpaid, which the rebate contract does not model. "
+                "Use the quota contract, or put the programs in separate cases."
+            )
+        cut_kwh = float((self.demand_kw * (1 - kept)).sum()) * self.per_year
+        figures = welfare(self.context, outcome, tariff, paid, cut_kwh, pain_kwh, gap) | {"rebates_paid": paid}
         rise = float((self.demand_kw * ((tariff / price or 1) ** self.elasticity - 1)).sum()) / self.demand.total_kwh
         notes = [
             "The rebate game assumes that a lower tariff does not raise use. "

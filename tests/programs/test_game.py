@@ -109,3 +109,38 @@ def test_no_rebate_schedule_found_by_brute_force_does_better():
     fine = figures(load, solar, settings | {"demand_response.game.rebate_pieces": 200}, programs=["game"])
     assert tariff.min() * (1 - 1e-4) < fine["lcoe"] <= tariff.min() * (1 + 1e-6)
     assert figures(load, solar, settings, programs=["game"])["lcoe"] == approx(tariff.min(), rel=2e-3)
+
+
+def beside_a_daily_limit(mills, settings):
+    """Homes play the game, and the limit halves the mills. A kWh a day costs 100 a year at noon, and 500 at night."""
+    settings = settings | {
+        "technologies.battery.capex_per_kwh": 2000,
+        "demand_response.loads": ["homes"],
+        "demand_response.hourly_reduction": 0.1,
+        "demand_response.game.elasticity": -1,
+        "demand_response.targeted_curtailment": {"loads": ["mills"], "multiple": 0.5, "floor_kwh": 0},
+    }
+    loads = {"homes": at([12], 3.0) + at([20]), "mills": mills}
+    return attempt(loads, at([12]), settings, programs=["game", "targeted-curtailment"])
+
+
+def test_the_rebate_tariff_is_not_spread_over_what_another_program_cuts():
+    # HS costs 300 for each daily kWh. Homes give up 0.1 kWh at night, valued at 300 / 0.9, and 5 kWh share the cost.
+    found = beside_a_daily_limit(at([20], 2.0), REBATE).figures
+    tariff = (100 * 3 + 500 * 1.9 + 0.1 * 300 / 0.9) / (5 * 365)
+    assert (found["game_tariff"], found["lcoe"]) == approx((tariff, tariff), rel=1e-5)
+    assert found["annual_cost"] == approx(tariff * 4.9 * 365, rel=1e-5)
+
+
+@pytest.mark.parametrize("contract", ["quota", "rebate"])
+def test_what_another_program_cuts_is_no_gain_in_welfare(contract):
+    result = beside_a_daily_limit(at([20], 2.0), {"demand_response.game.contract": contract})
+    assert result.figures["discomfort"] > 0
+    assert result.figures["welfare_change"] is None
+
+
+def test_a_rebate_tariff_above_that_of_hs_is_refused_with_the_reason():
+    # Cutting cheap noon load raises the cost of a daily kWh from 1200 / 8 to 1000 / 6.
+    result = beside_a_daily_limit(at([12], 4.0), REBATE | {"demand_response.annual_reduction": 0})
+    assert result.status == "failed"
+    assert f"{1000 / 6 / 365:.6g}, above the LCOE of HS ({1200 / 8 / 365:.6g})" in result.message
