@@ -4,6 +4,7 @@ A household that keeps the share x values its last kWh at q = p0 x^(1/eps), so t
 up to. Cost recovery then gives the tariff p = (system cost + sum L (1 - x) q) / total demand, which is minimised.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,8 @@ from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
 from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
 from microgrid_cli.programs.households import MAX_EQUILIBRIUM_GAP, discomfort, elasticities, welfare
 from microgrid_cli.series.types import Floats
+
+TARIFF_ERROR = 0.002  # the share by which the linear pieces may raise the tariff
 
 
 class Rebate(Flexible, Curtailing):
@@ -28,12 +31,21 @@ class Rebate(Flexible, Curtailing):
         self.budget_kwh = self.settings.annual_reduction * self.demand.total_kwh
 
     def breakpoints(self, elasticity: float) -> Floats:
-        """Shares given up, from 0, spaced so that the marginal cost rises by one factor on each piece."""
+        """Shares given up, from 0, spaced so that each piece can add as little to the tariff as any other.
+
+        A piece misprices a kWh by up to an eighth of its width times the rise in marginal cost along it. Load that is
+        cut so deep costs at least that marginal cost, so the tariff is off by up to width x rise in log / 8.
+        """
+
+        def log_marginal(cut: Floats) -> Floats:
+            return np.log1p(-cut) / elasticity + np.log1p(-cut / (1 - cut) / elasticity)
+
         cut = np.linspace(0, min(self.settings.hourly_reduction, 1 - 1e-6), 2001)
-        log_marginal = np.log1p(-cut) / elasticity + np.log1p(-cut / (1 - cut) / elasticity)
         # No kWh is worth more than a system sized for that hour alone, which is some thousands of times the tariff.
-        highest = min(log_marginal[-1], np.log(max(self.hours, 1000)))
-        return np.interp(np.linspace(0, highest, self.settings.game.rebate_pieces + 1), log_marginal, cut)
+        cut = np.linspace(0, np.interp(np.log(max(self.hours, 1000)), log_marginal(cut), cut), 2001)
+        length = np.concatenate(([0], np.cumsum(np.sqrt(np.diff(cut) * np.diff(log_marginal(cut))))))
+        pieces = max(self.settings.game.rebate_pieces, math.ceil(length[-1] / math.sqrt(8 * TARIFF_ERROR)))
+        return np.interp(np.linspace(0, length[-1], pieces + 1), length, cut)
 
     def formulate(self, unit_kw: float) -> Terms:
         import cvxpy as cp

@@ -144,3 +144,15 @@ def test_a_rebate_tariff_above_that_of_hs_is_refused_with_the_reason():
     result = beside_a_daily_limit(at([12], 4.0), REBATE | {"demand_response.annual_reduction": 0})
     assert result.status == "failed"
     assert f"{1000 / 6 / 365:.6g}, above the LCOE of HS ({1200 / 8 / 365:.6g})" in result.message
+
+
+@pytest.mark.parametrize("noon_kw", [1.0, 2.0, 3.0, 10.0])
+def test_the_rebate_tariff_is_near_the_least_when_any_share_may_be_cut(noon_kw):
+    # A daily kWh costs 100 at noon and 2100 at night. At eps = -1, rebates cost p0 / x^2 at the margin.
+    settings = {"demand_response": {"annual_reduction": 1, "hourly_reduction": 1}} | REBATE
+    settings |= {"demand_response.game.elasticity": -1, "technologies.battery.capex_per_kwh": 10_000}
+    price = (100 * noon_kw + 2100) / (noon_kw + 1)
+    kept = (price / 2100) ** 0.5
+    least = (100 * noon_kw + 2100 * kept + price * (1 - kept) / kept) / (noon_kw + 1) / 365
+    found = figures(at([12], noon_kw) + at([20]), at([12]), settings, programs=["game"])
+    assert least * (1 - 1e-6) <= found["lcoe"] <= least * 1.002
