@@ -14,7 +14,7 @@ from microgrid_cli.model.draws import drawn_series, life_years, lifelong
 from microgrid_cli.model.problem import Response
 from microgrid_cli.model.solution import Solution, SolveError
 from microgrid_cli.model.supply import supply_problem
-from microgrid_cli.programs.base import Curtailing, Moving, Outcome, Program, Reshaping
+from microgrid_cli.programs.base import Curtailing, Moving, Outcome, Program, Reshaping, outcome_for
 from microgrid_cli.programs.pcdp import DynamicPrice
 from microgrid_cli.programs.priority_shifting import PriorityShifting
 from microgrid_cli.scenario.cases import Case
@@ -133,7 +133,10 @@ class Controller:
         if paying := {name: each for name, each in self.programs.items() if each.PAYS}:
             responses = self.responses if set(paying) <= set(self.responses) else self.design(sizes).responses
             outcome = Outcome(costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh))
-            paid = sum(each.payment(responses[name], outcome) for name, each in paying.items())
+            paid = sum(
+                each.payment(responses[name], outcome_for(name, paying, responses, outcome))
+                for name, each in paying.items()
+            )
             ledger["programs"] = running_flows(paid, self.scenario.economics.project_years)
         return ledger
 

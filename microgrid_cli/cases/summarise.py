@@ -12,7 +12,7 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.economics.cashflow import running_flows
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
-from microgrid_cli.programs.base import Account, Figures, Outcome, Program
+from microgrid_cli.programs.base import Account, Figures, Outcome, Program, outcome_for
 from microgrid_cli.scenario.cases import Case
 from microgrid_cli.scenario.schema import Scenario
 from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
@@ -32,7 +32,10 @@ def summarise(
     solution, energy = design.solution, metrics.energy_figures(design)
     ledger = costs.system_ledger(scenario, solution.sizes, design.usage)
     outcome = Outcome(costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"])
-    accounts = {name: program.account(design.responses[name], outcome) for name, program in programs.items()}
+    accounts = {
+        name: program.account(design.responses[name], outcome_for(name, programs, design.responses, outcome))
+        for name, program in programs.items()
+    }
     if accounts:
         paid = sum(account.payment for account in accounts.values())
         ledger["programs"] = running_flows(paid, scenario.economics.project_years)

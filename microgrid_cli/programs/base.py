@@ -3,7 +3,7 @@
 import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +32,7 @@ class Context:
 class Outcome:
     """The sized system, for a year."""
 
-    system_cost: float  # without any program's payments
+    system_cost: float  # without any program's payments; for the game, see `outcome_for`
     served_kwh: float
     unserved_kwh: float
 
@@ -120,6 +120,14 @@ class Moving(Flexible):
     @abstractmethod
     def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
         """From what each of `movable` drew."""
+
+
+def outcome_for(name: str, programs: dict[str, Program], responses: dict[str, Response], outcome: Outcome) -> Outcome:
+    """The game's tariff must also recover what the other programs pay out."""
+    if name != "game":
+        return outcome
+    paid = sum(each.payment(responses[key], outcome) for key, each in programs.items() if each.PAYS and key != name)
+    return replace(outcome, system_cost=outcome.system_cost + paid)
 
 
 def build_program(name: str, context: Context) -> Program:

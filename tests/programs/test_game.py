@@ -156,3 +156,14 @@ def test_the_rebate_tariff_is_near_the_least_when_any_share_may_be_cut(noon_kw):
     least = (100 * noon_kw + 2100 * kept + price * (1 - kept) / kept) / (noon_kw + 1) / 365
     found = figures(at([12], noon_kw) + at([20]), at([12]), settings, programs=["game"])
     assert least * (1 - 1e-6) <= found["lcoe"] <= least * 1.002
+
+
+@pytest.mark.parametrize("contract", ["quota", "rebate"])
+def test_the_tariff_recovers_another_programs_incentives(contract):
+    # The mills give up 5% of 2 kW in one peak hour, at half the reference price.
+    settings = {"loads": ["homes"], "game": {"contract": contract}, "edrp": {"loads": ["mills"]}}
+    settings = {"demand_response": settings, "tariffs.reference_price": 0.02}
+    loads = {"homes": at([12], 3.0) + at([20]), "mills": at([20], 2.0)}
+    found = figures(loads, at([12]), settings | {"technologies.battery.capex_per_kwh": 2000}, programs=["game", "edrp"])
+    paid = found["pv_cost"] + found["battery_cost"] + found.get("rebates_paid", 0) + 0.1 * 0.01 * 365
+    assert found["game_tariff"] * found["served_kwh"] == approx(paid)
