@@ -1,4 +1,4 @@
-"""What the runner costs and saves: python benchmarks/batch.py [SCENARIO] [--only jobs,rerun,memory,overhead]
+"""What the runner costs and saves: python benchmarks/batch.py [SCENARIO] [--only jobs,rerun,memory,overhead,programs]
 
 Every figure is of the whole command, in fresh processes. The scenario needs a battery, and defaults to the synthetic
 Gombe year. Memory is the peak of all the run's processes together. Wall times mean little on a busy machine.
@@ -17,6 +17,7 @@ from pathlib import Path
 
 import psutil
 
+SCENARIOS = Path(__file__).parents[1] / "scenarios"
 COMMAND = [sys.executable, "-c", "from microgrid_cli.cli.main import main; main()", "run"]
 
 
@@ -83,10 +84,23 @@ def overhead(scenario: Path, folder: Path) -> None:
     print(f"  a further row: {all_ms:.2f} ms of CPU, of which {main_ms:.2f} ms to plan, hash, store and write")
 
 
+def programs(_: Path, folder: Path) -> None:
+    """The heaviest problems, each on a synthetic year."""
+    diesel = "{capex_per_kw: 500, lifetime_years: 15, fuel_price: 1.2, fuel_l_per_kwh: 0.3, unit_kw: 250}"
+    units = ["pv.unit_kw=50", "wind.unit_kw=250", "battery.unit_kwh=200", f"diesel={diesel}"]
+    studies = {
+        "The rebate game, after HS": ("gombe", "cases=[US-G]", "demand_response.game.contract=rebate"),
+        "PCDP with wind": ("marsabit", "sweep=null", "cases=[{name: PCDP, programs: [pcdp], allow_unserved: true}]"),
+        "Whole units of four": ("marsabit", "sweep=null", "cases=[HS]", *(f"technologies.{each}" for each in units)),
+    }
+    for at, (name, (study, *keys)) in enumerate(studies.items()):
+        print(f"{name}: {measure(SCENARIOS / f'{study}.yaml', folder / str(at), *(f'--set={key}' for key in keys))}")
+
+
 def main() -> None:
-    parts = {each.__name__: each for each in (jobs, rerun, memory, overhead)}
+    parts = {each.__name__: each for each in (jobs, rerun, memory, overhead, programs)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenario", nargs="?", type=Path, default=Path(__file__).parents[1] / "scenarios/gombe.yaml")
+    parser.add_argument("scenario", nargs="?", type=Path, default=SCENARIOS / "gombe.yaml")
     parser.add_argument("--only", default=",".join(parts))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -66,7 +66,7 @@ def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
     written = scenario["written"].get("cases")
     own = (each for each in (written if isinstance(written, list) else ()) if isinstance(each, dict))
     changes = next((each.get("set") for each in own if str(each.get("name")) == case["name"]), None) or {}
-    said = [f"{key} = {_value(key, value)}" for key, value in changes.items()]
+    said = [f"{key} = {_value(key, value)}" for key, value in _flat(changes)]
     return f"{text}." + (f" With {shortened(listed(said), 400)}." if said else "")
 
 
@@ -76,7 +76,7 @@ def _flat(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     elif isinstance(tree, dict):
         for name, value in tree.items():
             yield from _flat(value, f"{key}.{name}" if key else name)
-    elif tree is not None:
+    else:
         yield key, tree
 
 
@@ -84,7 +84,7 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     """The file's own values. `resolved` is of the first row, so it gives only the defaults."""
     resolved, cases = scenario["resolved"], scenario.get("cases", ())
     written = {name: value for name, value in scenario["written"].items() if name in resolved}
-    values = {key: _value(key, value) for key, value in _flat(written)}
+    values = {key: _value(key, value) for key, value in _flat(written) if value is not None}
     used = [f"demand_response.{key}" for case in cases for name in case["programs"] for key in PROGRAMS.get(name, ())]
     used += ["reliability"] * any(case["allow_unserved"] for case in cases)
     used += ["guide"] * any(case["sizing"] == "guide" for case in cases)

@@ -106,7 +106,7 @@ def spread_table(outline: Outline) -> Table | None:
     lines = []
     for case, rows in list(outline.portfolio.items())[:MAX_ROWS]:
         solved = [row for row in rows if row["lcoe"] is not None]
-        line: dict[str, Any] = {"case": case, "sites": f"{len(solved)} of {len(rows)}", "currency": outline.currency}
+        line: dict[str, Any] = {"case": case, "sites": f"{len(solved)}/{len(rows)}", "currency": outline.currency}
         if solved:
             costs = np.quantile([row["lcoe"] for row in solved], [0.1, 0.5, 0.9]).tolist()
             shares = {name: float(np.median([row[name] for row in solved])) for name, _, unit in _SPREAD if unit == "%"}

@@ -7,8 +7,9 @@ import datetime as dt
 import os
 import re
 import zoneinfo
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
@@ -26,11 +27,23 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _null_is_absent(cls, given: Any) -> Any:
+    def _as_meant(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
         # A misspelt key stays, so that `batery: null` is refused rather than ignored.
-        if isinstance(given, dict):
-            return {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
-        return given
+        kept = {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
+        for name in _whole_keys(cls):  # a script or a spreadsheet writes 20 as 20.0
+            if isinstance(value := kept.get(name), float) and value.is_integer():
+                kept[name] = int(value)
+        return kept
+
+
+@cache
+def _whole_keys(section: type[Section]) -> list[str]:
+    def is_whole(annotation: Any) -> bool:
+        return annotation is int or any(map(is_whole, get_args(annotation)))
+
+    return [name for name, field in section.model_fields.items() if is_whole(field.annotation)]
 
 
 def key(description: str, unit: str, default: Any = ..., **limits: Any) -> Any:

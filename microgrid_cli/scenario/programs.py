@@ -32,17 +32,17 @@ class Game(Section):
     discomfort: Weights | dict[Text, Weights] = key(
         "How much a cut hurts under the quota: one number or 24, from midnight, for all loads or for each.", "-", 1
     )
-    rebate_pieces: int = key("The linear pieces that stand for the rebate's cost curve.", "-", 8, ge=2, le=200)
+    rebate_pieces: int = key("The fewest linear pieces that stand for the rebate's cost curve.", "-", 8, ge=2, le=200)
 
 
 class Shifting(OnLoads):
     share: Fraction = key("The share of these loads that may wait.", "fraction")
-    max_delay_hours: int = key("The longest wait.", "hours", ge=0, le=168)
+    max_delay_hours: int = key("The longest wait, up to a week.", "hours", ge=0, le=168)
 
 
 class PriorityShifting(OnLoads):
     share: Fraction = key("The share of these loads that has low priority.", "fraction", 1)
-    max_delay_hours: int = key("The longest wait, after which the load is lost.", "hours", 24, ge=0, le=168)
+    max_delay_hours: int = key("The wait after which load is lost, up to a week.", "hours", 24, ge=0, le=168)
     find_equivalent_share: bool = key(
         "With `sizing: search`, also find the share of all load that gives the same LCOE. It takes more searches.",
         "-",

@@ -38,6 +38,12 @@ def refusal(load, *arguments):
     return str(caught.value)
 
 
+def test_a_whole_number_may_be_written_with_a_point(load):
+    years = load("economics: {project_years: 20.0}").scenario.economics.project_years
+    assert (years, type(years)) == (20, int)
+    assert "whole number" in refusal(load, "economics: {project_years: 20.5}")
+
+
 def test_the_defaults(load, tmp_path):
     study = load()
     assert [row.case.name for row in study.rows] == ["HS", "US-NG", "US-G", "load-shedding", "sizing-guide"]
