@@ -29,7 +29,11 @@ def test_one_stray_byte_does_not_spoil_utf8():
     assert decode("é à ç ô ü ".encode() + b"\xeb end") == "é à ç ô ü ë end"
 
 
-@pytest.mark.parametrize("data", [random.Random(0).randbytes(4000), gzip.compress(b"a,b"), b"%PDF-1.7", b"\0\1\2" * 99])
+@pytest.mark.parametrize(
+    "data",
+    [random.Random(0).randbytes(4000), gzip.compress(b"a,b", mtime=0), b"%PDF-1.7", b"\0\1\2" * 99],
+    ids=["noise", "gzip", "pdf", "controls"],
+)
 def test_binary_is_refused(data):
     with pytest.raises(ValueError, match="text"):
         decode(data)
