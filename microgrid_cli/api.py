@@ -55,6 +55,9 @@ def run(
         plan = planned()
         for warning in plan.warnings:
             heard.warn(warning)
+        if out is None:
+            for warning in folder.takeover_warnings(each.path for each in studies):
+                heard.observer.warn(warning)  # not of these results, so not for their report
         outputs = Outputs(plan, folder, dispatch, documents)
         with Store(folder.private) as store:
             solved = execute(plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard)

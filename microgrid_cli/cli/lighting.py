@@ -51,9 +51,10 @@ def lighting(
     # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
     results = None if was_used(path) else evaluate_all(studies, cases or ())
     with held(path) as folder:
+        replaced = [] if out or is_folder else folder.takeover_warnings(files)
         wanted = Documents(report, xlsx, charts)
         comparison = write_lighting(folder, results or evaluate_all(studies, cases or ()), wanted)
-    for warning in comparison.warnings:
+    for warning in (*replaced, *comparison.warnings):
         warn(warning)
     conclude(comparison, form, quiet)
 

@@ -20,6 +20,7 @@ PRIVATE = ".microgrid"
 MANIFEST = "manifest.json"
 LEDGER_VERSION = 1
 _LEDGER = "files.json"
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, AttributeError)  # what reading a missing or spoilt record raises
 _OUR_NAME = re.compile(r"([\w-]+/)?\w[\w.=+-]*")  # so a damaged ledger cannot point outside the folder
 
 
@@ -78,6 +79,18 @@ class OutputFolder:
                 continue
             raise InputError(f"{target} was not written by microgrid, and is in the way. Move it, or change --out.")
 
+    def takeover_warnings(self, scenarios: Iterable[Path]) -> list[str]:
+        """A copied or extended scenario keeps its name, and with it the other's default folder."""
+        ours = {os.path.realpath(each) for each in scenarios}
+        with suppress(*_DAMAGED):
+            files = [each["file"] for each in json.loads((self.path / MANIFEST).read_bytes())["scenarios"]]
+            return [
+                f"This run replaces the results of {file} in {self.path}. To keep both, give each its own `name`."
+                for file in files
+                if os.path.realpath(file) not in ours and Path(file).exists()  # else it was moved or renamed
+            ]
+        return []
+
     def stage(self, name: str, content: Callable[[], Iterable[bytes]], source: str | None = None) -> None:
         """`source` is a hash of all that the content depends on: a file already made from it is kept, unmade."""
         old = self._ledger.get(name, {})
@@ -134,12 +147,11 @@ class OutputFolder:
 
     def _read_ledger(self) -> dict[str, dict[str, Any]]:
         files: dict[str, Any] = {}
-        faults = (OSError, ValueError, KeyError, TypeError, AttributeError)
         try:
             stored = json.loads((self.private / _LEDGER).read_bytes())["files"]
             files = {name: entry | {"sha256": entry["sha256"]} for name, entry in stored.items()}
-        except faults:
-            with suppress(*faults):  # the private folder was deleted or damaged, and the manifest has the same list
+        except _DAMAGED:
+            with suppress(*_DAMAGED):  # the private folder was deleted or damaged, and the manifest has the same list
                 manifest = json.loads((self.path / MANIFEST).read_bytes())
                 if "microgrid" in manifest["versions"]:
                     files = {name: {"sha256": each} for name, each in (manifest["files"] | {MANIFEST: ""}).items()}

@@ -8,7 +8,7 @@ import pytest
 
 from microgrid_cli.runner.folder import held
 from microgrid_cli.runner.signals import Interrupted, interruptible, uninterrupted
-from tests.runs import outputs, run, write_site
+from tests.runs import cli, outputs, run, write_site
 
 
 def test_our_old_files_are_cleared_and_no_others(tmp_path):
@@ -21,6 +21,19 @@ def test_our_old_files_are_cleared_and_no_others(tmp_path):
     assert [left[name] for name in ("notes.txt", "dispatch/mine.csv", "dispatch/sizing-guide.csv")] == [
         b"the user's"
     ] * 3
+
+
+def test_taking_over_the_default_folder_of_another_scenario_is_said(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, variant = write_site(tmp_path, name="village"), tmp_path / "variant.yaml"
+    variant.write_text("extends: [site.yaml]")
+    assert "replaces" not in cli("run", first, "--no-report").err
+    said = cli("run", variant, "--no-report", "--quiet").err
+    assert f"replaces the results of {first.resolve()}" in " ".join(said.split())
+    assert "replaces" not in (tmp_path / "outputs/village/manifest.json").read_text()
+    assert "replaces" not in cli("run", variant, "--no-report").err
+    assert "replaces" not in cli("run", variant.rename(tmp_path / "renamed.yaml"), "--no-report").err
+    assert "replaces" not in cli("run", first, "--no-report", "--out", "outputs/village").err
 
 
 def test_an_emptied_subfolder_goes(tmp_path):
