@@ -20,7 +20,7 @@ reference: $(VENV)/.installed  ## Write the key and column references again from
 	$(BIN)/python docs/generate.py
 
 clean:
-	rm -rf $(VENV) .mypy_cache .pytest_cache .ruff_cache .import_linter_cache .hypothesis
+	rm -rf $(VENV) .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "microgrid needs Python 3.11 or later. Name one, like: make demo PYTHON=python3.12")'
