@@ -31,6 +31,7 @@ from microgrid_cli.model.problem import Problem
 from microgrid_cli.scenario.load import Row, load_scenario
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.simulation.fast import operation
 from microgrid_cli.simulation.fast.cutting import forget_planes
 
 SYNTHETIC = Path(__file__).parents[1] / "scenarios" / "gombe.yaml"
@@ -152,20 +153,28 @@ def time_sweeps(scenario: Path, rows: int, pypsa: Timed | None) -> None:
 
 
 def time_horizons(rows: list[Row], series: SiteSeries) -> None:
-    columns = "CPU ms", "at ten times", "growth", "peak MB", "at ten times", "growth"
-    heading(f"One fast sizing of {series.hours:,} hours, and of ten times as many", "case", *columns)
-    # Each day's load is scaled at random, since ten equal years would be an easier problem.
+    columns = [each for name in ("CPU ms", "peak MB", "passes") for each in (name, "at ten times", "growth")]
+    heading(f"One fast sizing of {series.hours:,} hours, and of ten times as many", "case", "years", *columns)
+    # Equal years only lengthen the problem. Scaling each day's load at random also makes it harder.
     days = np.tile(np.arange(series.hours // 24), 10)
-    longer = resampled(series, days, np.random.default_rng(0).uniform(0.8, 1.2, (len(days), 1)))
+    factors = {"equal": 1, "varied": np.random.default_rng(0).uniform(0.8, 1.2, (len(days), 1))}
     for row in rows:
-        cpu_ms, peak_mb = [], []
-        for each in (series, longer):
-            cpu_ms.append(timed(lambda row=row, each=each: whole_row(row, each, "fast"), REPEATS).cpu_s * 1e3)
-            tracemalloc.start()
-            whole_row(row, each, "fast")
-            peak_mb.append(tracemalloc.get_traced_memory()[1] / 2**20)
-            tracemalloc.stop()
-        line(row.case.name, *(f"{each:.1f}" for one, ten in (cpu_ms, peak_mb) for each in (one, ten, ten / one)))
+        short = effort(row, series)
+        for years, factor in factors.items():
+            pairs = zip(short, effort(row, resampled(series, days, factor)), strict=True)
+            line(row.case.name, years, *(round(each, 1) for one, ten in pairs for each in (one, ten, ten / one)))
+
+
+def effort(row: Row, series: SiteSeries) -> tuple[float, float, int]:
+    """CPU ms, peak MB and the number of passes of one fast sizing."""
+    cpu_ms = timed(lambda: whole_row(row, series, "fast"), REPEATS).cpu_s * 1e3
+    tracemalloc.start()
+    whole_row(row, series, "fast")
+    peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    with mock.patch.object(operation, "cut", wraps=operation.cut) as cut:
+        whole_row(row, series, "fast")
+    return cpu_ms, peak_mb, cut.call_count
 
 
 def main() -> int:
