@@ -63,6 +63,8 @@ class Controller:
         programs = self.programs.items()
         self.responses = {name: each.response for name, each in programs if isinstance(each, Reshaping)}
         self.priced = {name: each for name, each in programs if isinstance(each, DynamicPrice)}
+        self.paying = {name: each for name, each in programs if each.PAYS}
+        self.pays_by_size = not self.paying.keys() <= self.responses.keys()
         self.problem = replace(
             supply_problem(self.scenario, setting.case, demand),
             load_kw=load_after(demand, self.responses),
@@ -129,9 +131,12 @@ class Controller:
         return Design(self.demand, plant.problem, solution, dispatch, responses, usage)
 
     def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
+        return self.ledger_for(sizes, usage, self.design(sizes).responses if self.pays_by_size else self.responses)
+
+    def ledger_for(self, sizes: Sizes, usage: Usage, responses: dict[str, Response]) -> Ledger:
+        """With the payments for these responses alone."""
         ledger = costs.system_ledger(self.scenario, sizes, usage)
-        if paying := {name: each for name, each in self.programs.items() if each.PAYS}:
-            responses = self.responses if set(paying) <= set(self.responses) else self.design(sizes).responses
+        if paying := {name: each for name, each in self.paying.items() if name in responses}:
             outcome = Outcome(costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh))
             paid = sum(
                 each.payment(responses[name], outcome_for(name, paying, responses, outcome))

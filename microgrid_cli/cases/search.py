@@ -12,6 +12,7 @@ import numpy as np
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.operate import Controller, Setting, Sizes
 from microgrid_cli.cases.usage import Usage, mean
+from microgrid_cli.economics.cashflow import Ledger
 from microgrid_cli.model.problem import Asset
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.programs.base import Table
@@ -35,7 +36,7 @@ def search(setting: Setting) -> tuple[Sizes, Table]:
         raise InfeasibleError(trials.why_infeasible(history[-1].point))
     table: Table = {
         "iteration": list(range(1, len(history) + 1)),
-        settings.objective: [None if each.score[0] else each.score[1] for each in history],
+        settings.objective: [None if each.score[0] else trials.costs[each.point.tobytes()] for each in history],
     }
     return sizes, table | {SIZE_COLUMNS[name]: [trials.sizes(each.point)[name] for each in history] for name in sizes}
 
@@ -71,22 +72,33 @@ class _Trials:
         self.limits = Box(low, high, unit)
         self.deadline = time.monotonic() + self.scenario.solver.time_limit_s
         self.scores: dict[bytes, Score] = {}
+        self.costs: dict[bytes, float] = {}
         self.misses: dict[bytes, float] = {}
         self.missed_by = Counter[int]()
         self.kept_draws: dict[int, Controller] = {}
         least, unused = self.sizes(self.limits.low), Usage([0], [0], [0], [0], 0)
-        # What a program that can be searched pays out does not depend on the sizes.
-        self.paid = {name: flows for name, flows in self.controller.ledger(least, unused).items() if name == "programs"}
+        ledger = self.controller.ledger_for(least, unused, self.controller.responses)
+        self.paid = {name: flows for name, flows in ledger.items() if name == "programs"}  # whatever the sizes
         self.by_npc = self.scenario.search.objective == "net_present_cost"
-        # Use only adds to the cost, so this bounds it from below without a run.
-        self.least_cost = self.cost(least, unused)
+        # Use and rebates only add to the cost, so this bounds it from below without a run.
+        self.least_cost = self.objective(ledger, unused)
         self.unit_costs = np.array([each.capital if self.by_npc else each.cost_per_year for each in assets])
 
     def sizes(self, point: Floats) -> Sizes:
         return dict(zip(self.assets, point.tolist(), strict=True))
 
-    def cost(self, sizes: Sizes, usage: Usage) -> float:
-        ledger = costs.system_ledger(self.scenario, sizes, usage) | self.paid
+    def cost(self, sizes: Sizes, usage: Usage) -> tuple[float, float]:
+        """The objective, and what the design is ranked by."""
+        if not self.controller.pays_by_size:
+            cost = self.objective(costs.system_ledger(self.scenario, sizes, usage) | self.paid, usage)
+            return cost, cost
+        # The rebate contract seeks the least tariff, so a design gains nothing by serving less.
+        design = self.controller.design(sizes)
+        cost = self.objective(self.controller.ledger_for(sizes, usage, design.responses), usage)
+        cut_kwh = float(design.dispatch.curtailed_kw.sum()) * self.problem.per_year
+        return cost, cost * (1 + cut_kwh / (usage.served_kwh or 1))
+
+    def objective(self, ledger: Ledger, usage: Usage) -> float:
         if self.by_npc:
             return sum(costs.net_present_parts(self.scenario, ledger, usage).values())
         return costs.annual_cost(self.scenario, ledger)
@@ -111,8 +123,11 @@ class _Trials:
         keys = [point.tobytes() if (0, floors[at]) < to_beat[at] else None for at, point in enumerate(points)]
         new = {key: self.sizes(points[at]) for at, key in enumerate(keys) if key is not None and key not in self.scores}
         for (key, sizes), usage in zip(new.items(), self.controller.usages(list(new.values())), strict=True):
-            excess = self.excess(sizes, usage)
-            self.scores[key] = (excess, math.inf) if excess else (0, self.cost(sizes, usage))
+            if excess := self.excess(sizes, usage):
+                self.scores[key] = excess, math.inf
+            else:
+                self.costs[key], rank = self.cost(sizes, usage)
+                self.scores[key] = 0, rank
         scores = [UNTRIED if key is None else self.scores[key] for key in keys]
         if self.scenario.search.confidence_fraction is None:
             return scores

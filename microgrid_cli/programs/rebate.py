@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response, Terms
+from microgrid_cli.model.problem import Control, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
 from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
 from microgrid_cli.programs.households import MAX_EQUILIBRIUM_GAP, discomfort, elasticities, welfare
@@ -29,6 +29,12 @@ class Rebate(Flexible, Curtailing):
         self.elasticity = elasticities(context)
         self.demand_kw = np.array(list(self.loads_kw.values()))
         self.budget_kwh = self.settings.annual_reduction * self.demand.total_kwh
+
+    @property
+    def control(self) -> Control:
+        """The rules cut no deeper than the optimiser may: a load's last kWh has no finite price."""
+        deepest = min(self.breakpoints(each)[-1] for each in set(self.elasticity.flat))
+        return Control(limit_kw=deepest * self.total_kw, budget_kwh=self.budget_kwh)
 
     def breakpoints(self, elasticity: float) -> Floats:
         """Shares given up, from 0, spaced so that each piece can add as little to the tariff as any other.
@@ -117,9 +123,10 @@ class Rebate(Flexible, Curtailing):
         gap = self.gap(kept, (tariff + rebates) / price) if self.base_price else 0
         if gap > MAX_EQUILIBRIUM_GAP and tariff > price * (1 + TOLERANCE):
             raise SolveError(
-                f"With this case's other programs the tariff is {tariff:.6g}, above the LCOE of HS ({price:.6g}). "
+                f"The tariff is {tariff:.6g}, above the LCOE of HS ({price:.6g}). "
                 "Households would then cut their use unpaid, which the rebate contract does not model. "
-                "Use the quota contract, or put the programs in separate cases."
+                "Use the quota contract, or give the game a case of its own. "
+                "In a search, lower operation.low_charge_fraction or demand_response.hourly_reduction."
             )
         cut_kwh = float((self.demand_kw * (1 - kept)).sum()) * self.per_year
         figures = welfare(self.context, outcome, tariff, paid, cut_kwh, pain_kwh, gap) | {"rebates_paid": paid}

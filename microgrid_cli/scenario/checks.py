@@ -124,9 +124,9 @@ def _game(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     for name, given in (("elasticity", game.elasticity), ("discomfort", game.discomfort)):
         if isinstance(given, dict):
             yield from _unknown_loads(scenario, list(given), ("demand_response", "game", name))
-    if game.contract == "rebate" and (case.allow_unserved or case.sizing != "optimize"):
+    if game.contract == "rebate" and (case.allow_unserved or case.sizes_are_given):
         message = (
             "the rebate contract needs all other demand served and paid for. "
-            "Use `sizing: optimize` without `allow_unserved`, or the quota contract."
+            "Use `sizing: optimize` or `search` without `allow_unserved`, or the quota contract."
         )
         yield Mistake(message, (*at, "allow_unserved" if case.allow_unserved else "sizing"))

@@ -104,3 +104,31 @@ def test_a_load_is_worth_the_share_that_takes_as_much_from_the_night():
     found = figures(loads, SUN, settings, sizing="search", programs=["priority-shifting"])
     assert (found["low_priority_fraction"], found["battery_kwh"]) == approx((0.2, 3), rel=0.01)
     assert found["equivalent_share"] == approx(0.25, abs=0.03)
+
+
+REBATE = {"demand_response.game.contract": "rebate", "operation.low_charge_fraction": 0}
+SMALL_SWARM = {"search.iterations": 30, "search.particles": 40}
+
+
+@pytest.mark.parametrize("method", [{}, GRID])
+def test_a_searched_rebate_has_the_least_tariff_worked_by_hand(method):
+    # Keeping x of a 1 kW evening hour takes x / 12 kW of PV and x kWh of battery, so p / p0 = x + (1 - x) x^(1/eps).
+    # The second term is the larger for any x below 1: nothing is worth cutting, though cuts lower the yearly cost.
+    settings = REBATE | method | {"demand_response.annual_reduction": 0.2}
+    found = figures(at([20]), SUN, settings, sizing="search", programs=["game"])
+    assert found["game_tariff"] == approx((100 / 12 + 20) / 365, rel=0.005)
+    assert found["curtailed_kwh"] < 0.02 * 365
+
+
+@pytest.mark.parametrize("deepest", [0.3, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_searched_rebate_lies_between_foresight_and_no_program(seed, deepest):
+    load, solar, settings = random_site(seed)
+    settings |= REBATE | SMALL_SWARM | {"demand_response.hourly_reduction": deepest}
+    result = size(load, solar, settings, sizing="search", programs=["game"])
+    found, foresight = result.figures, figures(load, solar, settings, programs=["game"])
+    assert foresight["lcoe"] * 0.998 <= found["lcoe"] <= figures(load, solar, settings)["lcoe"] * 1.005
+    assert found["rebates_paid"] > 0 == found["unserved_kwh"]
+    assert found["welfare_change"] > 0
+    assert found["game_tariff"] * found["served_kwh"] == approx(found["annual_cost"])
+    assert result.tables["convergence"]["annual_cost"][-1] == approx(found["annual_cost"])

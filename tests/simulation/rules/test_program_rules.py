@@ -98,6 +98,13 @@ def test_replay_counts_the_rebates_that_its_own_cuts_cost():
     assert found["replay_lcoe"] * served_kwh > found["annual_cost"] - found["rebates_paid"] + 1
 
 
+def test_replay_prices_the_rebate_where_a_whole_hour_may_be_cut():
+    load, solar, settings = random_site(1)
+    settings |= {"replay": True, "demand_response.game.contract": "rebate", "demand_response.hourly_reduction": 1}
+    found = figures(load, solar, settings, programs=["game"])
+    assert found["lcoe"] < found["replay_lcoe"] < np.inf
+
+
 @pytest.mark.parametrize(
     "case", [{"programs": ["priority-shifting"]}, {"run_by": "rules"}, {"sizing": "search", "run_by": "foresight"}]
 )
