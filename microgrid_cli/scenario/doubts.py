@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 # No currency is known, so prices are judged against that of a kW of PV, which buys some thousands of kWh or litres.
 _FEWEST_PER_KW_OF_PV = 50
+_MOST_PER_KW_OF_PV = 100  # of the parts below; about five is usual
+_PARTS = {"technologies.battery.capex_per_kwh": "Wh", "technologies.inverter.capex_per_kw": "W"}
 _MOST_L_PER_KWH = 1.5  # a small petrol set at light load burns about 1
 _PRICES = (
     "tariffs.reference_price",
@@ -46,6 +48,10 @@ def _doubts(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
         cure = f"Check that it is for a kW, not a watt, and that both are in {currency}."
         yield (pv, battery), f"is {pv_capex:,g}, and a kWh of battery costs {battery_capex:,.10g}. {cure}"
         dear = []
+    for key, unit in _PARTS.items():
+        if 0 < _MOST_PER_KW_OF_PV * (capex := _value(scenario, key)) < pv_capex:
+            cure = f"Check that it is for a k{unit}, not a {unit}, with no thousands mark, and in {currency}."
+            yield (key, pv), f"is {capex:,g}, and a kW of PV costs {pv_capex:,.10g}. {cure}"
     for key in dear:
         cure = f"Check that both are in whole {currency}: nothing is converted."
         yield (key, pv), f"is {_value(scenario, key):,g}, and a kW of PV costs only {pv_capex:,g}. {cure}"

@@ -74,6 +74,8 @@ def test_every_key_has_a_description_and_a_unit():
         (None, "economics.discount_rate=15", "write 0.15"),
         (None, "sweep.lighting.elastisity=[0.2, 0.8]", "Did you mean 'elasticity'"),
         (None, "lighting.options.lanterns.payments=[0]", "no benefit-cost ratio"),
+        (None, "lighting.options.lanterns.payments=[1,200]", "has 1,200"),
+        (None, "lighting.options.lanterns={payments: [115,50]}", "has 115,50"),
         (None, "lighting.options.lanterns.lamp_lumens=0.05", "at least 1"),
         (None, "lighting.readings.lamp_use=low", "no effect without readings"),
         (None, "lighting.confidence=0.9", "no effect without readings"),

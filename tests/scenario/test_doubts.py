@@ -15,6 +15,8 @@ PV = "technologies.pv.capex_per_kw"
         (DIESEL % (1.4, 4), "If it is kWh a litre, write 0.25."),
         ("tariffs.energy_price=25", "tariffs.energy_price is 25"),
         (f"{PV}=0.96", "not a watt"),
+        ("technologies.battery.capex_per_kwh=1.181", "is 1.181, and a kW of PV costs 500"),
+        ("technologies.inverter={capex_per_kw: 0.17, lifetime_years: 10}", "for a kW, not a W"),
         ("reliability.max_unserved_fraction=0.95", "To serve that much, write 0.05."),
     ],
 )
@@ -28,6 +30,7 @@ def test_shillings_throughout_and_a_sweep_to_extremes_are_not_doubted(tmp_path):
     path = write_site(tmp_path)
     shillings = [f"{PV}=3500000", "technologies.battery.capex_per_kwh=670000", DIESEL % (5200, 0.3)]
     assert load_scenario(path, shillings).warnings == ()
+    assert load_scenario(path, ["technologies.battery.capex_per_kwh=0"]).warnings == ()
     assert load_scenario(path, [f"sweep.{PV}=[0.01, 500]", "tariffs.energy_price=0.4"]).warnings == ()
 
 
