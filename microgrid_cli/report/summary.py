@@ -81,6 +81,7 @@ _LEGEND = {
     "equivalent_share": "Worth: the share of all load that would have to wait for the same LCOE.",
     "lcoe_over_reference": "LCOE/ref.: times the reference price.",
     "tariff_after_subsidy": "Net: the cost of a kWh after subsidy.",
+    "break_even_tariff": "Break-even: unlike LCOE, it counts any network, subsidy, monthly charge and unpaid bills.",
     "bcr_median": "BCR: benefits over costs. Each figure is that of the median home.",
     "bcr_above_1_fraction": "Pays: homes with a BCR of 1 or more.",
     "fixed_lamp_bcr_median": "Fixed: if all used their lamps alike.",

@@ -53,6 +53,7 @@ def test_a_tariff_adds_a_table_of_returns_and_a_short_period_is_said(tmp_path):
     assert heads == ["Case", "Tariff", "Break-even", "NPV", "IRR", "Payback"]
     assert (row[1], row[2], row[-1]) == ("0.100", "0.0502", f"{5 + 20 / 876:.2f}")
     assert "scaled from 1 day." in text
+    assert "Break-even: unlike LCOE" in " ".join(text.split())
 
 
 def test_a_case_with_less_demand_shows_no_saving(tmp_path):
