@@ -56,7 +56,8 @@ class Inspected:
     @property
     def hourly(self) -> dict[str, Floats]:
         series = self.series
-        resources = {name: getattr(series, name) for name in ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s")}
+        names = ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s", "grid_on")
+        resources = {name: getattr(series, name) for name in names}
         loads = {f"load_{name}_kw": kw for name, kw in series.loads_kw.items()}
         return {"demand_kw": series.demand_kw} | loads | {k: v for k, v in resources.items() if v is not None}
 

@@ -77,6 +77,15 @@ def test_the_hourly_series_are_written_but_never_over_an_input(inspect, tmp_path
         assert (tmp_path / name).read_bytes() == before
 
 
+def test_the_hourly_series_show_logged_outages(inspect, tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "start,end\n2023-03-13 05:00,2023-03-13 07:00\n2023-03-14 20:00,2023-03-14 21:00\n"
+    )
+    inspect("--set", "site.grid={price_per_kwh: 0.1, outage_log: {file: log.csv}}", "--hourly", "hours.csv")
+    rows = csv.DictReader((tmp_path / "hours.csv").read_text().splitlines())
+    assert [hour for hour, row in enumerate(rows) if float(row["grid_on"]) == 0] == [5, 6, 44]
+
+
 def test_a_mistake_names_both_files(inspect, tmp_path):
     write(tmp_path, dated(times(), [1, -1] + [1] * 46))
     with pytest.raises(InputError, match=r"village.yaml:6: .* data.csv, line 3"):

@@ -21,6 +21,12 @@ def test_a_motor_in_watts(tmp_path, motor_kw, is_doubted):
     assert ("never passes 2 kW" in said) == is_doubted
 
 
+@pytest.mark.parametrize(("reading", "is_doubted"), [(0.008, False), (2, False), (8, True)])
+def test_a_village_in_megawatts(tmp_path, reading, is_doubted):
+    said = " ".join(load(tmp_path, dated(times(), [reading] * 48), unit="MW").warnings)
+    assert ("Check `unit`" in said) == is_doubted
+
+
 def test_a_meter_misspelt_in_one_row(tmp_path):
     lines = ["meter,time,kW", *(f"{meter},{time},1" for time in times() for meter in ("A1", "B2"))]
     lines[2] = lines[2].replace("B2", "B22")
