@@ -13,6 +13,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
+from microgrid_cli.scenario.tree import comma_cure
 from microgrid_cli.scenario.zones import zone_cure
 
 
@@ -69,6 +70,13 @@ def _not_a_percentage(value: Any) -> Any:
         raise ValueError(f"is a fraction, not a percentage: write {float(match[1]) / 100:g} for {value.strip()}.")
     if isinstance(value, int | float) and 1 < abs(value) <= 100:
         raise ValueError(f"is a fraction, not a percentage: write {value / 100:g} for {value:g}%.")
+    return value
+
+
+def _not_one_number(value: Any) -> Any:
+    # A list of prices often holds just one, so `[1,200]` may be either.
+    if written := getattr(value, "as_one_number", ""):
+        raise ValueError(comma_cure(written))
     return value
 
 
@@ -143,6 +151,7 @@ Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_percentage
 Efficiency = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_percentage)]
 Rate = Annotated[float, Field(gt=-0.5, lt=1), BeforeValidator(_not_a_percentage)]
 Amount = Annotated[float, Field(ge=0, le=1e12)]
+Amounts = Annotated[list[Amount], BeforeValidator(_not_one_number)]
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 Seed = Annotated[int, Field(ge=0)]
 Date = Annotated[dt.date, BeforeValidator(_date)]

@@ -11,8 +11,13 @@ if TYPE_CHECKING:
 
 # No currency is known, so prices are judged against that of a kW of PV, which buys some thousands of kWh or litres.
 _FEWEST_PER_KW_OF_PV = 50
-_MOST_PER_KW_OF_PV = 100  # of the parts below; about five is usual
-_PARTS = {"technologies.battery.capex_per_kwh": "Wh", "technologies.inverter.capex_per_kw": "W"}
+_PV, _BATTERY = "technologies.pv.capex_per_kw", "technologies.battery.capex_per_kwh"
+_PER_WATT = (  # a price, and the one that may be at most so many times as high
+    (_PV, _BATTERY, 50),
+    (_BATTERY, _PV, 100),
+    ("technologies.inverter.capex_per_kw", _PV, 100),
+)
+_UNITS = {_PV: "a kW of PV", _BATTERY: "a kWh of battery"}
 _MOST_L_PER_KWH = 1.5  # a small petrol set at light load burns about 1
 _PRICES = (
     "tariffs.reference_price",
@@ -42,19 +47,18 @@ def _value(scenario: Scenario, key: str) -> float:
 
 def _doubts(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], str]]:
     """The keys that each rests on, with the one to blame first."""
-    pv_capex, currency = _value(scenario, pv := "technologies.pv.capex_per_kw"), scenario.economics.currency
+    pv_capex, currency = _value(scenario, _PV), scenario.economics.currency
     dear = [key for key in _PRICES if 0 < pv_capex < _FEWEST_PER_KW_OF_PV * _value(scenario, key)]
-    if 0 < 50 * pv_capex < (battery_capex := _value(scenario, battery := "technologies.battery.capex_per_kwh")):
-        cure = f"Check that it is for a kW, not a watt, and that both are in {currency}."
-        yield (pv, battery), f"is {pv_capex:,g}, and a kWh of battery costs {battery_capex:,.10g}. {cure}"
-        dear = []
-    for key, unit in _PARTS.items():
-        if 0 < _MOST_PER_KW_OF_PV * (capex := _value(scenario, key)) < pv_capex:
-            cure = f"Check that it is for a k{unit}, not a {unit}, with no thousands mark, and in {currency}."
-            yield (key, pv), f"is {capex:,g}, and a kW of PV costs {pv_capex:,.10g}. {cure}"
+    for key, other, times in _PER_WATT:
+        if 0 < times * (capex := _value(scenario, key)) < (other_capex := _value(scenario, other)):
+            unit = "kWh, not a watt-hour" if key == _BATTERY else "kW, not a watt"
+            cure = f"Check that it is for a {unit}, with no thousands mark, and that both are in {currency}."
+            yield (key, other), f"is {capex:,g}, and {_UNITS[other]} costs {other_capex:,.10g}. {cure}"
+            if key == _PV:  # every price would look dear beside it
+                dear = []
     for key in dear:
         cure = f"Check that both are in whole {currency}: nothing is converted."
-        yield (key, pv), f"is {_value(scenario, key):,g}, and a kW of PV costs only {pv_capex:,g}. {cure}"
+        yield (key, _PV), f"is {_value(scenario, key):,g}, and a kW of PV costs only {pv_capex:,g}. {cure}"
     for key in ("technologies.diesel.fuel_l_per_kwh", "reliability.backup_diesel.fuel_l_per_kwh"):
         if (litres := _value(scenario, key)) > _MOST_L_PER_KWH:
             yield (key,), f"is {litres:g}, and about 0.3 is usual. If it is kWh a litre, write {1 / litres:.2g}."

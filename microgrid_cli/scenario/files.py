@@ -49,7 +49,7 @@ def read_settings(path: Path, overrides: Sequence[str] = ()) -> Settings:
         if not (key and equals and written):
             settings.mistakes.append(Mistake("write KEY=VALUE, like economics.discount_rate=0.08.", (), place))
             continue
-        value = parse(written, place, Path.cwd(), settings.mistakes, lines=False, name=key.rpartition(".")[2])
+        value = parse(written, place, Path.cwd(), settings.mistakes, lines=False)
         if key.startswith("sweep."):
             change = Mapping()
             change.put(key.removeprefix("sweep."), value, place)

@@ -4,7 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from microgrid_cli.scenario.base import Amount, DataFile, Date, KeyFault, Positive, Rate, Section, Seed, Text, Zone, key
+from microgrid_cli.scenario.base import (
+    Amount,
+    Amounts,
+    DataFile,
+    Date,
+    KeyFault,
+    Positive,
+    Rate,
+    Section,
+    Seed,
+    Text,
+    Zone,
+    key,
+)
 
 SHORTEST_SPELL_HOURS = 0.1
 
@@ -55,7 +68,7 @@ class OutageLog(Section):
 
 class Connection(Section):
     price_per_kwh: Amount | None = key("The tariff, in today's money. It rises with inflation.", "currency/kWh", None)
-    prices_by_year: list[Amount] | None = key(
+    prices_by_year: Amounts | None = key(
         "The tariff in years 1, 2, ..., each in that year's money. After the last, it rises with inflation.",
         "currency/kWh",
         None,

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from microgrid_cli.scenario.base import (
     Amount,
+    Amounts,
     DataFile,
     Hour,
     KeyFault,
@@ -150,7 +151,7 @@ def _costs_something(payments: list[float]) -> list[float]:
 
 class Option(Section):
     lamp_lumens: float = key("The light of one lamp.", "lm", ge=1, le=100_000)
-    payments: Annotated[list[Amount], AfterValidator(_costs_something)] = key(
+    payments: Annotated[Amounts, AfterValidator(_costs_something)] = key(
         "What one unit costs in the year it is bought, and in each year after.", "currency", max_length=100
     )
     units: int = key("How many a home buys.", "units", 1, ge=1, le=1000)

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
-from microgrid_cli.scenario.tree import Items, Mapping, Real, Whole, Words
+from microgrid_cli.scenario.tree import Items, Mapping, Real, Whole, Words, comma_cure
 
 MAX_DEPTH = 32
 MAX_VALUES = 200_000  # with every alias counted at its full size
@@ -19,17 +19,13 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WITH_COMMAS = re.compile(r"-?\d+,\d+|-?\d{1,3}(,\d{3})+(\.\d+)?")
 _ZERO_AFTER_COMMA = re.compile(r"-?(0|[1-9]\d*),0\d+")
-_PRICE_LISTS = ("payments", "prices_by_year")  # often one price alone, so no spaces show what a comma means
 _NO_COLON = re.compile(r" *([\w.]+)(?: *= *|:(?=\S))(.+)")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def parse(text: str, source: str, folder: Path, mistakes: list[Mistake], *, lines: bool = True, name: str = "") -> Any:
-    """The tree in the text, which is the value of the key `name` if there is one.
-
-    Slips that leave the rest readable are added to `mistakes`; others are raised.
-    """
-    builder = _Builder(source, folder, mistakes, lines, name)
+def parse(text: str, source: str, folder: Path, mistakes: list[Mistake], *, lines: bool = True) -> Any:
+    """The tree in the text. Slips that leave the rest readable are added to `mistakes`; others are raised."""
+    builder = _Builder(source, folder, mistakes, lines)
     # Word processors and web pages turn spaces and quotes into look-alikes.
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     if found := _UNPRINTABLE.search(text):
@@ -56,8 +52,8 @@ def parse(text: str, source: str, folder: Path, mistakes: list[Mistake], *, line
 
 
 class _Builder:
-    def __init__(self, source: str, folder: Path, mistakes: list[Mistake], lines: bool, name: str) -> None:
-        self.source, self.folder, self.mistakes, self.lines, self.name = source, folder, mistakes, lines, name
+    def __init__(self, source: str, folder: Path, mistakes: list[Mistake], lines: bool) -> None:
+        self.source, self.folder, self.mistakes, self.lines = source, folder, mistakes, lines
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
         self.count = 0
         self.deepest = 0
@@ -122,10 +118,13 @@ class _Builder:
             items.places[len(items)] = self.place(event.start_mark.line)
             items.append(self.value(event, events, (*key, len(items))))
             marks.append(event)
-        if split := _split_number(items, marks, (key[-1] if key else self.name) in _PRICE_LISTS):
-            at, written = split
-            message = f"has {written}, which is read as several numbers. Write 1200 or 0.5, or a space after the comma."
-            self.mistakes.append(Mistake(message, key, items.places[at]))
+        runs = _unspaced_runs(items, marks)
+        # In `[800, 1,200]`, the spaces show that the last comma was not meant to part two values.
+        shape = _WITH_COMMAS if len(runs) > 1 else _ZERO_AFTER_COMMA
+        if split := next((run for run in runs if shape.fullmatch(run[1])), None):
+            self.mistakes.append(Mistake(comma_cure(split[1]), key, items.places[split[0]]))
+        elif runs and _WITH_COMMAS.fullmatch(runs[0][1]):
+            items.as_one_number = runs[0][1]
         return items
 
     def mapping(self, events: Iterator[Any], key: KeyPath) -> Mapping:
@@ -150,18 +149,17 @@ class _Builder:
         return mapping
 
 
-def _split_number(items: Items, events: list[Any], are_prices: bool) -> tuple[int, str] | None:
-    """In `[800, 1,200]`, the spaces show that the last comma was not meant to part two values."""
+def _unspaced_runs(items: Items, events: list[Any]) -> list[tuple[int, str]]:
+    """The numbers that only commas part: where each run starts, and its text."""
     if len(items) >= 24 or not all(isinstance(each, Whole | Real) for each in items):  # a day's hours come in groups
-        return None
+        return []
     runs: list[tuple[int, str]] = []
     for at, event in enumerate(events):
         if at and event.start_mark.index == events[at - 1].end_mark.index + 1:
             runs[-1] = (runs[-1][0], f"{runs[-1][1]},{items[at].written}")
         else:
             runs.append((at, items[at].written))
-    shape = _WITH_COMMAS if are_prices or len(runs) > 1 else _ZERO_AFTER_COMMA
-    return next((run for run in runs if shape.fullmatch(run[1])), None)
+    return runs
 
 
 def _listed(value: Any) -> list[Any]:

@@ -25,6 +25,8 @@ class Mapping(dict[str, Any]):
 
 
 class Items(list[Any]):
+    as_one_number = ""  # how it was written, if that could be a single number with commas in it
+
     def __init__(self, entries: Iterable[Any] = ()) -> None:
         super().__init__(entries)
         self.places: dict[int, str] = dict(getattr(entries, "places", {}))
@@ -40,6 +42,10 @@ class Real(float):
 
 class Words(str):
     folder: Path  # of the file that holds them, in case they are a path
+
+
+def comma_cure(written: str) -> str:
+    return f"has {written}, which is read as several numbers. Write 1200 or 0.5, or a space after the comma."
 
 
 def plain(value: Any) -> Any:

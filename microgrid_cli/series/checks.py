@@ -116,12 +116,12 @@ def load_doubts(kw: Floats, unit_is_assumed: bool, rescaled: bool) -> list[str]:
         return ["the load is always zero. Check `column`"]
     if rescaled:
         return []
+    check = "Check `unit`: it may be off by a thousand"
+    cure = "If the readings are in W or Wh, set `unit`" if unit_is_assumed else check
     if len(kw) > 4 and (usual_kw := float(np.median(means_kw))) > (5 if unit_is_assumed else 100):
-        return [f"the usual customer averages {usual_kw:,.0f} kW. If the readings are in W or Wh, set `unit`"]
-    if total_kw > 1000 and unit_is_assumed:
-        return [f"the load averages {total_kw:,.0f} kW. If the readings are in W or Wh, set `unit`"]
-    if total_kw > 5000:
-        return [f"the load averages {total_kw:,.0f} kW, which is a town's. Check `unit`: it may be off by a thousand"]
+        return [f"the usual customer averages {usual_kw:,.0f} kW. {cure}"]
+    if total_kw > (1000 if unit_is_assumed else 5000):
+        return [f"the load averages {total_kw:,.0f} kW. {cure}"]
     if (total_kw < 0.01 and not unit_is_assumed) or total_kw < 0.001:
-        return [f"the load averages only {1000 * total_kw:.2g} W. Check `unit`: it may be off by a thousand"]
+        return [f"the load averages only {1000 * total_kw:.2g} W. {check}"]
     return []

@@ -16,7 +16,7 @@ PV = "technologies.pv.capex_per_kw"
         ("tariffs.energy_price=25", "tariffs.energy_price is 25"),
         (f"{PV}=0.96", "not a watt"),
         ("technologies.battery.capex_per_kwh=1.181", "is 1.181, and a kW of PV costs 500"),
-        ("technologies.inverter={capex_per_kw: 0.17, lifetime_years: 10}", "for a kW, not a W"),
+        ("technologies.inverter={capex_per_kw: 0.17, lifetime_years: 10}", "for a kW, not a watt"),
         ("reliability.max_unserved_fraction=0.95", "To serve that much, write 0.05."),
     ],
 )
@@ -24,6 +24,17 @@ def test_a_value_in_another_unit_is_doubted_once_at_its_place(tmp_path, flag, sa
     (warning,) = load_scenario(write_site(tmp_path, tariffs={"reference_price": 0.25}), [flag]).warnings
     assert warning.startswith(f"--set {flag}: ")
     assert says in warning
+
+
+@pytest.mark.parametrize(
+    "flag", ["site.grid.prices_by_year=[1,200]", "sweep.site.grid.prices_by_year=[[900], [1,200]]"]
+)
+def test_a_list_of_prices_that_could_be_one_number_is_refused(tmp_path, flag):
+    path, life = write_site(tmp_path, cases=["HS"]), "economics.project_years=10"
+    with pytest.raises(InputError, match=r"prices_by_year.* has 1,200"):
+        load_scenario(path, [life, flag])
+    study = load_scenario(path, [life, flag.replace("1,200", "1, 200")])
+    assert study.rows[-1].scenario.site.grid.prices_by_year == [1, 200]
 
 
 def test_shillings_throughout_and_a_sweep_to_extremes_are_not_doubted(tmp_path):
