@@ -52,7 +52,12 @@ def measure(scenario: Path, out: Path, *flags: str) -> Cost:
 
 def sweep(rows: int) -> list[str]:
     prices = {"from": 100, "to": 300 - 200 / rows / 2, "step": round(200 / rows, 9)}
-    return ["--set", "cases=[load-shedding]", "--set", f"sweep.technologies.battery.capex_per_kwh={json.dumps(prices)}"]
+    return [
+        "--set",
+        "cases=[load-shedding]",
+        "--set",
+        f"sweep.technologies.battery.capex_per_kwh={json.dumps(prices)}",
+    ]
 
 
 def jobs(scenario: Path, folder: Path) -> None:
@@ -60,28 +65,47 @@ def jobs(scenario: Path, folder: Path) -> None:
     again = measure(scenario, folder / "2", *sweep(24))
     if len({(folder / count / "comparison.csv").read_bytes() for count in "12"}) != 1:
         raise SystemExit("The two tables differ.")
-    print(f"24 rows on cvxpy, one job: {one}\n  two jobs: {two}; {one.wall_s / two.wall_s:.2f} times as fast")
+    print(
+        f"24 rows on cvxpy, one job: {one}\n  two jobs: {two}; {one.wall_s / two.wall_s:.2f} times as fast"
+    )
     print(f"  unchanged rerun: {again}; {again.wall_s / two.wall_s:.3f} of the two-job run")
 
 
 def rerun(scenario: Path, folder: Path) -> None:
     first, again = (measure(scenario, folder) for _ in range(2))
-    print(f"The scenario as it stands: {first}\n  unchanged rerun: {again}; {again.wall_s / first.wall_s:.3f} of that")
+    print(
+        f"The scenario as it stands: {first}\n  unchanged rerun: {again}; {again.wall_s / first.wall_s:.3f} of that"
+    )
 
 
 def memory(scenario: Path, folder: Path) -> None:
     for rows in (20, 200):
-        cost = measure(scenario, out := folder / str(rows), *sweep(rows), "--engine", "fast", "--dispatch", "--jobs=1")
+        cost = measure(
+            scenario,
+            out := folder / str(rows),
+            *sweep(rows),
+            "--engine",
+            "fast",
+            "--dispatch",
+            "--jobs=1",
+        )
         written_mb = sum(path.stat().st_size for path in out.glob("dispatch/*")) / 1e6
-        print(f"{rows} rows with {written_mb:.0f} MB of dispatch: {cost}; main process {cost.main_peak_mb:.0f} MB")
+        print(
+            f"{rows} rows with {written_mb:.0f} MB of dispatch: {cost}; main process {cost.main_peak_mb:.0f} MB"
+        )
 
 
 def overhead(scenario: Path, folder: Path) -> None:
-    few, many = (measure(scenario, folder / str(rows), *sweep(rows), "--engine", "fast") for rows in (1000, 10_000))
+    few, many = (
+        measure(scenario, folder / str(rows), *sweep(rows), "--engine", "fast")
+        for rows in (1000, 10_000)
+    )
     again = measure(scenario, folder / "10000", *sweep(10_000), "--engine", "fast")
     main_ms, all_ms = (many.main_cpu_s - few.main_cpu_s) / 9, (many.cpu_s - few.cpu_s) / 9
     print(f"1,000 rows on the fast engine: {few}\n10,000 rows: {many}\n  unchanged rerun: {again}")
-    print(f"  a further row: {all_ms:.2f} ms of CPU, of which {main_ms:.2f} ms to plan, hash, store and write")
+    print(
+        f"  a further row: {all_ms:.2f} ms of CPU, of which {main_ms:.2f} ms to plan, hash, store and write"
+    )
 
 
 def programs(_: Path, folder: Path) -> None:
@@ -89,12 +113,27 @@ def programs(_: Path, folder: Path) -> None:
     diesel = "{capex_per_kw: 500, lifetime_years: 15, fuel_price: 1.2, fuel_l_per_kwh: 0.3, unit_kw: 250}"
     units = ["pv.unit_kw=50", "wind.unit_kw=250", "battery.unit_kwh=200", f"diesel={diesel}"]
     studies = {
-        "The rebate game, after HS": ("gombe", "cases=[US-G]", "demand_response.game.contract=rebate"),
-        "PCDP with wind": ("marsabit", "sweep=null", "cases=[{name: PCDP, programs: [pcdp], allow_unserved: true}]"),
-        "Whole units of four": ("marsabit", "sweep=null", "cases=[HS]", *(f"technologies.{each}" for each in units)),
+        "The rebate game, after HS": (
+            "gombe",
+            "cases=[US-G]",
+            "demand_response.game.contract=rebate",
+        ),
+        "PCDP with wind": (
+            "marsabit",
+            "sweep=null",
+            "cases=[{name: PCDP, programs: [pcdp], allow_unserved: true}]",
+        ),
+        "Whole units of four": (
+            "marsabit",
+            "sweep=null",
+            "cases=[HS]",
+            *(f"technologies.{each}" for each in units),
+        ),
     }
     for at, (name, (study, *keys)) in enumerate(studies.items()):
-        print(f"{name}: {measure(SCENARIOS / f'{study}.yaml', folder / str(at), *(f'--set={key}' for key in keys))}")
+        print(
+            f"{name}: {measure(SCENARIOS / f'{study}.yaml', folder / str(at), *(f'--set={key}' for key in keys))}"
+        )
 
 
 def main() -> None:
@@ -104,7 +143,9 @@ def main() -> None:
     parser.add_argument("--only", default=",".join(parts))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        measure(arguments.scenario, Path(folder, "warm"), "--engine", "fast")  # so that compiling is not timed
+        measure(
+            arguments.scenario, Path(folder, "warm"), "--engine", "fast"
+        )  # so that compiling is not timed
         for name in arguments.only.split(","):
             parts[name](arguments.scenario, Path(folder, name))
 

@@ -18,21 +18,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in a worker; idle threads would count as CPU time
+os.environ.setdefault(
+    "OPENBLAS_NUM_THREADS", "1"
+)  # as in a worker; idle threads would count as CPU time
 
 import numpy as np
 
 from microgrid_cli.cases import design
-from microgrid_cli.cases.engines import fast_engine_takes
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
+from microgrid_cli.engines.choose import fast_engine_takes
+from microgrid_cli.engines.fast import operation
+from microgrid_cli.engines.fast.cutting import forget_planes
 from microgrid_cli.errors import InputError
 from microgrid_cli.model.problem import Problem
-from microgrid_cli.scenario.load import Row, load_scenario
+from microgrid_cli.scenario.loading.load import Row, load_scenario
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import SiteSeries
-from microgrid_cli.simulation.fast import operation
-from microgrid_cli.simulation.fast.cutting import forget_planes
 
 SYNTHETIC = Path(__file__).parents[1] / "scenarios" / "gombe.yaml"
 AGREE_TO = 1e-6
@@ -60,9 +62,13 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> Timed:
 def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
     """Programs, sizing, tie-break, dispatch, verification and metrics, with no planes from an earlier sizing."""
     forget_planes()
-    result = solve_task(make_task(row.scenario.model_copy(update={"engine": engine}), row.case, series), series)
+    result = solve_task(
+        make_task(row.scenario.model_copy(update={"engine": engine}), row.case, series), series
+    )
     if (result.status, result.engine) != ("ok", engine):
-        sys.exit(f"{row.case.name} is {result.status} on the engine {result.engine}. {result.message}")
+        sys.exit(
+            f"{row.case.name} is {result.status} on the engine {result.engine}. {result.message}"
+        )
     return result.figures
 
 
@@ -82,7 +88,10 @@ def resampled(series: SiteSeries, days: np.ndarray, load_factor: Any) -> SiteSer
     def pick(kw: np.ndarray | None, factor: Any = 1) -> Any:
         return None if kw is None else (kw.reshape(-1, 24)[days] * factor).ravel()
 
-    weather = {name: pick(getattr(series, name)) for name in ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s")}
+    weather = {
+        name: pick(getattr(series, name))
+        for name in ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s")
+    }
     loads_kw = {name: pick(kw, load_factor) for name, kw in series.loads_kw.items()}
     return replace(series, loads_kw=loads_kw, customers={}, weather_years={}, **weather)
 
@@ -104,7 +113,15 @@ def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Time
     short = first_days(series, 7)  # to pay for imports, and anything else that is done once
     least_cost(posed(rows[0], short)[0])
     whole_row(rows[0], short, "cvxpy")
-    columns = "PyPSA s", "cvxpy s", "fast ms", "PyPSA / cvxpy", "PyPSA / fast", "the same, wall", "cost differs by"
+    columns = (
+        "PyPSA s",
+        "cvxpy s",
+        "fast ms",
+        "PyPSA / cvxpy",
+        "PyPSA / fast",
+        "the same, wall",
+        "cost differs by",
+    )
     heading("One sizing, in CPU time, without imports", "case", *columns)
     baselines, agree = {}, True
     for row in rows:
@@ -114,7 +131,9 @@ def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Time
             whole_row(row, series, "cvxpy")
         ours = timed(lambda row=row: whole_row(row, series, "cvxpy"))
         theirs = baselines[row.case.name] = timed(lambda problem=problem: least_cost(problem))
-        differs = max(abs(theirs.value - cost), abs(ours.value["annual_cost"] - fast.value["annual_cost"])) / abs(cost)
+        differs = max(
+            abs(theirs.value - cost), abs(ours.value["annual_cost"] - fast.value["annual_cost"])
+        ) / abs(cost)
         agree &= differs <= AGREE_TO
         times = f"{theirs.cpu_s:.1f}", f"{ours.cpu_s:.2f}", f"{fast.cpu_s * 1e3:.1f}"
         ratios = f"{theirs.cpu_s / fast.cpu_s:,.0f}", f"{theirs.wall_s / fast.wall_s:,.0f}"
@@ -131,30 +150,69 @@ def run_command(*arguments: Any) -> tuple[float, float, float]:
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
         "print(json.dumps([time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss]))"
     )
-    command = [Path(sys.executable).with_name("microgrid"), "run", *arguments, "--quiet", "--format", "csv"]
-    done = subprocess.run([sys.executable, "-c", measure, *command], stdout=subprocess.PIPE, check=True)
+    command = [
+        Path(sys.executable).with_name("microgrid"),
+        "run",
+        *arguments,
+        "--quiet",
+        "--format",
+        "csv",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-c", measure, *command], stdout=subprocess.PIPE, check=True
+    )
     wall_s, cpu_s, peak = json.loads(done.stdout)
     return wall_s, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def time_sweeps(scenario: Path, rows: int, pypsa: Timed | None) -> None:
     columns = "wall s", "CPU s", "largest process MB", "PyPSA sizings, wall", "PyPSA sizings, CPU"
-    heading("A load-shedding sweep to 20% unserved: the whole command, with its outputs", "rows", *columns)
+    heading(
+        "A load-shedding sweep to 20% unserved: the whole command, with its outputs",
+        "rows",
+        *columns,
+    )
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "bare.yaml").write_text(json.dumps({"extends": [str(scenario.resolve())], "sweep": None}))
+        (folder / "bare.yaml").write_text(
+            json.dumps({"extends": [str(scenario.resolve())], "sweep": None})
+        )
         for count in (1, rows, 10 * rows):
-            targets = {"reliability.max_unserved_fraction": [0.2 * (step + 1) / count for step in range(count)]}
-            study = {"extends": ["bare.yaml"], "engine": "fast", "cases": ["load-shedding"], "sweep": targets}
+            targets = {
+                "reliability.max_unserved_fraction": [
+                    0.2 * (step + 1) / count for step in range(count)
+                ]
+            }
+            study = {
+                "extends": ["bare.yaml"],
+                "engine": "fast",
+                "cases": ["load-shedding"],
+                "sweep": targets,
+            }
             (folder / "sweep.yaml").write_text(json.dumps(study))
-            wall_s, cpu_s, peak_mb = run_command(folder / "sweep.yaml", "--out", folder / str(count))
-            ratios = (f"{wall_s / pypsa.wall_s:.2f}", f"{cpu_s / pypsa.cpu_s:.2f}") if pypsa else ("-", "-")
+            wall_s, cpu_s, peak_mb = run_command(
+                folder / "sweep.yaml", "--out", folder / str(count)
+            )
+            ratios = (
+                (f"{wall_s / pypsa.wall_s:.2f}", f"{cpu_s / pypsa.cpu_s:.2f}")
+                if pypsa
+                else ("-", "-")
+            )
             line(f"{count:,}", f"{wall_s:.1f}", f"{cpu_s:.1f}", f"{peak_mb:.0f}", *ratios)
 
 
 def time_horizons(rows: list[Row], series: SiteSeries) -> None:
-    columns = [each for name in ("CPU ms", "peak MB", "passes") for each in (name, "at ten times", "growth")]
-    heading(f"One fast sizing of {series.hours:,} hours, and of ten times as many", "case", "years", *columns)
+    columns = [
+        each
+        for name in ("CPU ms", "peak MB", "passes")
+        for each in (name, "at ten times", "growth")
+    ]
+    heading(
+        f"One fast sizing of {series.hours:,} hours, and of ten times as many",
+        "case",
+        "years",
+        *columns,
+    )
     # Equal years only lengthen the problem. Scaling each day's load at random also makes it harder.
     days = np.tile(np.arange(series.hours // 24), 10)
     factors = {"equal": 1, "varied": np.random.default_rng(0).uniform(0.8, 1.2, (len(days), 1))}
@@ -162,7 +220,11 @@ def time_horizons(rows: list[Row], series: SiteSeries) -> None:
         short = effort(row, series)
         for years, factor in factors.items():
             pairs = zip(short, effort(row, resampled(series, days, factor)), strict=True)
-            line(row.case.name, years, *(round(each, 1) for one, ten in pairs for each in (one, ten, ten / one)))
+            line(
+                row.case.name,
+                years,
+                *(round(each, 1) for one, ten in pairs for each in (one, ten, ten / one)),
+            )
 
 
 def effort(row: Row, series: SiteSeries) -> tuple[float, float, int]:
@@ -179,7 +241,9 @@ def effort(row: Row, series: SiteSeries) -> tuple[float, float, int]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenario", nargs="?", type=Path, default=SYNTHETIC, help="its first sweep point is used")
+    parser.add_argument(
+        "scenario", nargs="?", type=Path, default=SYNTHETIC, help="its first sweep point is used"
+    )
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--rows", type=int, default=1000, help="of the shorter sweep")
     options = parser.parse_args()
@@ -188,8 +252,16 @@ def main() -> int:
         series = load_site(study.scenario.site)
     except InputError as error:
         sys.exit(str(error))
-    first = [row for row in study.rows if (row.site_name, row.point) == (study.rows[0].site_name, study.rows[0].point)]
-    rows = [row for row in first if row.case.sizing == "optimize" and fast_engine_takes(row.scenario, row.case)]
+    first = [
+        row
+        for row in study.rows
+        if (row.site_name, row.point) == (study.rows[0].site_name, study.rows[0].point)
+    ]
+    rows = [
+        row
+        for row in first
+        if row.case.sizing == "optimize" and fast_engine_takes(row.scenario, row.case)
+    ]
     if not rows:
         sys.exit("The scenario has no case that the fast engine sizes. Add HS or load-shedding.")
     print(f"{study.name}: {series.hours:,} hours, on {os.cpu_count()} cores")

@@ -42,15 +42,31 @@ def _network(problem: Problem) -> pypsa.Network:
 
     def source(name: str, most_kw: np.ndarray, **terms: float) -> None:
         peak_kw = most_kw.max() or 1
-        network.add("Generator", name, bus="site", p_nom=peak_kw, p_max_pu=most_kw / peak_kw, **terms)
+        network.add(
+            "Generator", name, bus="site", p_nom=peak_kw, p_max_pu=most_kw / peak_kw, **terms
+        )
 
     for name, output in problem.output_per_kw.items():
         network.add("Generator", name, bus="site", p_max_pu=output, **_sized(assets[name]))
     if generator := problem.generator:
-        allowed, fuel = 1 if generator.allowed is None else generator.allowed, generator.cost_per_kwh * problem.per_year
-        network.add("Generator", "diesel", bus="site", p_max_pu=allowed, marginal_cost=fuel, **_sized(assets["diesel"]))
+        allowed, fuel = (
+            1 if generator.allowed is None else generator.allowed,
+            generator.cost_per_kwh * problem.per_year,
+        )
+        network.add(
+            "Generator",
+            "diesel",
+            bus="site",
+            p_max_pu=allowed,
+            marginal_cost=fuel,
+            **_sized(assets["diesel"]),
+        )
     if problem.grid:
-        source("grid", problem.grid.limit_kw, marginal_cost=problem.grid.cost_per_kwh * problem.per_year)
+        source(
+            "grid",
+            problem.grid.limit_kw,
+            marginal_cost=problem.grid.cost_per_kwh * problem.per_year,
+        )
     if problem.control:
         source("curtailed", problem.control.limit_kw, e_sum_max=problem.control.budget_kwh)
     if problem.max_unserved_kwh:
@@ -58,10 +74,21 @@ def _network(problem: Problem) -> pypsa.Network:
     if "battery" in assets:
         network.add("Bus", "cells")
         # The band starts at nil, since only the charge above soc_min leaks.
-        band = {"e_max_pu": storage.usable, "standing_loss": storage.self_discharge, "e_cyclic": True}
+        band = {
+            "e_max_pu": storage.usable,
+            "standing_loss": storage.self_discharge,
+            "e_cyclic": True,
+        }
         network.add("Store", "battery", bus="cells", **band, **_sized(assets["battery"], "e"))
         inverter = _sized(assets.get("inverter", Asset(0, 0, 0, np.inf)))
-        network.add("Link", "inverter", bus0="site", bus1="cells", efficiency=storage.charge_efficiency, **inverter)
+        network.add(
+            "Link",
+            "inverter",
+            bus0="site",
+            bus1="cells",
+            efficiency=storage.charge_efficiency,
+            **inverter,
+        )
         out = {"efficiency": storage.discharge_efficiency, "p_nom_extendable": True}
         network.add("Link", "discharge", bus0="cells", bus1="site", **out)
     return network
@@ -79,8 +106,13 @@ def _further_limits(problem: Problem, model) -> None:
     if "battery" in problem.assets:
         on_the_bus = size("discharge") * problem.storage.discharge_efficiency
         model.add_constraints(on_the_bus - size("inverter") == 0, name="one inverter")
-        if c_rate := problem.storage.c_rate:  # on the flows, since a motor may call for a larger inverter
-            flows = model["Link-p"].sel(name="inverter", drop=True), model["Link-p"].sel(name="discharge", drop=True)
+        if (
+            c_rate := problem.storage.c_rate
+        ):  # on the flows, since a motor may call for a larger inverter
+            flows = (
+                model["Link-p"].sel(name="inverter", drop=True),
+                model["Link-p"].sel(name="discharge", drop=True),
+            )
             on_the_bus = flows[0] + flows[1] * problem.storage.discharge_efficiency
             model.add_constraints(on_the_bus - c_rate * size("battery") <= 0, name="c rate")
     if problem.capital_budget is not None:

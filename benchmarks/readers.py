@@ -27,11 +27,16 @@ def write(path: Path, customers: int, long_form: bool) -> float:
     with path.open("w") as file:
         file.write("time,meter,kwh\n" if long_form else f"time,{','.join(names)}\n")
         for hour in np.datetime64("2023-01-01T00:00") + np.arange(HOURS) * 60:
-            readings, blank = random.integers(5000, size=customers), random.random(customers) < 0.001
+            readings, blank = (
+                random.integers(5000, size=customers),
+                random.random(customers) < 0.001,
+            )
             total += int(readings[~blank].sum())
             cells, stamp = texts[np.where(blank, -1, readings)], str(hour).replace("T", " ")
             if long_form:
-                file.writelines(f"{stamp},{name},{cell}\n" for name, cell in zip(names, cells, strict=True))
+                file.writelines(
+                    f"{stamp},{name},{cell}\n" for name, cell in zip(names, cells, strict=True)
+                )
             else:
                 file.write(f"{stamp},{','.join(cells)}\n")
     return total / 10_000
@@ -39,15 +44,21 @@ def write(path: Path, customers: int, long_form: bool) -> float:
 
 def load(path: str) -> None:
     from microgrid_cli.errors import InputError
-    from microgrid_cli.scenario.site import Site
+    from microgrid_cli.scenario.sections.site import Site
     from microgrid_cli.series.site import load_site
 
     loads = {"village": {"file": path, "per_customer": True, "gaps": "zero"}}
     try:
-        kwh = float(load_site(Site.model_validate({"timezone": "Africa/Kampala", "loads": loads})).demand_kw.sum())
+        kwh = float(
+            load_site(
+                Site.model_validate({"timezone": "Africa/Kampala", "loads": loads})
+            ).demand_kw.sum()
+        )
     except InputError:
         kwh = None
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
     print(json.dumps({"kwh": kwh, "cpu_s": time.process_time(), "peak_mb": peak / 1e6}))
 
 
@@ -57,7 +68,9 @@ def measure(label: str, path: Path, kwh: float | None) -> float:
     wall_s = time.perf_counter() - started
     if found["kwh"] != kwh and not (kwh and found["kwh"] and abs(found["kwh"] / kwh - 1) < 1e-9):
         sys.exit(f"{label}: read {found['kwh']} kWh, wrote {kwh}")
-    print(f"{label:<28}{path.stat().st_size / 1e6:>9.0f}{wall_s:>9.1f}{found['cpu_s']:>9.1f}{found['peak_mb']:>9.0f}")
+    print(
+        f"{label:<28}{path.stat().st_size / 1e6:>9.0f}{wall_s:>9.1f}{found['cpu_s']:>9.1f}{found['peak_mb']:>9.0f}"
+    )
     return found["cpu_s"]
 
 

@@ -39,7 +39,9 @@ def measure(path: Path, out: Path) -> None:
         appraise(each, result)
     finance_ms = 1000 * (time.process_time() - start) / len(rows)
     print(f"{len(rows):,} rows: tables {tables:.2f} s, of which finance {finance_ms:.3f} ms a row")
-    print(f"  page +{drawn - tables:.2f} s, {size / 1000:.0f} kB; unchanged {unchanged - tables:+.2f} s")
+    print(
+        f"  page +{drawn - tables:.2f} s, {size / 1000:.0f} kB; unchanged {unchanged - tables:+.2f} s"
+    )
     print(f"  workbook +{with_workbook - unchanged:.2f} s")
 
 

@@ -13,13 +13,15 @@ import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in a worker; idle threads would count as CPU time
+os.environ.setdefault(
+    "OPENBLAS_NUM_THREADS", "1"
+)  # as in a worker; idle threads would count as CPU time
 
 from microgrid_cli.cases.operate import Setting
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.scenario.load import load_scenario
+from microgrid_cli.scenario.loading.load import load_scenario
 from microgrid_cli.series.site import load_site
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
@@ -38,7 +40,9 @@ def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
 
 def solver(file: str, case: str, *overrides: str) -> Callable[[], object]:
     """Solves the last row of a case, from series that are already made."""
-    row = [each for each in load_scenario(SCENARIOS / file, overrides).rows if each.case.name == case][-1]
+    row = [
+        each for each in load_scenario(SCENARIOS / file, overrides).rows if each.case.name == case
+    ][-1]
     series = load_site(row.scenario.site)
 
     def solve() -> None:
@@ -61,17 +65,33 @@ def year() -> None:
     )
     row = load_scenario(SCENARIOS / "bada.yaml", both_can_express).rows[0]
     series, sizes = load_site(row.scenario.site), {"pv": 400.0, "battery": 1000.0, "diesel": 60.0}
-    ours = Setting(row.scenario, row.case, Demand.of(row.scenario.site, series), lambda _: {}).controller
+    ours = Setting(
+        row.scenario, row.case, Demand.of(row.scenario.site, series), lambda _: {}
+    ).controller
     design, diesel = ours.design(sizes), row.scenario.technologies.diesel
-    start = {"SoC_min": ours.problem.storage.soc_min, "SoC_ini": design.dispatch.start_kwh / sizes["battery"]}
+    start = {
+        "SoC_min": ours.problem.storage.soc_min,
+        "SoC_ini": design.dispatch.start_kwh / sizes["battery"],
+    }
     theirs = microgrids.Microgrid(
         microgrids.Project(),
         series.demand_kw,
         microgrids.DispatchableGenerator(
             sizes["diesel"], diesel.no_load_l_per_kw_hour, diesel.fuel_l_per_kwh, *[1] * 4
         ),
-        microgrids.Battery(sizes["battery"], *[1] * 4, charge_rate=0.5, discharge_rate=0.5, loss_factor=LOSS, **start),
-        {"pv": microgrids.Photovoltaic(sizes["pv"], series.solar_kw_per_kw, 1, 1, 1, derating_factor=1)},
+        microgrids.Battery(
+            sizes["battery"],
+            *[1] * 4,
+            charge_rate=0.5,
+            discharge_rate=0.5,
+            loss_factor=LOSS,
+            **start,
+        ),
+        {
+            "pv": microgrids.Photovoltaic(
+                sizes["pv"], series.solar_kw_per_kw, 1, 1, 1, derating_factor=1
+            )
+        },
     )
     stats, usage = microgrids.sim_operation(theirs), design.usage
     pairs = {
@@ -87,7 +107,9 @@ def year() -> None:
             sys.exit(f"The two differ in {name}.")
     their_s = cpu_s(lambda: microgrids.sim_operation(theirs), 31)
     our_s = cpu_s(lambda: [ours.usages([sizes]) for _ in range(100)], 31) / 100
-    print(f"A year: {our_s * 1e6:.0f} us here, {their_s * 1e3:.1f} ms in Microgrids.py: {their_s / our_s:.0f} times")
+    print(
+        f"A year: {our_s * 1e6:.0f} us here, {their_s * 1e3:.1f} ms in Microgrids.py: {their_s / our_s:.0f} times"
+    )
 
 
 def swarm() -> None:
@@ -100,7 +122,13 @@ def swarm() -> None:
 
 def bada() -> None:
     with tempfile.TemporaryDirectory() as out:
-        command = [Path(sys.executable).with_name("microgrid"), "run", SCENARIOS / "bada.yaml", "--out", out]
+        command = [
+            Path(sys.executable).with_name("microgrid"),
+            "run",
+            SCENARIOS / "bada.yaml",
+            "--out",
+            out,
+        ]
         wall, cpu = time.perf_counter(), sum(os.times()[2:4])
         subprocess.run([*command, "--jobs", "1", "--quiet"], check=True)
         print(
@@ -115,12 +143,16 @@ def draws() -> None:
     run(1)()
     print(f"1,000 draws of 15 years, outages only: {cpu_s(run(1000)):.1f} s")
     varied = ("uncertainty.solar_variation=0.05", "uncertainty.load_variation=0.11")
-    print(f"1,000 draws of 15 years, with hourly sun and load too: {cpu_s(run(1000, *varied)):.1f} s")
+    print(
+        f"1,000 draws of 15 years, with hourly sun and load too: {cpu_s(run(1000, *varied)):.1f} s"
+    )
     for count in (10, 1000):
         work = run(count)
         tracemalloc.start()
         work()
-        print(f"Peak memory with {count:,} draws: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
+        print(
+            f"Peak memory with {count:,} draws: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB"
+        )
         tracemalloc.stop()
 
 

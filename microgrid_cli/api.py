@@ -16,7 +16,7 @@ from microgrid_cli.runner.execute import Means, Observer, execute
 from microgrid_cli.runner.folder import held, was_used
 from microgrid_cli.runner.plan import check_solvers, make_plan
 from microgrid_cli.runner.store import Store
-from microgrid_cli.scenario.load import Study, load_scenario
+from microgrid_cli.scenario.loading.load import Study, load_scenario
 
 __all__ = ["Comparison", "Study", "load_scenario", "run"]
 
@@ -44,7 +44,9 @@ def run(
     if not studies:
         raise InputError("Name at least one scenario.")
     if jobs is not None and (jobs < 1 or scheduler):
-        raise InputError("--jobs is a number of workers on this machine: 1 or more, and not with --scheduler.")
+        raise InputError(
+            "--jobs is a number of workers on this machine: 1 or more, and not with --scheduler."
+        )
     heard, documents = _Recorder(_observer or Observer()), Documents(report, xlsx, charts)
     path = default_folder([each.name for each in studies]) if out is None else Path(out)
     planned = cache(lambda: make_plan(studies, [cases] if isinstance(cases, str) else cases))
@@ -60,7 +62,9 @@ def run(
                 heard.observer.warn(warning)  # not of these results, so not for their report
         outputs = Outputs(plan, folder, dispatch, documents)
         with Store(folder.private) as store:
-            solved = execute(plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard)
+            solved = execute(
+                plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard
+            )
             comparison = outputs.write(store, solved, heard.warnings)
             with suppress(OSError):  # the outputs are whole, and the next run tidies again
                 store.tidy({each.task.key for each in plan.rows})

@@ -8,7 +8,9 @@ KeyPath = tuple[str | int, ...]
 
 
 def dotted(key: KeyPath) -> str:
-    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
+    return "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key
+    ).removeprefix(".")
 
 
 @dataclass(frozen=True)

@@ -24,12 +24,16 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 65536
 
-STRAY_BYTES = "microgrid-stray-bytes"  # an `errors` setting: what is pasted into a file in another encoding
+STRAY_BYTES = (
+    "microgrid-stray-bytes"  # an `errors` setting: what is pasted into a file in another encoding
+)
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    return bytes(error.object[error.start : error.end]).decode("cp1252", errors="replace"), error.end
+    return bytes(error.object[error.start : error.end]).decode(
+        "cp1252", errors="replace"
+    ), error.end
 
 
 codecs.register_error(STRAY_BYTES, _as_western)
@@ -39,7 +43,9 @@ def encoding_of(data: bytes) -> str:
     """The encoding of a file, or of its start. Raises ValueError, with the cure, if the bytes are not text."""
     if kind := next((kind for magic, kind in _BINARY.items() if data.startswith(magic)), None):
         raise ValueError(f"is {kind}, not text. Unpack it, or save it as plain text.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(
+        data
+    )
     sample = data[:_SAMPLE].decode(encoding, errors="replace").rstrip("\0")
     if len(_CONTROL.findall(sample)) + sample.count("\ufffd") / 4 > max(1, len(sample) / 50):
         raise ValueError("is not a text file. Save it as plain text, in UTF-8.")

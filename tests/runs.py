@@ -40,13 +40,19 @@ def write_site(folder, stem="site", kw=1.0, **keys):
         "engine": "fast",
         "cases": ["HS", "load-shedding"],
     }
-    (path := folder / f"{stem}.yaml").write_text(json.dumps(settings | keys, indent=1, ensure_ascii=False), "utf-8")
+    (path := folder / f"{stem}.yaml").write_text(
+        json.dumps(settings | keys, indent=1, ensure_ascii=False), "utf-8"
+    )
     return path
 
 
 def _solve_here(bundles, series, finished, jobs):
     for job in (job for bundle in bundles for job in bundle):
-        finished(Packed.of(job.key, solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch)))
+        finished(
+            Packed.of(
+                job.key, solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch)
+            )
+        )
 
 
 def cli(*arguments, solve=_solve_here):
@@ -63,7 +69,9 @@ def cli(*arguments, solve=_solve_here):
             main()
         except SystemExit as end:
             code = end.code or 0
-    return SimpleNamespace(code=code, out=out.buffer.getvalue().decode(), err=err.buffer.getvalue().decode())
+    return SimpleNamespace(
+        code=code, out=out.buffer.getvalue().decode(), err=err.buffer.getvalue().decode()
+    )
 
 
 def run(path, *flags, **options):
@@ -79,7 +87,12 @@ def run(path, *flags, **options):
 
 def start(*arguments, **options):
     """A real process, with next to no environment."""
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT}
+    streams = {
+        "stdin": subprocess.DEVNULL,
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.PIPE,
+        "env": ENVIRONMENT,
+    }
     return subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, **streams | options)
 
 

@@ -10,10 +10,10 @@ from unittest.mock import patch
 
 import pytest
 
-from microgrid_cli.scenario.explain import keys_of
-from microgrid_cli.scenario.idle import NEEDS
-from microgrid_cli.scenario.lighting import LightingFile
-from microgrid_cli.scenario.schema import ScenarioFile
+from microgrid_cli.scenario.advice.explain import keys_of
+from microgrid_cli.scenario.advice.idle import NEEDS
+from microgrid_cli.scenario.sections.lighting import LightingFile
+from microgrid_cli.scenario.sections.schema import ScenarioFile
 from tests.keys import lighting, sizing
 from tests.keys.files import write_files
 from tests.keys.trial import changed
@@ -40,12 +40,19 @@ def outcome(tmp_path_factory):
             for column, cell in row.items()
         }
         if page:
-            amounts = re.findall(rf"(\d[\d,.]*)\s{page}", html.unescape((out / "report.html").read_text("utf-8")))
-            done.cells |= {("report.html", at, page): each.replace(",", "") for at, each in enumerate(amounts)}
+            amounts = re.findall(
+                rf"(\d[\d,.]*)\s{page}", html.unescape((out / "report.html").read_text("utf-8"))
+            )
+            done.cells |= {
+                ("report.html", at, page): each.replace(",", "") for at, each in enumerate(amounts)
+            }
         shutil.rmtree(out, ignore_errors=True)
         return done
 
-    with patch("microgrid_cli.series.download.weather_file", lambda service, *_: folder / f"{service}.csv"):
+    with patch(
+        "microgrid_cli.series.providers.download.weather_file",
+        lambda service, *_: folder / f"{service}.csv",
+    ):
         yield lambda command, changes, page=None: outcome(
             command, json.dumps(changed(COMMANDS[command][1].BASE, changes)), page
         )
@@ -64,19 +71,33 @@ def changed_figures(before, after, setting):
     for place in before.keys() | after.keys():
         old, new = number(before.get(place)), number(after.get(place))
         is_echo = new and new == setting
-        if not (is_echo or place[2] == "optimality_gap" or math.isclose(old, new, rel_tol=1e-5, abs_tol=1e-5)):
+        if not (
+            is_echo
+            or place[2] == "optimality_gap"
+            or math.isclose(old, new, rel_tol=1e-5, abs_tol=1e-5)
+        ):
             yield place
 
 
 def costs_add_up(cells):
     """A part of the cost is a column that has a share beside it."""
-    row = {column: number(cell) for (file, at, column), cell in cells.items() if (file, at) == ("comparison.csv", 0)}
-    parts = [cost for column, cost in row.items() if column.endswith("_cost") and f"{column}_fraction" in row]
+    row = {
+        column: number(cell)
+        for (file, at, column), cell in cells.items()
+        if (file, at) == ("comparison.csv", 0)
+    }
+    parts = [
+        cost
+        for column, cost in row.items()
+        if column.endswith("_cost") and f"{column}_fraction" in row
+    ]
     return math.isclose(sum(parts), row.get("annual_cost", 0), rel_tol=1e-8)
 
 
 def is_called_idle(key, done):
-    return any(f"{key}.".startswith(f"{idle}.") for idle in re.findall(r"(\S+) has no effect", done.err))
+    return any(
+        f"{key}.".startswith(f"{idle}.") for idle in re.findall(r"(\S+) has no effect", done.err)
+    )
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -84,7 +105,9 @@ def test_each_key_has_a_trial_a_description_and_a_unit(command):
     schema, module = COMMANDS[command]
     keys = dict(keys_of(schema))
     sections = {key[:length] for key in keys for length in range(len(key))}
-    assert {trial.key for trial in module.TRIALS} == {".".join(key) for key in keys.keys() - sections}
+    assert {trial.key for trial in module.TRIALS} == {
+        ".".join(key) for key in keys.keys() - sections
+    }
     assert all(field.description and field.json_schema_extra["unit"] for field in keys.values())
 
 
@@ -97,7 +120,9 @@ def test_each_key_has_a_trial_a_description_and_a_unit(command):
     ],
 )
 def test_a_key_changes_an_output(outcome, command, trial):
-    before, after = (outcome(command, trial.given | more, trial.page) for more in ({}, {trial.key: trial.value}))
+    before, after = (
+        outcome(command, trial.given | more, trial.page) for more in ({}, {trial.key: trial.value})
+    )
     name = trial.key.rpartition(".")[2]
     assert before.code == (2 if trial.settles else 0), before.err
     assert after.code == trial.code, after.err
@@ -133,7 +158,9 @@ def test_a_setting_that_changes_no_figure_would_be_caught(outcome, idle):
 def test_a_key_that_is_said_to_have_no_effect_has_none(outcome, need):
     """Each is tried where its need is not met: in a plain case of PV and a battery, or one that reads its section."""
     plain = {f"technologies.{name}": None for name in ("wind", "inverter", "diesel")}
-    plain |= {"operation": sizing.BY_RULES, "search": sizing.SEARCH}.get(need.key.rpartition(".")[0], {})
+    plain |= {"operation": sizing.BY_RULES, "search": sizing.SEARCH}.get(
+        need.key.rpartition(".")[0], {}
+    )
     plain |= sizing.GUIDE if need.key == "guide.inverter_kw_per_kwh" else {}
     trial = next(trial for trial in sizing.TRIALS if f"{trial.key}.".startswith(f"{need.key}."))
     own = {key: value for key, value in trial.given.items() if key.startswith(need.key)}

@@ -9,7 +9,9 @@ TEXT = "name: Ndjaména\nnote: coût à 5 €\n"
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_the_text_is_the_same_however_it_was_saved(encoding, end):
     assert decode(TEXT.replace("\n", end).encode(encoding)) == TEXT
 

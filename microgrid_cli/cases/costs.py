@@ -12,11 +12,11 @@ from microgrid_cli.economics.cashflow import (
     flows_by_year,
     worn_by_hours,
 )
+from microgrid_cli.engines.settle import cycle
 from microgrid_cli.model.grid import real_prices
 from microgrid_cli.programs.base import Figures
-from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS
-from microgrid_cli.simulation.settle import cycle
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 
 
 def system_ledger(scenario: Scenario, sizes: dict[str, float], usage: Usage) -> Ledger:
@@ -26,12 +26,18 @@ def system_ledger(scenario: Scenario, sizes: dict[str, float], usage: Usage) -> 
     if diesel and diesel.lifetime_hours and usage.diesel_hours:
         wear["diesel"] = worn_by_hours(diesel, usage.diesel_hours, years)
     present = technologies.present.items()
-    ledger = {name: equipment_flows(each, sizes[name], years, wear.get(name)) for name, each in present}
+    ledger = {
+        name: equipment_flows(each, sizes[name], years, wear.get(name)) for name, each in present
+    }
     if diesel:
-        ledger["fuel"] = flows_by_year([litres * diesel.fuel_price for litres in usage.fuel_litres], years)
+        ledger["fuel"] = flows_by_year(
+            [litres * diesel.fuel_price for litres in usage.fuel_litres], years
+        )
     if diesel and diesel.om_per_kw_hour and usage.diesel_hours:
         per_hour = diesel.om_per_kw_hour * sizes["diesel"]
-        ledger["diesel_hours"] = flows_by_year([hours * per_hour for hours in usage.diesel_hours], years)
+        ledger["diesel_hours"] = flows_by_year(
+            [hours * per_hour for hours in usage.diesel_hours], years
+        )
     if scenario.site.grid:
         ledger["grid"] = _at_grid_prices(scenario, usage.grid_kwh)
     return ledger
@@ -44,7 +50,9 @@ def _at_grid_prices(scenario: Scenario, kwh_by_year: list[float]) -> CashFlows:
 
 
 def has_net_present_cost(scenario: Scenario) -> bool:
-    return bool(scenario.economics.project_years and (scenario.site.grid or scenario.operation.whole_life))
+    return bool(
+        scenario.economics.project_years and (scenario.site.grid or scenario.operation.whole_life)
+    )
 
 
 def net_present_parts(scenario: Scenario, ledger: Ledger, usage: Usage) -> dict[str, float]:
@@ -74,7 +82,10 @@ def life_figures(scenario: Scenario, ledger: Ledger, design: Design) -> Figures:
     return {
         "net_present_cost": sum(parts.values()),
         **{f"npc_{name}": each for name, each in parts.items()},
-        **{f"{name}_replacements": len(ledger[name].payments) if sizes[name] else 0 for name in sizes},
+        **{
+            f"{name}_replacements": len(ledger[name].payments) if sizes[name] else 0
+            for name in sizes
+        },
     }
 
 
@@ -93,15 +104,20 @@ def cost_figures(scenario: Scenario, ledger: Ledger, served_kwh: float) -> Figur
     }
     if economics.inflation_rate is not None and served_kwh:  # the measure of Gelchu et al. (2023)
         annuities = (
-            flows.present_value(economics.real_rate) * capital_recovery_factor(economics.nominal_rate, flows.years)
+            flows.present_value(economics.real_rate)
+            * capital_recovery_factor(economics.nominal_rate, flows.years)
             for flows in ledger.values()
         )
         figures["lcoe_nominal"] = sum(annuities) / served_kwh
     figures |= {f"{name}_cost": cost for name, cost in parts.items()}
-    return figures | {f"{name}_cost_fraction": cost / total if total else None for name, cost in parts.items()}
+    return figures | {
+        f"{name}_cost_fraction": cost / total if total else None for name, cost in parts.items()
+    }
 
 
-def backup_figures(scenario: Scenario, design: Design, ledger: Ledger, energy: dict[str, float]) -> Figures:
+def backup_figures(
+    scenario: Scenario, design: Design, ledger: Ledger, energy: dict[str, float]
+) -> Figures:
     """The LCOE if a generator made the energy that is lost."""
     if (backup := scenario.reliability.backup_diesel) is None:
         return {}
@@ -120,12 +136,19 @@ def _backup_rating_kw(design: Design) -> float:
     if design.by_rules or storage.self_discharge:
         return high
     net_kw = sum(flows.renewables_kw.values(), flows.diesel_kw + flows.grid_kw - flows.load_kw)
-    battery = float(storage.usable * sizes.get("battery", 0)), float(design.problem.power_limit_kw(sizes))
+    battery = (
+        float(storage.usable * sizes.get("battery", 0)),
+        float(design.problem.power_limit_kw(sizes)),
+    )
     while high - low > 1e-7 * flows.load_kw.max():
         middle = (low + high) / 2
         helped_kw = np.maximum(net_kw, np.minimum(net_kw + middle, 0))
         flow_kw, _ = cycle(
-            helped_kw, *battery, float(storage.charge_efficiency), float(storage.discharge_efficiency), 0.0
+            helped_kw,
+            *battery,
+            float(storage.charge_efficiency),
+            float(storage.discharge_efficiency),
+            0.0,
         )
         low, high = (middle, high) if (flow_kw > helped_kw).any() else (low, middle)
     return high

@@ -8,7 +8,7 @@ from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.usage import mean
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.programs.base import Figures, by_day, ratio
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.metrics import by_hour_of_day, daytime_fraction, peak_day_ratio
 from microgrid_cli.series.types import Floats
 
@@ -56,7 +56,9 @@ def service_figures(design: Design, energy: dict[str, float]) -> Figures:
         "deficit_hours": np.count_nonzero(short) * series.per_year,
         "deficit_hours_fraction": np.count_nonzero(short) / series.hours,
         "longest_deficit_hours": longest_spell(short),
-        "storage_dependency": float(dispatch.discharge_kw.sum()) * series.per_year / load_kwh if load_kwh else None,
+        "storage_dependency": float(dispatch.discharge_kw.sum()) * series.per_year / load_kwh
+        if load_kwh
+        else None,
         "renewable_fraction": max(1 - bought_kwh / served_kwh, 0) if served_kwh else None,
         "peak_day_ratio_after": peak_day_ratio(served_kw),
         "daytime_fraction_after": daytime_fraction(served_kw),
@@ -66,7 +68,10 @@ def service_figures(design: Design, energy: dict[str, float]) -> Figures:
 def grid_figures(design: Design) -> Figures:
     if (grid := design.problem.grid) is None:
         return {}
-    return {"grid_on_fraction": float(np.mean(grid.limit_kw > 0)), "peak_grid_kw": float(design.dispatch.grid_kw.max())}
+    return {
+        "grid_on_fraction": float(np.mean(grid.limit_kw > 0)),
+        "peak_grid_kw": float(design.dispatch.grid_kw.max()),
+    }
 
 
 def longest_spell(holds: np.ndarray) -> int:
@@ -81,24 +86,35 @@ def longest_spell(holds: np.ndarray) -> int:
 def size_figures(design: Design) -> Figures:
     sizes, daily_kwh = design.solution.sizes, design.demand.daily_kwh
     figures: Figures = {column: float(sizes.get(name, 0)) for name, column in SIZE_COLUMNS.items()}
-    figures |= {f"{SIZE_COLUMNS[name]}_per_daily_kwh": size / daily_kwh for name, size in sizes.items()}
+    figures |= {
+        f"{SIZE_COLUMNS[name]}_per_daily_kwh": size / daily_kwh for name, size in sizes.items()
+    }
     for name, asset in design.problem.assets.items():
         if asset.unit:
             figures[f"{name}_units"] = round((sizes[name] - asset.existing) / asset.unit)
-    return figures | {"storage_days": sizes.get("battery", 0) * design.problem.storage.usable / daily_kwh}
+    return figures | {
+        "storage_days": sizes.get("battery", 0) * design.problem.storage.usable / daily_kwh
+    }
 
 
 def deficit_customer_hours(design: Design, customers: float, disconnected: Floats | float) -> float:
     """Wu et al., section 3.4: the customers still connected, times the share of their demand that is lost."""
     lost = ratio(design.dispatch.unserved_kw, design.dispatch.load_kw)
-    return float((np.maximum(customers - disconnected, 0) * lost).sum()) * design.demand.series.per_year
+    return (
+        float((np.maximum(customers - disconnected, 0) * lost).sum())
+        * design.demand.series.per_year
+    )
 
 
 def unserved_by_load(design: Design) -> dict[str, Floats]:
     """Low-priority load that lapses is its own load's loss. Any other deficit falls on each load in proportion."""
     if not design.dispatch.unserved_kw.any():
         return {}
-    lapsed = {name: kw for response in design.responses.values() for name, kw in response.lapsed_kw.items()}
+    lapsed = {
+        name: kw
+        for response in design.responses.values()
+        for name, kw in response.lapsed_kw.items()
+    }
     unserved_kw, load_kw = design.dispatch.unserved_kw, design.dispatch.load_kw
     for kw in lapsed.values():
         unserved_kw, load_kw = unserved_kw - kw, load_kw - kw
@@ -122,7 +138,9 @@ def breakdown(
     series = design.demand.series
     days = by_day(reduce(np.add, loads_kw.values())) * series.per_year
     months_kwh = np.bincount(series.months, days.sum(axis=1), minlength=13).tolist()
-    by_season = {name: sum(months_kwh[month] for month in months) for name, months in (seasons or {}).items()}
+    by_season = {
+        name: sum(months_kwh[month] for month in months) for name, months in (seasons or {}).items()
+    }
     return {
         "season": by_season or dict(zip(MONTHS, months_kwh[1:], strict=True)),
         "hour": dict(zip(HOURS, days.sum(axis=0).tolist(), strict=True)),

@@ -7,8 +7,10 @@ from functools import cached_property
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.design import Design, load_after
 from microgrid_cli.cases.usage import Usage, mean
-from microgrid_cli.cases.verify import physical_faults, rule_faults
 from microgrid_cli.economics.cashflow import Ledger, Wear, running_flows
+from microgrid_cli.engines.rules import kernel
+from microgrid_cli.engines.rules.plant import Plant
+from microgrid_cli.engines.verify import physical_faults, rule_faults
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import drawn_series, life_years, lifelong
 from microgrid_cli.model.problem import Response
@@ -17,11 +19,9 @@ from microgrid_cli.model.supply import supply_problem
 from microgrid_cli.programs.base import Curtailing, Moving, Outcome, Program, Reshaping, outcome_for
 from microgrid_cli.programs.pcdp import DynamicPrice
 from microgrid_cli.programs.priority_shifting import PriorityShifting
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import YEAR_HOURS, Floats, SiteSeries
-from microgrid_cli.simulation.rules import kernel
-from microgrid_cli.simulation.rules.plant import Plant
 
 ENGINE = "rules"
 Sizes = dict[str, float]
@@ -44,10 +44,14 @@ class Setting:
     @cached_property
     def controller(self) -> "Controller":
         is_period = not life_years(self.scenario)
-        return Controller(self, self.demand if is_period else replace(self.demand, series=self._series))
+        return Controller(
+            self, self.demand if is_period else replace(self.demand, series=self._series)
+        )
 
     def drawn(self, draw: int) -> "Controller":
-        return Controller(self, replace(self.demand, series=drawn_series(self.scenario, self._series, draw)))
+        return Controller(
+            self, replace(self.demand, series=drawn_series(self.scenario, self._series, draw))
+        )
 
     @cached_property
     def _series(self) -> SiteSeries:
@@ -59,22 +63,35 @@ class Setting:
 
 class Controller:
     def __init__(self, setting: Setting, demand: Demand) -> None:
-        self.scenario, self.demand, self.programs = setting.scenario, demand, setting.programs_for(demand)
+        self.scenario, self.demand, self.programs = (
+            setting.scenario,
+            demand,
+            setting.programs_for(demand),
+        )
         programs = self.programs.items()
-        self.responses = {name: each.response for name, each in programs if isinstance(each, Reshaping)}
+        self.responses = {
+            name: each.response for name, each in programs if isinstance(each, Reshaping)
+        }
         self.priced = {name: each for name, each in programs if isinstance(each, DynamicPrice)}
         self.paying = {name: each for name, each in programs if each.PAYS}
         self.pays_by_size = not self.paying.keys() <= self.responses.keys()
         self.problem = replace(
             supply_problem(self.scenario, setting.case, demand),
             load_kw=load_after(demand, self.responses),
-            control=next((each.control for _, each in programs if isinstance(each, Curtailing)), None),
+            control=next(
+                (each.control for _, each in programs if isinstance(each, Curtailing)), None
+            ),
         )
         self.plant = Plant(
             self.problem,
             self.scenario.operation,
-            movable=tuple(load for _, each in programs if isinstance(each, Moving) for load in each.movable),
-            low_priority=next((each.low_priority for _, each in programs if isinstance(each, PriorityShifting)), None),
+            movable=tuple(
+                load for _, each in programs if isinstance(each, Moving) for load in each.movable
+            ),
+            low_priority=next(
+                (each.low_priority for _, each in programs if isinstance(each, PriorityShifting)),
+                None,
+            ),
             years=life_years(self.scenario),
         )
         self.demand_kwh = demand.total_kwh * demand.series.per_year
@@ -83,9 +100,16 @@ class Controller:
         """The plant once prices, which follow the output of these sizes, have had their effect."""
         if not self.priced:
             return self.plant, self.responses
-        output_kw = sum((sizes[name] * kw for name, kw in self.problem.output_per_kw.items()), 0 * self.problem.load_kw)
-        responses = self.responses | {name: each.response_to_supply(output_kw) for name, each in self.priced.items()}
-        return replace(self.plant, problem=replace(self.problem, load_kw=load_after(self.demand, responses))), responses
+        output_kw = sum(
+            (sizes[name] * kw for name, kw in self.problem.output_per_kw.items()),
+            0 * self.problem.load_kw,
+        )
+        responses = self.responses | {
+            name: each.response_to_supply(output_kw) for name, each in self.priced.items()
+        }
+        return replace(
+            self.plant, problem=replace(self.problem, load_kw=load_after(self.demand, responses))
+        ), responses
 
     def usages(self, designs: list[Sizes]) -> list[Usage]:
         if not self.priced:
@@ -117,7 +141,9 @@ class Controller:
             if isinstance(program, Curtailing):
                 responses[name] = program.response_to_cuts(dispatch.curtailed_kw)
             elif isinstance(program, Moving):
-                responses[name] = program.response_to_moves([next(moved_kw) for _ in program.movable])
+                responses[name] = program.response_to_moves(
+                    [next(moved_kw) for _ in program.movable]
+                )
                 faults += program.faults(responses[name]) if trace.closes else []
             elif isinstance(program, PriorityShifting):
                 responses[name] = program.response_to(trace.low_served_kw, trace.lapsed_kw)
@@ -131,13 +157,17 @@ class Controller:
         return Design(self.demand, plant.problem, solution, dispatch, responses, usage)
 
     def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
-        return self.ledger_for(sizes, usage, self.design(sizes).responses if self.pays_by_size else self.responses)
+        return self.ledger_for(
+            sizes, usage, self.design(sizes).responses if self.pays_by_size else self.responses
+        )
 
     def ledger_for(self, sizes: Sizes, usage: Usage, responses: dict[str, Response]) -> Ledger:
         """With the payments for these responses alone."""
         ledger = costs.system_ledger(self.scenario, sizes, usage)
         if paying := {name: each for name, each in self.paying.items() if name in responses}:
-            outcome = Outcome(costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh))
+            outcome = Outcome(
+                costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh)
+            )
             paid = sum(
                 each.payment(responses[name], outcome_for(name, paying, responses, outcome))
                 for name, each in paying.items()
@@ -160,10 +190,15 @@ class Controller:
             return mean(usage.unserved_kwh), mean(usage.diesel_kwh)
 
         def is_enough(size: float) -> bool:
-            return all(each <= most + 1e-9 * self.demand_kwh for each, most in zip(shortfall(size), least, strict=True))
+            return all(
+                each <= most + 1e-9 * self.demand_kwh
+                for each, most in zip(shortfall(size), least, strict=True)
+            )
 
         low = asset.low  # no battery moves more than its own capacity in an hour
-        high = min(max(sizes.get("battery", 0) / self.problem.storage.charge_efficiency, low), asset.high)
+        high = min(
+            max(sizes.get("battery", 0) / self.problem.storage.charge_efficiency, low), asset.high
+        )
         least = shortfall(high)
         high = low if is_enough(low) else high
         while high - low > 1e-6 * high:
@@ -174,5 +209,9 @@ class Controller:
 def _battery_wear(years: Floats) -> Wear:
     """Renewals within one year are all put at their mean time."""
     counts, hours = years[:, kernel.RENEWALS].tolist(), years[:, kernel.RENEWAL_HOURS].tolist()
-    times = [total / count / YEAR_HOURS for count, total in zip(counts, hours, strict=True) for _ in range(int(count))]
+    times = [
+        total / count / YEAR_HOURS
+        for count, total in zip(counts, hours, strict=True)
+        for _ in range(int(count))
+    ]
     return Wear(len(years), tuple(times), float(years[-1, kernel.LIFE_LEFT]))

@@ -26,11 +26,19 @@ def site_figures(demand: Demand) -> Figures:
 
 
 def _solar_figures(series: SiteSeries) -> Figures:
-    if series.solar_kw_per_kw is None or not (output_kwh := solar_days(series.solar_kw_per_kw)).any():
+    if (
+        series.solar_kw_per_kw is None
+        or not (output_kwh := solar_days(series.solar_kw_per_kw)).any()
+    ):
         return {}
     heaviest = np.argsort(-solar_days(series.demand_kw), kind="stable")[:PEAK_DAYS]
     days = [by_day(kw).mean(axis=1) for kw in (series.demand_kw, series.solar_kw_per_kw)]
-    monthly = np.array([[each[series.months == month].mean() for month in np.unique(series.months)] for each in days])
+    monthly = np.array(
+        [
+            [each[series.months == month].mean() for month in np.unique(series.months)]
+            for each in days
+        ]
+    )
     varies = monthly.shape[1] > 2 and (np.ptp(monthly, axis=1) > 1e-9 * monthly.max(axis=1)).all()
     return {
         "peak_day_solar_ratio": float(output_kwh[heaviest].mean() / output_kwh.mean()),
@@ -43,11 +51,15 @@ def _customer_figures(series: SiteSeries) -> Figures:
         return {}
     site_kwh = solar_days(series.demand_kw)
     peak_day = int(np.argmax(site_kwh))
-    on_peak_day = np.concatenate([solar_days(group.kw)[:, peak_day] for group in series.customers.values()])
+    on_peak_day = np.concatenate(
+        [solar_days(group.kw)[:, peak_day] for group in series.customers.values()]
+    )
     in_period = np.concatenate([group.kw.sum(axis=1) for group in series.customers.values()])
     top = np.argsort(-on_peak_day, kind="stable")[:TOP_CUSTOMERS]
     return {
         "customers": len(in_period),
-        "top_three_peak_day_fraction": float(on_peak_day[top].sum() / site_kwh[peak_day]) if site_kwh.any() else None,
+        "top_three_peak_day_fraction": float(on_peak_day[top].sum() / site_kwh[peak_day])
+        if site_kwh.any()
+        else None,
         "top_three_year_fraction": float(in_period[top].sum() / series.demand_kw.sum()),
     }

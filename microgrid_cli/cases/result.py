@@ -16,7 +16,9 @@ class Result:
     figures: Figures = field(default_factory=dict)  # columns of the comparison
     notes: list[str] = field(default_factory=list)  # what a reader of these figures should know
     ledger: Ledger = field(default_factory=dict)
-    served_kwh: dict[str, list[float]] = field(default_factory=dict)  # a year's, by load and hour of the day
+    served_kwh: dict[str, list[float]] = field(
+        default_factory=dict
+    )  # a year's, by load and hour of the day
     # `curtailed` and `unserved`, where there is any: a year's kWh by `season`, `hour` and `load`
     shortfall_kwh: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)  # each is written as a file of this row

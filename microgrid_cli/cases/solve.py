@@ -16,9 +16,9 @@ from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.supply import given_sizes
 from microgrid_cli.programs.base import Context, Program, build_program
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.checks import loads_of
-from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import SiteSeries
 
 
@@ -44,7 +44,9 @@ _demands, _lcoes = _Recent(2), _Recent(1000)
 def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Result:
     """An infeasible or failed row is a result too. Only a defect raises."""
     scenario, case = task.scenario, task.case
-    demand = _demands.get((series.digest, scenario.site.model_dump_json()), lambda: Demand.of(scenario.site, series))
+    demand = _demands.get(
+        (series.digest, scenario.site.model_dump_json()), lambda: Demand.of(scenario.site, series)
+    )
     baseline_lcoe = cache(lambda: _baseline_lcoe(task, series))
 
     def programs_for(demand: Demand) -> dict[str, Program]:
@@ -60,7 +62,9 @@ def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Res
             raise SolveError("There is no load in this period, so there is nothing to size.")
         result = _result(Setting(scenario, case, demand, programs_for), dispatch)
         if scenario.demand_response.priority_shifting.find_equivalent_share:
-            result.figures["equivalent_share"] = _equivalent_share(task, series, result.figures["lcoe"])
+            result.figures["equivalent_share"] = _equivalent_share(
+                task, series, result.figures["lcoe"]
+            )
     except InfeasibleError as error:
         result = Result("infeasible", str(error), error.engine or engine)
     except SolveError as error:
@@ -81,7 +85,10 @@ def _result(setting: Setting, dispatch: bool) -> Result:
         )
     else:
         sizes, tables["convergence"] = search(setting)
-        programs, design = setting.controller.programs, setting.controller.design(sizes, scenario.search.method)
+        programs, design = (
+            setting.controller.programs,
+            setting.controller.design(sizes, scenario.search.method),
+        )
     result = summarise(scenario, case, design, programs, dispatch=dispatch)
     result.tables |= tables
     if scenario.replay:
@@ -117,7 +124,9 @@ def _equivalent_share(task: Task, series: SiteSeries, lcoe: Any) -> float | None
     settings, last = task.scenario.demand_response, None
     for tenths in range(11 if lcoe is not None else 0):
         change = {"loads": None, "share": tenths / 10, "find_equivalent_share": False}
-        terms = settings.model_copy(update={"priority_shifting": settings.priority_shifting.model_copy(update=change)})
+        terms = settings.model_copy(
+            update={"priority_shifting": settings.priority_shifting.model_copy(update=change)}
+        )
         scenario = task.scenario.model_copy(update={"demand_response": terms})
         found = _lcoe(scenario, task.case, series, f"The search with a share of {tenths / 10:g}")
         if found is not None and found <= lcoe:

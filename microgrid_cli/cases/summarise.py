@@ -13,9 +13,9 @@ from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.economics.cashflow import running_flows
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program, outcome_for
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import RULE_KEYS, SIZE_COLUMNS
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import RULE_KEYS, SIZE_COLUMNS
 from microgrid_cli.series.types import YEAR_HOURS
 
 Value = TypeVar("Value")
@@ -27,13 +27,22 @@ LINEAR_DIESEL_NOTE = (
 
 
 def summarise(
-    scenario: Scenario, case: Case, design: Design, programs: dict[str, Program], *, dispatch: bool = False
+    scenario: Scenario,
+    case: Case,
+    design: Design,
+    programs: dict[str, Program],
+    *,
+    dispatch: bool = False,
 ) -> Result:
     solution, energy = design.solution, metrics.energy_figures(design)
     ledger = costs.system_ledger(scenario, solution.sizes, design.usage)
-    outcome = Outcome(costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"])
+    outcome = Outcome(
+        costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"]
+    )
     accounts = {
-        name: program.account(design.responses[name], outcome_for(name, programs, design.responses, outcome))
+        name: program.account(
+            design.responses[name], outcome_for(name, programs, design.responses, outcome)
+        )
         for name, program in programs.items()
     }
     if accounts:
@@ -55,7 +64,10 @@ def summarise(
     }
     figures |= _customer_figures(design, figures, list(accounts.values()))
     unserved_kw = metrics.unserved_by_load(design)
-    shortfalls = {"curtailed": design.curtailed_kw if energy["curtailed_kwh"] else {}, "unserved": unserved_kw}
+    shortfalls = {
+        "curtailed": design.curtailed_kw if energy["curtailed_kwh"] else {},
+        "unserved": unserved_kw,
+    }
     hourly = _joined({name: account.hourly for name, account in accounts.items()})
     return Result(
         "ok",
@@ -70,7 +82,9 @@ def summarise(
         ledger=ledger,
         served_kwh=metrics.served_by_hour(design, unserved_kw),
         shortfall_kwh={
-            kind: metrics.breakdown(design, kw, scenario.site.seasons) for kind, kw in shortfalls.items() if kw
+            kind: metrics.breakdown(design, kw, scenario.site.seasons)
+            for kind, kw in shortfalls.items()
+            if kw
         },
         tables=_joined({name: account.tables for name, account in accounts.items()}),
         dispatch=metrics.dispatch_columns(design) | hourly if dispatch else None,
@@ -90,13 +104,22 @@ def _joined(by_program: dict[str, dict[str, Value]]) -> dict[str, Value]:
 def _customer_figures(design: Design, figures: Figures, accounts: list[Account]) -> Figures:
     if not isinstance(customers := figures.get("customers"), int):
         return {}
-    disconnected = sum((each.disconnected for each in accounts if each.disconnected is not None), 0.0)
-    return {"deficit_customer_hours": metrics.deficit_customer_hours(design, customers, disconnected)}
+    disconnected = sum(
+        (each.disconnected for each in accounts if each.disconnected is not None), 0.0
+    )
+    return {
+        "deficit_customer_hours": metrics.deficit_customer_hours(design, customers, disconnected)
+    }
 
 
 def _foresight_notes(scenario: Scenario, design: Design) -> Iterator[str]:
     present = scenario.technologies.present
-    unread = [f"{name}.{key}" for name in present for key in RULE_KEYS.get(name, ()) if getattr(present[name], key)]
+    unread = [
+        f"{name}.{key}"
+        for name in present
+        for key in RULE_KEYS.get(name, ())
+        if getattr(present[name], key)
+    ]
     if unread:
         cure = "--replay shows their effect, and `sizing: search` sizes with them."
         yield f"This row is run with foresight, which ignores these keys of technologies: {', '.join(unread)}. {cure}"
@@ -111,7 +134,12 @@ def _life_notes(scenario: Scenario, design: Design) -> Iterator[str]:
     if design.by_rules and scenario.operation.whole_life:
         return
     unread = ["technologies.battery.fade"] if design.by_rules and battery and battery.fade else []
-    if grid and grid.spells and grid.spells.improvement_per_year and design.demand.series.hours <= YEAR_HOURS + 24:
+    if (
+        grid
+        and grid.spells
+        and grid.spells.improvement_per_year
+        and design.demand.series.hours <= YEAR_HOURS + 24
+    ):
         unread.append("site.grid.spells.improvement_per_year")
     if scenario.operation.whole_life:
         yield "This row is of one period. Only a run by rules follows operation.whole_life."
@@ -131,13 +159,25 @@ def _notes(scenario: Scenario, case: Case, design: Design, figures: Figures) -> 
     if sizes.get("inverter", float("inf")) < design.demand.motor_kw:
         yield f"The inverter is too small to run the largest motor ({design.demand.motor_kw:g} kW)."
     for name, each in technologies.present.items():
-        if sizes[name] < each.min_size or (each.max_size is not None and sizes[name] > each.max_size):
+        if sizes[name] < each.min_size or (
+            each.max_size is not None and sizes[name] > each.max_size
+        ):
             yield f"{SIZE_COLUMNS[name]} is outside the bounds of technologies.{name}; they bind only optimised sizes."
-        if (unit := each.unit_size) and abs(math.remainder(sizes[name] - each.existing_size, unit)) > 1e-6 * unit:
+        if (unit := each.unit_size) and abs(
+            math.remainder(sizes[name] - each.existing_size, unit)
+        ) > 1e-6 * unit:
             yield f"{SIZE_COLUMNS[name]} is not in whole units of {unit:g}; they bind only optimised sizes."
-    if (budget := scenario.economics.capital_budget) is not None and design.problem.capital(sizes) > budget:
+    if (budget := scenario.economics.capital_budget) is not None and design.problem.capital(
+        sizes
+    ) > budget:
         yield "These sizes pass economics.capital_budget, which binds only optimised sizes."
-    if case.allow_unserved and float(figures["unserved_fraction"] or 0) > scenario.reliability.max_unserved_fraction:
+    if (
+        case.allow_unserved
+        and float(figures["unserved_fraction"] or 0) > scenario.reliability.max_unserved_fraction
+    ):
         yield "These sizes lose more than reliability.max_unserved_fraction, which binds only optimised sizes."
-    if technologies.diesel and float(figures["renewable_fraction"] or 0) < technologies.diesel.min_renewable_fraction:
+    if (
+        technologies.diesel
+        and float(figures["renewable_fraction"] or 0) < technologies.diesel.min_renewable_fraction
+    ):
         yield "These sizes miss technologies.diesel.min_renewable_fraction, which binds only optimised sizes."

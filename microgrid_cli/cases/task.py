@@ -10,18 +10,26 @@ from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import life_years
 from microgrid_cli.model.wind import check_turbine
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.checks import loads_of
-from microgrid_cli.scenario.grid import OutageLog
-from microgrid_cli.scenario.money import Tariffs
-from microgrid_cli.scenario.programs import PROGRAMS, DemandResponse
-from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.series import Load
-from microgrid_cli.scenario.site import Period, Site
+from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.grid import OutageLog
+from microgrid_cli.scenario.sections.money import Tariffs
+from microgrid_cli.scenario.sections.programs import PROGRAMS, DemandResponse
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.series import Load
+from microgrid_cli.scenario.sections.site import Period, Site
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
 MAX_CUSTOMER_HOURS = 5_000_000
-_MODEL_CODE = ("cases", "economics", "formulation", "model", "programs", "simulation", "scenario", "series/metrics.py")
+_MODEL_CODE = (
+    "cases",
+    "economics",
+    "engines",
+    "model",
+    "programs",
+    "scenario",
+    "series/metrics.py",
+)
 
 
 @cache
@@ -52,10 +60,21 @@ class Task:
 
 def without_sources(site: Site) -> Site:
     """The site less where its series came from, since a task knows them by their content."""
-    loads = {name: Load.model_construct(motor_kw=load.motor_kw, split=load.split) for name, load in site.loads.items()}
-    bare: dict[str, Any] = {"loads": loads, "solar": None, "wind": None, "period": Period(), "weather_years": None}
+    loads = {
+        name: Load.model_construct(motor_kw=load.motor_kw, split=load.split)
+        for name, load in site.loads.items()
+    }
+    bare: dict[str, Any] = {
+        "loads": loads,
+        "solar": None,
+        "wind": None,
+        "period": Period(),
+        "weather_years": None,
+    }
     if site.grid and site.grid.outage_log:
-        bare["grid"] = site.grid.model_copy(update={"outage_log": OutageLog.model_construct(file=Path())})
+        bare["grid"] = site.grid.model_copy(
+            update={"outage_log": OutageLog.model_construct(file=Path())}
+        )
     return site.model_copy(update=bare)
 
 
@@ -81,11 +100,15 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
         used["operation"] = _default(type(scenario.operation)).model_copy(
             update={"whole_life": scenario.operation.whole_life}
         )
-    elif "flexible-loads" in case.programs or (case.reads_customers and scenario.operation.whole_life):
+    elif "flexible-loads" in case.programs or (
+        case.reads_customers and scenario.operation.whole_life
+    ):
         _check_customers(scenario, case, series)
     if not (case.allow_unserved or (scenario.uncertainty and case.has_target)):
         used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
-    return Task(scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest)
+    return Task(
+        scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest
+    )
 
 
 def connections(scenario: Scenario, series: SiteSeries) -> int | None:
@@ -98,10 +121,17 @@ def connections(scenario: Scenario, series: SiteSeries) -> int | None:
 
 def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
     tariffs, terms = scenario.tariffs, scenario.finance
-    wanted = terms.connections or terms.capex_per_connection or tariffs.monthly_charge or tariffs.subsidy_per_connection
+    wanted = (
+        terms.connections
+        or terms.capex_per_connection
+        or tariffs.monthly_charge
+        or tariffs.subsidy_per_connection
+    )
     if wanted and connections(scenario, series) is None:
         given = terms.connections if isinstance(terms.connections, dict) else {}
-        lacking = ", ".join(f"{name}: N" for name in series.loads_kw if name not in {*series.customers, *given})
+        lacking = ", ".join(
+            f"{name}: N" for name in series.loads_kw if name not in {*series.customers, *given}
+        )
         message = f"is needed for what is charged or paid for each connection. Give the total, or add {{{lacking}}}."
         raise InputError(Mistake(message, ("finance", "connections")))
 
@@ -109,16 +139,27 @@ def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
 def _check_customers(scenario: Scenario, case: Case, series: SiteSeries) -> None:
     """The rules keep each flexible customer's hours apart, and a whole life repeats every customer's."""
     if years := life_years(scenario):
-        count, hours = sum(len(group.names) for group in series.customers.values()), years * YEAR_HOURS
+        count, hours = (
+            sum(len(group.names) for group in series.customers.values()),
+            years * YEAR_HOURS,
+        )
         key, cure = ("operation", "whole_life"), f"Set this to false for case '{case.name}'."
     else:
         demand, hours = Demand.of(scenario.site, series), series.hours
-        groups = (series.customers.get(demand.parts[name][0]) for name in loads_of(scenario, "flexible-loads"))
+        groups = (
+            series.customers.get(demand.parts[name][0])
+            for name in loads_of(scenario, "flexible-loads")
+        )
         count = sum(len(group.names) if group else 1 for group in groups)
-        key, cure = ("demand_response", "flexible_loads"), "Choose fewer `loads`, or a shorter site.period."
+        key, cure = (
+            ("demand_response", "flexible_loads"),
+            "Choose fewer `loads`, or a shorter site.period.",
+        )
     if count * hours > MAX_CUSTOMER_HOURS:
         limit = f"the limit of {MAX_CUSTOMER_HOURS:,} customer-hours for a run by rules"
-        raise InputError(Mistake(f"{count:,} customers over {hours:,} hours pass {limit}. {cure}", key))
+        raise InputError(
+            Mistake(f"{count:,} customers over {hours:,} hours pass {limit}. {cure}", key)
+        )
 
 
 @cache

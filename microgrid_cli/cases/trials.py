@@ -26,7 +26,9 @@ def replay_figures(setting: Setting, design: Design) -> Figures:
         "replay_lcoe": controller.lcoe(controller.ledger(sizes, run.usage), run.usage),
     }
     figures |= {"replay_grid_kwh": mean(run.usage.grid_kwh)} if run.problem.grid else {}
-    return figures | ({"replay_fuel_litres": mean(run.usage.fuel_litres)} if run.problem.generator else {})
+    return figures | (
+        {"replay_fuel_litres": mean(run.usage.fuel_litres)} if run.problem.generator else {}
+    )
 
 
 def draw_figures(setting: Setting, sizes: Sizes) -> Figures:
@@ -40,17 +42,25 @@ def draw_figures(setting: Setting, sizes: Sizes) -> Figures:
     deadline = time.monotonic() + scenario.solver.time_limit_s
     for draw in range(len(values)):
         if time.monotonic() > deadline:
-            raise SolveError("The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws.")
+            raise SolveError(
+                "The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws."
+            )
         controller = setting.drawn(draw)
         usage = controller.usages([sizes])[0]
         lcoe = controller.lcoe(ledger := controller.ledger(sizes, usage), usage)
-        found = {name: mean(getattr(usage, name)) for name in ("unserved_kwh", "fuel_litres", "grid_kwh")}
+        found = {
+            name: mean(getattr(usage, name)) for name in ("unserved_kwh", "fuel_litres", "grid_kwh")
+        }
         found["unserved_fraction"] = found["unserved_kwh"] / (controller.demand_kwh or 1)
         found["lcoe"] = math.inf if lcoe is None else lcoe
         if "net_present_cost" in names:
-            found["net_present_cost"] = sum(costs.net_present_parts(scenario, ledger, usage).values())
+            found["net_present_cost"] = sum(
+                costs.net_present_parts(scenario, ledger, usage).values()
+            )
         values[draw] = [found[name] for name in names]
-    figures: Figures = {"target_miss_probability": float(np.mean(values[:, 0] > setting.target_fraction + ROUNDING))}
+    figures: Figures = {
+        "target_miss_probability": float(np.mean(values[:, 0] > setting.target_fraction + ROUNDING))
+    }
     with np.errstate(invalid="ignore"):  # a draw that serves nothing has no LCOE
         spread = np.percentile(values, PERCENTILES, axis=0).T.tolist()
     for name, ranks in zip(names, spread, strict=True):

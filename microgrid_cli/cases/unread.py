@@ -3,9 +3,16 @@
 from collections.abc import Iterator
 
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.sections.schema import Scenario
 
-_SPEED_KEYS = ("hub_height_m", "shear_exponent", "cut_in_m_s", "rated_m_s", "cut_out_m_s", "power_curve")
+_SPEED_KEYS = (
+    "hub_height_m",
+    "shear_exponent",
+    "cut_in_m_s",
+    "rated_m_s",
+    "cut_out_m_s",
+    "power_curve",
+)
 
 
 def unread_notes(scenario: Scenario, demand: Demand) -> Iterator[str]:
@@ -17,7 +24,9 @@ def unread_notes(scenario: Scenario, demand: Demand) -> Iterator[str]:
             yield f"site.wind is a turbine's output already, so technologies.wind's {', '.join(given)} had no effect."
         elif "shear_exponent" in given and turbine.hub_height_m is None:
             yield "Without technologies.wind.hub_height_m, the speed is used as measured and shear_exponent is not."
-    cheaper = [name for name, each in technologies.present.items() if each.replacement_fraction != 1]
+    cheaper = [
+        name for name, each in technologies.present.items() if each.replacement_fraction != 1
+    ]
     if cheaper and not scenario.economics.project_years:
         yield (
             f"Without economics.project_years, the replacement_fraction of {' and '.join(cheaper)} had no effect: "

@@ -17,7 +17,7 @@ from microgrid_cli.report.safe import printable
 if TYPE_CHECKING:
     from rich.text import Text
 
-    from microgrid_cli.scenario.load import Study
+    from microgrid_cli.scenario.loading.load import Study
 
 
 class Format(StrEnum):
@@ -31,12 +31,19 @@ def _each_key_once(overrides: list[str] | None) -> list[str] | None:
     firsts: dict[str, str] = {}
     for text in overrides or ():
         if (first := firsts.setdefault(key := text.partition("=")[0].strip(), text)) != text:
-            raise InputError(Mistake(f"is given twice, first at --set {first}. Keep one.", (key,), f"--set {text}"))
+            raise InputError(
+                Mistake(
+                    f"is given twice, first at --set {first}. Keep one.", (key,), f"--set {text}"
+                )
+            )
     return overrides
 
 
 Scenarios = Annotated[
-    list[Path], typer.Argument(metavar="SCENARIO", help="Scenario files, or folders of them.", show_default=False)
+    list[Path],
+    typer.Argument(
+        metavar="SCENARIO", help="Scenario files, or folders of them.", show_default=False
+    ),
 ]
 Overrides = Annotated[
     list[str] | None,
@@ -47,10 +54,15 @@ Overrides = Annotated[
         callback=_each_key_once,
     ),
 ]
-Cases = Annotated[list[str] | None, typer.Option("--case", metavar="NAME", help="Only this case. May be repeated.")]
+Cases = Annotated[
+    list[str] | None,
+    typer.Option("--case", metavar="NAME", help="Only this case. May be repeated."),
+]
 
 
-def studies_of(paths: list[Path], overrides: list[str] | None, taken: Sequence[Path] = ()) -> "list[Study]":
+def studies_of(
+    paths: list[Path], overrides: list[str] | None, taken: Sequence[Path] = ()
+) -> "list[Study]":
     """Load the scenarios that the command line names, and warn of any file passed over."""
     from microgrid_cli.runner.studies import load_studies
 

@@ -14,11 +14,16 @@ DIFFERENT = 5  # not the 1 of diff(1), which here means a failure
 
 
 def diff(
-    old: Annotated[Path, Argument(metavar="OLD", help="An output folder, or a comparison as CSV or JSON.")],
+    old: Annotated[
+        Path, Argument(metavar="OLD", help="An output folder, or a comparison as CSV or JSON.")
+    ],
     new: Annotated[Path, Argument(metavar="NEW", help="Another.")],
-    tolerance: Annotated[float, Option(metavar="FRACTION", help="Numbers this close are the same.")] = 1e-4,
+    tolerance: Annotated[
+        float, Option(metavar="FRACTION", help="Numbers this close are the same.")
+    ] = 1e-4,
     columns: Annotated[
-        list[str] | None, Option("--column", metavar="NAME", help="Compare only this. May be repeated.")
+        list[str] | None,
+        Option("--column", metavar="NAME", help="Compare only this. May be repeated."),
     ] = None,
     form: Annotated[Format, Option("--format", help="Of standard output.")] = Format.table,
     quiet: Annotated[bool, Option("--quiet", help="Print nothing if they are the same.")] = False,
@@ -35,7 +40,9 @@ def diff(
     from microgrid_cli.report.stored import read_comparison
 
     if not 0 <= tolerance < 1:
-        raise InputError(f"--tolerance is a fraction from 0 to under 1, not {tolerance:g}. Write 0.01 for 1%.")
+        raise InputError(
+            f"--tolerance is a fraction from 0 to under 1, not {tolerance:g}. Write 0.01 for 1%."
+        )
     found = compare(read_comparison(old), read_comparison(new), tolerance, columns or ())
     if quiet and not found.changes:
         return
@@ -43,9 +50,16 @@ def diff(
         show(map(printable, described(found, tolerance)))
     elif form is Format.markdown:
         heads = found.columns
-        cells = (["" if row[name] is None else formats.as_text(row[name]) for name in heads] for row in found.records())
+        cells = (
+            ["" if row[name] is None else formats.as_text(row[name]) for name in heads]
+            for row in found.records()
+        )
         emit(line.encode() for line in formats.markdown_lines(heads, cells, len(heads)))
     else:
-        emit((formats.csv_chunks if form is Format.csv else formats.json_chunks)(found.columns, found.records()))
+        emit(
+            (formats.csv_chunks if form is Format.csv else formats.json_chunks)(
+                found.columns, found.records()
+            )
+        )
     if found.changes:
         raise typer.Exit(DIFFERENT)

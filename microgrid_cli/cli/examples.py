@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.errors import InputError, MicrogridError, suggest
-from microgrid_cli.scenario.parse import parse
+from microgrid_cli.scenario.loading.parse import parse
 from microgrid_cli.text import decode
 
 _SETTINGS = (".yaml", ".yml")

@@ -34,15 +34,22 @@ def init(
         # Examples share presets, so one that is there already, unchanged, is no obstacle.
         for path in (path for path in files if path not in new):
             if path == scenario or not path.is_file() or path.read_bytes() != files[path]:
-                raise InputError(f"{path} is there already. Name another folder: microgrid init {name} DIR")
+                raise InputError(
+                    f"{path} is there already. Name another folder: microgrid init {name} DIR"
+                )
         _write_all(new)
     except (FileExistsError, NotADirectoryError) as error:
-        raise InputError(f"{error.filename} cannot be made: a file is in the way. Name another folder.") from None
+        raise InputError(
+            f"{error.filename} cannot be made: a file is in the way. Name another folder."
+        ) from None
     except OSError as error:
         raise MicrogridError(f"Cannot write to {folder.absolute()}: {error.strerror}.") from None
     command = "lighting" if re.search(rb"(?m)^lighting:", files[scenario]) else "run"
     others = f"Other examples: {', '.join(each for each in example_names() if each != name)}."
-    lines = [*(f"Wrote {path}" for path in new), *textwrap.wrap(others, output_width(), break_on_hyphens=False)]
+    lines = [
+        *(f"Wrote {path}" for path in new),
+        *textwrap.wrap(others, output_width(), break_on_hyphens=False),
+    ]
     show(map(printable, [*lines, "", f"Next: microgrid {command} {shlex.quote(str(scenario))}"]))
 
 

@@ -16,14 +16,20 @@ if TYPE_CHECKING:
 
 def lighting(
     scenarios: Scenarios,
-    out: Annotated[Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")
+    ] = None,
     overrides: Overrides = None,
     cases: Cases = None,
-    form: Annotated[Format | None, Option("--format", help="Of standard output. Default: table.")] = None,
+    form: Annotated[
+        Format | None, Option("--format", help="Of standard output. Default: table.")
+    ] = None,
     report: Report = True,
     xlsx: Xlsx = False,
     charts: Charts = None,
-    quiet: Annotated[bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")] = False,
+    quiet: Annotated[
+        bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")
+    ] = False,
 ) -> None:
     """Value solar home systems and lanterns in place of kerosene, from customers' spending and use of lamps.
 
@@ -46,7 +52,11 @@ def lighting(
     studies = _load(files, overrides)
     is_folder = len(scenarios) == 1 and scenarios[0].is_dir()
     # Apart from the folder that `run` would use for the same scenarios.
-    names = [f"{scenarios[0].resolve().name}-lighting"] if is_folder else [study.name for study in studies]
+    names = (
+        [f"{scenarios[0].resolve().name}-lighting"]
+        if is_folder
+        else [study.name for study in studies]
+    )
     path = out or default_folder(names)
     # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
     results = None if was_used(path) else evaluate_all(studies, cases or ())
@@ -65,9 +75,13 @@ def validated(files: list[Path], overrides: list[str] | None, cases: list[str] |
 
     lines = []
     for study, results in evaluate_all(_load(files, overrides), cases or ()).items():
-        for warning in dict.fromkeys([*results.warnings, *filter(None, (row["message"] for row in results.rows))]):
+        for warning in dict.fromkeys(
+            [*results.warnings, *filter(None, (row["message"] for row in results.rows))]
+        ):
             warn(warning)
-        lines.append(f"{study.path} is valid: {counted(len(results.rows), 'row')} of `microgrid lighting`.")
+        lines.append(
+            f"{study.path} is valid: {counted(len(results.rows), 'row')} of `microgrid lighting`."
+        )
     return lines
 
 

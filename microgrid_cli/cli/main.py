@@ -21,7 +21,12 @@ from microgrid_cli.errors import MicrogridError
 from microgrid_cli.runner.signals import Interrupted, interruptible
 from microgrid_cli.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 app.command()(run)
 app.command()(validate)
 app.command()(report)
@@ -41,7 +46,10 @@ def _print_version(wanted: bool) -> None:
 @app.callback(context_settings={"help_option_names": ["-h", "--help"]})
 def microgrid(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
     ] = False,
 ) -> None:
     """Size solar mini-grids, and compare what each way of managing demand saves.
@@ -55,7 +63,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this process does no algebra that threads would speed up
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # this process does no algebra that threads would speed up
     gc.set_threshold(50_000)  # a long sweep makes millions of objects, and no cycles
     try:
         with interruptible():
@@ -70,5 +80,7 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("MICROGRID_DEBUG"):
             raise
-        say(f"Error: unexpected {type(error).__name__}: {error}. Set MICROGRID_DEBUG=1 to see where.")
+        say(
+            f"Error: unexpected {type(error).__name__}: {error}. Set MICROGRID_DEBUG=1 to see where."
+        )
         sys.exit(1)

@@ -32,7 +32,11 @@ class Progress(Observer):
             if done == total:
                 self.close()
         elif not done or time.monotonic() - self._logged >= LOG_EVERY_S:
-            say(f"Solved {done:,} of {counted(total, 'row')}." if done else f"Solving {counted(total, 'row')}.")
+            say(
+                f"Solved {done:,} of {counted(total, 'row')}."
+                if done
+                else f"Solving {counted(total, 'row')}."
+            )
             self._logged = time.monotonic()
 
     def close(self) -> None:

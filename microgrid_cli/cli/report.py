@@ -10,11 +10,15 @@ from microgrid_cli.report.safe import printable
 
 Report = Annotated[bool, Option(help="Write report.html. Default: yes.", show_default=False)]
 Xlsx = Annotated[bool, Option("--xlsx", help="Also write comparison.xlsx.")]
-Charts = Annotated[Literal["png", "svg"] | None, Option(help="Also save each chart under charts/, in this format.")]
+Charts = Annotated[
+    Literal["png", "svg"] | None, Option(help="Also save each chart under charts/, in this format.")
+]
 
 
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="The output folder of a run.", show_default=False)],
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="The output folder of a run.", show_default=False)
+    ],
     xlsx: Xlsx = False,
     charts: Charts = None,
 ) -> None:

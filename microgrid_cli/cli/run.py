@@ -39,26 +39,49 @@ class Engine(StrEnum):
 
 def run(
     scenarios: Scenarios,
-    out: Annotated[Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")
+    ] = None,
     overrides: Overrides = None,
     cases: Cases = None,
-    form: Annotated[Format | None, Option("--format", help="Of standard output. Default: table.")] = None,
+    form: Annotated[
+        Format | None, Option("--format", help="Of standard output. Default: table.")
+    ] = None,
     dispatch: Annotated[
-        bool | None, Option(help="Write each row's hourly flows. Default: unless there is a sweep.", show_default=False)
+        bool | None,
+        Option(
+            help="Write each row's hourly flows. Default: unless there is a sweep.",
+            show_default=False,
+        ),
     ] = None,
     report: Report = True,
     xlsx: Xlsx = False,
     charts: Charts = None,
-    engine: Annotated[Engine | None, Option(help="What solves each row. Both find the same optimum.")] = None,
-    solver: Annotated[str | None, Option(metavar="NAME", help="The solver behind cvxpy. Default: Clarabel.")] = None,
-    replay: Annotated[bool, Option("--replay", help="Also run each design by rules, without foresight.")] = False,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="A row that takes longer fails.")] = None,
-    jobs: Annotated[
-        int | None, Option(metavar="N", min=1, help="Worker processes. Default: the cores, given enough work.")
+    engine: Annotated[
+        Engine | None, Option(help="What solves each row. Both find the same optimum.")
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")] = None,
-    force: Annotated[bool, Option("--force", help="Solve every row, even those with a stored result.")] = False,
-    quiet: Annotated[bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")] = False,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="The solver behind cvxpy. Default: Clarabel.")
+    ] = None,
+    replay: Annotated[
+        bool, Option("--replay", help="Also run each design by rules, without foresight.")
+    ] = False,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="A row that takes longer fails.")
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Worker processes. Default: the cores, given enough work."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None,
+    force: Annotated[
+        bool, Option("--force", help="Solve every row, even those with a stored result.")
+    ] = False,
+    quiet: Annotated[
+        bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")
+    ] = False,
 ) -> None:
     """Size every case, compare them, and write the outputs.
 
@@ -71,13 +94,20 @@ def run(
     from microgrid_cli import api
     from microgrid_cli.cli.progress import Progress
 
-    flags = {"engine": engine, "solver.name": solver, "solver.time_limit_s": time_limit, "replay": replay or None}
+    flags = {
+        "engine": engine,
+        "solver.name": solver,
+        "solver.time_limit_s": time_limit,
+        "replay": replay or None,
+    }
     keys = [f"{key}={json.dumps(value)}" for key, value in flags.items() if value is not None]
     if scheduler:
         logging.disable()  # Dask would print tracebacks of what we report in a line
     studies = studies_of(scenarios, [*(overrides or ()), *keys])
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
-        out = api.default_folder([scenarios[0].resolve().name])  # the same folder, whatever files come and go
+        out = api.default_folder(
+            [scenarios[0].resolve().name]
+        )  # the same folder, whatever files come and go
     with closing(Progress(quiet=quiet)) as progress:
         means = {"jobs": jobs, "scheduler": scheduler, "force": force, "_observer": progress}
         means |= {"report": report, "xlsx": xlsx, "charts": charts}
@@ -92,7 +122,9 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
     form = form or (None if quiet else Format.table)
     if form:
         _print(comparison, form)
-    if not (form is Format.table and is_terminal(sys.stdout)):  # else they were just seen under the table
+    if not (
+        form is Format.table and is_terminal(sys.stdout)
+    ):  # else they were just seen under the table
         for problem in problems(comparison):
             say(problem)
     if not (quiet and comparison.ok):
@@ -112,4 +144,6 @@ def _print(comparison: "Comparison", form: Format) -> None:
     elif form is Format.markdown:
         emit(markdown_chunks(comparison))
     else:
-        emit((csv_chunks if form is Format.csv else json_chunks)(comparison.columns, comparison.rows))
+        emit(
+            (csv_chunks if form is Format.csv else json_chunks)(comparison.columns, comparison.rows)
+        )

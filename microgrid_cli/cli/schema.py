@@ -16,18 +16,23 @@ def schema() -> None:
     \b
     # yaml-language-server: $schema=microgrid.schema.json
     """
-    from microgrid_cli.scenario.base import key
-    from microgrid_cli.scenario.lighting import Lighting
-    from microgrid_cli.scenario.schema import ScenarioFile
+    from microgrid_cli.scenario.sections.base import key
+    from microgrid_cli.scenario.sections.lighting import Lighting
+    from microgrid_cli.scenario.sections.schema import ScenarioFile
 
     class AnyFile(ScenarioFile, title="ScenarioFile"):
         """A microgrid scenario, or a lighting study."""
 
         lighting: Lighting | None = key("Makes this a study for `microgrid lighting`.", "-", None)
 
-    whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **AnyFile.model_json_schema()}
+    whole = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **AnyFile.model_json_schema(),
+    }
     for section in (whole, *whole["$defs"].values()):
-        section.pop("required", None)  # a preset or a file that extends one is only a part of a scenario
+        section.pop(
+            "required", None
+        )  # a preset or a file that extends one is only a part of a scenario
         for field in section.get("properties", {}).values():
             _as_written(field)
             if field.get("unit", "-") != "-":  # editors show only the description
@@ -37,7 +42,11 @@ def schema() -> None:
 
 def _as_written(field: dict[str, Any]) -> None:
     """Let a key hold all that the loader takes: null, which removes it, and a name that looks like a number."""
-    rules = {name: field.pop(name) for name in list(field) if name not in ("title", "description", "unit", "default")}
+    rules = {
+        name: field.pop(name)
+        for name in list(field)
+        if name not in ("title", "description", "unit", "default")
+    }
     choices = rules["anyOf"] if set(rules) == {"anyOf"} else [rules]
     for choice in choices:
         if choice.get("type") == "string" and "maxLength" in choice:

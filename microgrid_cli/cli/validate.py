@@ -28,7 +28,10 @@ def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = N
     lines = []
     for study, count in Counter(each.study for each in plan.rows).items():
         rows = [each for each in plan.rows if each.study is study]
-        sites, names = len({each.row.site_name for each in rows}), len({each.row.case.name for each in rows})
+        sites, names = (
+            len({each.row.site_name for each in rows}),
+            len({each.row.case.name for each in rows}),
+        )
         factors = [counted(sites, "site")] if rows[0].row.site_name is not None else []
         factors += [counted(count // sites // names, "sweep point")] if study.swept_keys else []
         lines.append(

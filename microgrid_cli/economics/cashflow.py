@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from microgrid_cli.scenario.technologies import Diesel, Technology
+from microgrid_cli.scenario.sections.technologies import Diesel, Technology
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,9 @@ class CashFlows:
     years: float
     capital: float = 0  # at the start
     yearly: float = 0  # at the end of every year
-    payments: tuple[tuple[float, float], ...] = ()  # (year, amount): replacements, or costs that differ by year
+    payments: tuple[
+        tuple[float, float], ...
+    ] = ()  # (year, amount): replacements, or costs that differ by year
     end_credit: float = 0
 
     def annual_cost(self, rate: float) -> float:
@@ -49,23 +51,33 @@ def capital_recovery_factor(rate: float, years: float) -> float:
 def worn_by_age(life_years: float, project_years: int | None) -> Wear:
     years = project_years or life_years
     units = math.ceil(years / life_years - 1e-9)
-    return Wear(years, tuple(life_years * n for n in range(1, units)), max(units - years / life_years, 0))
+    return Wear(
+        years, tuple(life_years * n for n in range(1, units)), max(units - years / life_years, 0)
+    )
 
 
 def worn_by_hours(generator: Diesel, hours_by_year: list[float], project_years: int | None) -> Wear:
     """At `lifetime_hours` or `lifetime_years`, whichever comes first. Within a year, it runs at a steady rate."""
     life_hours, life_years = generator.lifetime_hours or math.inf, generator.lifetime_years
     if project_years is None:
-        return worn_by_age(min(life_years, life_hours / hours_by_year[0] if hours_by_year[0] else math.inf), None)
+        return worn_by_age(
+            min(life_years, life_hours / hours_by_year[0] if hours_by_year[0] else math.inf), None
+        )
     renewals: list[float] = []
     now, bought_at, used = 0.0, 0.0, generator.used_hours
     for year, hours in enumerate(hours_by_year, 1):
         end = project_years if len(hours_by_year) == 1 else year
-        while (due := min(bought_at + life_years, now + (life_hours - used) / hours if hours else end)) < end - 1e-9:
+        while (
+            due := min(bought_at + life_years, now + (life_hours - used) / hours if hours else end)
+        ) < end - 1e-9:
             renewals.append(due)
             now, bought_at, used = due, due, 0.0
         now, used = end, used + hours * (end - now)
-    return Wear(project_years, tuple(renewals), max(1 - max(used / life_hours, (now - bought_at) / life_years), 0))
+    return Wear(
+        project_years,
+        tuple(renewals),
+        max(1 - max(used / life_hours, (now - bought_at) / life_years), 0),
+    )
 
 
 def equipment_flows(
@@ -87,7 +99,9 @@ def equipment_flows(
         capital += price * bought
         upkeep += works.om_fraction * price * size
         credit += works.scrap_fraction * price * bought
-    return CashFlows(years, capital, upkeep, tuple((year, replacement) for year in renewals), credit)
+    return CashFlows(
+        years, capital, upkeep, tuple((year, replacement) for year in renewals), credit
+    )
 
 
 def running_flows(per_year: float, project_years: int | None) -> CashFlows:

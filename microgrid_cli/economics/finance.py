@@ -9,8 +9,8 @@ from itertools import accumulate
 import numpy as np
 
 from microgrid_cli.economics.cashflow import CashFlows, Ledger, capital_recovery_factor, worn_by_age
-from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.types import Floats
 
 MAX_YEARS = 100
@@ -26,7 +26,9 @@ LINES = (
     "net",
 )
 _REVENUE, _SUBSIDY, _SYSTEM, _NETWORK, _REPLACEMENTS, _RUNNING, END_VALUE, NET = range(len(LINES))
-_LOG_GROWTH = np.sinh(np.linspace(-1, 1, 401) * 7) * 20 / np.sinh(7)  # ln(1 + rate), closest together near 0
+_LOG_GROWTH = (
+    np.sinh(np.linspace(-1, 1, 401) * 7) * 20 / np.sinh(7)
+)  # ln(1 + rate), closest together near 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,11 @@ class Project:
         paid = [CashFlows(self.years, tariffs.subsidy_per_connection * self.connections)]
         if share := tariffs.subsidy_fraction:
             for flows in (*self.ledger.values(), self.network):
-                base = flows if tariffs.subsidy_on == "total" else CashFlows(flows.years, flows.capital)
+                base = (
+                    flows
+                    if tariffs.subsidy_on == "total"
+                    else CashFlows(flows.years, flows.capital)
+                )
                 paid.append(_scaled(base, share))
         return paid
 
@@ -81,7 +87,9 @@ class Project:
         for own in self.subsidies:
             flows = over_years(own, self.years, self.rate)
             lines[_SUBSIDY, 0] += flows.capital
-            lines[END_VALUE, -1] -= flows.end_credit  # the subsidised share of what is left is not the owner's
+            lines[END_VALUE, -1] -= (
+                flows.end_credit
+            )  # the subsidised share of what is left is not the owner's
             subsidy += flows.yearly
             self._enter(lines[_SUBSIDY], flows, 1)
         lines[_REVENUE, 1:] = revenue
@@ -99,7 +107,9 @@ class Project:
 
 def _scaled(flows: CashFlows, share: float) -> CashFlows:
     payments = tuple((year, amount * share) for year, amount in flows.payments)
-    return CashFlows(flows.years, flows.capital * share, flows.yearly * share, payments, flows.end_credit * share)
+    return CashFlows(
+        flows.years, flows.capital * share, flows.yearly * share, payments, flows.end_credit * share
+    )
 
 
 def over_years(flows: CashFlows, years: int, rate: float) -> CashFlows:
@@ -108,10 +118,18 @@ def over_years(flows: CashFlows, years: int, rate: float) -> CashFlows:
         return flows
     if not (flows.capital or flows.end_credit):
         return CashFlows(years, yearly=flows.yearly)
-    payments = tuple((year, flows.capital - flows.end_credit) for year in worn_by_age(flows.years, years).renewals)
+    payments = tuple(
+        (year, flows.capital - flows.end_credit)
+        for year in worn_by_age(flows.years, years).renewals
+    )
     bought = CashFlows(years, flows.capital, flows.yearly, payments)
-    excess = (bought.annual_cost(rate) - flows.annual_cost(rate)) / capital_recovery_factor(rate, years)
-    return replace(bought, end_credit=excess * (1 + rate) ** years if abs(excess) > 1e-12 * flows.capital else 0)
+    excess = (bought.annual_cost(rate) - flows.annual_cost(rate)) / capital_recovery_factor(
+        rate, years
+    )
+    return replace(
+        bought,
+        end_credit=excess * (1 + rate) ** years if abs(excess) > 1e-12 * flows.capital else 0,
+    )
 
 
 def net_present_value(net: Sequence[float], rate: float) -> float:
@@ -128,13 +146,18 @@ def rates_of_return(net: Sequence[float]) -> list[float]:
     is_above = values > 0
     if not (is_above.any() and (values < 0).any()):
         return []
-    return [_root(net, *_LOG_GROWTH[at : at + 2].tolist()) for at in np.flatnonzero(is_above[1:] != is_above[:-1])]
+    return [
+        _root(net, *_LOG_GROWTH[at : at + 2].tolist())
+        for at in np.flatnonzero(is_above[1:] != is_above[:-1])
+    ]
 
 
 def internal_rate_of_return(net: Sequence[float]) -> float | None:
     """None where nothing is invested first, no rate brings it back, or several rates from 0 up do."""
     tiny = 1e-12 * max(map(abs, net))  # what rounding leaves of a capital that a grant pays in full
-    if (first := next((year for year, amount in enumerate(net) if abs(amount) > tiny), None)) is None or net[first] > 0:
+    if (
+        first := next((year for year, amount in enumerate(net) if abs(amount) > tiny), None)
+    ) is None or net[first] > 0:
         return None
     last = next(year for year in reversed(range(len(net))) if abs(net[year]) > tiny)
     rates = rates_of_return(net[first : last + 1])
@@ -159,7 +182,9 @@ def _root(net: Sequence[float], low: float, high: float) -> float:
         if at_low * at_high >= 0 or abs(high - low) < 1e-13:
             break
         middle = (low * at_high - high * at_low) / (at_high - at_low)
-        low, at_low = (high, at_high) if (at_middle := value(middle)) * at_high < 0 else (low, at_low / 2)
+        low, at_low = (
+            (high, at_high) if (at_middle := value(middle)) * at_high < 0 else (low, at_low / 2)
+        )
         high, at_high = middle, at_middle
     return math.expm1(low if abs(at_low) < abs(at_high) else high)
 

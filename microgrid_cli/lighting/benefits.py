@@ -4,7 +4,7 @@ import numpy as np
 
 from microgrid_cli.economics.cashflow import CashFlows
 from microgrid_cli.lighting.types import Customers
-from microgrid_cli.scenario.lighting import Appraisal, LightingScenario, Option
+from microgrid_cli.scenario.sections.lighting import Appraisal, LightingScenario, Option
 from microgrid_cli.series.types import Floats
 
 NIGHTS_A_MONTH = 30  # Eq. 2-3
@@ -15,13 +15,17 @@ def solar_klm_h(lamp_hours: Floats | float, option: Option) -> Floats | float:
     return lamp_hours * option.lamp_lumens / 1000 * NIGHTS_A_MONTH
 
 
-def net_surplus(spending: Floats, before: Floats, after: Floats | float, elasticity: float) -> Floats:
+def net_surplus(
+    spending: Floats, before: Floats, after: Floats | float, elasticity: float
+) -> Floats:
     """The spending saved, plus the area under p(q) = (A / q)^(1 / e) from the light `before` to the light `after`.
 
     With k = 1 - 1/e the area is spending x ((after / before)^k - 1) / k. It tends to spending x ln(after / before) as
     e tends to 1, and to nothing as e or the spending tends to 0. Less light than before costs nothing (Appendix A).
     """
-    gain = np.log(np.maximum(np.divide(after, before, out=np.ones(len(before)), where=before > 0), 1))
+    gain = np.log(
+        np.maximum(np.divide(after, before, out=np.ones(len(before)), where=before > 0), 1)
+    )
     if elasticity < 1e-12:
         return spending.copy()
     power = 1 - 1 / elasticity
@@ -35,26 +39,40 @@ def present_cost(option: Option, economics: Appraisal) -> float:
         for bought in range(0, economics.project_years, option.lifetime_years)
         for later, amount in enumerate(option.payments)
     )
-    return CashFlows(economics.project_years, payments=payments).present_value(economics.discount_rate)
+    return CashFlows(economics.project_years, payments=payments).present_value(
+        economics.discount_rate
+    )
 
 
 def present_worth(economics: Appraisal) -> float:
     """Of 1 a year, from year 0."""
     payments = tuple((year, 1.0) for year in range(economics.project_years))
-    return CashFlows(economics.project_years, payments=payments).present_value(economics.discount_rate)
+    return CashFlows(economics.project_years, payments=payments).present_value(
+        economics.discount_rate
+    )
 
 
-def appraise(customers: Customers, lamp_hours: Floats, option: Option, scenario: LightingScenario) -> dict[str, Floats]:
+def appraise(
+    customers: Customers, lamp_hours: Floats, option: Option, scenario: LightingScenario
+) -> dict[str, Floats]:
     """Each customer's figures, by column."""
-    kerosene, elasticity, spending = scenario.lighting.kerosene, scenario.lighting.elasticity, customers.kerosene
+    kerosene, elasticity, spending = (
+        scenario.lighting.kerosene,
+        scenario.lighting.elasticity,
+        customers.kerosene,
+    )
     litres = spending / kerosene.price_per_litre
     before, after = litres * kerosene.klm_h_per_litre, np.asarray(solar_klm_h(lamp_hours, option))
-    services = option.charges_phones * customers.phone_charging + option.runs_radio * customers.batteries
+    services = (
+        option.charges_phones * customers.phone_charging + option.runs_radio * customers.batteries
+    )
     surplus = net_surplus(spending, before, after, elasticity)
     to_ratio = 12 * present_worth(scenario.economics) / present_cost(option, scenario.economics)
     fixed = np.full(len(spending), np.nan)
     if option.fixed_lamp_hours:
-        fixed = net_surplus(spending, before, solar_klm_h(option.fixed_lamp_hours, option), elasticity)
+        fixed = net_surplus(
+            spending, before, solar_klm_h(option.fixed_lamp_hours, option), elasticity
+        )
     return {
         "light_before_klm_h_per_month": before,
         "light_after_klm_h_per_month": after,

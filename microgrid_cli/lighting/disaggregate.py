@@ -5,12 +5,17 @@ from itertools import product
 import numpy as np
 
 from microgrid_cli.lighting.types import Flags, Ints, Nights, Samples
-from microgrid_cli.scenario.lighting import Readings
+from microgrid_cli.scenario.sections.lighting import Readings
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.types import Floats
 
 # Why a night is left out. Each counts under the first that applies.
-BEFORE_LEASE, OUT_OF_LIMITS, CHARGING, INCOMPLETE = "before_lease", "out_of_limits", "charging", "incomplete"
+BEFORE_LEASE, OUT_OF_LIMITS, CHARGING, INCOMPLETE = (
+    "before_lease",
+    "out_of_limits",
+    "charging",
+    "incomplete",
+)
 
 _DIGITS = 6  # so that 3.8 + 4 and 12 V x 0.65 A are both 7.8 W
 _DAYS = 2**20  # more than any two dates differ by, so that a customer and a day make one number
@@ -29,7 +34,9 @@ def lamps_lit(power_w: Floats, spec: Readings) -> Ints:
     return np.array([states[watts] for watts in levels_w])[state]
 
 
-def nightly_lamp_hours(samples: Samples, spec: Readings, lease_start_day: Floats | None = None) -> Nights:
+def nightly_lamp_hours(
+    samples: Samples, spec: Readings, lease_start_day: Floats | None = None
+) -> Nights:
     """A reading holds until the next; a night's first also holds from its start.
 
     The thesis rejects whole calendar days, and a night needs both of its days.
@@ -54,10 +61,13 @@ def nightly_lamp_hours(samples: Samples, spec: Readings, lease_start_day: Floats
 
     customer = samples.customer[dark[starts]]
     faults = {
-        BEFORE_LEASE: evening[dark[starts]] < (-np.inf if lease_start_day is None else lease_start_day[customer]),
+        BEFORE_LEASE: evening[dark[starts]]
+        < (-np.inf if lease_start_day is None else lease_start_day[customer]),
         OUT_OF_LIMITS: spoilt_by(_out_of_limits(samples, spec)),
         # The sun may be up in the last hour.
-        CHARGING: spoilt_by((since_dusk_s < length_s - HOUR_S) & (samples.power_w < -spec.max_night_charge_w)),
+        CHARGING: spoilt_by(
+            (since_dusk_s < length_s - HOUR_S) & (samples.power_w < -spec.max_night_charge_w)
+        ),
         INCOMPLETE: silence_s > spec.max_gap_minutes * 60,
     }
     kept, dropped = np.ones(len(starts), bool), {}
@@ -76,4 +86,8 @@ def _out_of_limits(samples: Samples, spec: Readings) -> Flags:
     if amps is None:  # the least current that could give this power
         amps = samples.power_w / (spec.max_voltage_v if volts is None else np.maximum(volts, 1e-9))
     wrong = (amps < -spec.max_charge_a) | (amps > spec.max_discharge_a)
-    return wrong if volts is None else wrong | (volts < spec.min_voltage_v) | (volts > spec.max_voltage_v)
+    return (
+        wrong
+        if volts is None
+        else wrong | (volts < spec.min_voltage_v) | (volts > spec.max_voltage_v)
+    )

@@ -26,8 +26,12 @@ class Sample:
 
 def mean_use(nights: Nights, customers: int) -> LampUse:
     count = np.bincount(nights.customer, minlength=customers).astype(float)
-    mean = np.bincount(nights.customer, nights.lamp_hours, customers) / np.where(count > 0, count, np.nan)
-    squares = np.bincount(nights.customer, (nights.lamp_hours - mean[nights.customer]) ** 2, customers)
+    mean = np.bincount(nights.customer, nights.lamp_hours, customers) / np.where(
+        count > 0, count, np.nan
+    )
+    squares = np.bincount(
+        nights.customer, (nights.lamp_hours - mean[nights.customer]) ** 2, customers
+    )
     return LampUse(mean, np.sqrt(squares / np.where(count > 1, count - 1, np.nan)), count)
 
 
@@ -39,7 +43,9 @@ def half_width(sd: Floats, nights: Floats, confidence: float) -> Floats:
     return stdtrit(several - 1, (1 + confidence) / 2) * sd / np.sqrt(several)
 
 
-def screen(customers: Customers, use: LampUse, confidence: float, nights_dropped: dict[str, int]) -> Sample:
+def screen(
+    customers: Customers, use: LampUse, confidence: float, nights_dropped: dict[str, int]
+) -> Sample:
     if use.sd is None or use.nights is None:
         reach, above_zero = np.full(len(use.mean), np.nan), use.mean > 0
     else:
@@ -47,5 +53,17 @@ def screen(customers: Customers, use: LampUse, confidence: float, nights_dropped
         above_zero = use.mean - reach > 0
     blank = np.isnan(customers.kerosene + customers.phone_charging + customers.batteries)
     unknown = np.isnan(use.mean)
-    left_out = {BLANK_SPENDING: blank, NO_NIGHTS: unknown & ~blank, NOT_ABOVE_ZERO: ~(above_zero | unknown | blank)}
-    return Sample(customers, use, use.mean - reach, use.mean + reach, left_out, above_zero & ~blank, nights_dropped)
+    left_out = {
+        BLANK_SPENDING: blank,
+        NO_NIGHTS: unknown & ~blank,
+        NOT_ABOVE_ZERO: ~(above_zero | unknown | blank),
+    }
+    return Sample(
+        customers,
+        use,
+        use.mean - reach,
+        use.mean + reach,
+        left_out,
+        above_zero & ~blank,
+        nights_dropped,
+    )

@@ -12,7 +12,7 @@ from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLE
 from microgrid_cli.lighting.intervals import BLANK_SPENDING, NO_NIGHTS, NOT_ABOVE_ZERO, Sample
 from microgrid_cli.lighting.sources import Sources, price_doubts, sample_key
 from microgrid_cli.lighting.study import LightingStudy, Point
-from microgrid_cli.scenario.tree import place_of
+from microgrid_cli.scenario.loading.tree import place_of
 from microgrid_cli.series.types import Floats
 
 Record = dict[str, Any]
@@ -28,7 +28,9 @@ _LEFT_OUT = {
 @dataclass(frozen=True, eq=False)
 class LightingResults:
     rows: list[Record]
-    by_customer: list[tuple[Record, Sample, dict[str, Floats]]] | None  # for each row; None if there are too many
+    by_customer: (
+        list[tuple[Record, Sample, dict[str, Floats]]] | None
+    )  # for each row; None if there are too many
     warnings: list[str]
     sha256: dict[str, str]  # of the data files
 
@@ -41,12 +43,16 @@ class LightingResults:
                 "customer": sample.customers.names,
                 "left_out": [reason or None for reason in reasons.tolist()],
                 "nights": [
-                    None if nights is None or np.isnan(nights[at]) else int(nights[at]) for at in range(len(reasons))
+                    None if nights is None or np.isnan(nights[at]) else int(nights[at])
+                    for at in range(len(reasons))
                 ],
                 "lamp_hours": _cells(sample.use.mean),
                 "lamp_hours_low": _cells(sample.low),
                 "lamp_hours_high": _cells(sample.high),
-                **{name: _cells(np.where(sample.kept, values, np.nan)) for name, values in figures.items()},
+                **{
+                    name: _cells(np.where(sample.kept, values, np.nan))
+                    for name, values in figures.items()
+                },
             }
             for cells in zip(*columns.values(), strict=True):
                 yield heading | dict(zip(columns, cells, strict=True))
@@ -56,15 +62,26 @@ def _cells(values: Floats) -> list[float | None]:
     return [None if value != value else value for value in values.tolist()]
 
 
-def evaluate_all(studies: list[LightingStudy], cases: Collection[str] = ()) -> dict[LightingStudy, LightingResults]:
+def evaluate_all(
+    studies: list[LightingStudy], cases: Collection[str] = ()
+) -> dict[LightingStudy, LightingResults]:
     """`cases` picks options by name. Raises InputError."""
     named: dict[str, LightingStudy] = {}
     for study in studies:
         if (other := named.setdefault(study.name, study)) is not study:
-            raise InputError(f"{other.path} and {study.path} are both named '{study.name}'. Change one `name`.")
-    known = dict.fromkeys(name for each in studies for point in each.points for name in point.scenario.lighting.options)
+            raise InputError(
+                f"{other.path} and {study.path} are both named '{study.name}'. Change one `name`."
+            )
+    known = dict.fromkeys(
+        name
+        for each in studies
+        for point in each.points
+        for name in point.scenario.lighting.options
+    )
     if unknown := [name for name in cases if name not in known]:
-        raise InputError(f"--case: '{unknown[0]}' is not one of lighting.options. {suggest(unknown[0], known)}")
+        raise InputError(
+            f"--case: '{unknown[0]}' is not one of lighting.options. {suggest(unknown[0], known)}"
+        )
     return {study: evaluate(study, cases) for study in studies}
 
 
@@ -74,7 +91,9 @@ def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResul
         groups.setdefault(sample_key(point.scenario), []).append(point)
     sources, customer_rows = Sources(), 0
     rows: dict[Point, list[Record]] = {point: [] for point in study.points}
-    details: dict[Point, list[tuple[Record, Sample, dict[str, Floats]]]] = {point: [] for point in study.points}
+    details: dict[Point, list[tuple[Record, Sample, dict[str, Floats]]]] = {
+        point: [] for point in study.points
+    }
     for points in groups.values():
         sample = _sample(sources, points[0], study)
         counts = _status(sample) | _counts(sample)
@@ -90,16 +109,25 @@ def evaluate(study: LightingStudy, cases: Collection[str] = ()) -> LightingResul
                 rows[point].append(heading | currency | _summary(sample, figures, cost) | counts)
                 if (customer_rows := customer_rows + len(sample.kept)) <= MAX_CUSTOMER_ROWS:
                     details[point].append((heading, sample, figures))
-    by_customer = [each for group in details.values() for each in group] if customer_rows <= MAX_CUSTOMER_ROWS else None
+    by_customer = (
+        [each for group in details.values() for each in group]
+        if customer_rows <= MAX_CUSTOMER_ROWS
+        else None
+    )
     warnings = list(dict.fromkeys([*study.warnings, *sources.warnings]))
-    return LightingResults([row for group in rows.values() for row in group], by_customer, warnings, sources.sha256)
+    return LightingResults(
+        [row for group in rows.values() for row in group], by_customer, warnings, sources.sha256
+    )
 
 
 def _sample(sources: Sources, point: Point, study: LightingStudy) -> Sample:
     try:
         return sources.sample(point.scenario)
     except InputError as error:
-        placed = (replace(each, place=place_of(point.tree, each.key, str(study.path))) for each in error.mistakes)
+        placed = (
+            replace(each, place=place_of(point.tree, each.key, str(study.path)))
+            for each in error.mistakes
+        )
         raise InputError(*placed) from None
 
 
@@ -107,9 +135,17 @@ def _status(sample: Sample) -> Record:
     counts = {text: int(sample.left_out[reason].sum()) for reason, text in _LEFT_OUT.items()}
     left_out = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
     if not sample.kept.any():
-        return {"status": "failed", "message": f"Every customer is left out: {left_out}.", "note": None}
+        return {
+            "status": "failed",
+            "message": f"Every customer is left out: {left_out}.",
+            "note": None,
+        }
     note = f"Counted {sample.kept.sum():,} of {len(sample.kept):,} customers"
-    return {"status": "ok", "message": None, "note": f"{note}, and left out {left_out}." if left_out else f"{note}."}
+    return {
+        "status": "ok",
+        "message": None,
+        "note": f"{note}, and left out {left_out}." if left_out else f"{note}.",
+    }
 
 
 def _counts(sample: Sample) -> Record:
@@ -128,10 +164,16 @@ def _summary(sample: Sample, figures: dict[str, Floats], cost: float) -> Record:
     kept = {name: values[sample.kept] for name, values in figures.items()}
 
     def over(statistic: Any, values: np.ndarray, *arguments: float) -> float | None:
-        return float(statistic(values, *arguments)) if len(values) and not np.isnan(values).any() else None
+        return (
+            float(statistic(values, *arguments))
+            if len(values) and not np.isnan(values).any()
+            else None
+        )
 
     def paying(ratios: Floats) -> float | None:
-        return over(lambda each: np.mean(each >= 1 - 1e-12), ratios)  # a tie is not lost to rounding
+        return over(
+            lambda each: np.mean(each >= 1 - 1e-12), ratios
+        )  # a tie is not lost to rounding
 
     before, after = kept["light_before_klm_h_per_month"], kept["light_after_klm_h_per_month"]
     return {

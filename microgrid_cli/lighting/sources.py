@@ -8,13 +8,19 @@ import numpy as np
 
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.lighting.customers import read_customers
-from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, CHARGING, INCOMPLETE, OUT_OF_LIMITS, nightly_lamp_hours
+from microgrid_cli.lighting.disaggregate import (
+    BEFORE_LEASE,
+    CHARGING,
+    INCOMPLETE,
+    OUT_OF_LIMITS,
+    nightly_lamp_hours,
+)
 from microgrid_cli.lighting.intervals import BLANK_SPENDING, Sample, mean_use, screen
 from microgrid_cli.lighting.readings import FILE_KEYS, read_readings
 from microgrid_cli.lighting.synthetic import synthetic_customers
 from microgrid_cli.lighting.types import Customers, Nights, Samples
-from microgrid_cli.scenario.lighting import LightingScenario, TableFile
-from microgrid_cli.series.grid import plural
+from microgrid_cli.scenario.sections.lighting import LightingScenario, TableFile
+from microgrid_cli.series.reading.regular import plural
 from microgrid_cli.series.tables import Table, read_table
 
 _USUAL_LITRES = (0.2, 30)  # a month; assumed, around the thesis's 1 to 20
@@ -47,7 +53,9 @@ class Sources:
             customers, records = synthetic_customers(spec.customers.synthetic, spec.readings)
         else:
             customers, records = self._read(scenario)
-        if isinstance(records, Nights) and (idle := sorted(spec.readings.model_fields_set - FILE_KEYS)):
+        if isinstance(records, Nights) and (
+            idle := sorted(spec.readings.model_fields_set - FILE_KEYS)
+        ):
             message = "has no effect, since the readings are lamp-hours already. Remove it, from the sweep too."
             raise InputError(Mistake(message, ("lighting", "readings", idle[0])))
         if isinstance(records, Samples):
@@ -67,7 +75,9 @@ class Sources:
         if self._last is None or self._last[0] != mark:
             has_readings, records = spec.readings.file is not None, None
             with self._table(spec.customers, "customers") as table:
-                customers = read_customers(table, spec.customers, currency, has_readings, self.warnings)
+                customers = read_customers(
+                    table, spec.customers, currency, has_readings, self.warnings
+                )
             if has_readings:
                 with self._table(spec.readings, "readings") as table:
                     records = read_readings(table, spec.readings, customers, self.warnings)
@@ -84,14 +94,21 @@ class Sources:
             self.warnings += [f"{table.name}: {note}." for note in table.notes]
             yield table
         except InputError as error:
-            blamed = (replace(each, key=("lighting", section, *(each.key or ["file"]))) for each in error.mistakes)
+            blamed = (
+                replace(each, key=("lighting", section, *(each.key or ["file"])))
+                for each in error.mistakes
+            )
             raise InputError(*blamed) from None
 
 
 def price_doubts(sample: Sample, scenario: LightingScenario) -> Iterator[str]:
     """Spending in shillings beside prices in dollars would make every option look a bargain."""
     spending = sample.customers.kerosene[sample.customers.kerosene > 0]
-    litres = float(np.median(spending)) / scenario.lighting.kerosene.price_per_litre if len(spending) else None
+    litres = (
+        float(np.median(spending)) / scenario.lighting.kerosene.price_per_litre
+        if len(spending)
+        else None
+    )
     if litres is not None and not _USUAL_LITRES[0] <= litres <= _USUAL_LITRES[1]:
         yield (
             f"The median customer buys {litres:.3g} litres of kerosene a month, which is unlikely for light. "

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.scenario.explain import checked
-from microgrid_cli.scenario.files import Change, read_settings
-from microgrid_cli.scenario.lighting import LightingFile, LightingHeading, LightingScenario
-from microgrid_cli.scenario.sweep import MAX_ROWS, sweep_axes
-from microgrid_cli.scenario.tree import Mapping, place_of, plain
+from microgrid_cli.scenario.advice.explain import checked
+from microgrid_cli.scenario.loading.files import Change, read_settings
+from microgrid_cli.scenario.loading.tree import Mapping, place_of, plain
+from microgrid_cli.scenario.sections.lighting import LightingFile, LightingHeading, LightingScenario
+from microgrid_cli.scenario.sections.sweep import MAX_ROWS, sweep_axes
 
 MAX_MISTAKES = 50
 
@@ -43,16 +43,22 @@ def load_lighting(path: Path | str, overrides: Sequence[str] = ()) -> LightingSt
     settings = read_settings(Path(path), overrides)
     tree, mistakes, source = settings.tree, settings.mistakes, str(path)
     if "lighting" not in tree and {"site", "sites", "technologies"} & set(tree):
-        raise InputError(Mistake("has no `lighting` section. To size a system, use `microgrid run`.", (), source))
+        raise InputError(
+            Mistake("has no `lighting` section. To size a system, use `microgrid run`.", (), source)
+        )
     base, name = tree.without(LightingHeading.model_fields), settings.path.stem
     try:
-        name = checked(LightingHeading, tree.without([*base, "sweep", "extends"]), source).name or name
+        name = (
+            checked(LightingHeading, tree.without([*base, "sweep", "extends"]), source).name or name
+        )
     except InputError as error:
         mistakes += error.mistakes
     axes = sweep_axes(tree, mistakes)
     if (count := math.prod(map(len, axes))) > MAX_ROWS:
         message = f"gives {count:,} points, and the limit is {MAX_ROWS:,}. Sweep fewer values, or split the study."
-        raise InputError(*mistakes, Mistake(message, ("sweep",), place_of(tree, ("sweep",), source)))
+        raise InputError(
+            *mistakes, Mistake(message, ("sweep",), place_of(tree, ("sweep",), source))
+        )
     points = []
     for changes in product(*axes):
         try:
@@ -66,7 +72,9 @@ def load_lighting(path: Path | str, overrides: Sequence[str] = ()) -> LightingSt
     swept = tuple(axis[0].key for axis in axes)
     idle = (change.place for change in settings.overrides if change.key in swept)
     warnings = tuple(f"{place} has no effect, because the sweep sets that key." for place in idle)
-    return LightingStudy(name, settings.path, tuple(points), swept, settings.sha256, plain(tree), warnings)
+    return LightingStudy(
+        name, settings.path, tuple(points), swept, settings.sha256, plain(tree), warnings
+    )
 
 
 def _point(base: Mapping, changes: tuple[Change, ...], source: str) -> Point:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microgrid_cli.lighting.types import Customers, Samples
-from microgrid_cli.scenario.lighting import Readings, Spread, SyntheticCustomers
+from microgrid_cli.scenario.sections.lighting import Readings, Spread, SyntheticCustomers
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S
 from microgrid_cli.series.types import Floats
 
@@ -15,21 +15,27 @@ _STEP_S = HOUR_S
 
 def synthetic_customers(spec: SyntheticCustomers, system: Readings) -> tuple[Customers, Samples]:
     """Each quantity is drawn apart from the others, from its own stream."""
-    kerosene, phones, batteries, habit, record, nightly, lit, others = np.random.default_rng(spec.seed).spawn(8)
+    kerosene, phones, batteries, habit, record, nightly, lit, others = np.random.default_rng(
+        spec.seed
+    ).spawn(8)
     customers = Customers(
         [f"synthetic-{number}" for number in range(1, spec.count + 1)],
         _draw(spec.kerosene_per_month, spec.count, kerosene),
         _draw(spec.phone_charging_per_month, spec.count, phones),
         _draw(spec.batteries_per_month, spec.count, batteries),
     )
-    whose = np.repeat(np.arange(spec.count, dtype=np.int32), record.geometric(1 / spec.nights, spec.count))
+    whose = np.repeat(
+        np.arange(spec.count, dtype=np.int32), record.geometric(1 / spec.nights, spec.count)
+    )
     day = np.arange(len(whose)) - np.searchsorted(whose, whose)
     lamp_hours = _draw(spec.lamp_hours, spec.count, habit)[whose]
     lamp_hours *= nightly.gamma(_NIGHT_VARIATION**-2, _NIGHT_VARIATION**2, len(whose))
     since_dusk_s = np.arange(0, system.night_hours * HOUR_S, _STEP_S)
     shape = len(whose), len(since_dusk_s)
     share_lit = np.minimum(lamp_hours / (system.lamps * system.night_hours), 1)
-    power_w = lit.binomial(system.lamps, share_lit[:, None], shape).astype(np.float64) * system.lamp_w
+    power_w = (
+        lit.binomial(system.lamps, share_lit[:, None], shape).astype(np.float64) * system.lamp_w
+    )
     for watts in system.appliances_w:
         power_w += watts * (others.random(shape) < _APPLIANCE_ON)
     seconds = day[:, None] * DAY_S + system.night_start * HOUR_S + since_dusk_s

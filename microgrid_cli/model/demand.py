@@ -5,14 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.types import Customers, Floats, SiteSeries
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
     series: SiteSeries
-    parts: dict[str, tuple[str, float]]  # each undivided load: the site's load that it is part of, and its share
+    parts: dict[
+        str, tuple[str, float]
+    ]  # each undivided load: the site's load that it is part of, and its share
     motor_kw: float
 
     @classmethod
@@ -26,7 +28,9 @@ class Demand:
 
     @cached_property
     def loads_kw(self) -> dict[str, Floats]:
-        return {part: self.series.loads_kw[name] * share for part, (name, share) in self.parts.items()}
+        return {
+            part: self.series.loads_kw[name] * share for part, (name, share) in self.parts.items()
+        }
 
     @cached_property
     def total_kwh(self) -> float:

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.spells import drawn_state
 from microgrid_cli.series.types import YEAR_HOURS, Customers, Floats, SiteSeries
 
 SOLAR_VARIATION = 0.05
-_SUN, _LOAD, _GRID = range(1, 4)  # a stream of random numbers each, so that one setting leaves the others' alone
+_SUN, _LOAD, _GRID = range(
+    1, 4
+)  # a stream of random numbers each, so that one setting leaves the others' alone
 _HOURLY = ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s", "grid_on")
 
 
@@ -28,8 +30,15 @@ def lifelong(series: SiteSeries, years: int) -> SiteSeries:
     return replace(
         series,
         loads_kw={name: repeated(kw) for name, kw in series.loads_kw.items()},
-        customers={name: Customers(each.names, repeated(each.kw)) for name, each in series.customers.items()},
-        **{name: repeated(values) for name in _HOURLY if (values := getattr(series, name)) is not None},  # type: ignore[arg-type]
+        customers={
+            name: Customers(each.names, repeated(each.kw))
+            for name, each in series.customers.items()
+        },
+        **{
+            name: repeated(values)
+            for name in _HOURLY
+            if (values := getattr(series, name)) is not None
+        },  # type: ignore[arg-type]
     )
 
 
@@ -50,7 +59,9 @@ def drawn_series(scenario: Scenario, series: SiteSeries, draw: int) -> SiteSerie
         output = beta_output(series.solar_kw_per_kw, variation, block_hours, random(_SUN))
         series = replace(series, solar_kw_per_kw=output)
     if grid and grid.spells:
-        series = replace(series, grid_on=drawn_state(grid.spells, series.hours, settings.seed, draw, _GRID))
+        series = replace(
+            series, grid_on=drawn_state(grid.spells, series.hours, settings.seed, draw, _GRID)
+        )
     growth, years = 1 + settings.load_growth_per_year, life_years(scenario)
     if years:
         factor = np.repeat(growth ** np.arange(years, dtype=float), YEAR_HOURS)
@@ -63,7 +74,9 @@ def drawn_series(scenario: Scenario, series: SiteSeries, draw: int) -> SiteSerie
     return replace(
         series,
         loads_kw={name: kw * factor for name, kw in series.loads_kw.items()},
-        customers={name: Customers(each.names, each.kw * factor) for name, each in series.customers.items()},
+        customers={
+            name: Customers(each.names, each.kw * factor) for name, each in series.customers.items()
+        },
     )
 
 
@@ -72,11 +85,16 @@ def _other_weather(series: SiteSeries, draw: int) -> SiteSeries:
     if not (years := list(series.weather_years.values())):
         return series
     in_turn = years[draw % len(years) :] + years[: draw % len(years)]
-    changes = {name: np.resize(np.concatenate([year[name] for year in in_turn]), series.hours) for name in years[0]}
+    changes = {
+        name: np.resize(np.concatenate([year[name] for year in in_turn]), series.hours)
+        for name in years[0]
+    }
     return replace(series, **changes)  # type: ignore[arg-type]
 
 
-def beta_output(output: Floats, variation: float, block_hours: int, random: np.random.Generator) -> Floats:
+def beta_output(
+    output: Floats, variation: float, block_hours: int, random: np.random.Generator
+) -> Floats:
     """Each block's mean is drawn from the Beta distribution with that mean, and `variation` times it as deviation."""
     # The top of the distribution leaves room above the best hour; the Beta needs variance < mean x (1 - mean).
     top = max(1.0, float(output.max()) * (1 + variation) ** 2)

@@ -4,8 +4,8 @@ import numpy as np
 
 from microgrid_cli.economics.cashflow import flows_by_year
 from microgrid_cli.model.problem import Grid
-from microgrid_cli.scenario.grid import Connection
-from microgrid_cli.scenario.money import Economics
+from microgrid_cli.scenario.sections.grid import Connection
+from microgrid_cli.scenario.sections.money import Economics
 from microgrid_cli.series.spells import drawn_state
 from microgrid_cli.series.types import SiteSeries
 
@@ -24,7 +24,11 @@ def real_prices(connection: Connection, economics: Economics) -> list[float]:
 def grid_supply(connection: Connection, economics: Economics, series: SiteSeries) -> Grid:
     is_on = series.grid_on
     if is_on is None:
-        is_on = drawn_state(connection.spells, series.hours) if connection.spells else np.ones(series.hours)
+        is_on = (
+            drawn_state(connection.spells, series.hours)
+            if connection.spells
+            else np.ones(series.hours)
+        )
     levelised = flows_by_year(real_prices(connection, economics), economics.project_years)
     limit_kw = connection.max_kw or NO_LIMIT * float(series.demand_kw.max() or 1)
     return Grid(levelised.annual_cost(economics.real_rate), limit_kw * is_on)

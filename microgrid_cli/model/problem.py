@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from microgrid_cli.scenario.technologies import Fade, Kinetic
+from microgrid_cli.scenario.sections.technologies import Fade, Kinetic
 from microgrid_cli.series.types import Floats
 
 
@@ -25,7 +25,11 @@ class Asset:
     def rounded_up(self, size: float) -> float:
         """To the least size allowed that is no smaller, whatever `high` says."""
         size = max(size, self.low)
-        return self.low + self.unit * math.ceil((size - self.low) / self.unit - 1e-9) if self.unit else size
+        return (
+            self.low + self.unit * math.ceil((size - self.low) / self.unit - 1e-9)
+            if self.unit
+            else size
+        )
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,10 @@ class Storage:
     def at_terminals(self, flow_kw: Floats) -> tuple[Floats, Floats, Floats]:
         """The charge, the discharge and the inverter's losses, from the flow out of the bus."""
         efficiency = self.inverter_efficiency
-        charge_kw, discharge_kw = np.maximum(flow_kw, 0) * efficiency, np.maximum(-flow_kw, 0) / efficiency
+        charge_kw, discharge_kw = (
+            np.maximum(flow_kw, 0) * efficiency,
+            np.maximum(-flow_kw, 0) / efficiency,
+        )
         return charge_kw, discharge_kw, flow_kw - charge_kw + discharge_kw
 
 
@@ -91,9 +98,13 @@ class Response:
     """What a program did to its own loads."""
 
     loads_kw: dict[str, Floats]  # afterwards
-    curtailed_kw: dict[str, Floats] = field(default_factory=dict)  # the part of the change that is given up, not moved
+    curtailed_kw: dict[str, Floats] = field(
+        default_factory=dict
+    )  # the part of the change that is given up, not moved
     price_change: Floats | None = None  # relative to the reference price
-    lapsed_kw: dict[str, Floats] = field(default_factory=dict)  # the part of `loads_kw` that waited in vain: unserved
+    lapsed_kw: dict[str, Floats] = field(
+        default_factory=dict
+    )  # the part of `loads_kw` that waited in vain: unserved
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +129,9 @@ class Problem:
     """Least cost, then most served. With no `max_unserved_kwh`, least unserved comes before both."""
 
     load_kw: Floats  # after the programs that are known beforehand
-    assets: dict[str, Asset]  # `battery`, `inverter`, `diesel` and each key of `output_per_kw`, where present
+    assets: dict[
+        str, Asset
+    ]  # `battery`, `inverter`, `diesel` and each key of `output_per_kw`, where present
     output_per_kw: dict[str, Floats]
     max_unserved_kwh: float | None
     storage: Storage = Storage()
@@ -140,7 +153,9 @@ class Problem:
         return min(sizes.get("inverter", float("inf")), by_rate) if battery_kwh else 0.0
 
     def capital(self, sizes: dict[str, Any]) -> Any:
-        return sum(asset.capital * (sizes[name] - asset.existing) for name, asset in self.assets.items())
+        return sum(
+            asset.capital * (sizes[name] - asset.existing) for name, asset in self.assets.items()
+        )
 
     def supply_cost(self, sizes: dict[str, Any], diesel_kwh: Any, grid_kwh: Any) -> Any:
         """The yearly cost that the choices add, of numbers or of cvxpy expressions."""

@@ -52,7 +52,9 @@ class Dispatch:
     spilled_kw: Floats
     losses_kw: Floats
     soc_kwh: Floats  # at the end of the hour
-    start_kwh: float | None = None  # before the first hour; None where that is the last hour's charge
+    start_kwh: float | None = (
+        None  # before the first hour; None where that is the last hour's charge
+    )
 
     @cached_property
     def served_kw(self) -> Floats:

@@ -10,15 +10,19 @@ from microgrid_cli.model.grid import grid_supply
 from microgrid_cli.model.problem import Asset, Generator, Problem, Storage
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.wind import wind_output_per_kw
-from microgrid_cli.scenario.base import hours_of
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.schema import Scenario
-from microgrid_cli.scenario.technologies import SIZE_COLUMNS, Diesel, Technologies
+from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS, Diesel, Technologies
 
 
 def supply_problem(scenario: Scenario, case: Case, demand: Demand) -> Problem:
     """The problem before any program acts."""
-    technologies, series, diesel = scenario.technologies, demand.series, scenario.technologies.diesel
+    technologies, series, diesel = (
+        scenario.technologies,
+        demand.series,
+        scenario.technologies.diesel,
+    )
     output_per_kw = {}
     if technologies.pv:
         output_per_kw["pv"] = np.asarray(series.solar_kw_per_kw)
@@ -33,7 +37,9 @@ def supply_problem(scenario: Scenario, case: Case, demand: Demand) -> Problem:
         max_unserved_kwh=target * demand.total_kwh if given is None else None,
         storage=_storage(technologies),
         generator=_generator(diesel, series.hours) if diesel else None,
-        grid=grid_supply(scenario.site.grid, scenario.economics, series) if scenario.site.grid else None,
+        grid=grid_supply(scenario.site.grid, scenario.economics, series)
+        if scenario.site.grid
+        else None,
         capital_budget=scenario.economics.capital_budget if given is None else None,
         min_renewable_fraction=diesel.min_renewable_fraction if diesel and given is None else 0,
     )
@@ -55,7 +61,10 @@ def given_sizes(scenario: Scenario, case: Case, demand: Demand) -> dict[str, flo
             "battery": guide.storage_days * demand.daily_kwh / _storage(technologies).usable,
             "inverter": max(guide.inverter_kw_per_kwh * demand.daily_kwh, demand.motor_kw),
         }
-        return {name: max(sizes.get(name, 0), each.existing_size) for name, each in technologies.present.items()}
+        return {
+            name: max(sizes.get(name, 0), each.existing_size)
+            for name, each in technologies.present.items()
+        }
     if case.sizes is None:
         return None
     written = {name: getattr(case.sizes, SIZE_COLUMNS[name]) for name in technologies.present}
@@ -68,9 +77,17 @@ def given_sizes(scenario: Scenario, case: Case, demand: Demand) -> dict[str, flo
 
 def _asset(name: str, scenario: Scenario, demand: Demand, given: dict[str, float] | None) -> Asset:
     technology, economics = getattr(scenario.technologies, name), scenario.economics
-    fresh = technology.model_copy(update={f"existing_{technology.UNIT}": 0}) if technology.existing_size else technology
+    fresh = (
+        technology.model_copy(update={f"existing_{technology.UNIT}": 0})
+        if technology.existing_size
+        else technology
+    )
     flows = equipment_flows(fresh, 1, economics.project_years)
-    cost, existing, unit = flows.annual_cost(economics.real_rate), technology.existing_size, technology.unit_size
+    cost, existing, unit = (
+        flows.annual_cost(economics.real_rate),
+        technology.existing_size,
+        technology.unit_size,
+    )
     if given is not None and name in given:
         return Asset(cost, flows.capital, given[name], given[name], min(existing, given[name]))
     motor_kw = demand.motor_kw if name == "inverter" else 0
@@ -82,10 +99,18 @@ def _asset(name: str, scenario: Scenario, demand: Demand, given: dict[str, float
     if unit:
         low = existing + unit * math.ceil((low - existing) / unit - 1e-9)
         if low > high + 1e-9 * unit:
-            raise InfeasibleError(f"{limit} is {high:g}, and the least size allowed in whole units is {low:g}.")
-        high = existing + unit * math.floor((high - existing) / unit + 1e-9) if high < math.inf else high
+            raise InfeasibleError(
+                f"{limit} is {high:g}, and the least size allowed in whole units is {low:g}."
+            )
+        high = (
+            existing + unit * math.floor((high - existing) / unit + 1e-9)
+            if high < math.inf
+            else high
+        )
     if cost < 0 and high == math.inf:
-        raise SolveError(f"technologies.{name} recovers more than it costs, so more is always better. Set {limit}.")
+        raise SolveError(
+            f"technologies.{name} recovers more than it costs, so more is always better. Set {limit}."
+        )
     return Asset(cost, flows.capital, low, high, existing, unit)
 
 
@@ -110,5 +135,7 @@ def _storage(technologies: Technologies) -> Storage:
 def _generator(diesel: Diesel, hours: int) -> Generator:
     allowed = None
     if diesel.allowed_hours:
-        allowed = np.tile(np.isin(np.arange(24), hours_of(diesel.allowed_hours)).astype(float), hours // 24)
+        allowed = np.tile(
+            np.isin(np.arange(24), hours_of(diesel.allowed_hours)).astype(float), hours // 24
+        )
     return Generator(diesel.fuel_price * diesel.fuel_l_per_kwh, allowed, diesel.min_load_fraction)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.scenario.technologies import Turbine
+from microgrid_cli.scenario.sections.technologies import Turbine
 from microgrid_cli.series.types import Floats, SiteSeries
 
 _CUBIC = ("cut_in_m_s", "rated_m_s", "cut_out_m_s")
@@ -12,11 +12,15 @@ _CUBIC = ("cut_in_m_s", "rated_m_s", "cut_out_m_s")
 def check_turbine(turbine: Turbine, series: SiteSeries) -> None:
     if series.wind_kw_per_kw is not None:
         return
-    if turbine.power_curve is None and (missing := [name for name in _CUBIC if getattr(turbine, name) is None]):
+    if turbine.power_curve is None and (
+        missing := [name for name in _CUBIC if getattr(turbine, name) is None]
+    ):
         message = f"site.wind is a speed, so the turbine needs a curve. Add {', '.join(missing)}, or a power_curve."
         raise InputError(Mistake(message, ("technologies", "wind")))
     if turbine.hub_height_m and not series.wind_height_m:
-        raise InputError(Mistake("needs height_m, to carry the speed up to the hub. Add it.", ("site", "wind")))
+        raise InputError(
+            Mistake("needs height_m, to carry the speed up to the hub. Add it.", ("site", "wind"))
+        )
 
 
 def wind_output_per_kw(turbine: Turbine, series: SiteSeries) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.problem import Control, Movable, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
-from microgrid_cli.scenario.programs import DemandResponse
+from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.series.types import Floats
 
 Figures = dict[str, float | str | None]
@@ -65,7 +65,9 @@ class Program:
         return self.account(response, outcome).payment
 
     def cut(self, curtailed_kw: dict[str, Floats]) -> Response:
-        return Response({name: kw - curtailed_kw[name] for name, kw in self.loads_kw.items()}, curtailed_kw)
+        return Response(
+            {name: kw - curtailed_kw[name] for name, kw in self.loads_kw.items()}, curtailed_kw
+        )
 
 
 class Reshaping(Program, ABC):
@@ -122,17 +124,25 @@ class Moving(Flexible):
         """From what each of `movable` drew."""
 
 
-def outcome_for(name: str, programs: dict[str, Program], responses: dict[str, Response], outcome: Outcome) -> Outcome:
+def outcome_for(
+    name: str, programs: dict[str, Program], responses: dict[str, Response], outcome: Outcome
+) -> Outcome:
     """The game's tariff must also recover what the other programs pay out."""
     if name != "game":
         return outcome
-    paid = sum(each.payment(responses[key], outcome) for key, each in programs.items() if each.PAYS and key != name)
+    paid = sum(
+        each.payment(responses[key], outcome)
+        for key, each in programs.items()
+        if each.PAYS and key != name
+    )
     return replace(outcome, system_cost=outcome.system_cost + paid)
 
 
 def build_program(name: str, context: Context) -> Program:
     """Each program's module has `build`, which takes the context."""
-    return importlib.import_module(f"microgrid_cli.programs.{name.replace('-', '_')}").build(context)
+    return importlib.import_module(f"microgrid_cli.programs.{name.replace('-', '_')}").build(
+        context
+    )
 
 
 def by_day(kw: Floats) -> Floats:

@@ -18,7 +18,9 @@ class Emergency(Reshaping):
 
     def respond(self) -> Response:
         terms = self.settings.edrp
-        return respond_to(self, self.stressed * (terms.incentive_multiple + terms.penalty_multiple), np.zeros(24))
+        return respond_to(
+            self, self.stressed * (terms.incentive_multiple + terms.penalty_multiple), np.zeros(24)
+        )
 
     def account(self, response: Response, outcome: Outcome) -> Account:
         price = self.settings.edrp.incentive_multiple * (self.context.reference_price or 0)

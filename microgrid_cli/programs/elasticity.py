@@ -6,8 +6,8 @@ import numpy as np
 
 from microgrid_cli.model.problem import Response
 from microgrid_cli.programs.base import Account, Outcome, Program, Reshaping, by_day, ratio
-from microgrid_cli.scenario.base import hours_of
-from microgrid_cli.scenario.prices import PriceResponse
+from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.prices import PriceResponse
 from microgrid_cli.series.types import Floats
 
 
@@ -25,7 +25,11 @@ def periods(model: PriceResponse) -> Floats:
 def cross_elasticities(model: PriceResponse) -> Floats:
     """Between the three periods; none within one."""
     upper = np.array(
-        [[0, model.cross_peak_off_peak, model.cross_peak_valley], [0, 0, model.cross_off_peak_valley], [0] * 3]
+        [
+            [0, model.cross_peak_off_peak, model.cross_peak_valley],
+            [0, 0, model.cross_off_peak_valley],
+            [0] * 3,
+        ]
     )
     return upper + upper.T
 
@@ -33,7 +37,10 @@ def cross_elasticities(model: PriceResponse) -> Floats:
 def relative_response(model: PriceResponse, price_change: Floats) -> Floats:
     """Before any limit. The last axis is the hour of the day."""
     hours = periods(model)
-    return model.own_elasticity * price_change + price_change @ hours.T @ cross_elasticities(model) @ hours
+    return (
+        model.own_elasticity * price_change
+        + price_change @ hours.T @ cross_elasticities(model) @ hours
+    )
 
 
 def respond_to(program: Program, signal: Floats, price_change: Floats) -> Response:
@@ -42,7 +49,9 @@ def respond_to(program: Program, signal: Floats, price_change: Floats) -> Respon
     `signal` is what customers answer and `price_change` what they pay, for one day or for each.
     """
     model, days_kw = program.settings.price_response, by_day(program.total_kw)
-    change = np.clip(relative_response(model, signal), -model.max_change_fraction, model.max_change_fraction)
+    change = np.clip(
+        relative_response(model, signal), -model.max_change_fraction, model.max_change_fraction
+    )
     up, down = np.maximum(change, 0), np.maximum(-change, 0)
     added_kwh, reduced_kwh = ((days_kw * each).sum(axis=1, keepdims=True) for each in (up, down))
     kept = (1 + up * np.minimum(ratio(reduced_kwh, added_kwh), 1) - down).ravel()

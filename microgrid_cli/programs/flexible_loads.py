@@ -22,7 +22,9 @@ class FlexibleLoads(Moving):
 
         loads, constraints = {}, []
         for name, kw in self.loads_kw.items():
-            energy_kwh, peak_kw = min(self.machines(name), _pooled(*self.machines(name)), key=_working_days)
+            energy_kwh, peak_kw = min(
+                self.machines(name), _pooled(*self.machines(name)), key=_working_days
+            )
             if not energy_kwh.any():
                 loads[name] = cp.Constant(kw)
                 continue
@@ -30,14 +32,20 @@ class FlexibleLoads(Moving):
             count = len(working[0])
             power = cp.Variable((count, 24), nonneg=True)
             constraints.append(cp.sum(power, axis=1) == energy_kwh[working] / unit_kw)
-            constraints.append(power <= np.repeat(peak_kw[working] / unit_kw, 24).reshape(count, 24))
-            to_days = sparse.csr_array((np.ones(count), (working[1], np.arange(count))), (self.hours // 24, count))
+            constraints.append(
+                power <= np.repeat(peak_kw[working] / unit_kw, 24).reshape(count, 24)
+            )
+            to_days = sparse.csr_array(
+                (np.ones(count), (working[1], np.arange(count))), (self.hours // 24, count)
+            )
             loads[name] = cp.vec(to_days @ power, order="C")
         changes = [loads[name] - kw / unit_kw for name, kw in self.loads_kw.items()]
         return Terms(
             sum(changes),
             constraints,
-            lambda: Response({name: np.maximum(load.value, 0) * unit_kw for name, load in loads.items()}),
+            lambda: Response(
+                {name: np.maximum(load.value, 0) * unit_kw for name, load in loads.items()}
+            ),
             effort=sum(cp.sum(cp.pos(change)) for change in changes),
         )
 
@@ -48,15 +56,23 @@ class FlexibleLoads(Moving):
         for name in self.loads_kw:
             for kw in self.demand.customers(name).kw:
                 days = by_day(kw)
-                peak_kw, later_kwh = days.max(axis=1, keepdims=True), np.cumsum(days[:, ::-1], axis=1)[:, ::-1] - days
+                peak_kw, later_kwh = (
+                    days.max(axis=1, keepdims=True),
+                    np.cumsum(days[:, ::-1], axis=1)[:, ::-1] - days,
+                )
                 room_kwh = np.maximum(peak_kw * np.arange(23, -1, -1) - later_kwh, 0)
-                found.append(Movable(kw, np.repeat(peak_kw, 24), room_kwh.ravel(), later_kwh.ravel()))
+                found.append(
+                    Movable(kw, np.repeat(peak_kw, 24), room_kwh.ravel(), later_kwh.ravel())
+                )
         return found
 
     def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
         rows = iter(drawn_kw)
         return Response(
-            {name: np.sum([next(rows) for _ in self.demand.customers(name).names], axis=0) for name in self.loads_kw}
+            {
+                name: np.sum([next(rows) for _ in self.demand.customers(name).names], axis=0)
+                for name in self.loads_kw
+            }
         )
 
     def faults(self, response: Response) -> Iterator[str]:
@@ -65,7 +81,9 @@ class FlexibleLoads(Moving):
             if np.abs(by_day(kw).sum(axis=1) - energy_kwh.sum(axis=0)).max() > self.slack_kw:
                 yield f"a day's energy of {name} has changed"
             busiest_kwh = np.cumsum(-np.sort(-by_day(kw)), axis=1)
-            most_kwh = np.transpose([np.minimum(hours * peak_kw, energy_kwh).sum(axis=0) for hours in range(1, 25)])
+            most_kwh = np.transpose(
+                [np.minimum(hours * peak_kw, energy_kwh).sum(axis=0) for hours in range(1, 25)]
+            )
             if (busiest_kwh > most_kwh + self.slack_kw).any():
                 yield f"{name} runs above its day's peak"
 
@@ -80,7 +98,9 @@ def _pooled(energy_kwh: Floats, peak_kw: Floats) -> tuple[Floats, Floats]:
     A customer who needs 2.3 hours at full power is 70% of a two-hour machine and 30% of a three-hour one.
     """
     duration_hours, whole_hours = ratio(energy_kwh, peak_kw), np.arange(1, 25)
-    pooled_kw = np.array([(peak_kw * np.maximum(1 - abs(duration_hours - n), 0)).sum(axis=0) for n in whole_hours])
+    pooled_kw = np.array(
+        [(peak_kw * np.maximum(1 - abs(duration_hours - n), 0)).sum(axis=0) for n in whole_hours]
+    )
     return pooled_kw * whole_hours[:, np.newaxis], pooled_kw
 
 

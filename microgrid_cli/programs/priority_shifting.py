@@ -31,7 +31,9 @@ class PriorityShifting(Program):
         lapsed_kw = sum(response.lapsed_kw.values(), 0 * self.total_kw)
         return Account(
             figures={
-                "low_priority_fraction": self.terms.share * float(self.total_kw.sum()) / self.demand.total_kwh,
+                "low_priority_fraction": self.terms.share
+                * float(self.total_kw.sum())
+                / self.demand.total_kwh,
                 "lapsed_kwh": float(lapsed_kw.sum()) * self.per_year,
             },
             hourly={"lapsed_kw": lapsed_kw},

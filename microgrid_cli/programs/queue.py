@@ -18,9 +18,14 @@ def first_come_first_served(arrived_kw: dict[str, Floats], served_kw: Floats) ->
     waiting_kwh = np.cumsum(total_kw - served_kw)
     waiting_kwh -= waiting_kwh.min()
 
-    def arrived(kw: Floats) -> Floats:  # twice, since the queue at the start holds load from the period before
+    def arrived(
+        kw: Floats,
+    ) -> Floats:  # twice, since the queue at the start holds load from the period before
         return np.concatenate(([0], np.cumsum(np.tile(kw, 2))))
 
     queue = arrived(total_kw)
     done = queue[-len(total_kw) - 1 :] - np.concatenate((waiting_kwh[-1:], waiting_kwh))
-    return {name: np.maximum(np.diff(np.interp(done, queue, arrived(kw))), 0) for name, kw in arrived_kw.items()}
+    return {
+        name: np.maximum(np.diff(np.interp(done, queue, arrived(kw))), 0)
+        for name, kw in arrived_kw.items()
+    }

@@ -24,7 +24,10 @@ class Quota(Reshaping):
         self.demand_kwh = np.array([by_day(kw).sum(axis=0) for kw in self.loads_kw.values()])
         self.elasticity = elasticities(context)
         self.weight = np.array(
-            [np.broadcast_to(each, 24) for each in per_load(self.settings.game.discomfort, context, 1)]
+            [
+                np.broadcast_to(each, 24)
+                for each in per_load(self.settings.game.discomfort, context, 1)
+            ]
         )
         self.quota_kwh = self.settings.annual_reduction * self.demand.total_kwh
 
@@ -41,8 +44,14 @@ class Quota(Reshaping):
         low, high = log_weight.min(), log_weight.max() - 40 / self.elasticity.max()
         kept = np.ones_like(self.demand_kwh)
         while self.quota_kwh and low < (middle := (low + high) / 2) < high and high - low > 1e-15:
-            kept = np.maximum(np.exp(np.minimum(self.elasticity * (middle - log_weight), 0)), 1 - theta)
-            low, high = (middle, high) if (self.demand_kwh * (1 - kept)).sum() < self.quota_kwh else (low, middle)
+            kept = np.maximum(
+                np.exp(np.minimum(self.elasticity * (middle - log_weight), 0)), 1 - theta
+            )
+            low, high = (
+                (middle, high)
+                if (self.demand_kwh * (1 - kept)).sum() < self.quota_kwh
+                else (low, middle)
+            )
         return kept
 
     def respond(self) -> Response:
@@ -62,12 +71,22 @@ class Quota(Reshaping):
         share_taken = np.clip((self.quota_kwh - np.cumsum(energy[order])) / energy[order] + 1, 0, 1)
         afresh = float(pain[order] @ share_taken)
         missed = abs((self.demand_kwh * (1 - kept)).sum() - self.quota_kwh) / self.demand.total_kwh
-        return max(float(self.pain_kwh(kept).sum() - afresh) / max(self.demand.total_kwh, afresh), float(missed))
+        return max(
+            float(self.pain_kwh(kept).sum() - afresh) / max(self.demand.total_kwh, afresh),
+            float(missed),
+        )
 
     def account(self, response: Response, outcome: Outcome) -> Account:
         tariff = outcome.system_cost / outcome.served_kwh if outcome.served_kwh else None
-        cut_kwh, pain_kwh = self.quota_kwh * self.per_year, float(self.pain_kwh(self.kept).sum()) * self.per_year
+        cut_kwh, pain_kwh = (
+            self.quota_kwh * self.per_year,
+            float(self.pain_kwh(self.kept).sum()) * self.per_year,
+        )
         used = self.kept[self.demand_kwh > 0]
-        uniform = self.quota_kwh and len(self.loads_kw) == len(self.demand.loads_kw) and np.ptp(used) < 1e-12
+        uniform = (
+            self.quota_kwh
+            and len(self.loads_kw) == len(self.demand.loads_kw)
+            and np.ptp(used) < 1e-12
+        )
         figures = welfare(self.context, outcome, tariff, 0, cut_kwh, pain_kwh, self.gap(self.kept))
         return Account(figures=figures, notes=[UNIFORM_NOTE] if uniform else [])

@@ -24,7 +24,9 @@ class Rebate(Flexible, Curtailing):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         if (price := context.baseline_lcoe()) is None:
-            raise InfeasibleError("The rebate contract starts from the LCOE of HS, which is infeasible here.")
+            raise InfeasibleError(
+                "The rebate contract starts from the LCOE of HS, which is infeasible here."
+            )
         self.base_price = price
         self.elasticity = elasticities(context)
         self.demand_kw = np.array(list(self.loads_kw.values()))
@@ -49,17 +51,26 @@ class Rebate(Flexible, Curtailing):
         cut = np.linspace(0, min(self.settings.hourly_reduction, 1 - 1e-6), 2001)
         # No kWh is worth more than a system sized for that hour alone, which is some thousands of times the tariff.
         cut = np.linspace(0, np.interp(np.log(max(self.hours, 1000)), log_marginal(cut), cut), 2001)
-        length = np.concatenate(([0], np.cumsum(np.sqrt(np.diff(cut) * np.diff(log_marginal(cut))))))
-        pieces = max(self.settings.game.rebate_pieces, math.ceil(length[-1] / math.sqrt(8 * TARIFF_ERROR)))
+        length = np.concatenate(
+            ([0], np.cumsum(np.sqrt(np.diff(cut) * np.diff(log_marginal(cut)))))
+        )
+        pieces = max(
+            self.settings.game.rebate_pieces, math.ceil(length[-1] / math.sqrt(8 * TARIFF_ERROR))
+        )
         return np.interp(np.linspace(0, length[-1], pieces + 1), length, cut)
 
     def formulate(self, unit_kw: float) -> Terms:
         import cvxpy as cp
 
         if not (self.budget_kwh and self.settings.hourly_reduction and self.total_kw.any()):
-            return Terms(0, [], lambda: self.cut({name: 0 * kw for name, kw in self.loads_kw.items()}))
+            return Terms(
+                0, [], lambda: self.cut({name: 0 * kw for name, kw in self.loads_kw.items()})
+            )
         # Loads that are equally elastic give up equal shares, so they are sized as one.
-        pools = {each: self.demand_kw[self.elasticity[:, 0] == each].sum(axis=0) for each in self.elasticity.flat}
+        pools = {
+            each: self.demand_kw[self.elasticity[:, 0] == each].sum(axis=0)
+            for each in self.elasticity.flat
+        }
         cuts, constraints, cost = {}, [], 0
         for elasticity, kw in pools.items():
             if not len(used := np.flatnonzero(kw)):
@@ -69,7 +80,9 @@ class Rebate(Flexible, Curtailing):
             costs = shares * (1 - shares) ** (1 / elasticity)
             cut, paid = cp.Variable(len(used) + 1, nonneg=True), cp.Variable(len(used))
             constraints += [cut[:-1] <= shares[-1] * load, cut[-1] == 0]
-            for share, start, slope in zip(shares, costs, np.diff(costs) / np.diff(shares), strict=False):
+            for share, start, slope in zip(
+                shares, costs, np.diff(costs) / np.diff(shares), strict=False
+            ):
                 constraints.append((paid - start * load) / slope >= cut[:-1] - share * load)
             position = np.full(self.hours, len(used))  # hours with no load point at the spare zero
             position[used] = np.arange(len(used))
@@ -78,7 +91,10 @@ class Rebate(Flexible, Curtailing):
         constraints.append(cp.sum(total) <= self.budget_kwh / unit_kw)
 
         def read() -> Response:
-            solved = {each: np.where(cut.value > 1e-7, cut.value * unit_kw, 0) for each, cut in cuts.items()}
+            solved = {
+                each: np.where(cut.value > 1e-7, cut.value * unit_kw, 0)
+                for each, cut in cuts.items()
+            }
             shares = np.array([ratio(solved[each], pools[each]) for each in self.elasticity.flat])
             cut_kw = self.demand_kw * np.minimum(shares, self.settings.hourly_reduction)
             return self.cut(dict(zip(self.loads_kw, cut_kw, strict=True)))
@@ -86,7 +102,10 @@ class Rebate(Flexible, Curtailing):
         return Terms(-total, constraints, read, cost * (unit_kw * self.per_year * self.base_price))
 
     def faults(self, response: Response) -> Iterator[str]:
-        if sum(kw.sum() for kw in response.curtailed_kw.values()) > self.budget_kwh + self.slack_kw * self.hours / 24:
+        if (
+            sum(kw.sum() for kw in response.curtailed_kw.values())
+            > self.budget_kwh + self.slack_kw * self.hours / 24
+        ):
             yield "more is given up than annual_reduction allows"
 
     def gap(self, kept: Floats, offer: Floats) -> float:
@@ -100,7 +119,9 @@ class Rebate(Flexible, Curtailing):
             step = (high - low) * 0.618
             rises = burden(high - step) < burden(low + step)
             low, high = np.where(rises, low, high - step), np.where(rises, low + step, high)
-        return max(float((self.demand_kw * (burden(kept) - burden(high))).sum()) / self.demand.total_kwh, 0)
+        return max(
+            float((self.demand_kw * (burden(kept) - burden(high))).sum()) / self.demand.total_kwh, 0
+        )
 
     def terms(self, response: Response, outcome: Outcome) -> tuple[Floats, float, Floats, float]:
         """The shares kept, the tariff, the rebates, and what those add up to in a year."""
@@ -129,8 +150,13 @@ class Rebate(Flexible, Curtailing):
                 "In a search, lower operation.low_charge_fraction or demand_response.hourly_reduction."
             )
         cut_kwh = float((self.demand_kw * (1 - kept)).sum()) * self.per_year
-        figures = welfare(self.context, outcome, tariff, paid, cut_kwh, pain_kwh, gap) | {"rebates_paid": paid}
-        rise = float((self.demand_kw * ((tariff / price or 1) ** self.elasticity - 1)).sum()) / self.demand.total_kwh
+        figures = welfare(self.context, outcome, tariff, paid, cut_kwh, pain_kwh, gap) | {
+            "rebates_paid": paid
+        }
+        rise = (
+            float((self.demand_kw * ((tariff / price or 1) ** self.elasticity - 1)).sum())
+            / self.demand.total_kwh
+        )
         notes = [
             "The rebate game assumes that a lower tariff does not raise use. "
             f"On the same demand curve, this tariff would add {rise:.0%} to demand."

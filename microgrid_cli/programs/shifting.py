@@ -14,7 +14,10 @@ class Shifting(Moving):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         assert context.settings.shifting
-        self.share, self.delay_hours = context.settings.shifting.share, context.settings.shifting.max_delay_hours
+        self.share, self.delay_hours = (
+            context.settings.shifting.share,
+            context.settings.shifting.max_delay_hours,
+        )
         self.movable_kw = self.share * self.total_kw
         self.queue = waiting_load(self.movable_kw, self.delay_hours, float(self.total_kw.max()))
         self.most_waiting_kwh = self.queue.most_waiting_kwh
@@ -28,9 +31,16 @@ class Shifting(Moving):
         waiting = cp.Variable(self.hours, nonneg=True)
         added = waiting[np.roll(np.arange(self.hours), 1)] - waiting
         moved = self.movable_kw / unit_kw + added
-        constraints = [waiting <= self.most_waiting_kwh / unit_kw, moved >= 0, moved <= self.total_kw.max() / unit_kw]
+        constraints = [
+            waiting <= self.most_waiting_kwh / unit_kw,
+            moved >= 0,
+            moved <= self.total_kw.max() / unit_kw,
+        ]
         return Terms(
-            added, constraints, lambda: self.response_to_moves([moved.value * unit_kw]), effort=cp.sum(waiting)
+            added,
+            constraints,
+            lambda: self.response_to_moves([moved.value * unit_kw]),
+            effort=cp.sum(waiting),
         )
 
     @property
@@ -38,8 +48,12 @@ class Shifting(Moving):
         return [self.queue]
 
     def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
-        moved = first_come_first_served({name: self.share * kw for name, kw in self.loads_kw.items()}, drawn_kw[0])
-        return Response({name: (1 - self.share) * kw + moved[name] for name, kw in self.loads_kw.items()})
+        moved = first_come_first_served(
+            {name: self.share * kw for name, kw in self.loads_kw.items()}, drawn_kw[0]
+        )
+        return Response(
+            {name: (1 - self.share) * kw + moved[name] for name, kw in self.loads_kw.items()}
+        )
 
     def faults(self, response: Response) -> Iterator[str]:
         added_kw = sum(response.loads_kw.values()) - self.total_kw

@@ -26,7 +26,10 @@ class TargetedCurtailment(Reshaping):
         found = _Meters(
             {name: np.zeros(self.hours) for name in self.loads_kw},
             np.zeros(self.hours),
-            {name: [] for name in ("load", "customer", "mean_daily_kwh", "daily_limit_kwh", "reset_hour")},
+            {
+                name: []
+                for name in ("load", "customer", "mean_daily_kwh", "daily_limit_kwh", "reset_hour")
+            },
             {name: [] for name in ("load", "customer", "time", "hours", "curtailed_kwh")},
         )
         for load in self.loads_kw:
@@ -42,24 +45,34 @@ class TargetedCurtailment(Reshaping):
                     start, end = day * 24 - lead + first, min(day * 24 - lead + 24, self.hours)
                     found.curtailed_kw[load][start:end] += cut_kw[first : first + end - start]
                     found.disconnected[start:end] += 1
-                    time = str(self.demand.series.times[start].astype("datetime64[m]")).replace("T", " ")
+                    time = str(self.demand.series.times[start].astype("datetime64[m]")).replace(
+                        "T", " "
+                    )
                     _append(found.cuts, load, customer, time, int(end - start), float(cut_kw.sum()))
         return found
 
     def respond(self) -> Response:
-        return self.cut({name: np.minimum(kw, self.loads_kw[name]) for name, kw in self.meters.curtailed_kw.items()})
+        return self.cut(
+            {
+                name: np.minimum(kw, self.loads_kw[name])
+                for name, kw in self.meters.curtailed_kw.items()
+            }
+        )
 
     def account(self, response: Response, outcome: Outcome) -> Account:
         meters, metered = self.meters, self.demand.series.customers
         whole = [name for name in self.loads_kw if self.demand.parts[name][0] not in metered]
         return Account(
             figures={
-                "customers_curtailed": len(set(zip(meters.cuts["load"], meters.cuts["customer"], strict=True))),
+                "customers_curtailed": len(
+                    set(zip(meters.cuts["load"], meters.cuts["customer"], strict=True))
+                ),
                 "curtailed_customer_hours": float(meters.disconnected.sum()) * self.per_year,
             },
             tables={"limits": meters.limits, "cuts": meters.cuts},
             notes=[
-                f"Load '{name}' has no customers of its own, so its daily limit treats it as one." for name in whole
+                f"Load '{name}' has no customers of its own, so its daily limit treats it as one."
+                for name in whole
             ],
             disconnected=meters.disconnected,
         )

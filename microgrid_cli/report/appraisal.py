@@ -32,7 +32,11 @@ class Appraisal:
 def appraise(planned: PlannedRow, result: Result) -> Appraisal:
     """Of an `ok` row. A figure that needs a tariff or a number of customers is left out where there is none."""
     scenario, known = planned.row.scenario, dict[str, Any](result.figures)
-    tariffs, terms, count = scenario.tariffs, scenario.finance, connections(scenario, planned.series)
+    tariffs, terms, count = (
+        scenario.tariffs,
+        scenario.finance,
+        connections(scenario, planned.series),
+    )
     project, found = finance.Project(scenario, result.ledger, count or 0), Appraisal()
     figures, served_kwh = found.figures, known["served_kwh"] if known["lcoe"] is not None else 0
     cost = known["annual_cost"] + project.network.annual_cost(project.rate)
@@ -42,13 +46,20 @@ def appraise(planned: PlannedRow, result: Result) -> Appraisal:
     if project.network.capital:
         figures["network_capital_cost"] = project.network.capital
     if terms.display_currency:
-        figures |= {"display_currency": terms.display_currency, "exchange_rate": terms.exchange_rate}
+        figures |= {
+            "display_currency": terms.display_currency,
+            "exchange_rate": terms.exchange_rate,
+        }
     owners_cost = cost
     if {"subsidy_fraction", "subsidy_per_connection"} & tariffs.model_fields_set:
         owners_cost -= sum(flows.annual_cost(project.rate) for flows in project.subsidies)
         figures["subsidy_at_start"] = sum(flows.capital for flows in project.subsidies)
         figures["tariff_after_subsidy"] = owners_cost / served_kwh if served_kwh else None
-        if tariffs.subsidy_fraction and tariffs.subsidy_on == "capital" and not scenario.economics.project_years:
+        if (
+            tariffs.subsidy_fraction
+            and tariffs.subsidy_on == "capital"
+            and not scenario.economics.project_years
+        ):
             found.notes.append(RENEWED_SUBSIDY_NOTE)
     if served_kwh:
         billed = owners_cost / tariffs.collection_fraction
@@ -56,14 +67,24 @@ def appraise(planned: PlannedRow, result: Result) -> Appraisal:
         if count:
             figures["break_even_monthly_bill"] = (billed - paid_back) / count / 12
         if tariffs.reference_price:
-            gap = cost - tariffs.collection_fraction * (tariffs.reference_price * served_kwh + fixed)
+            gap = cost - tariffs.collection_fraction * (
+                tariffs.reference_price * served_kwh + fixed
+            )
             figures["lcoe_over_reference"] = known["lcoe"] / tariffs.reference_price
-            figures |= {"subsidy_needed": project.present_value(max(gap, 0.0)), "finance_years": project.years}
+            figures |= {
+                "subsidy_needed": project.present_value(max(gap, 0.0)),
+                "finance_years": project.years,
+            }
     if tariffs.energy_price is not None:
         for_energy, notes = energy_billed(scenario, planned.row.case, result)
         found.notes += notes
-        found.statement = project.statement(revenue := (for_energy + fixed) * tariffs.collection_fraction)
-        figures |= {"mean_tariff": for_energy / served_kwh if served_kwh else None, "annual_revenue": revenue}
+        found.statement = project.statement(
+            revenue := (for_energy + fixed) * tariffs.collection_fraction
+        )
+        figures |= {
+            "mean_tariff": for_energy / served_kwh if served_kwh else None,
+            "annual_revenue": revenue,
+        }
         figures |= _returns(project, found.statement)
         if count:
             figures["monthly_bill"] = (for_energy + fixed - paid_back) / count / 12
@@ -85,10 +106,14 @@ def cash(statement: Floats) -> Floats:
     return statement[finance.NET] - statement[finance.END_VALUE]
 
 
-def cash_flow_chunks(labels: list[str], statements: Iterable[tuple[Record, Floats]]) -> Iterator[bytes]:
+def cash_flow_chunks(
+    labels: list[str], statements: Iterable[tuple[Record, Floats]]
+) -> Iterator[bytes]:
     """A line for each year of each row, under the row's `labels`."""
     yield from csv_chunks([*labels, "year", *finance.LINES], [])
     for row, statement in statements:
         _, label = csv_chunks(labels, [row])
         years = to_json(np.ascontiguousarray(statement.T + 0.0).tolist())[2:-2].split(b"],[")
-        yield b"".join([b"%s,%d,%s\n" % (label[:-1], year, amounts) for year, amounts in enumerate(years)])
+        yield b"".join(
+            [b"%s,%d,%s\n" % (label[:-1], year, amounts) for year, amounts in enumerate(years)]
+        )

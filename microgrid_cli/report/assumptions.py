@@ -8,10 +8,10 @@ from functools import cache
 from typing import Any
 
 from microgrid_cli.report.numbers import label, listed, shortened
-from microgrid_cli.scenario.explain import keys_of
-from microgrid_cli.scenario.lighting import LightingFile
-from microgrid_cli.scenario.programs import PROGRAMS
-from microgrid_cli.scenario.schema import ScenarioFile
+from microgrid_cli.scenario.advice.explain import keys_of
+from microgrid_cli.scenario.sections.lighting import LightingFile
+from microgrid_cli.scenario.sections.programs import PROGRAMS
+from microgrid_cli.scenario.sections.schema import ScenarioFile
 
 MAX_SCENARIOS, MAX_SETTINGS, MAX_SOURCES = 3, 120, 24
 # With their defaults; of the other sections, only what was written.
@@ -46,7 +46,9 @@ class Assumptions:
 def assumptions(manifest: dict[str, Any]) -> list[Assumptions]:
     return [
         Assumptions(
-            each["name"], [(case["name"], _case(case, each)) for case in each.get("cases", ())], list(_settings(each))
+            each["name"],
+            [(case["name"], _case(case, each)) for case in each.get("cases", ())],
+            list(_settings(each)),
         )
         for each in manifest["scenarios"][:MAX_SCENARIOS]
     ]
@@ -54,8 +56,15 @@ def assumptions(manifest: dict[str, Any]) -> list[Assumptions]:
 
 def programs_of(manifest: dict[str, Any], scenario: str, name: str) -> list[str]:
     """What each program of a case does, in words."""
-    cases = (case for each in manifest["scenarios"] if each["name"] == scenario for case in each["cases"])
-    return [_PROGRAMS.get(program, program) for case in cases if case["name"] == name for program in case["programs"]]
+    cases = (
+        case for each in manifest["scenarios"] if each["name"] == scenario for case in each["cases"]
+    )
+    return [
+        _PROGRAMS.get(program, program)
+        for case in cases
+        if case["name"] == name
+        for program in case["programs"]
+    ]
 
 
 def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
@@ -64,8 +73,12 @@ def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
     text += "".join(f"; {_PROGRAMS.get(name, name)}" for name in case["programs"])
     text += "; load may be lost up to the reliability target" * bool(case["allow_unserved"])
     written = scenario["written"].get("cases")
-    own = (each for each in (written if isinstance(written, list) else ()) if isinstance(each, dict))
-    changes = next((each.get("set") for each in own if str(each.get("name")) == case["name"]), None) or {}
+    own = (
+        each for each in (written if isinstance(written, list) else ()) if isinstance(each, dict)
+    )
+    changes = (
+        next((each.get("set") for each in own if str(each.get("name")) == case["name"]), None) or {}
+    )
     said = [f"{key} = {_value(key, value)}" for key, value in _flat(changes)]
     return f"{text}." + (f" With {shortened(listed(said), 400)}." if said else "")
 
@@ -85,7 +98,12 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     resolved, cases = scenario["resolved"], scenario.get("cases", ())
     written = {name: value for name, value in scenario["written"].items() if name in resolved}
     values = {key: _value(key, value) for key, value in _flat(written) if value is not None}
-    used = [f"demand_response.{key}" for case in cases for name in case["programs"] for key in PROGRAMS.get(name, ())]
+    used = [
+        f"demand_response.{key}"
+        for case in cases
+        for name in case["programs"]
+        for key in PROGRAMS.get(name, ())
+    ]
     used += ["reliability"] * any(case["allow_unserved"] for case in cases)
     used += ["guide"] * any(case["sizing"] == "guide" for case in cases)
     if lighting := resolved.get("lighting"):
@@ -93,17 +111,30 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
         used += [f"lighting.{key}" for key in lighting if has_readings or key != "readings"]
     defaults = set()
     for key, value in _flat(resolved):
-        if value and key not in values and key.startswith((*_IN_FULL, *used)) and value == _default(key):
+        if (
+            value
+            and key not in values
+            and key.startswith((*_IN_FULL, *used))
+            and value == _default(key)
+        ):
             values[key] = _value(key, value)
             defaults.add(key)
     values |= dict.fromkeys(scenario["swept_keys"], "swept")
     order = [*_IN_FULL, *resolved]
     keys = sorted(
-        values, key=lambda key: (order.index(top) if (top := key.split(".")[0]) in order else 0, key.split(".")[:-1])
+        values,
+        key=lambda key: (
+            order.index(top) if (top := key.split(".")[0]) in order else 0,
+            key.split(".")[:-1],
+        ),
     )
     for key in keys[:MAX_SETTINGS]:
         is_default = key in defaults and key not in scenario["swept_keys"]
-        yield key, values[key], key_unit(key, resolved["economics"]["currency"]) + " (default)" * is_default
+        yield (
+            key,
+            values[key],
+            key_unit(key, resolved["economics"]["currency"]) + " (default)" * is_default,
+        )
     if keys[MAX_SETTINGS:]:
         yield f"{len(keys) - MAX_SETTINGS:,} more", "in manifest.json", ""
 
@@ -117,7 +148,10 @@ def _value(key: str, value: Any) -> str:
 @cache
 def _fields() -> list[tuple[re.Pattern[str], Any]]:
     known = [*keys_of(LightingFile), *keys_of(ScenarioFile)]
-    keys = ((r"\.".join(".+" if part == "*" else str(part) for part in key), field) for key, field in known)
+    keys = (
+        (r"\.".join(".+" if part == "*" else str(part) for part in key), field)
+        for key, field in known
+    )
     return [(re.compile(pattern), field) for pattern, field in keys]
 
 
@@ -133,7 +167,13 @@ def _default(key: str) -> Any:
 
 def key_unit(key: str, currency: str) -> str:
     unit = field.json_schema_extra["unit"] if (field := _field(key)) else "-"
-    return "" if unit in ("-", "path") else unit if unit == "display currency" else unit.replace("currency", currency)
+    return (
+        ""
+        if unit in ("-", "path")
+        else unit
+        if unit == "display currency"
+        else unit.replace("currency", currency)
+    )
 
 
 def _file_name(path: str) -> str:
@@ -142,7 +182,9 @@ def _file_name(path: str) -> str:
 
 def without_folders(text: str, manifest: dict[str, Any]) -> str:
     """The page is handed on, and where files lie on this machine is no one else's business."""
-    for folder in sorted({os.path.dirname(path) for path in manifest["inputs"]}, key=len, reverse=True):  # noqa: PTH120
+    for folder in sorted(
+        {os.path.dirname(path) for path in manifest["inputs"]}, key=len, reverse=True
+    ):  # noqa: PTH120
         text = text.replace(folder + os.sep, "") if len(folder) > 3 else text
     return text
 
@@ -152,12 +194,26 @@ def sources(manifest: dict[str, Any]) -> tuple[list[tuple[str, str, str]], int]:
     found = [(each["name"], source) for each in manifest["scenarios"] for source in each["sources"]]
     lines = []
     for scenario, source in found[:MAX_SOURCES]:
-        names = [scenario] * (len(manifest["scenarios"]) > 1) + [source["site"], source["key"].removeprefix("site.")]
-        origin = f"{_file_name(source['file'])} ({source['format']})" if source["file"] else source["format"]
-        details = [*(f"{name}: {value}" for name, value in source["details"].items()), *source["repairs"][:5]]
+        names = [scenario] * (len(manifest["scenarios"]) > 1) + [
+            source["site"],
+            source["key"].removeprefix("site."),
+        ]
+        origin = (
+            f"{_file_name(source['file'])} ({source['format']})"
+            if source["file"]
+            else source["format"]
+        )
+        details = [
+            *(f"{name}: {value}" for name, value in source["details"].items()),
+            *source["repairs"][:5],
+        ]
         details += [f"SHA-256 {source['sha256'][:12]}"] if source["sha256"] else []
         said = shortened(without_folders("; ".join(details), manifest), 600)
         lines.append(
-            (", ".join(filter(None, names)), "Synthetic, not measured" if source["synthetic"] else origin, said)
+            (
+                ", ".join(filter(None, names)),
+                "Synthetic, not measured" if source["synthetic"] else origin,
+                said,
+            )
         )
     return lines, len(found) - len(lines)

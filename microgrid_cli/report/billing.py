@@ -4,10 +4,10 @@ import numpy as np
 
 from microgrid_cli.cases.result import Result
 from microgrid_cli.programs.elasticity import periods
-from microgrid_cli.scenario.base import hours_of
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.checks import loads_of
-from microgrid_cli.scenario.schema import Scenario
+from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import Floats
 
 DYNAMIC_NOTE = "Revenue under pcdp takes each kWh at the program's mean price, so it is approximate in this row."
@@ -51,7 +51,9 @@ def _mean_dynamic_multiple(scenario: Scenario, result: Result) -> float:
     loads = loads_of(scenario, "pcdp")
 
     def short_kwh(kind: str) -> float:
-        return sum(result.shortfall_kwh.get(kind, {}).get("load", {}).get(load, 0) for load in loads)
+        return sum(
+            result.shortfall_kwh.get(kind, {}).get("load", {}).get(load, 0) for load in loads
+        )
 
     asked_kwh = sum(sum(result.served_kwh[load]) for load in loads) + short_kwh("unserved")
     change = float(result.figures.get("pcdp_bill_change", result.figures.get("bill_change")) or 0)

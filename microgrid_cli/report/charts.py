@@ -87,7 +87,13 @@ class Chart:
 
 
 def charts(outline: Outline) -> list[Chart]:
-    found = [*_costs(outline), *_balance(outline), *_week(outline), *_maps(outline), *_spread(outline)]
+    found = [
+        *_costs(outline),
+        *_balance(outline),
+        *_week(outline),
+        *_maps(outline),
+        *_spread(outline),
+    ]
     return found + sweep_charts(outline)
 
 
@@ -106,25 +112,41 @@ def _of(shown: int, total: int, noun: str = "case") -> str:
 
 def _costs(outline: Outline) -> Iterator[Chart]:
     rows = [outline.rows[at] for at in _chosen(outline, MAX_BARS)]
-    parts = {name: [sum(row.get(f"{x}_cost") or 0 for x in of) for row in rows] for name, of in _PARTS.items()}
+    parts = {
+        name: [sum(row.get(f"{x}_cost") or 0 for x in of) for row in rows]
+        for name, of in _PARTS.items()
+    }
     most = max((row["annual_cost"] for row in rows), default=0)
-    if parts := {name: amounts for name, amounts in parts.items() if any(abs(x) > 1e-7 * most for x in amounts)}:
-        caption = (
-            "Each part's purchase and replacements as a yearly payment, with its upkeep. The network is not included."
-        )
+    if parts := {
+        name: amounts
+        for name, amounts in parts.items()
+        if any(abs(x) > 1e-7 * most for x in amounts)
+    }:
+        caption = "Each part's purchase and replacements as a yearly payment, with its upkeep. The network is not included."
         caption += _of(len(rows), len(outline.solved))
-        bars = Bars([label(row["case"]) for row in rows], parts, f"Yearly cost ({outline.currency}/year)")
+        bars = Bars(
+            [label(row["case"]) for row in rows], parts, f"Yearly cost ({outline.currency}/year)"
+        )
         yield Chart("money", "cost", "Cost by part", caption, bars)
 
 
 def _balance(outline: Outline) -> Iterator[Chart]:
-    if not (rows := [at for at in _chosen(outline, MAX_LINES) if outline.rows[at].get("npv") is not None]):
+    if not (
+        rows := [
+            at for at in _chosen(outline, MAX_LINES) if outline.rows[at].get("npv") is not None
+        ]
+    ):
         return
-    lines = {label(outline.rows[at]["case"]): np.cumsum(cash(outline.run.statement(at))).tolist() for at in rows}
+    lines = {
+        label(outline.rows[at]["case"]): np.cumsum(cash(outline.run.statement(at))).tolist()
+        for at in rows
+    }
     years, axis = range(max(map(len, lines.values()))), f"Cash to date ({outline.currency})"
     caption = "The owner's cash after subsidies, undiscounted. A project has paid back once its line stays above zero."
     caption += _of(len(rows), len(outline.solved))
-    yield Chart("money", "cash", "Payback", caption, Lines(years, lines, "Years from the start", axis, True))
+    yield Chart(
+        "money", "cash", "Payback", caption, Lines(years, lines, "Years from the start", axis, True)
+    )
 
 
 def _date(hours: Hours, day: int) -> dt.date:
@@ -145,7 +167,9 @@ def hardest_week(flows: dict[str, Floats]) -> tuple[int, str]:
         "the most demand": flows["demand_kw"],
     }
     least = 1e-6 * float(flows["demand_kw"].max())
-    reason = next((name for name, kw in tests.items() if np.abs(kw).max() > least), "the most demand")
+    reason = next(
+        (name for name, kw in tests.items() if np.abs(kw).max() > least), "the most demand"
+    )
     days = tests[reason].reshape(-1, 24).sum(axis=1)
     return int(np.argmax(np.convolve(days, np.ones(min(WEEK_DAYS, len(days))), "valid"))), reason
 
@@ -154,45 +178,66 @@ def _week(outline: Outline) -> Iterator[Chart]:
     if outline.best is None or (hours := outline.run.hours(outline.best)) is None:
         return
     row, (first, reason) = outline.rows[outline.best], hardest_week(hours.flows)
-    kw = {name: values[24 * first : 24 * (first + WEEK_DAYS)] for name, values in hours.flows.items()}
+    kw = {
+        name: values[24 * first : 24 * (first + WEEK_DAYS)] for name, values in hours.flows.items()
+    }
     stack, rest = {}, kw["served_kw"]
     for name, flow in (("PV", "pv"), ("Wind", "wind"), ("Grid", "grid"), ("Generator", "diesel")):
         stack[name] = np.minimum(kw[f"{flow}_kw"], rest)
         rest = rest - stack[name]
     stack |= {"Battery": rest, "Given up": kw["curtailed_kw"], "Unserved": kw["unserved_kw"]}
-    stack = {name: each for name, each in stack.items() if each.max() > 1e-5 * kw["demand_kw"].max()}
+    stack = {
+        name: each for name, each in stack.items() if each.max() > 1e-5 * kw["demand_kw"].max()
+    }
     dates = [_date(hours, first + day) for day in range(len(rest) // 24)]
     stored = kw["soc_kwh"] if row["battery_kwh"] > 1e-6 else None
     week = Week(
-        [*map(_day_name, dates)], stack, kw["demand_kw"], kw["pv_kw"] + kw["wind_kw"], stored, row["battery_kwh"]
+        [*map(_day_name, dates)],
+        stack,
+        kw["demand_kw"],
+        kw["pv_kw"] + kw["wind_kw"],
+        stored,
+        row["battery_kwh"],
     )
     caption = f"What serves the load in the {counted(len(dates), 'day')} with {reason}"
     caption += f", from {_day_name(dates[0])} {dates[0].year}."
-    caption += " The dashed line is the solar and wind power available." * bool(week.offered_kw.any())
+    caption += " The dashed line is the solar and wind power available." * bool(
+        week.offered_kw.any()
+    )
     if kw["moved_in_kw"].any():
         caption += " Where the colours part from the line of demand, a program has moved load."
-    yield Chart("hours", "week", f"The hardest week: {shortened(label(row['case']), 40)}", caption, week)
+    yield Chart(
+        "hours", "week", f"The hardest week: {shortened(label(row['case']), 40)}", caption, week
+    )
 
 
 def _maps(outline: Outline) -> Iterator[Chart]:
     fates = {"curtailed": "given up", "unserved": "unserved"}
     rows = sorted(outline.solved, key=lambda at: at != outline.best)
-    short = [(at, kind) for at in rows for kind in fates if outline.rows[at][f"{kind}_fraction"] > 1e-7]
+    short = [
+        (at, kind) for at in rows for kind in fates if outline.rows[at][f"{kind}_fraction"] > 1e-7
+    ]
     maps, dates, is_cut = dict[str, Floats](), list[dt.date](), False
     for at, kind in short[:MAX_MAPS]:
         if hours := outline.run.hours(at):
             row, kw = outline.rows[at], hours.flows[f"{kind}_kw"]
             shown = kw[:YEAR_HOURS] if len(kw) > YEAR_HOURS + 24 else kw
             own = [_date(hours, day) for day in range(len(shown) // 24)]
-            if own == (dates := dates or own):  # a case with a period of its own cannot share the axis
+            if own == (
+                dates := dates or own
+            ):  # a case with a period of its own cannot share the axis
                 title = f"{shortened(label(row['case']), 32)}: {percent(row[f'{kind}_fraction'])} {fates[kind]}"
                 maps[title + " " * sum(each.startswith(title) for each in maps)] = shown
                 is_cut |= len(shown) < len(kw)
     if any(kw.any() for kw in maps.values()):
-        caption = "Load that a program cuts is given up; load that the system cannot meet is unserved."
+        caption = (
+            "Load that a program cuts is given up; load that the system cannot meet is unserved."
+        )
         caption += " Grey hours lack nothing."
         caption += " The first year is shown." * is_cut + _of(len(maps), len(short), "map")
-        yield Chart("hours", "shortfall", "When energy is not delivered", caption, Maps(maps, _ticks(dates)))
+        yield Chart(
+            "hours", "shortfall", "When energy is not delivered", caption, Maps(maps, _ticks(dates))
+        )
 
 
 def _ticks(dates: list[dt.date]) -> dict[int, str]:
@@ -208,8 +253,9 @@ def _spread(outline: Outline) -> Iterator[Chart]:
         for case, rows in outline.portfolio.items()
     }
     if values := dict([(case, found) for case, found in costs.items() if found][:MAX_BARS]):
-        caption = "The cost of energy at each site that has an answer" + ", with the settings named at the top" * bool(
-            outline.swept
+        caption = (
+            "The cost of energy at each site that has an answer"
+            + ", with the settings named at the top" * bool(outline.swept)
         )
         caption += f".{_of(len(values), len(costs))}"
         yield Chart(
@@ -234,13 +280,22 @@ def _sweep(outline: Outline, sweep: Sweep, number: int) -> Chart:
     data: Lines | Grid
     if sweep.second_key:
         data = Grid(
-            names, sweep.lines, key_axis(sweep.key, sweep.currency), key_axis(sweep.second_key, sweep.currency), axis
+            names,
+            sweep.lines,
+            key_axis(sweep.key, sweep.currency),
+            key_axis(sweep.second_key, sweep.currency),
+            axis,
         )
     elif len(sweep.lines) > MAX_LINES:
         data = Grid(names, sweep.lines, key_axis(sweep.key, sweep.currency), "", axis)
     else:
         is_numeric = all(type(each) in (int, float) for each in sweep.values)
-        data = Lines(sweep.values if is_numeric else names, sweep.lines, key_axis(sweep.key, sweep.currency), axis)
+        data = Lines(
+            sweep.values if is_numeric else names,
+            sweep.lines,
+            key_axis(sweep.key, sweep.currency),
+            axis,
+        )
     keys = [sweep.key, *filter(None, [sweep.second_key])]
     return Chart(
         "sweeps",

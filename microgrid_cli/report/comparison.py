@@ -28,7 +28,9 @@ class Comparison:
     reused: int  # rows answered by a stored result, or by another row that poses the same problem
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # each distinct one of the rows'
-    synthetic: list[str] = field(default_factory=list)  # the keys of the series that are made up, not measured
+    synthetic: list[str] = field(
+        default_factory=list
+    )  # the keys of the series that are made up, not measured
 
     @property
     def ok(self) -> bool:
@@ -42,7 +44,9 @@ def identity(planned: PlannedRow) -> dict[str, Any]:
     return {"scenario": planned.study.name, **site, "case": row.case.name, **point}
 
 
-def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, Appraisal, dict[str, Any]]]:
+def records(
+    plan: Plan, store: Store
+) -> Iterator[tuple[PlannedRow, Result, Appraisal, dict[str, Any]]]:
     """Each row with its result, finance and cells. Only one sweep point's results are in memory at a time."""
     for _, group in groupby(plan.rows, lambda each: each.group):
         results = {each: store.result(each.task.key) for each in group}
@@ -51,20 +55,32 @@ def records(plan: Plan, store: Store) -> Iterator[tuple[PlannedRow, Result, Appr
         for each, result in results.items():
             scenario = each.row.scenario
             cells = identity(each) | {"status": result.status, "message": result.message or None}
-            cells |= {"engine": result.engine, "currency": scenario.economics.currency, **result.figures}
+            cells |= {
+                "engine": result.engine,
+                "currency": scenario.economics.currency,
+                **result.figures,
+            }
             appraisal = appraise(each, result) if result.status == "ok" else Appraisal()
             cells |= appraisal.figures
             if result.status == "ok" and (days := each.series.hours // 24) < SHORT_DAYS:
-                result.notes.append(f"Yearly figures are scaled from {counted(days, 'day')}. Seasons may differ.")
+                result.notes.append(
+                    f"Yearly figures are scaled from {counted(days, 'day')}. Seasons may differ."
+                )
             cells["note"] = " ".join([*result.notes, *appraisal.notes]) or None
-            if result.status == "ok" and baseline and baseline.row.scenario.economics.currency == cells["currency"]:
+            if (
+                result.status == "ok"
+                and baseline
+                and baseline.row.scenario.economics.currency == cells["currency"]
+            ):
                 cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
             yield each, result, appraisal, cells
 
 
 def _saving(result: Result, baseline: Result) -> float | None:
     """None where a case has loads of its own, since a smaller village is no saving."""
-    if not math.isclose(*(float(each.figures.get("demand_kwh") or 0) for each in (result, baseline)), rel_tol=1e-6):
+    if not math.isclose(
+        *(float(each.figures.get("demand_kwh") or 0) for each in (result, baseline)), rel_tol=1e-6
+    ):
         return None
     cost, before = result.figures["annual_cost"], baseline.figures.get("annual_cost")
     return 1 - float(cost or 0) / float(before) if before else None

@@ -36,26 +36,45 @@ class Difference:
         """One for each changed cell, and each row that only one table has."""
         for each in self.changes:
             for column, (old, new) in each.cells.items() or [(None, (None, None))]:
-                yield each.identity | {"change": each.kind, "column": column, "old": old, "new": new}
+                yield each.identity | {
+                    "change": each.kind,
+                    "column": column,
+                    "old": old,
+                    "new": new,
+                }
 
 
-def compare(old: StoredTable, new: StoredTable, tolerance: float, only: Sequence[str] = ()) -> Difference:
+def compare(
+    old: StoredTable, new: StoredTable, tolerance: float, only: Sequence[str] = ()
+) -> Difference:
     """Rows are matched by identity, in any order. `tolerance` is a fraction of the larger value."""
     names = list(dict.fromkeys([*old.columns, *new.columns]))
     if unknown := [name for name in only if name not in names]:
-        raise InputError(*(Mistake(f"'{x}' is in neither table. {suggest(x, names)}", (), "--column") for x in unknown))
+        raise InputError(
+            *(
+                Mistake(f"'{x}' is in neither table. {suggest(x, names)}", (), "--column")
+                for x in unknown
+            )
+        )
     identity = [name for name in names if any(name in _identity(table) for table in (old, new))]
     # A column that is not ours, in one table alone, is someone's notes.
-    ours = [name for name in names if name in BY_NAME or (name in old.columns and name in new.columns)]
+    ours = [
+        name for name in names if name in BY_NAME or (name in old.columns and name in new.columns)
+    ]
     figures = list(only) or [name for name in ours if name not in identity and is_finding(name)]
     if all(len({row.get("scenario") for row in table.rows}) == 1 for table in (old, new)):
-        identity = [name for name in identity if name != "scenario"]  # so a copy under another name is compared
+        identity = [
+            name for name in identity if name != "scenario"
+        ]  # so a copy under another name is compared
     before, after = _by_identity(old, identity), _by_identity(new, identity)
     changes = []
     for key in before | after:
         if key in before and key in after:
             pairs = ((name, before[key].get(name), after[key].get(name)) for name in figures)
-            kind, cells = "changed", {name: (was, now) for name, was, now in pairs if _differ(was, now, tolerance)}
+            kind, cells = (
+                "changed",
+                {name: (was, now) for name, was, now in pairs if _differ(was, now, tolerance)},
+            )
         else:
             kind, cells = "added" if key in after else "removed", {}
         if cells or kind != "changed":
@@ -67,9 +86,13 @@ def described(difference: Difference, tolerance: float) -> Iterator[str]:
     """For people: the first rows, and the most telling cells of each."""
     for change in difference.changes[:MAX_ROWS_SHOWN]:
         given = {name: _text(value) for name, value in change.identity.items() if value is not None}
-        label = ", ".join(f"{name} = {text}" if "." in name else text for name, text in given.items())
+        label = ", ".join(
+            f"{name} = {text}" if "." in name else text for name, text in given.items()
+        )
         yield f"{label}: {change.kind}"
-        names = sorted(change.cells, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
+        names = sorted(
+            change.cells, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)
+        )
         for name in names[:MAX_CELLS_SHOWN]:
             was, now = change.cells[name]
             numbers = isinstance(was, float) and isinstance(now, float) and abs(was) > NOISE
@@ -95,7 +118,9 @@ def _by_identity(table: StoredTable, identity: list[str]) -> dict[tuple[Any, ...
         key = tuple(map(row.get, identity))
         if rows.setdefault(key, row) is not row:
             label = ", ".join(_text(each) for each in key if each is not None)
-            raise InputError(Mistake(f"has the row '{label}' twice. Keep one.", (), str(table.path)))
+            raise InputError(
+                Mistake(f"has the row '{label}' twice. Keep one.", (), str(table.path))
+            )
     return rows
 
 

@@ -62,10 +62,14 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
         return workbook(run.comparison)
 
     source, failures = _source(run), []
-    makers: dict[str, Callable[[], bytes]] = {name: {PAGE: page, WORKBOOK: workbook}[name] for name in wanted.names}
+    makers: dict[str, Callable[[], bytes]] = {
+        name: {PAGE: page, WORKBOOK: workbook}[name] for name in wanted.names
+    }
     try:
         for chart in _guarded(planned) if wanted.charts else ():
-            makers[f"charts/{chart.name}.{wanted.charts}"] = partial(_chart, outline(), chart, str(wanted.charts))
+            makers[f"charts/{chart.name}.{wanted.charts}"] = partial(
+                _chart, outline(), chart, str(wanted.charts)
+            )
     except _NotMade as error:
         failures.append(f"The charts {error}")
     for name, make in makers.items():
@@ -81,7 +85,9 @@ def _chart(outline: Outline, chart: Chart, form: str) -> bytes:
     from microgrid_cli.report.drawing import render
 
     comparison, where = outline.run.comparison, outline.where(outline.rows[outline.focus[0]])
-    about = chart.caption if chart.section == "sweeps" else where if chart.section != "sites" else ""
+    about = (
+        chart.caption if chart.section == "sweeps" else where if chart.section != "sites" else ""
+    )
     name = summary.title(comparison) + " (synthetic data)" * bool(comparison.synthetic)
     return render(chart, form, f"{name}. {chart.title}\n{about}")
 
@@ -108,7 +114,10 @@ def _source(run: RecordedRun) -> str:
     shown = [manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")]
     shown += [manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)]
     stored = {path.stem for path in run.store.dispatches.glob("*.npz")} if run.store else set()
-    shown += [manifest["versions"]["microgrid"], [entry["key"] for entry in run.index if entry["key"] in stored]]
+    shown += [
+        manifest["versions"]["microgrid"],
+        [entry["key"] for entry in run.index if entry["key"] in stored],
+    ]
     digest = hashlib.sha256(json.dumps(shown, default=str).encode())
     for path in sorted([*here.glob("*.py"), *here.glob("templates/*")]):
         digest.update(path.read_bytes())
@@ -123,7 +132,10 @@ def rebuild(path: Path, wanted: Documents) -> list[str]:
         run = read_run(path, store)
         if failures := stage_documents(folder, run, wanted):
             raise MicrogridError(failures[0])
-        names, manifest = list(folder.sha256), run.manifest | {"files": run.manifest["files"] | folder.sha256}
+        names, manifest = (
+            list(folder.sha256),
+            run.manifest | {"files": run.manifest["files"] | folder.sha256},
+        )
         folder.stage(MANIFEST, lambda: [json.dumps(manifest, indent=1).encode(), b"\n"])
         folder.publish(clear=False)
     return names

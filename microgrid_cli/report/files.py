@@ -34,7 +34,9 @@ _TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", CASH_FLOWS, MAN
 class Outputs:
     """`dispatch` says whether rows get a dispatch file. By default they do, unless their scenario has a sweep."""
 
-    def __init__(self, plan: Plan, folder: OutputFolder, dispatch: bool | None, documents: Documents) -> None:
+    def __init__(
+        self, plan: Plan, folder: OutputFolder, dispatch: bool | None, documents: Documents
+    ) -> None:
         self.plan, self.folder, self.documents = plan, folder, documents
         self._stems: dict[PlannedRow, str] = {}
         self._taken: set[str] = set()
@@ -49,9 +51,15 @@ class Outputs:
     def dispatch_keys(self) -> set[str]:
         """The tasks whose dispatch must be stored: for a file, and the base point's for the report's charts."""
         rows, study = self.plan.rows, self.plan.rows[0].study
-        base = base_point(study.written, study.swept_keys, [each.row.point for each in rows if each.study is study])
+        base = base_point(
+            study.written,
+            study.swept_keys,
+            [each.row.point for each in rows if each.study is study],
+        )
         shown = next(each.group for each in rows if is_at(each.row.point, base))
-        return {each.task.key for each in rows if each in self._dispatch_files or each.group == shown}
+        return {
+            each.task.key for each in rows if each in self._dispatch_files or each.group == shown
+        }
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
         """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
@@ -66,31 +74,50 @@ class Outputs:
             rows.append(cells)
             shortfalls += _shortfalls(planned, result)
             notes |= dict.fromkeys([*result.notes, *appraisal.notes])
-        columns = ordered(present, (swept_column(key) for study in self.plan.studies for key in study.swept_keys))
+        columns = ordered(
+            present, (swept_column(key) for study in self.plan.studies for key in study.swept_keys)
+        )
         empty = dict.fromkeys(columns)
         for index, cells in enumerate(rows):
             rows[index] = empty | cells
         series = dict.fromkeys(each.series for each in self.plan.rows)
-        synthetic = dict.fromkeys(source.key for each in series for source in each.sources if source.synthetic)
+        synthetic = dict.fromkeys(
+            source.key for each in series for source in each.sources if source.synthetic
+        )
         warnings = [*warnings, *idle_keys(self.plan.studies, columns, rows)]
         comparison = Comparison(
-            columns, rows, self.folder.path, solved, len(rows) - solved, warnings, list(notes), list(synthetic)
+            columns,
+            rows,
+            self.folder.path,
+            solved,
+            len(rows) - solved,
+            warnings,
+            list(notes),
+            list(synthetic),
         )
         if shortfalls:
             heads = [*identity_columns(columns), "kind", *_shortfall_columns(shortfalls)]
             self.folder.stage("curtailment.csv", lambda: csv_chunks(heads, shortfalls))
         if statements:
             lines = ((rows[index], statement) for index, statement in statements.items())
-            self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*identity_columns(columns), "currency"], lines))
+            self.folder.stage(
+                CASH_FLOWS,
+                partial(cash_flow_chunks, [*identity_columns(columns), "currency"], lines),
+            )
         self._portfolio_files(rows)
         self.folder.stage("comparison.md", lambda: markdown_chunks(comparison))
         self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
         described = manifest(self.plan, comparison, self.folder.sha256)
-        entries = [{"key": x.task.key, "start": x.series.start, "identity": identity(x)} for x in self.plan.rows]
+        entries = [
+            {"key": x.task.key, "start": x.series.start, "identity": identity(x)}
+            for x in self.plan.rows
+        ]
         recorded = RecordedRun(comparison, described, entries, store, statements.__getitem__)
         warnings += stage_documents(self.folder, recorded, self.documents)
         described |= {"warnings": warnings, "files": self.folder.sha256}
-        self.folder.stage(MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"])
+        self.folder.stage(
+            MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"]
+        )
         self.folder.stage_private(ROW_INDEX, self._row_index(entries))
         self.folder.publish()
         return comparison
@@ -114,7 +141,9 @@ class Outputs:
     def _row_index(self, rows: list[dict[str, Any]]) -> bytes:
         """What leads from a line of comparison.csv to its stored result, without the scenario or its data."""
         table = self.folder.sha256["comparison.csv"]
-        return json.dumps({"version": ROW_INDEX_VERSION, "sha256": table, "rows": rows}, default=str).encode()
+        return json.dumps(
+            {"version": ROW_INDEX_VERSION, "sha256": table, "rows": rows}, default=str
+        ).encode()
 
     def _row_files(self, planned: PlannedRow, result: Result, store: Store) -> dict[str, str]:
         if result.status != "ok" or not (result.tables or planned in self._dispatch_files):
@@ -144,21 +173,34 @@ class Outputs:
 
 def _dispatch_chunks(planned: PlannedRow, store: Store) -> Iterator[bytes]:
     if (dispatch := store.dispatch(planned.task.key)) is None:
-        raise MicrogridError(f"A dispatch in {store.dispatches} was removed or damaged during the run. Run it again.")
+        raise MicrogridError(
+            f"A dispatch in {store.dispatches} was removed or damaged during the run. Run it again."
+        )
     yield from csv_chunks(["time", *dispatch], [])
-    times = np.datetime_as_string(planned.series.times[0] + np.arange(len(dispatch["demand_kw"])), unit="m").tolist()
+    times = np.datetime_as_string(
+        planned.series.times[0] + np.arange(len(dispatch["demand_kw"])), unit="m"
+    ).tolist()
     line = "%s" + ",%.9g" * len(dispatch) + "\n"
-    values = ((each + 0.0).tolist() for each in dispatch.values())  # the sum clears the sign of a zero
+    values = (
+        (each + 0.0).tolist() for each in dispatch.values()
+    )  # the sum clears the sign of a zero
     yield "".join(map(line.__mod__, zip(times, *values, strict=True))).replace("T", " ").encode()
 
 
 def _table_chunks(table: Table) -> Iterator[bytes]:
-    return csv_chunks(list(table), (dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)))
+    return csv_chunks(
+        list(table),
+        (dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)),
+    )
 
 
 def _shortfalls(planned: PlannedRow, result: Result) -> Iterator[dict[str, Any]]:
     for kind, splits in result.shortfall_kwh.items():
-        kwh = {f"{split}_{name}_kwh": each for split, values in splits.items() for name, each in values.items()}
+        kwh = {
+            f"{split}_{name}_kwh": each
+            for split, values in splits.items()
+            for name, each in values.items()
+        }
         yield identity(planned) | {"kind": kind} | kwh
 
 
@@ -166,4 +208,6 @@ def _shortfall_columns(shortfalls: list[dict[str, Any]]) -> list[str]:
     names: dict[str, Any] = {}
     for each in shortfalls:
         names |= each
-    return [name for split in ("season_", "hour_", "load_") for name in names if name.startswith(split)]
+    return [
+        name for split in ("season_", "hour_", "load_") for name in names if name.startswith(split)
+    ]

@@ -7,7 +7,16 @@ import numpy as np
 
 from microgrid_cli.report.assumptions import programs_of
 from microgrid_cli.report.formats import Record
-from microgrid_cli.report.numbers import SIZES, counted, key_words, label, listed, money, number, percent
+from microgrid_cli.report.numbers import (
+    SIZES,
+    counted,
+    key_words,
+    label,
+    listed,
+    money,
+    number,
+    percent,
+)
 from microgrid_cli.report.outline import FLAT, Outline
 
 _KWH = "/kWh"
@@ -50,15 +59,30 @@ def _design(outline: Outline, row: Record) -> Iterator[str]:
         for size, (name, unit) in SIZES.items()
         if row[size] > 1e-6
     ]
-    price = f"for {money(row, row['capital_cost'])}" if row["capital_cost"] > 1e-6 else "with nothing to buy"
+    price = (
+        f"for {money(row, row['capital_cost'])}"
+        if row["capital_cost"] > 1e-6
+        else "with nothing to buy"
+    )
     yield f"It takes {listed(parts) or 'no equipment'}, {price} at the start."
     inputs = {"litres of fuel": row["fuel_litres"], "kWh from the grid": row["grid_kwh"]}
-    if used := [f"{number(amount)}\N{NO-BREAK SPACE}{what}" for what, amount in inputs.items() if (amount or 0) > 1e-3]:
+    if used := [
+        f"{number(amount)}\N{NO-BREAK SPACE}{what}"
+        for what, amount in inputs.items()
+        if (amount or 0) > 1e-3
+    ]:
         yield f"It uses {listed(used)} a year."
     if network := row.get("network_capital_cost"):
         yield f"Distribution and connections add {money(row, network)}."
-    priced = [each for at in outline.solved if (each := outline.rows[at]).get("net_present_cost") is not None]
-    if len(priced) > 1 and (least := min(priced, key=lambda each: each["net_present_cost"])) is not row:
+    priced = [
+        each
+        for at in outline.solved
+        if (each := outline.rows[at]).get("net_present_cost") is not None
+    ]
+    if (
+        len(priced) > 1
+        and (least := min(priced, key=lambda each: each["net_present_cost"])) is not row
+    ):
         amount = money(least, least["net_present_cost"])
         yield f"By net present cost, {case_name(least)} is the cheapest, at {amount}."
 
@@ -72,7 +96,10 @@ def _service(outline: Outline, row: Record) -> Iterator[str]:
     if _shortfall(row) <= _NOTHING:
         yield f"It meets the whole of {demand}."
     else:
-        fates = {"is given up under a program": row["curtailed_fraction"], "goes unserved": row["unserved_fraction"]}
+        fates = {
+            "is given up under a program": row["curtailed_fraction"],
+            "goes unserved": row["unserved_fraction"],
+        }
         shares = [f"{percent(share)} {fate}" for fate, share in fates.items() if share > _NOTHING]
         yield f"Of {demand}, {listed(shares)}."
         if row["unserved_fraction"] > _NOTHING and row.get("deficit_hours"):
@@ -80,7 +107,11 @@ def _service(outline: Outline, row: Record) -> Iterator[str]:
             yield f"Supply falls short in {counted(row['deficit_hours'], 'hour')} a year{how}."
     if (moved := (row.get("shifted_kwh") or 0) / row["demand_kwh"]) > _NOTHING:
         yield f"Programs move {percent(moved)} of the demand to other hours."
-    others = [each for at in outline.solved if _same_demand(each := outline.rows[at], row) and each["lcoe"] is not None]
+    others = [
+        each
+        for at in outline.solved
+        if _same_demand(each := outline.rows[at], row) and each["lcoe"] is not None
+    ]
     fullest = min(others, key=lambda each: (round(_shortfall(each), 4), each["lcoe"]))
     if fullest is not row and _shortfall(row) - _shortfall(fullest) > 0.001:
         cost = money(fullest, fullest["lcoe"], _KWH)
@@ -114,23 +145,37 @@ def _price(row: Record) -> Iterator[str]:
     if bill is not None and tariff > 0:
         yield f"That is a mean bill of {money(row, bill)} a month, over {counted(row['connections'], 'connection')}."
     if row["lcoe_over_reference"] and (needed := row.get("subsidy_needed")) is not None:
-        today = f"the reference price of {money(row, row['lcoe'] / row['lcoe_over_reference'], _KWH)}"
+        today = (
+            f"the reference price of {money(row, row['lcoe'] / row['lcoe_over_reference'], _KWH)}"
+        )
         if not needed:
             yield f"It needs no subsidy to match {today}."
             return
         capital = row["capital_cost"] + (row.get("network_capital_cost") or 0)
         yield f"Matching {today} would take a grant of {money(row, needed)} in all,"
-        yield f"or {needed / capital:.0%} of the capital." if needed <= capital else "which is more than the capital."
+        yield (
+            f"or {needed / capital:.0%} of the capital."
+            if needed <= capital
+            else "which is more than the capital."
+        )
 
 
 def _returns(row: Record) -> Iterator[str]:
     if row.get("npv") is None:
         yield "The scenario sets no tariff (tariffs.energy_price), so no revenue or return is worked out."
         return
-    bill = "" if row.get("monthly_bill") is None else f" and a bill of {money(row, row['monthly_bill'])} a month"
+    bill = (
+        ""
+        if row.get("monthly_bill") is None
+        else f" and a bill of {money(row, row['monthly_bill'])} a month"
+    )
     span = counted(row["finance_years"], "year")
     yield f"At the planned mean tariff of {money(row, row['mean_tariff'], _KWH)}{bill},"
-    verdict = "it earns its cost of capital" if round(row["npv"], 6) >= 0 else "it does not earn its cost of capital"
+    verdict = (
+        "it earns its cost of capital"
+        if round(row["npv"], 6) >= 0
+        else "it does not earn its cost of capital"
+    )
     yield f"{verdict}: the net present value over {span} is {money(row, row['npv'])}."
     if grant := row.get("subsidy_at_start"):
         yield f"That counts {money(row, grant)} of subsidy at the start."
@@ -142,7 +187,11 @@ def _returns(row: Record) -> Iterator[str]:
     if (years := row["payback_years"]) is None:
         yield f"{irr}, and the money is not back within those {span}."
     else:
-        yield f"{irr}, and the money is back after {years:.1f} years." if years else "The owner is never out of pocket."
+        yield (
+            f"{irr}, and the money is back after {years:.1f} years."
+            if years
+            else "The owner is never out of pocket."
+        )
 
 
 def _portfolio(outline: Outline) -> Iterator[str]:
@@ -154,8 +203,13 @@ def _portfolio(outline: Outline) -> Iterator[str]:
     if not costs:
         return
     most = max(map(len, costs.values()))
-    ranked = sorted((case for case in costs if len(costs[case]) == most), key=lambda case: median(costs[case]))
-    row, (low, middle, high) = outline.portfolio[ranked[0]][0], np.quantile(costs[ranked[0]], [0, 0.5, 1]).tolist()
+    ranked = sorted(
+        (case for case in costs if len(costs[case]) == most), key=lambda case: median(costs[case])
+    )
+    row, (low, middle, high) = (
+        outline.portfolio[ranked[0]][0],
+        np.quantile(costs[ranked[0]], [0, 0.5, 1]).tolist(),
+    )
     yield f"Over {counted(most, 'site')}, {case_name(row)} has {'the lowest' if ranked[1:] else 'a'} median cost of"
     yield f"energy{':' if ranked[1:] else ' of'} {money(row, middle, _KWH)}."
     yield f"Its sites range from {number(low)} to {number(high)}."
@@ -168,7 +222,11 @@ def _portfolio(outline: Outline) -> Iterator[str]:
 def _sweep(outline: Outline) -> Iterator[str]:
     if not outline.swept:
         return
-    costs = [row["lcoe"] for row in outline.rows if outline.is_comparable(row) and row["lcoe"] is not None]
+    costs = [
+        row["lcoe"]
+        for row in outline.rows
+        if outline.is_comparable(row) and row["lcoe"] is not None
+    ]
     if max(costs) - min(costs) > FLAT * max(costs):
         span = f"{number(min(costs))} to {number(max(costs))}\N{NO-BREAK SPACE}{outline.currency}{_KWH}"
         yield f"Over {counted(len(costs), 'row')}, the cost of energy runs from {span}."
@@ -178,7 +236,9 @@ def _sweep(outline: Outline) -> Iterator[str]:
 def sweep_trends(outline: Outline) -> Iterator[str]:
     """What the three keys that matter most do to the best case."""
     row = outline.rows[outline.best or 0]
-    curves = [each for each in outline.sweeps if each.scenario == row["scenario"] and not each.second_key]
+    curves = [
+        each for each in outline.sweeps if each.scenario == row["scenario"] and not each.second_key
+    ]
     for sweep in sorted(curves, key=lambda each: (each.measure != "lcoe", -each.spread))[:3]:
         line = zip(sweep.values, sweep.lines.get(label(row["case"]), ()), strict=False)
         if len(points := [(value, figure) for value, figure in line if figure is not None]) < 2:
@@ -195,7 +255,10 @@ def sweep_trends(outline: Outline) -> Iterator[str]:
 
 def _unanswered(outline: Outline) -> Iterator[str]:
     total = len(outline.rows)
-    for status, meaning in (("infeasible", "no design meets the limits"), ("failed", "no answer was proven")):
+    for status, meaning in (
+        ("infeasible", "no design meets the limits"),
+        ("failed", "no answer was proven"),
+    ):
         if count := sum(row["status"] == status for row in outline.rows):
             yield f"In {count:,} of {counted(total, 'row')}, {meaning}. The reasons are under the warnings."
     if outline.best is None and outline.solved:

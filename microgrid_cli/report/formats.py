@@ -31,9 +31,14 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[bytes
 
 
 def _cells(values: list[Any]) -> list[bytes]:
-    if _NUMBERS.issuperset(map(type, values)):  # a column at once is several times faster than the csv module
+    if _NUMBERS.issuperset(
+        map(type, values)
+    ):  # a column at once is several times faster than the csv module
         return to_json(values, inf_nan_mode="null")[1:-1].replace(b"null", b"").split(b",")
-    return [_cells([each])[0] if type(each) in _NUMBERS else _text_cell(as_text(each)) for each in map(_plain, values)]
+    return [
+        _cells([each])[0] if type(each) in _NUMBERS else _text_cell(as_text(each))
+        for each in map(_plain, values)
+    ]
 
 
 def _plain(value: Any) -> Any:
@@ -44,7 +49,9 @@ def _plain(value: Any) -> Any:
 def _text_cell(text: str) -> bytes:
     # Semicolons too: a spreadsheet that splits on them would find a formula after one.
     text = spreadsheet_text(text)
-    return ('"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"') else text).encode()
+    return (
+        '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"') else text
+    ).encode()
 
 
 def json_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[bytes]:
@@ -56,7 +63,9 @@ def json_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[byte
     yield b"\n]\n"
 
 
-def markdown_lines(heads: Sequence[str], cells: Iterable[Sequence[str]], labels: int) -> Iterator[str]:
+def markdown_lines(
+    heads: Sequence[str], cells: Iterable[Sequence[str]], labels: int
+) -> Iterator[str]:
     """The first `labels` columns are text, and the rest are numbers."""
     escaped = lru_cache(maxsize=1024)(markdown_text)
     yield f"| {' | '.join(map(escaped, heads))} |\n"

@@ -59,7 +59,11 @@ class Inspected:
         names = ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s", "grid_on")
         resources = {name: getattr(series, name) for name in names}
         loads = {f"load_{name}_kw": kw for name, kw in series.loads_kw.items()}
-        return {"demand_kw": series.demand_kw} | loads | {k: v for k, v in resources.items() if v is not None}
+        return (
+            {"demand_kw": series.demand_kw}
+            | loads
+            | {k: v for k, v in resources.items() if v is not None}
+        )
 
 
 def label_columns(sites: Sequence[Inspected]) -> list[str]:
@@ -70,7 +74,10 @@ def markdown_chunks(sites: Sequence[Inspected]) -> Iterator[bytes]:
     labels = label_columns(sites)
     cells = (
         [row[name] or "" for name in labels]
-        + ["" if row[name] is None else form.split()[0].format(row[name]) for name, (_, form) in FIGURES.items()]
+        + [
+            "" if row[name] is None else form.split()[0].format(row[name])
+            for name, (_, form) in FIGURES.items()
+        ]
         for row in (each.row for each in sites)
     )
     return (line.encode() for line in markdown_lines([*labels, *FIGURES], cells, len(labels)))
@@ -83,25 +90,38 @@ def hourly_chunks(sites: Sequence[Inspected]) -> Iterator[bytes]:
     def rows() -> Iterator[dict[str, Any]]:
         for each in sites:
             hourly, row = each.hourly, {"scenario": each.scenario, "site": each.site}
-            times = (time.replace("T", " ") for time in np.datetime_as_string(each.series.times, unit="m").tolist())
-            for time, *values in zip(times, *(values.tolist() for values in hourly.values()), strict=True):
+            times = (
+                time.replace("T", " ")
+                for time in np.datetime_as_string(each.series.times, unit="m").tolist()
+            )
+            for time, *values in zip(
+                times, *(values.tolist() for values in hourly.values()), strict=True
+            ):
                 yield row | {"time": time} | dict(zip(hourly, values, strict=True))
 
-    return csv_chunks([*labels, "time", *dict.fromkeys(name for each in sites for name in each.hourly)], rows())
+    return csv_chunks(
+        [*labels, "time", *dict.fromkeys(name for each in sites for name in each.hourly)], rows()
+    )
 
 
 def _field(label: str, text: str, width: int) -> Iterator[Text]:
     first = f"  {label:<{_LABEL_WIDTH - 1}} "
-    lines = textwrap.wrap(printable(text), width, initial_indent=first, subsequent_indent=" " * len(first))
+    lines = textwrap.wrap(
+        printable(text), width, initial_indent=first, subsequent_indent=" " * len(first)
+    )
     return map(Text, lines)
 
 
 def _source_lines(source: Source, series: SiteSeries, width: int) -> Iterator[Text]:
-    yield Text(printable(source.key + (f": {Path(source.file).name}" if source.file else "")), "bold")
+    yield Text(
+        printable(source.key + (f": {Path(source.file).name}" if source.file else "")), "bold"
+    )
     fields = {"format": source.format, **source.details}
     if len(source.years) > 1:
         is_run = source.years[-1] - source.years[0] + 1 == len(source.years)
-        fields["years on offer"] = f"{source.years[0]} to {source.years[-1]}" if is_run else str(source.years)[1:-1]
+        fields["years on offer"] = (
+            f"{source.years[0]} to {source.years[-1]}" if is_run else str(source.years)[1:-1]
+        )
     if (kw := series.loads_kw.get(source.key.removeprefix("site.loads."))) is not None:
         fields["use"] = f"{kw.sum() * series.per_year:,.0f} kWh a year, peak {kw.max():,.2f} kW"
     for label, text in fields.items():
@@ -115,7 +135,10 @@ def _chart(name: str, unit: str, values: Floats, blocks: str) -> list[str]:
     day = values.reshape(-1, 24).mean(axis=0)
     top = float(day.max())
     eighths = [math.ceil(8 * _CHART_ROWS * value / top - 0.5) if top else 0 for value in day]
-    bars = ["".join(blocks[min(max(each - 8 * row, 0), 8)] for each in eighths) for row in range(_CHART_ROWS)]
+    bars = [
+        "".join(blocks[min(max(each - 8 * row, 0), 8)] for each in eighths)
+        for row in range(_CHART_ROWS)
+    ]
     size = f"{top:,.0f}" if top >= 100 else f"{top:.3g}"
     return [f"{name}, to {size} {unit}", *bars[::-1], "0     6     12    18  24"]
 
@@ -127,7 +150,9 @@ def _chart_lines(series: SiteSeries, width: int, blocks: str) -> Iterator[Text]:
         ("Wind", "kW/kW", series.wind_kw_per_kw),
         ("Wind", "m/s", series.wind_speed_m_s),
     )
-    charts = [_chart(name, unit, values, blocks) for name, unit, values in drawn if values is not None]
+    charts = [
+        _chart(name, unit, values, blocks) for name, unit, values in drawn if values is not None
+    ]
     across = max((width + 1) // _CHART_WIDTH, 1)
     for first in range(0, len(charts), across):
         for parts in zip_longest(*charts[first : first + across], fillvalue=""):
@@ -140,7 +165,9 @@ def terminal_lines(sites: Sequence[Inspected], width: int, blocks: str = BLOCKS)
         last = series.start + dt.timedelta(days=row["days"] - 1)
         name = each.scenario if each.site is None else f"{each.scenario}, {each.site}"
         yield from [Text()] * bool(at)
-        yield Text(printable(f"{name}: {series.start} to {last}, {each.timezone} standard time"), "bold")
+        yield Text(
+            printable(f"{name}: {series.start} to {last}, {each.timezone} standard time"), "bold"
+        )
         for column, (label, form) in FIGURES.items():
             if row[column] is not None:
                 yield from _field(label, form.format(row[column]), width)

@@ -24,22 +24,39 @@ BY_CUSTOMER = "by_customer.csv"
 def write_lighting(
     folder: OutputFolder, results: dict[LightingStudy, LightingResults], wanted: Documents
 ) -> Comparison:
-    identity = list(dict.fromkeys(["scenario", "case", *(key for study in results for key in study.swept_keys)]))
+    identity = list(
+        dict.fromkeys(["scenario", "case", *(key for study in results for key in study.swept_keys)])
+    )
     columns = [*identity, *(column.name for column in LIGHTING_FIGURES)]
     rows = [dict.fromkeys(columns) | row for each in results.values() for row in each.rows]
     warnings = [warning for each in results.values() for warning in each.warnings]
     notes = list(dict.fromkeys(row["note"] for row in rows if row["note"]))
-    is_synthetic = any(point.scenario.lighting.customers.synthetic for study in results for point in study.points)
+    is_synthetic = any(
+        point.scenario.lighting.customers.synthetic for study in results for point in study.points
+    )
     comparison = Comparison(
-        columns, rows, folder.path, len(rows), 0, warnings, notes, ["lighting.customers"] * is_synthetic
+        columns,
+        rows,
+        folder.path,
+        len(rows),
+        0,
+        warnings,
+        notes,
+        ["lighting.customers"] * is_synthetic,
     )
     if all(each.by_customer is not None for each in results.values()):
         _stage_customers(folder, identity, list(results.values()))
     else:
-        warnings.append(f"{BY_CUSTOMER} would pass {MAX_CUSTOMER_ROWS:,} rows, so it is left out. Sweep fewer values.")
+        warnings.append(
+            f"{BY_CUSTOMER} would pass {MAX_CUSTOMER_ROWS:,} rows, so it is left out. Sweep fewer values."
+        )
     folder.stage("comparison.md", lambda: markdown_chunks(comparison))
     folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
-    inputs = {name: sha256 for study, each in results.items() for name, sha256 in (study.sha256 | each.sha256).items()}
+    inputs = {
+        name: sha256
+        for study, each in results.items()
+        for name, sha256 in (study.sha256 | each.sha256).items()
+    }
     scenarios = [
         {
             "name": study.name,
@@ -66,11 +83,15 @@ def _sources(study: LightingStudy, results: LightingResults) -> Iterator[dict[st
         [*files, *(("readings", each.readings.file) for each in settings if each.readings.file)]
     ):
         path = str(file) if file else None
-        source = Source(f"lighting.{name}", "table", path, results.sha256.get(str(file)), synthetic=not file)
+        source = Source(
+            f"lighting.{name}", "table", path, results.sha256.get(str(file)), synthetic=not file
+        )
         yield {"site": None, **asdict(source)}
 
 
-def _stage_customers(folder: OutputFolder, identity: list[str], results: Sequence[LightingResults]) -> None:
+def _stage_customers(
+    folder: OutputFolder, identity: list[str], results: Sequence[LightingResults]
+) -> None:
     rows = chain.from_iterable(each.customer_rows() for each in results)
     first = next(rows)
     columns = list(dict.fromkeys([*identity, *first]))

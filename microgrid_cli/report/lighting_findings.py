@@ -9,7 +9,11 @@ from microgrid_cli.report.formats import Record
 from microgrid_cli.report.numbers import LIGHTING_MEASURES, counted, label, money, number, percent
 from microgrid_cli.report.outline import Outline
 
-_MODELS = {"": "Measured use", "fixed_lamp_": "Fixed lamps", "expenditure_only_": "Money only"}  # by columns' prefix
+_MODELS = {
+    "": "Measured use",
+    "fixed_lamp_": "Fixed lamps",
+    "expenditure_only_": "Money only",
+}  # by columns' prefix
 _BEFORE, _AFTER = "light_before_klm_h_per_month_mean", "light_after_klm_h_per_month_mean"
 
 
@@ -42,7 +46,9 @@ def lighting_findings(outline: Outline) -> list[tuple[str, str]]:
         }
     if failed := sum(row["status"] != "ok" for row in outline.rows):
         rows = f"{failed:,} of {counted(len(outline.rows), 'row')}"
-        paragraphs["Without an answer"] = iter([f"In {rows}, every customer is left out. See the warnings."])
+        paragraphs["Without an answer"] = iter(
+            [f"In {rows}, every customer is left out. See the warnings."]
+        )
     return [(head, text) for head, sentences in paragraphs.items() if (text := " ".join(sentences))]
 
 
@@ -54,7 +60,11 @@ def _worth(outline: Outline, row: Record) -> Iterator[str]:
     yield f"It is worth its present cost of {money(row, row['present_cost'])} to {homes}."
     yield f"The median home gains {money(row, row['benefit_per_year_median'])} a year."
     yield f"Counting only the money saved, it pays for {percent(row['expenditure_only_bcr_above_1_fraction'])}."
-    left_out = row["customers_blank_spending"] + row["customers_no_nights"] + row["customers_not_above_zero"]
+    left_out = (
+        row["customers_blank_spending"]
+        + row["customers_no_nights"]
+        + row["customers_not_above_zero"]
+    )
     if left_out:
         yield f"These figures leave out {counted(left_out, 'home')} with missing data or no clear use of the lamps."
 
@@ -71,15 +81,29 @@ def lighting_charts(outline: Outline) -> list[Chart]:
         return sweep_charts(outline)
     names = [label(row["case"]) for row in rows]
     shares = {
-        name: [None if (share := row[f"{model}bcr_above_1_fraction"]) is None else 100 * share for model in _MODELS]
+        name: [
+            None if (share := row[f"{model}bcr_above_1_fraction"]) is None else 100 * share
+            for model in _MODELS
+        ]
         for name, row in zip(names, rows, strict=True)
     }
-    paying = Grid(list(_MODELS.values()), shares, "How the benefit is counted", "", "Homes where it pays (%)")
+    paying = Grid(
+        list(_MODELS.values()), shares, "How the benefit is counted", "", "Homes where it pays (%)"
+    )
     how = "By each home's own use of the lamps; as if all used them alike; and by the money saved alone."
-    parts = {"Kerosene": [rows[0][_BEFORE], *[0] * len(rows)], "Solar": [0, *(row[_AFTER] for row in rows)]}
+    parts = {
+        "Kerosene": [rows[0][_BEFORE], *[0] * len(rows)],
+        "Solar": [0, *(row[_AFTER] for row in rows)],
+    }
     light = Bars(["before", *names], parts, "Light (kilolumen-hours/month)")
     return [
         Chart("lighting", "paying", "For whom it pays", how, paying),
-        Chart("lighting", "light", "Light before and after", "The mean over the homes that are counted.", light),
+        Chart(
+            "lighting",
+            "light",
+            "Light before and after",
+            "The mean over the homes that are counted.",
+            light,
+        ),
         *sweep_charts(outline),
     ]

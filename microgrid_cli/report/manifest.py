@@ -11,7 +11,7 @@ from typing import Any
 from microgrid_cli.cases.task import model_version
 from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.runner.plan import Plan, PlannedRow
-from microgrid_cli.scenario.load import Study
+from microgrid_cli.scenario.loading.load import Study
 from microgrid_cli.version import __version__
 
 FORMAT_VERSION = 1
@@ -26,12 +26,22 @@ def manifest(plan: Plan, comparison: Comparison, files: dict[str, str]) -> dict[
         by_study.setdefault(each.study, []).append(each)
     series = dict.fromkeys(each.series for each in plan.rows)
     inputs = {name: sha256 for study in by_study for name, sha256 in study.sha256.items()}
-    inputs |= {each.file: each.sha256 for site in series for each in site.sources if each.file and each.sha256}
-    return described(comparison, inputs, [_scenario(study, rows) for study, rows in by_study.items()], files)
+    inputs |= {
+        each.file: each.sha256
+        for site in series
+        for each in site.sources
+        if each.file and each.sha256
+    }
+    return described(
+        comparison, inputs, [_scenario(study, rows) for study, rows in by_study.items()], files
+    )
 
 
 def described(
-    comparison: Comparison, inputs: dict[str, str], scenarios: list[dict[str, Any]], files: dict[str, str]
+    comparison: Comparison,
+    inputs: dict[str, str],
+    scenarios: list[dict[str, Any]],
+    files: dict[str, str],
 ) -> dict[str, Any]:
     statuses = Counter(row["status"] for row in comparison.rows)
     return {
@@ -51,7 +61,11 @@ def described(
 
 
 def _versions() -> dict[str, str]:
-    versions = {"microgrid": __version__, "model": model_version(), "python": platform.python_version()}
+    versions = {
+        "microgrid": __version__,
+        "model": model_version(),
+        "python": platform.python_version(),
+    }
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)

@@ -31,13 +31,21 @@ LIGHTING_MEASURES = {
     "bcr_median": ("Median benefit-cost ratio", ""),
     "co2_avoided_kg_median": ("CO2 avoided", "kg/year"),
 }
-_NAMED_SECTIONS = ("finance", "guide", "search", "solver", "uncertainty")  # whose keys say too little alone
+_NAMED_SECTIONS = (
+    "finance",
+    "guide",
+    "search",
+    "solver",
+    "uncertainty",
+)  # whose keys say too little alone
 _CAPITALS = {"pv": "PV", "kw": "kW", "kwh": "kWh", "om": "O&M", "soc": "SOC"}
 
 
 def places(value: float, digits: int = 3) -> int:
     """The decimals that show so many figures."""
-    return min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 6) if abs(value) > 1e-7 else 0
+    return (
+        min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 6) if abs(value) > 1e-7 else 0
+    )
 
 
 def number(value: float) -> str:
@@ -81,7 +89,11 @@ def key_words(key: str) -> str:
 
 def shortened(text: str, most: int) -> str:
     """Names often differ only at the end, so the middle goes."""
-    return text if len(text) <= most else f"{text[: most * 2 // 3 - 1]}\N{HORIZONTAL ELLIPSIS}{text[-(most // 3) :]}"
+    return (
+        text
+        if len(text) <= most
+        else f"{text[: most * 2 // 3 - 1]}\N{HORIZONTAL ELLIPSIS}{text[-(most // 3) :]}"
+    )
 
 
 def listed(items: list[str]) -> str:

@@ -34,7 +34,10 @@ class Sweep:
     def spread(self) -> float:
         """The most that the key moves the measure along any line, over its size."""
         known = ([each for each in line if each is not None] for line in self.lines.values())
-        return max(((max(line) - min(line)) / max(map(abs, line)) for line in known if any(line)), default=0)
+        return max(
+            ((max(line) - min(line)) / max(map(abs, line)) for line in known if any(line)),
+            default=0,
+        )
 
 
 class Outline:
@@ -53,14 +56,20 @@ class Outline:
         """Each scenario's base point."""
         written = {each["name"]: each["written"] for each in self.run.manifest["scenarios"]}
         return {
-            name: base_point(written.get(name, {}), self.keys(name), rows) for name, rows in self.by_scenario.items()
+            name: base_point(written.get(name, {}), self.keys(name), rows)
+            for name, rows in self.by_scenario.items()
         }
 
     @cached_property
     def focus(self) -> list[int]:
         """The cases of the first site at its base point, or else of the first point that has an answer."""
-        solved = [at for at, row in enumerate(self.rows) if row["status"] == "ok"] or range(len(self.rows))
-        first = next((at for at in solved if is_at(self.rows[at], self.base[self.rows[at]["scenario"]])), solved[0])
+        solved = [at for at, row in enumerate(self.rows) if row["status"] == "ok"] or range(
+            len(self.rows)
+        )
+        first = next(
+            (at for at in solved if is_at(self.rows[at], self.base[self.rows[at]["scenario"]])),
+            solved[0],
+        )
         point, focus = [self.rows[first][name] for name in self.not_case], []
         for at, row in enumerate(self.rows):
             if all(row[name] == value for name, value in zip(self.not_case, point, strict=True)):
@@ -89,13 +98,20 @@ class Outline:
         return min(serving, key=lambda at: float(f"{self.rows[at]['lcoe']:.6g}"), default=None)
 
     def keys(self, scenario: str) -> list[str]:
-        return [key for key in self.swept if any(row[key] is not None for row in self.by_scenario[scenario])]
+        return [
+            key
+            for key in self.swept
+            if any(row[key] is not None for row in self.by_scenario[scenario])
+        ]
 
     def where(self, row: Record) -> str:
         """A row's site and sweep point, in words."""
         names = [row["scenario"]] * (len(self.by_scenario) > 1) + [row.get("site")]
         return ", ".join(
-            [*map(label, filter(None, names)), *settings({key: row[key] for key in self.keys(row["scenario"])})]
+            [
+                *map(label, filter(None, names)),
+                *settings({key: row[key] for key in self.keys(row["scenario"])}),
+            ]
         )
 
     @cached_property
@@ -120,15 +136,20 @@ class Outline:
         curves = [_sweep(rows, base, key, "case", self.measures) for key in base if counts[key] > 1]
         yield from (drawn := [each for each in curves if each])
         longest = sorted(
-            (each.key for each in drawn if each.spread > FLAT and counts[each.key] > 2), key=lambda key: -counts[key]
+            (each.key for each in drawn if each.spread > FLAT and counts[each.key] > 2),
+            key=lambda key: -counts[key],
         )
         if len(longest) > 1:
             best = self.rows[self.best or 0]["case"]
             case = best if any(row["case"] == best for row in rows) else rows[0]["case"]
             moved = {each.measure for each in drawn if each.key in longest[:2]}
             # Whatever moves the LCOE moves these two, but not the other way round.
-            measures = [name for name in ("npv", "break_even_tariff", *self.measures) if name in moved]
-            if pair := _sweep([row for row in rows if row["case"] == case], base, longest[0], longest[1], measures):
+            measures = [
+                name for name in ("npv", "break_even_tariff", *self.measures) if name in moved
+            ]
+            if pair := _sweep(
+                [row for row in rows if row["case"] == case], base, longest[0], longest[1], measures
+            ):
                 yield pair
 
 
@@ -137,7 +158,10 @@ def place(row: Record) -> tuple[str, str | None]:
 
 
 def settings(values: dict[str, Any]) -> list[str]:
-    return [f"{key_words(key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{label(value)}" for key, value in values.items()]
+    return [
+        f"{key_words(key)}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{label(value)}"
+        for key, value in values.items()
+    ]
 
 
 def _grouped(rows: Iterable[Record], name: str) -> dict[str, list[Record]]:
@@ -147,7 +171,9 @@ def _grouped(rows: Iterable[Record], name: str) -> dict[str, list[Record]]:
     return groups
 
 
-def base_point(written: dict[str, Any], keys: Iterable[str], points: Sequence[Record]) -> dict[str, Any]:
+def base_point(
+    written: dict[str, Any], keys: Iterable[str], points: Sequence[Record]
+) -> dict[str, Any]:
     """For each swept key, the scenario's own value if the sweep has it, and else the sweep's first."""
     base = {}
     for key in keys:
@@ -163,7 +189,9 @@ def is_at(row: Record, point: dict[str, Any]) -> bool:
     return all(row[key] == value for key, value in point.items())
 
 
-def _sweep(rows: list[Record], base: dict[str, Any], key: str, by: str, measures: Iterable[str]) -> Sweep | None:
+def _sweep(
+    rows: list[Record], base: dict[str, Any], key: str, by: str, measures: Iterable[str]
+) -> Sweep | None:
     """Of the first measure that the key moves, or else the first that has values."""
     held = {other: value for other, value in base.items() if other not in (key, by)}
     if not (rows := [row for row in rows if is_at(row, held)]):
@@ -177,10 +205,15 @@ def _sweep(rows: list[Record], base: dict[str, Any], key: str, by: str, measures
     first, found = rows[0], None
     pair = (None, None) if by == "case" else (by, first["case"])
     for measure in measures:
-        lines = {name: _medians([line.get(each, []) for each in values], measure) for name, line in cells.items()}
+        lines = {
+            name: _medians([line.get(each, []) for each in values], measure)
+            for name, line in cells.items()
+        }
         if any(each is not None for line in lines.values() for each in line):
             about = first["scenario"], measure, first["currency"], key
-            sweep = Sweep(*about, list(values.values()), lines, held, len(set(map(place, rows))), *pair)
+            sweep = Sweep(
+                *about, list(values.values()), lines, held, len(set(map(place, rows))), *pair
+            )
             if sweep.spread > FLAT:
                 return sweep
             found = found or sweep

@@ -40,7 +40,11 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
         title=summary.title(comparison),
         extent=", ".join(_extent(outline)),
         synthetic=listed(
-            [*dict.fromkeys(_SERIES.get(kind := key.split(".")[1], kind) for key in comparison.synthetic)]
+            [
+                *dict.fromkeys(
+                    _SERIES.get(kind := key.split(".")[1], kind) for key in comparison.synthetic
+                )
+            ]
         ),
         best=best,
         where=outline.where(best) if best else "",
@@ -76,7 +80,11 @@ def _shown(value: Any) -> Any:
 
 def _at_most(warnings: list[str]) -> list[str]:
     more = len(warnings) - MAX_WARNINGS
-    return warnings if more <= 0 else [*warnings[:MAX_WARNINGS], f"{more:,} more warnings are in manifest.json."]
+    return (
+        warnings
+        if more <= 0
+        else [*warnings[:MAX_WARNINGS], f"{more:,} more warnings are in manifest.json."]
+    )
 
 
 def _extent(outline: Outline) -> Iterator[str]:
@@ -102,7 +110,9 @@ def _tiles(row: Record) -> Iterator[tuple[str, str, str, str]]:
 
     network = row.get("network_capital_cost") or 0
     yield amount("Cost of energy", row["lcoe"], "/kWh")
-    yield amount("Capital, with the network" if network else "Capital", row["capital_cost"] + network)
+    yield amount(
+        "Capital, with the network" if network else "Capital", row["capital_cost"] + network
+    )
     served = row["served_kwh"] / row["demand_kwh"]
     yield "Demand served", "over 99.9%" if 0.9995 <= served < 1 - 1e-7 else percent(served), "", ""
     if row.get("npv") is None:

@@ -63,7 +63,11 @@ def site_groups(rows: Iterable[tuple[PlannedRow, Record]]) -> list[Group]:
     """One for each case and sweep point that two sites or more have. A scenario without `sites` is one site."""
     groups: dict[str, Group] = {}
     for planned, row in rows:
-        label = {name: value for name, value in identity(planned).items() if name not in ("scenario", "site")}
+        label = {
+            name: value
+            for name, value in identity(planned).items()
+            if name not in ("scenario", "site")
+        }
         label["currency"] = row["currency"]
         groups.setdefault(repr(label), Group(label)).rows[planned] = row
     return [group for group in groups.values() if len(group.rows) > 1]
@@ -88,7 +92,10 @@ def projects(groups: list[Group]) -> list[Group]:
     pools: dict[frozenset[str], list[Group]] = {}
     for group in groups:
         tasks = (planned.task for planned in group.rows)
-        settings = (task.scenario.model_dump_json(exclude={"site"}) + task.case.model_dump_json() for task in tasks)
+        settings = (
+            task.scenario.model_dump_json(exclude={"site"}) + task.case.model_dump_json()
+            for task in tasks
+        )
         pools.setdefault(frozenset(settings), []).append(group)
     return [_pooled(pool) for pool in pools.values()]
 
@@ -98,7 +105,9 @@ def _pooled(pool: list[Group]) -> Group:
     for name, first in pool[0].label.items():
         texts = dict.fromkeys(as_text(group.label.get(name)) for group in pool)
         label[name] = first if len(texts) == 1 else " | ".join(texts)
-    distinct = {planned.task.key: (planned, row) for group in pool for planned, row in group.rows.items()}
+    distinct = {
+        planned.task.key: (planned, row) for group in pool for planned, row in group.rows.items()
+    }
     return Group(label, dict(distinct.values()))
 
 
@@ -120,22 +129,38 @@ def guide_rows(pools: list[Group]) -> Iterator[Record]:
 def regression_rows(pools: list[Group]) -> Iterator[Record]:
     """Least squares of LCOE on the load's features, where there are more projects than terms."""
     for pool in pools:
-        rows = [row | {"has_motor": float(row["motor_kw"] > 0)} for row in pool.ok if row["lcoe"] is not None]
+        rows = [
+            row | {"has_motor": float(row["motor_kw"] > 0)}
+            for row in pool.ok
+            if row["lcoe"] is not None
+        ]
         terms = {"intercept": np.ones(len(rows))}
         for feature in FEATURES:
-            if len(values := _values(rows, feature)) == len(rows) and _adds_something(list(terms.values()), values):
+            if len(values := _values(rows, feature)) == len(rows) and _adds_something(
+                list(terms.values()), values
+            ):
                 terms[feature] = np.array(values)
         lcoe = np.array(_values(rows, "lcoe"))
         if not 1 < len(terms) < len(rows) or np.ptp(lcoe) <= 1e-6 * lcoe.max():
             continue
         from statsmodels.regression.linear_model import OLS
 
-        with warnings.catch_warnings(action="ignore"):  # a perfect fit divides by zero, which is left empty below
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # a perfect fit divides by zero, which is left empty below
             fit = OLS(lcoe, np.column_stack(list(terms.values()))).fit()
             columns = {"coefficient": fit.params, "standard_error": fit.bse, "p_value": fit.pvalues}
         for index, term in enumerate(terms):
-            found = {name: float(each[index]) if np.isfinite(each[index]) else None for name, each in columns.items()}
-            yield pool.label | {"term": term} | found | {"r_squared": float(fit.rsquared), "projects": len(rows)}
+            found = {
+                name: float(each[index]) if np.isfinite(each[index]) else None
+                for name, each in columns.items()
+            }
+            yield (
+                pool.label
+                | {"term": term}
+                | found
+                | {"r_squared": float(fit.rsquared), "projects": len(rows)}
+            )
 
 
 def _adds_something(terms: list[Any], values: list[float]) -> bool:

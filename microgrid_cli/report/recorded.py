@@ -25,7 +25,14 @@ from microgrid_cli.series.types import Floats
 ROW_INDEX = "rows.json"
 ROW_INDEX_VERSION = 1
 _AGAIN = "Run the scenario into this folder again: stored rows are not solved twice."
-_MANIFEST_KEYS = {"rows": int, "warnings": list, "notes": list, "inputs": dict, "scenarios": list, "files": dict}
+_MANIFEST_KEYS = {
+    "rows": int,
+    "warnings": list,
+    "notes": list,
+    "inputs": dict,
+    "scenarios": list,
+    "files": dict,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +47,13 @@ class RecordedRun:
 
     comparison: Comparison
     manifest: dict[str, Any]
-    index: Sequence[dict[str, Any]] = ()  # each row's `key` and `start`; empty once the private folder is deleted
+    index: Sequence[
+        dict[str, Any]
+    ] = ()  # each row's `key` and `start`; empty once the private folder is deleted
     store: Store | None = None
-    statements: Callable[[int], Floats] | None = None  # of a row that has an `npv`; by default, from the folder
+    statements: Callable[[int], Floats] | None = (
+        None  # of a row that has an `npv`; by default, from the folder
+    )
 
     @property
     def is_lighting(self) -> bool:
@@ -62,8 +73,13 @@ def read_manifest(path: Path) -> dict[str, Any]:
         manifest = json.loads((path / MANIFEST).read_bytes())
         is_ours = "microgrid" in manifest["versions"]
         if is_ours and manifest["version"] > FORMAT_VERSION:
-            raise InputError(f"{path} was written by a later version of microgrid. Upgrade, or run the scenario again.")
-        if not (is_ours and all(isinstance(manifest[name], kind) for name, kind in _MANIFEST_KEYS.items())):
+            raise InputError(
+                f"{path} was written by a later version of microgrid. Upgrade, or run the scenario again."
+            )
+        if not (
+            is_ours
+            and all(isinstance(manifest[name], kind) for name, kind in _MANIFEST_KEYS.items())
+        ):
             raise ValueError
         if not isinstance(manifest["scenarios"][0]["resolved"], dict):
             raise ValueError
@@ -73,7 +89,9 @@ def read_manifest(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"cannot read {path / MANIFEST}: {error.strerror}.") from None
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(f"{path / MANIFEST} is damaged, or was not written by microgrid. {_AGAIN}") from None
+        raise InputError(
+            f"{path / MANIFEST} is damaged, or was not written by microgrid. {_AGAIN}"
+        ) from None
     return manifest
 
 
@@ -103,12 +121,18 @@ def _row_index(path: Path, table_sha256: str) -> list[dict[str, Any]]:
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads((path / PRIVATE / ROW_INDEX).read_bytes())
         if (stored["version"], stored["sha256"]) == (ROW_INDEX_VERSION, table_sha256):
-            return [{name: row[name] for name in ("key", "start", "identity")} for row in stored["rows"]]
+            return [
+                {name: row[name] for name in ("key", "start", "identity")} for row in stored["rows"]
+            ]
     return []
 
 
 def _statement(comparison: Comparison, row: int) -> Floats:
-    *before, own = (int(each["finance_years"]) + 1 for each in comparison.rows[: row + 1] if each["npv"] is not None)
+    *before, own = (
+        int(each["finance_years"]) + 1
+        for each in comparison.rows[: row + 1]
+        if each["npv"] is not None
+    )
     with (comparison.folder / CASH_FLOWS).open(encoding="utf-8", newline="") as file:
         lines = csv.reader(islice(file, 1 + sum(before), 1 + sum(before) + own))
         return np.array([cells[-len(LINES) :] for cells in lines], float).T

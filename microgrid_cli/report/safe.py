@@ -7,7 +7,9 @@ import unicodedata
 # Control characters, those that reorder or break lines, and bytes of a file name that were not text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|~&$#]|(?<![^\W_])_|_(?![^\W_])")
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # Windows takes these for devices
+_DEVICE = re.compile(
+    r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE
+)  # Windows takes these for devices
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -37,6 +39,8 @@ def is_folder_name(text: str) -> bool:
 
 def file_stem(text: str, most: int = 60) -> str:
     """A name that every file system and shell takes as it is. Different texts may give the same one."""
-    letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    letters = "".join(
+        each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each)
+    )
     stem = re.sub(r"[^A-Za-z0-9_.+-]+", "-", letters).lstrip(".+-")[:most].rstrip(".-")
     return f"_{stem}" if not stem or _DEVICE.match(stem) else stem

@@ -43,7 +43,9 @@ def read_comparison(path: Path) -> StoredTable:
     except (ValueError, csv.Error) as error:
         raise InputError(Mistake(str(error), (), str(file))) from None
     if not rows or not {"case", "status"} <= set(columns):
-        raise InputError(Mistake(f"holds no rows with a `case` and a `status`. {_CURE}", (), str(file)))
+        raise InputError(
+            Mistake(f"holds no rows with a `case` and a `status`. {_CURE}", (), str(file))
+        )
     return StoredTable(file, columns, rows)
 
 
@@ -56,8 +58,13 @@ def _from_json(text: str) -> tuple[list[str], list[dict[str, Any]]]:
         raise ValueError(f"is not a list of rows. {_CURE}")
     columns = list(dict.fromkeys(name for row in rows for name in row))
     # Through text, so that a value reads the same from either format.
-    texts = ({name: "" if row.get(name) is None else printable(as_text(row[name])) for name in columns} for row in rows)
-    return columns, [{name: _value(name, cell, False) for name, cell in row.items()} for row in texts]
+    texts = (
+        {name: "" if row.get(name) is None else printable(as_text(row[name])) for name in columns}
+        for row in rows
+    )
+    return columns, [
+        {name: _value(name, cell, False) for name, cell in row.items()} for row in texts
+    ]
 
 
 def _from_csv(text: str, file: Path) -> tuple[list[str], list[dict[str, Any]]]:
@@ -65,20 +72,32 @@ def _from_csv(text: str, file: Path) -> tuple[list[str], list[dict[str, Any]]]:
     if not header:
         return [], []
     lines_above = text.count("\n", 0, header.start())
-    reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=header[1], skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text[header.start() :]), delimiter=header[1], skipinitialspace=True
+    )
     heads = [name.strip() for name in next(reader)]
-    heads = [known if (known := name.lower().replace(" ", "_")) in BY_NAME else name for name in heads]
+    heads = [
+        known if (known := name.lower().replace(" ", "_")) in BY_NAME else name for name in heads
+    ]
     columns, rows = list(filter(None, heads)), []
     if len(set(columns)) < len(columns):
-        raise InputError(Mistake("names a column twice. Keep one.", (), f"{file}:{lines_above + 1}"))
+        raise InputError(
+            Mistake("names a column twice. Keep one.", (), f"{file}:{lines_above + 1}")
+        )
     for cells in filter(lambda cells: "".join(cells).strip(), reader):
         try:
             if len(cells) < len(columns) or any(cells[len(heads) :]):
-                raise ValueError(f"has {len(cells)} cells under {len(heads)} columns. Is the file whole?")
+                raise ValueError(
+                    f"has {len(cells)} cells under {len(heads)} columns. Is the file whole?"
+                )
             pairs = zip(heads, cells, strict=False)
-            rows.append({name: _value(name, cell, header[1] != ",") for name, cell in pairs if name})
+            rows.append(
+                {name: _value(name, cell, header[1] != ",") for name, cell in pairs if name}
+            )
         except ValueError as error:
-            raise InputError(Mistake(str(error), (), f"{file}:{lines_above + reader.line_num}")) from None
+            raise InputError(
+                Mistake(str(error), (), f"{file}:{lines_above + reader.line_num}")
+            ) from None
     return columns, rows
 
 
@@ -91,7 +110,13 @@ def _value(name: str, cell: str, decimal_comma: bool) -> float | str | None:
         if _NUMBER.fullmatch(number) and math.isfinite(value := float(number)):
             return value
         if known:
-            raise ValueError(f"{name} is '{cell}', not a plain number. Save it with no units or thousands separators.")
+            raise ValueError(
+                f"{name} is '{cell}', not a plain number. Save it with no units or thousands separators."
+            )
     if cell in ("TRUE", "FALSE") and not known:
         return cell.lower()
-    return cell[1:].strip() if cell[0] == "'" and cell[1:].lstrip().startswith(FORMULA_STARTS) else cell
+    return (
+        cell[1:].strip()
+        if cell[0] == "'" and cell[1:].lstrip().startswith(FORMULA_STARTS)
+        else cell
+    )

@@ -96,10 +96,16 @@ def figure_columns(comparison: Comparison) -> list[Shown]:
 
 def return_columns(comparison: Comparison) -> list[Shown]:
     """None unless the scenario sets a tariff."""
-    return _columns(comparison, _RETURNS) if any(row.get("npv") is not None for row in comparison.rows) else []
+    return (
+        _columns(comparison, _RETURNS)
+        if any(row.get("npv") is not None for row in comparison.rows)
+        else []
+    )
 
 
-def _columns(comparison: Comparison, specs: Sequence[tuple[str, str, str, int, int, bool]]) -> list[Shown]:
+def _columns(
+    comparison: Comparison, specs: Sequence[tuple[str, str, str, int, int, bool]]
+) -> list[Shown]:
     currencies = {row["currency"] for row in comparison.rows}
     currency = next(iter(currencies)) if len(currencies) == 1 else ""
     shown = []
@@ -116,7 +122,11 @@ def label_columns(comparison: Comparison) -> list[Shown]:
     """Those that tell the rows apart."""
     rows, names = comparison.rows, identity_columns(comparison.columns)
     always = set(names) - {"scenario"}
-    names = [name for name in (*names, "currency") if name in always or any(row[name] != rows[0][name] for row in rows)]
+    names = [
+        name
+        for name in (*names, "currency")
+        if name in always or any(row[name] != rows[0][name] for row in rows)
+    ]
     return [Shown(name, name if "." in name else name.title(), "", as_text) for name in names]
 
 
@@ -151,11 +161,16 @@ def remarks(comparison: Comparison) -> list[str]:
     for note in comparison.notes[:MAX_REMARKS]:
         whose = dict.fromkeys(case for case, joined in noted if note in joined)
         notes.append(note if len(whose) == len(cases) else f"{', '.join(whose)}: {note}")
-    return lines + _at_most(notes + comparison.notes[MAX_REMARKS:], "notes are in the `note` column")
+    return lines + _at_most(
+        notes + comparison.notes[MAX_REMARKS:], "notes are in the `note` column"
+    )
 
 
 def markdown_chunks(comparison: Comparison) -> Iterator[bytes]:
-    labels, figures = label_columns(comparison), figure_columns(comparison) + return_columns(comparison)
+    labels, figures = (
+        label_columns(comparison),
+        figure_columns(comparison) + return_columns(comparison),
+    )
     if not comparison.ok:
         labels.append(Shown("status", "Status", "", str))
     shown = [*labels, *figures]
@@ -175,4 +190,6 @@ def _which(rows: list[Record], labels: list[Shown]) -> str:
 
 def _at_most(lines: list[str], where: str) -> list[str]:
     more = len(lines) - MAX_REMARKS
-    return lines if more <= 0 else [*lines[:MAX_REMARKS], f"{more:,} more {where} of comparison.csv."]
+    return (
+        lines if more <= 0 else [*lines[:MAX_REMARKS], f"{more:,} more {where} of comparison.csv."]
+    )

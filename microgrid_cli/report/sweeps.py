@@ -6,12 +6,14 @@ from typing import Any
 
 from microgrid_cli.report.columns import identity_columns, is_finding, swept_column
 from microgrid_cli.report.formats import Record
-from microgrid_cli.scenario.load import Study
+from microgrid_cli.scenario.loading.load import Study
 
 _NOT_OF_THE_PROBLEM = ("engine", "solver")  # these should change nothing
 
 
-def idle_keys(studies: Sequence[Study], columns: list[str], rows: Sequence[Record]) -> Iterator[str]:
+def idle_keys(
+    studies: Sequence[Study], columns: list[str], rows: Sequence[Record]
+) -> Iterator[str]:
     """A warning for each."""
     identity = identity_columns(columns)
     figures = [name for name in columns[len(identity) :] if is_finding(name)]

@@ -81,17 +81,22 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
     if len(rows) > MAX_ROWS:
         shown = sorted(sorted(outline.focus, key=lambda at: at != outline.best)[:MAX_ROWS])
         where = outline.where(rows[shown[0]])
-        caption = (
-            f"{counted(len(shown), 'row')} of {len(rows):,}{', at ' * bool(where)}{where}. All are in comparison.csv."
-        )
+        caption = f"{counted(len(shown), 'row')} of {len(rows):,}{', at ' * bool(where)}{where}. All are in comparison.csv."
         rows = [rows[at] for at in shown]
-    names = [name for name in (*outline.not_case, "currency") if any(row[name] != rows[0][name] for row in rows)]
+    names = [
+        name
+        for name in (*outline.not_case, "currency")
+        if any(row[name] != rows[0][name] for row in rows)
+    ]
     names = ["case"] * (not names or any(row["case"] != rows[0]["case"] for row in rows)) + names
     best = None if outline.best is None else outline.rows[outline.best]
     if outline.run.is_lighting:
         return _table(rows, names, _LIGHTING, best, caption), None
     has_finance = any(
-        row.get("npv") is not None or row.get("connections") or row.get("subsidy_needed") or _differs(row)
+        row.get("npv") is not None
+        or row.get("connections")
+        or row.get("subsidy_needed")
+        or _differs(row)
         for row in rows
     )
     system = _table(rows, names, _SYSTEM, best, caption)
@@ -99,21 +104,33 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
 
 
 def _differs(row: Record) -> bool:
-    return row["lcoe"] is not None and abs(row["break_even_tariff"] - row["lcoe"]) > 1e-9 * row["lcoe"]
+    return (
+        row["lcoe"] is not None and abs(row["break_even_tariff"] - row["lcoe"]) > 1e-9 * row["lcoe"]
+    )
 
 
 def spread_table(outline: Outline) -> Table | None:
     lines = []
     for case, rows in list(outline.portfolio.items())[:MAX_ROWS]:
         solved = [row for row in rows if row["lcoe"] is not None]
-        line: dict[str, Any] = {"case": case, "sites": f"{len(solved)}/{len(rows)}", "currency": outline.currency}
+        line: dict[str, Any] = {
+            "case": case,
+            "sites": f"{len(solved)}/{len(rows)}",
+            "currency": outline.currency,
+        }
         if solved:
             costs = np.quantile([row["lcoe"] for row in solved], [0.1, 0.5, 0.9]).tolist()
-            shares = {name: float(np.median([row[name] for row in solved])) for name, _, unit in _SPREAD if unit == "%"}
+            shares = {
+                name: float(np.median([row[name] for row in solved]))
+                for name, _, unit in _SPREAD
+                if unit == "%"
+            }
             line |= dict(zip(("p10", "lcoe", "p90"), costs, strict=True)) | shares
             line["capital_cost"] = sum(row["capital_cost"] for row in solved)
         lines.append(line | {"status": "ok" if solved else "no answer"})
-    caption = "Over the sites that have an answer" + ", with the settings named at the top" * bool(outline.swept)
+    caption = "Over the sites that have an answer" + ", with the settings named at the top" * bool(
+        outline.swept
+    )
     return _table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.") if lines else None
 
 
@@ -122,13 +139,23 @@ def site_table(outline: Outline) -> Table | None:
     best = None if outline.best is None else outline.rows[outline.best]
     if best is None or not (rows := outline.portfolio.get(best["case"])):
         return None
-    names = [name for name in ("scenario", "site") if any(row.get(name) != rows[0].get(name) for row in rows)]
+    names = [
+        name
+        for name in ("scenario", "site")
+        if any(row.get(name) != rows[0].get(name) for row in rows)
+    ]
     more = f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv." * (len(rows) > MAX_ROWS)
-    return _table(rows[:MAX_ROWS], names, _SYSTEM, best, f"Each site under case {label(best['case'])}.{more}")
+    return _table(
+        rows[:MAX_ROWS], names, _SYSTEM, best, f"Each site under case {label(best['case'])}.{more}"
+    )
 
 
 def _table(
-    rows: Sequence[Record], labels: list[str], specs: Sequence[_Spec], best: Record | None, caption: str
+    rows: Sequence[Record],
+    labels: list[str],
+    specs: Sequence[_Spec],
+    best: Record | None,
+    caption: str,
 ) -> Table:
     currencies = {row["currency"] for row in rows}
     currency = currencies.pop() if len(currencies) == 1 else "currency"
@@ -139,12 +166,21 @@ def _table(
             scale, decimals = (100, 1) if unit == "%" else (1, places(sizes[len(sizes) // 2]))
             decimals = prices.setdefault(unit, decimals) if unit == "{}/kWh" else decimals
             heads.append((head, unit.format(currency)))
-            columns.append([_cell(None if each is None else each * scale, decimals) for each in values])
+            columns.append(
+                [_cell(None if each is None else each * scale, decimals) for each in values]
+            )
     lines = [
-        Line([label(row[name]) for name in labels], [each[at] for each in columns], row["status"], row is best)
+        Line(
+            [label(row[name]) for name in labels],
+            [each[at] for each in columns],
+            row["status"],
+            row is best,
+        )
         for at, row in enumerate(rows)
     ]
-    return Table([key_words(name) if "." in name else name.title() for name in labels], heads, lines, caption)
+    return Table(
+        [key_words(name) if "." in name else name.title() for name in labels], heads, lines, caption
+    )
 
 
 def _cell(value: float | None, decimals: int) -> str:

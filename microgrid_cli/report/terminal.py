@@ -51,25 +51,42 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     labels, keys = _labels(label_columns, rows)
     yield Text(printable(title), "bold")
     shown, dropped = list[Shown](), list[str]()
-    for at, wanted in enumerate(filter(None, (summary.figure_columns(comparison), summary.return_columns(comparison)))):
+    for at, wanted in enumerate(
+        filter(None, (summary.figure_columns(comparison), summary.return_columns(comparison)))
+    ):
         figures = _fitting(labels, wanted, rows, width)
         yield from [Text()] * at
         yield from _table(labels, figures, rows, left_out, width)
         shown += [each.shown for each in figures]
-        dropped += [each.column for each in wanted if each not in shown and each.column != "capital_cost"]
+        dropped += [
+            each.column for each in wanted if each not in shown and each.column != "capital_cost"
+        ]
     key = " ".join([*keys, summary.legend(shown)]).strip()
     if dropped:
         key += f" No room for {', '.join(dropped)}: see comparison.csv."
-    for paragraph in filter(None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))):
+    for paragraph in filter(
+        None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))
+    ):
         yield Text()
-        yield from map(Text, textwrap.wrap(printable(paragraph), width, break_on_hyphens=False, break_long_words=False))
+        yield from map(
+            Text,
+            textwrap.wrap(
+                printable(paragraph), width, break_on_hyphens=False, break_long_words=False
+            ),
+        )
 
 
-def _fitting(labels: list[_Column], wanted: list[Shown], rows: Sequence[Record], width: int) -> list[_Column]:
+def _fitting(
+    labels: list[_Column], wanted: list[Shown], rows: Sequence[Record], width: int
+) -> list[_Column]:
     figures = [
-        _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False) for each in wanted
+        _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False)
+        for each in wanted
     ]
-    while _width([*labels, *figures], 1) > width and (least := max(figures, key=lambda c: c.shown.rank)).shown.rank:
+    while (
+        _width([*labels, *figures], 1) > width
+        and (least := max(figures, key=lambda c: c.shown.rank)).shown.rank
+    ):
         figures.remove(least)
     return figures
 
@@ -79,7 +96,10 @@ def _table(
 ) -> Iterator[Text]:
     columns = [*labels, *figures]
     gap = 2 if _width(columns, 2) <= width else 1
-    lines = [(" " * gap).join(cells).rstrip() for cells in zip(*(each.padded() for each in columns), strict=True)]
+    lines = [
+        (" " * gap).join(cells).rstrip()
+        for cells in zip(*(each.padded() for each in columns), strict=True)
+    ]
     yield from (Text(line, "bold") for line in lines[:2])
     yield Text("-" * _width(columns, gap), "dim")
     for index, (row, line) in enumerate(zip(rows, lines[2:], strict=True)):
@@ -99,10 +119,15 @@ def _medians(comparison: Comparison, labels: list[str]) -> list[dict[str, Any]]:
     returns = [each.column for each in summary.return_columns(comparison)]
     for rows in groups.values():
         solved = [row for row in rows if row["status"] == "ok"] or rows
-        values = {name: [row[name] for row in solved if row[name] is not None] for name in (*figures, *returns)}
+        values = {
+            name: [row[name] for row in solved if row[name] is not None]
+            for name in (*figures, *returns)
+        }
         # Sites that never pay back have no figure, and the median of the rest would flatter.
         values |= {name: [] for name in returns if len(values[name]) < len(solved)}
-        medians.append(solved[0] | {name: median(each) if each else None for name, each in values.items()})
+        medians.append(
+            solved[0] | {name: median(each) if each else None for name, each in values.items()}
+        )
     return medians
 
 

@@ -14,15 +14,32 @@ from microgrid_cli.report.numbers import label, places
 
 
 def workbook(comparison: Comparison) -> bytes:
-    rows, columns, labels = comparison.rows, comparison.columns, len(identity_columns(comparison.columns))
+    rows, columns, labels = (
+        comparison.rows,
+        comparison.columns,
+        len(identity_columns(comparison.columns)),
+    )
     currencies = {row["currency"] for row in rows}
-    units = [_unit(name, next(iter(currencies)) if len(currencies) == 1 else "currency") for name in columns]
+    units = [
+        _unit(name, next(iter(currencies)) if len(currencies) == 1 else "currency")
+        for name in columns
+    ]
     with xlsxwriter.Workbook(buffer := io.BytesIO(), {"constant_memory": True}) as book:
-        bold, faint = book.add_format({"bold": True}), book.add_format({"italic": True, "bottom": 1})
-        shown = [book.add_format({"num_format": f"#,##0{'.' * bool(count)}{'0' * count}"}) for count in range(7)]
+        bold, faint = (
+            book.add_format({"bold": True}),
+            book.add_format({"italic": True, "bottom": 1}),
+        )
+        shown = [
+            book.add_format({"num_format": f"#,##0{'.' * bool(count)}{'0' * count}"})
+            for count in range(7)
+        ]
         sheet = book.add_worksheet("Comparison")
         for at, name in enumerate(columns):
-            sizes = sorted(abs(value) for row in rows[:200] if type(value := row[name]) in (int, float) and value)
+            sizes = sorted(
+                abs(value)
+                for row in rows[:200]
+                if type(value := row[name]) in (int, float) and value
+            )
             form = (
                 shown[places(sizes[len(sizes) // 2], 4)]
                 if sizes and at >= labels and not _is_count(units[at])
@@ -53,10 +70,16 @@ def _unit(name: str, currency: str) -> str:
 
 
 def _meaning(name: str) -> str:
-    return column.description.replace("`", "") if (column := BY_NAME.get(name)) else "A swept key." * ("." in name)
+    return (
+        column.description.replace("`", "")
+        if (column := BY_NAME.get(name))
+        else "A swept key." * ("." in name)
+    )
 
 
-def _sheet(book: Any, name: str, widths: dict[str, int], lines: Sequence[Sequence[str]], bold: Any) -> None:
+def _sheet(
+    book: Any, name: str, widths: dict[str, int], lines: Sequence[Sequence[str]], bold: Any
+) -> None:
     sheet = book.add_worksheet(name)
     for at, width in enumerate(widths.values()):
         sheet.set_column(at, at, width)
@@ -71,7 +94,9 @@ def _write(sheet: Any, row: int, values: Iterable[Any], form: Any = None) -> Non
             continue
         if isinstance(value, int | float) and not isinstance(value, bool):
             sheet.write_number(row, column, value)
-        elif (text := label(value)).startswith("<r>"):  # the library would pass it on as the XML of formatted text
+        elif (text := label(value)).startswith(
+            "<r>"
+        ):  # the library would pass it on as the XML of formatted text
             sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
         else:
             sheet.write_string(row, column, text, form)

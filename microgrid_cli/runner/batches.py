@@ -35,4 +35,6 @@ class Batches:
 
     def timed(self, rows: int, seconds: float) -> None:
         """Growth is gradual, since a few quick rows may be followed by slow ones."""
-        self._size = max(min(int(rows * self._target_s / max(seconds, 1e-6)), 2 * rows, MAX_BATCH), 1)
+        self._size = max(
+            min(int(rows * self._target_s / max(seconds, 1e-6)), 2 * rows, MAX_BATCH), 1
+        )

@@ -52,14 +52,22 @@ def _connected(address: str) -> Iterator[Any]:
         raise InputError(
             "--scheduler needs Dask, the extra `cluster`. Install it with: pip install distributed"
         ) from None
-    with warnings.catch_warnings(action="ignore"):  # of large tasks, which the series are meant to be
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # of large tasks, which the series are meant to be
         try:
-            get_address_host_port(address, strict=False)  # a client given a bad one hangs as it is cleared away
+            get_address_host_port(
+                address, strict=False
+            )  # a client given a bad one hangs as it is cleared away
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (ValueError, TypeError) as error:
-            raise InputError(f"--scheduler {address}: {error}. Write it like tcp://HOST:8786.") from None
+            raise InputError(
+                f"--scheduler {address}: {error}. Write it like tcp://HOST:8786."
+            ) from None
         except (OSError, RuntimeError):
-            raise MicrogridError(f"No Dask scheduler answers at {address}. Check that it is running.") from None
+            raise MicrogridError(
+                f"No Dask scheduler answers at {address}. Check that it is running."
+            ) from None
         try:
             yield client
         finally:
@@ -83,7 +91,9 @@ class _Session:
         self.ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.sent: dict[str, Any] = {}  # the future of each series
         self.users = Counter(job.task.series_digest for bundle in bundles for job in bundle)
-        self.patience_s = max(job.task.scenario.solver.time_limit_s for bundle in bundles for job in bundle)
+        self.patience_s = max(
+            job.task.scenario.solver.time_limit_s for bundle in bundles for job in bundle
+        )
         self.deserted: float | None = None  # since when there has been no worker
 
     def results(self) -> Iterator[Packed]:
@@ -111,9 +121,13 @@ class _Session:
             self.deserted = None
         elif self.deserted is None:
             self.deserted = time.monotonic()
-            self.warn(f"{self.address} has no workers. Waiting up to solver.time_limit_s ({self.patience_s:g} s).")
+            self.warn(
+                f"{self.address} has no workers. Waiting up to solver.time_limit_s ({self.patience_s:g} s)."
+            )
         elif time.monotonic() - self.deserted > self.patience_s:
-            raise MicrogridError(f"No worker joined {self.address}. Finished rows are kept: start one and run again.")
+            raise MicrogridError(
+                f"No worker joined {self.address}. Finished rows are kept: start one and run again."
+            )
         return int(threads)
 
     def submit(self, batch: list[Job]) -> None:
@@ -122,8 +136,15 @@ class _Session:
             if digest not in self.sent:
                 # As a task and not scattered, so the scheduler can hand it out again when its holders have all died.
                 data = pickle.dumps(self.series[digest])
-                self.sent[digest] = self.client.submit(bytes, data, key=f"series-{self.name}{digest}")
-        arguments = (self.name, model_version(), pickle.dumps(batch), *(self.sent[digest] for digest in digests))
+                self.sent[digest] = self.client.submit(
+                    bytes, data, key=f"series-{self.name}{digest}"
+                )
+        arguments = (
+            self.name,
+            model_version(),
+            pickle.dumps(batch),
+            *(self.sent[digest] for digest in digests),
+        )
         future = self.client.submit(remote.solve_batch, *arguments, key=f"rows-{uuid.uuid4().hex}")
         self.running[future] = batch
         future.add_done_callback(self.ended.put)
@@ -136,7 +157,9 @@ class _Session:
             packed, seconds = future.result(timeout=CENSUS_S)
             self.batches.timed(len(batch), seconds)
         except KilledWorker:
-            packed = [failure(job, "Each Dask worker that took this row's batch died.") for job in batch]
+            packed = [
+                failure(job, "Each Dask worker that took this row's batch died.") for job in batch
+            ]
         except TimeoutError:  # its holder died, and it is being solved again
             future.add_done_callback(self.ended.put)
             return []
@@ -155,5 +178,11 @@ class _Session:
             raise
         except (Exception, CancelledError) as error:
             lost = isinstance(error, OSError | CancelledError) or self.client.status != "running"
-            cause = "The connection was lost" if lost else f"Is microgrid installed on all of it? It said: {error}"
-            raise MicrogridError(f"The cluster at {self.address} failed. {cause}. Finished rows are kept.") from None
+            cause = (
+                "The connection was lost"
+                if lost
+                else f"Is microgrid installed on all of it? It said: {error}"
+            )
+            raise MicrogridError(
+                f"The cluster at {self.address} failed. {cause}. Finished rows are kept."
+            ) from None

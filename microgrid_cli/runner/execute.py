@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from microgrid_cli.cases.engines import fast_engine_takes
+from microgrid_cli.engines.choose import fast_engine_takes
 from microgrid_cli.runner.batches import Job
 from microgrid_cli.runner.local import solve_locally
 from microgrid_cli.runner.plan import Plan, PlannedRow, check_solvers
@@ -34,21 +34,30 @@ class Means:
     force: bool = False
 
 
-def execute(plan: Plan, store: Store, with_dispatch: Collection[str], means: Means, observer: Observer) -> int:
+def execute(
+    plan: Plan, store: Store, with_dispatch: Collection[str], means: Means, observer: Observer
+) -> int:
     """How many tasks were solved. `with_dispatch` holds the keys of those whose dispatch is needed."""
     distinct: dict[str, PlannedRow] = {}
     for each in plan.rows:
         distinct.setdefault(each.task.key, each)
     lacking = [
-        each for key, each in distinct.items() if means.force or not store.has(key, dispatch=key in with_dispatch)
+        each
+        for key, each in distinct.items()
+        if means.force or not store.has(key, dispatch=key in with_dispatch)
     ]
     if store.damaged:
         entries = "entry was" if store.damaged == 1 else "entries were"
-        observer.warn(f"{store.damaged:,} stored {entries} damaged. Any row that needs one is solved again.")
+        observer.warn(
+            f"{store.damaged:,} stored {entries} damaged. Any row that needs one is solved again."
+        )
     if not lacking:
         return 0
     check_solvers(lacking)
-    bundles, series = _bundles(lacking, with_dispatch), {each.series.digest: each.series for each in lacking}
+    bundles, series = (
+        _bundles(lacking, with_dispatch),
+        {each.series.digest: each.series for each in lacking},
+    )
     done = 0
 
     def finished(packed: Packed) -> None:
@@ -69,10 +78,19 @@ def execute(plan: Plan, store: Store, with_dispatch: Collection[str], means: Mea
 
 
 def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
-    slow = [each for each in rows if each.task.scenario.engine == "cvxpy" and each.task.case.sizing == "optimize"]
+    slow = [
+        each
+        for each in rows
+        if each.task.scenario.engine == "cvxpy" and each.task.case.sizing == "optimize"
+    ]
     taken = [each for each in slow if fast_engine_takes(each.task.scenario, each.task.case)]
-    if sum(1 / each.series.per_year for each in taken) >= LONG_SWEEP_YEARS or len(taken) >= LONG_SWEEP_ROWS:
-        observer.advise(f"--engine fast would solve {len(taken):,} of these rows to the same optimum, far sooner.")
+    if (
+        sum(1 / each.series.per_year for each in taken) >= LONG_SWEEP_YEARS
+        or len(taken) >= LONG_SWEEP_ROWS
+    ):
+        observer.advise(
+            f"--engine fast would solve {len(taken):,} of these rows to the same optimum, far sooner."
+        )
 
 
 def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[list[Job]]:
@@ -83,5 +101,7 @@ def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[lis
         key, case = each.task.key, each.task.case
         together = each.group in with_game and (each.is_plain or "game" in case.programs)
         bundle = bundles.setdefault(each.group if together else key, [])
-        bundle.insert(0 if each.is_plain else len(bundle), Job(key, each.task, key in with_dispatch))
+        bundle.insert(
+            0 if each.is_plain else len(bundle), Job(key, each.task, key in with_dispatch)
+        )
     return list(bundles.values())

@@ -20,8 +20,16 @@ PRIVATE = ".microgrid"
 MANIFEST = "manifest.json"
 LEDGER_VERSION = 1
 _LEDGER = "files.json"
-_DAMAGED = (OSError, ValueError, KeyError, TypeError, AttributeError)  # what reading a missing or spoilt record raises
-_OUR_NAME = re.compile(r"([\w-]+/)?\w[\w.=+-]*")  # so a damaged ledger cannot point outside the folder
+_DAMAGED = (
+    OSError,
+    ValueError,
+    KeyError,
+    TypeError,
+    AttributeError,
+)  # what reading a missing or spoilt record raises
+_OUR_NAME = re.compile(
+    r"([\w-]+/)?\w[\w.=+-]*"
+)  # so a damaged ledger cannot point outside the folder
 
 
 def was_used(path: Path) -> bool:
@@ -35,12 +43,16 @@ def held(path: Path) -> Iterator["OutputFolder"]:
         try:
             (path / PRIVATE).mkdir(parents=True, exist_ok=True)
         except (FileExistsError, NotADirectoryError):
-            raise InputError(f"{path} cannot be the output folder: a file is in the way. Choose another.") from None
+            raise InputError(
+                f"{path} cannot be the output folder: a file is in the way. Choose another."
+            ) from None
         lock = FileLock(path / PRIVATE / "lock", timeout=0)
         try:
             lock.acquire()
         except Timeout:
-            raise FolderBusyError(f"Another run is using {path}. Wait for it, or choose another --out.") from None
+            raise FolderBusyError(
+                f"Another run is using {path}. Wait for it, or choose another --out."
+            ) from None
         try:
             shutil.rmtree(staging := path / PRIVATE / "staging", ignore_errors=True)
             staging.mkdir()
@@ -49,7 +61,11 @@ def held(path: Path) -> Iterator["OutputFolder"]:
             shutil.rmtree(path / PRIVATE / "staging", ignore_errors=True)
             lock.release()
     except OSError as error:
-        cure = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Mend that or choose another --out"
+        cure = (
+            "Free some space"
+            if error.errno in (errno.ENOSPC, errno.EDQUOT)
+            else "Mend that or choose another --out"
+        )
         cause = error.strerror or str(error)
         raise MicrogridError(f"Cannot write to {path}: {cause}. {cure}, and run again.") from None
 
@@ -77,21 +93,29 @@ class OutputFolder:
                 target = target.parent
             elif not os.path.lexists(target) or (name in self._ledger and not target.is_dir()):
                 continue
-            raise InputError(f"{target} was not written by microgrid, and is in the way. Move it, or change --out.")
+            raise InputError(
+                f"{target} was not written by microgrid, and is in the way. Move it, or change --out."
+            )
 
     def takeover_warnings(self, scenarios: Iterable[Path]) -> list[str]:
         """A copied or extended scenario keeps its name, and with it the other's default folder."""
         ours = {os.path.realpath(each) for each in scenarios}
         with suppress(*_DAMAGED):
-            files = [each["file"] for each in json.loads((self.path / MANIFEST).read_bytes())["scenarios"]]
+            files = [
+                each["file"]
+                for each in json.loads((self.path / MANIFEST).read_bytes())["scenarios"]
+            ]
             return [
                 f"This run replaces the results of {file} in {self.path}. To keep both, give each its own `name`."
                 for file in files
-                if os.path.realpath(file) not in ours and Path(file).exists()  # else it was moved or renamed
+                if os.path.realpath(file) not in ours
+                and Path(file).exists()  # else it was moved or renamed
             ]
         return []
 
-    def stage(self, name: str, content: Callable[[], Iterable[bytes]], source: str | None = None) -> None:
+    def stage(
+        self, name: str, content: Callable[[], Iterable[bytes]], source: str | None = None
+    ) -> None:
         """`source` is a hash of all that the content depends on: a file already made from it is kept, unmade."""
         old = self._ledger.get(name, {})
         if source and old.get("source") == source and old.get("stamp") == _stamp(self.path / name):
@@ -102,7 +126,9 @@ class OutputFolder:
             for chunk in content():
                 digest.update(chunk)
                 file.write(chunk)
-            if "/" not in name:  # the tables; a sync for each of thousands of rows' files would take minutes
+            if (
+                "/" not in name
+            ):  # the tables; a sync for each of thousands of rows' files would take minutes
                 file.flush()
                 os.fsync(file.fileno())
         self._next[name] = {"sha256": digest.hexdigest(), "source": source, "stamp": _stamp(staged)}
@@ -120,7 +146,9 @@ class OutputFolder:
             if not os.access(parent, os.W_OK):
                 raise PermissionError(errno.EACCES, f"{parent} is read-only")
         with uninterrupted():
-            self._write_ledger(self._ledger | self._next)  # first, so that a kill below orphans no file
+            self._write_ledger(
+                self._ledger | self._next
+            )  # first, so that a kill below orphans no file
             for name, staged in self._staged.items():
                 staged.replace(self.path / name)
             for name in self._staged_private:
@@ -142,7 +170,9 @@ class OutputFolder:
                 parent.rmdir()
 
     def _write_ledger(self, files: dict[str, dict[str, Any]]) -> None:
-        (part := self._staging / _LEDGER).write_text(json.dumps({"version": LEDGER_VERSION, "files": files}))
+        (part := self._staging / _LEDGER).write_text(
+            json.dumps({"version": LEDGER_VERSION, "files": files})
+        )
         part.replace(self.private / _LEDGER)
 
     def _read_ledger(self) -> dict[str, dict[str, Any]]:
@@ -151,10 +181,15 @@ class OutputFolder:
             stored = json.loads((self.private / _LEDGER).read_bytes())["files"]
             files = {name: entry | {"sha256": entry["sha256"]} for name, entry in stored.items()}
         except _DAMAGED:
-            with suppress(*_DAMAGED):  # the private folder was deleted or damaged, and the manifest has the same list
+            with suppress(
+                *_DAMAGED
+            ):  # the private folder was deleted or damaged, and the manifest has the same list
                 manifest = json.loads((self.path / MANIFEST).read_bytes())
                 if "microgrid" in manifest["versions"]:
-                    files = {name: {"sha256": each} for name, each in (manifest["files"] | {MANIFEST: ""}).items()}
+                    files = {
+                        name: {"sha256": each}
+                        for name, each in (manifest["files"] | {MANIFEST: ""}).items()
+                    }
         return {name: entry for name, entry in files.items() if _OUR_NAME.fullmatch(name)}
 
 

@@ -26,7 +26,9 @@ _YEAR_S = {"cvxpy": 2.0, "fast": 0.005}  # a rough guess at one row
 
 def available_cores() -> int:
     """What this process may use, within a batch job's or a container's share, and no more than memory can feed."""
-    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    limits = [
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    ]
     with suppress(OSError, ValueError):
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         limits.append(math.ceil(int(quota) / int(period)))
@@ -42,13 +44,20 @@ def guessed_seconds(job: Job, series: Mapping[str, SiteSeries]) -> float:
 
 
 def solve_locally(
-    bundles: list[list[Job]], series: Mapping[str, SiteSeries], finished: Callable[[Packed], None], jobs: int | None
+    bundles: list[list[Job]],
+    series: Mapping[str, SiteSeries],
+    finished: Callable[[Packed], None],
+    jobs: int | None,
 ) -> None:
     """Calls `finished`, in this thread, as each row ends. Without `jobs`, workers are added as the work warrants."""
     batches, start = Batches(bundles, BATCH_S), time.monotonic()
     to_come = batches.left
     most = min(jobs or min(available_cores(), max(to_come // ROWS_A_WORKER, 1)), len(bundles))
-    work_s = math.inf if jobs else sum(guessed_seconds(job, series) for bundle in bundles for job in bundle)
+    work_s = (
+        math.inf
+        if jobs
+        else sum(guessed_seconds(job, series) for bundle in bundles for job in bundle)
+    )
     results: queue.SimpleQueue[Packed | Exception] = queue.SimpleQueue()
     workers: dict[Worker, threading.Thread] = {}
 
@@ -70,7 +79,11 @@ def solve_locally(
     try:
         while to_come:
             warranted = max(work_s, time.monotonic() - start) / SECONDS_A_WORKER
-            while batches.left and len(workers) < most and (not workers or len(workers) + 1 <= warranted):
+            while (
+                batches.left
+                and len(workers) < most
+                and (not workers or len(workers) + 1 <= warranted)
+            ):
                 with uninterrupted():
                     worker = Worker()
                     workers[worker] = threading.Thread(target=drive, args=(worker,), daemon=True)

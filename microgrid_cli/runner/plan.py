@@ -7,8 +7,8 @@ from typing import Any
 
 from microgrid_cli.cases.task import Task, make_task, without_sources
 from microgrid_cli.errors import InputError, Mistake, suggest
-from microgrid_cli.scenario.load import MAX_MISTAKES, Row, Study
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.loading.load import MAX_MISTAKES, Row, Study
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import SiteSeries
 
@@ -52,7 +52,9 @@ def make_plan(studies: Sequence[Study], cases: Sequence[str] = ()) -> Plan:
     if mistakes:
         raise InputError(*list(dict.fromkeys(mistakes))[:MAX_MISTAKES])
     if len(currencies := sorted({each.row.scenario.economics.currency for each in rows})) > 1:
-        warnings.append(f"The rows are in different currencies ({', '.join(currencies)}). Nothing is converted.")
+        warnings.append(
+            f"The rows are in different currencies ({', '.join(currencies)}). Nothing is converted."
+        )
     return Plan(tuple(studies), tuple(rows), tuple(dict.fromkeys(warnings)))
 
 
@@ -64,7 +66,7 @@ def check_solvers(rows: Iterable[PlannedRow]) -> None:
             units = any(part.unit_size for part in each.task.scenario.technologies.present.values())
             named.setdefault((name, units and each.task.case.sizing == "optimize"), each)
     for (name, whole_units), each in named.items():
-        from microgrid_cli.formulation.solvers import check_solver
+        from microgrid_cli.engines.lp.solvers import check_solver
 
         try:
             check_solver(name, whole_units=whole_units)

@@ -39,7 +39,9 @@ class Worker:
         self._stopped = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def solve(self, jobs: Sequence[Job], pickled_series: Callable[[str], bytes]) -> Iterator[Packed]:
+    def solve(
+        self, jobs: Sequence[Job], pickled_series: Callable[[str], bytes]
+    ) -> Iterator[Packed]:
         """Each job's result, in order, until stopped."""
         done = 0
         while done < len(jobs) and (process := self._started()):
@@ -47,7 +49,9 @@ class Worker:
             try:
                 self._send(process, jobs[done:], pickled_series)
                 for job in jobs[done:]:
-                    allowed_s = job.task.scenario.solver.time_limit_s + (GRACE_S if self._warm else WARM_UP_S)
+                    allowed_s = job.task.scenario.solver.time_limit_s + (
+                        GRACE_S if self._warm else WARM_UP_S
+                    )
                     self._deadline = time.monotonic() + allowed_s
                     reply = pickle.load(process.stdout)
                     self._deadline, self._warm = math.inf, True
@@ -59,7 +63,10 @@ class Worker:
                     return
                 limit = f"No proven answer within solver.time_limit_s ({job.task.scenario.solver.time_limit_s:g} s)."
                 done += 1
-                yield failure(job, limit if self._overran else f"The worker process died on this row: {cause}.")
+                yield failure(
+                    job,
+                    limit if self._overran else f"The worker process died on this row: {cause}.",
+                )
 
     def stop(self) -> None:
         self._stopped.set()
@@ -88,12 +95,20 @@ class Worker:
         raise MicrogridError(f"Cannot start a worker process: {cause}.")
 
     def _start(self) -> object:
-        threads = {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD} | {"VECLIB_MAXIMUM_THREADS": "1"}
-        environment = os.environ | threads | {"PYTHONPATH": os.pathsep.join(each for each in sys.path if each)}
+        threads = {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD} | {
+            "VECLIB_MAXIMUM_THREADS": "1"
+        }
+        environment = (
+            os.environ
+            | threads
+            | {"PYTHONPATH": os.pathsep.join(each for each in sys.path if each)}
+        )
         with suppress(OSError):
             self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
         pipe, errors = subprocess.PIPE, self._errors or subprocess.DEVNULL
-        self._process = subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, stderr=errors, env=environment)
+        self._process = subprocess.Popen(
+            COMMAND, stdin=pipe, stdout=pipe, stderr=errors, env=environment
+        )
         self._series, self._overran, self._warm = {}, False, False
         self._deadline = time.monotonic() + START_LIMIT_S
         if self._stopped.is_set():
@@ -101,7 +116,12 @@ class Worker:
         assert self._process.stdout is not None
         return pickle.load(self._process.stdout)
 
-    def _send(self, process: "subprocess.Popen[bytes]", jobs: Sequence[Job], pickled: Callable[[str], bytes]) -> None:
+    def _send(
+        self,
+        process: "subprocess.Popen[bytes]",
+        jobs: Sequence[Job],
+        pickled: Callable[[str], bytes],
+    ) -> None:
         needed = dict.fromkeys(job.task.series_digest for job in jobs)
         new = {digest: pickled(digest) for digest in needed if digest not in self._series}
         for digest in needed:

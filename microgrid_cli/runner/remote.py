@@ -25,15 +25,23 @@ def version() -> str:
 
 def check_version(worker: str, theirs: object, ours: str) -> None:
     if theirs != ours:
-        has = "another version of microgrid" if isinstance(theirs, str) else f"no microgrid that works ({theirs})"
-        raise MicrogridError(f"The Dask worker {worker} has {has}. Install this one there, and restart it.")
+        has = (
+            "another version of microgrid"
+            if isinstance(theirs, str)
+            else f"no microgrid that works ({theirs})"
+        )
+        raise MicrogridError(
+            f"The Dask worker {worker} has {has}. Install this one there, and restart it."
+        )
 
 
 def solve_batch(run: str, model: str, batch: bytes, *series: bytes) -> tuple[list[Packed], float]:
     """The results, and the seconds they took. `series` are pickled, in the order that the jobs first use them."""
     check_version(f"on {socket.gethostname()}", model_version(), model)
     jobs, name, start = pickle.loads(batch), (run, threading.get_ident()), time.monotonic()
-    by_digest = dict(zip(dict.fromkeys(job.task.series_digest for job in jobs), series, strict=True))
+    by_digest = dict(
+        zip(dict.fromkeys(job.task.series_digest for job in jobs), series, strict=True)
+    )
     with _lock:
         if run in _ended:  # it was already queued here
             return [], 0
@@ -44,7 +52,9 @@ def solve_batch(run: str, model: str, batch: bytes, *series: bytes) -> tuple[lis
         packed = list(worker.solve(jobs, by_digest.__getitem__))
     finally:
         with _lock:
-            timer = _idle[name] = threading.Timer(IDLE_S if name in _workers else 0, _retire, (name, worker))
+            timer = _idle[name] = threading.Timer(
+                IDLE_S if name in _workers else 0, _retire, (name, worker)
+            )
             timer.daemon = True
             timer.start()
     return packed, time.monotonic() - start

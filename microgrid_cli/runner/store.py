@@ -24,7 +24,9 @@ SPARE_RESULTS = 20_000
 SPARE_DISPATCHES = 50
 
 _HEAD = b'{"version":%d,"model":"%s","key":"%s","dispatch":"%s","checksum":"%s","result":'
-_ENTRY = re.compile(rb'\{"version":(\d+),"model":"(\w+)","key":"(\w+)","dispatch":"(\w*)","checksum":"(\w+)","result":')
+_ENTRY = re.compile(
+    rb'\{"version":(\d+),"model":"(\w+)","key":"(\w+)","dispatch":"(\w*)","checksum":"(\w+)","result":'
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +44,15 @@ class Packed:
         if result.dispatch is not None:
             with zipfile.ZipFile(buffer, "w") as archive:
                 # By position, since a column may carry a user's name for a load.
-                arrays = {"columns": np.array(list(result.dispatch)), "values": np.array([*result.dispatch.values()])}
+                arrays = {
+                    "columns": np.array(list(result.dispatch)),
+                    "values": np.array([*result.dispatch.values()]),
+                }
                 for name, array in arrays.items():
                     np.save(member := io.BytesIO(), array, allow_pickle=False)
-                    archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED, 1)
+                    archive.writestr(
+                        zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED, 1
+                    )
         text = to_json(result.to_json(), inf_nan_mode="null", fallback=lambda value: value.tolist())
         return cls(key, result.status, text, buffer.getvalue())
 
@@ -133,7 +140,10 @@ class Store:
         """Drop what is damaged, superseded or of another model, and the oldest of what this run did not use."""
         spare = [key for key in self._entries if key not in used]
         kept = [*spare[-SPARE_RESULTS:], *(key for key in self._entries if key in used)]
-        with_dispatch = {*used, *[key for key in spare if self._entries[key].dispatch][-SPARE_DISPATCHES:]}
+        with_dispatch = {
+            *used,
+            *[key for key in spare if self._entries[key].dispatch][-SPARE_DISPATCHES:],
+        }
         for path in self.dispatches.glob("*.npz"):
             if path.stem not in with_dispatch:
                 path.unlink()

@@ -35,12 +35,20 @@ def main() -> None:
     series: dict[str, Any] = {}
     while True:
         new, kept, jobs = pickle.loads(batches.get())
-        series = {digest: pickle.loads(new[digest]) if digest in new else series[digest] for digest in kept}
+        series = {
+            digest: pickle.loads(new[digest]) if digest in new else series[digest]
+            for digest in kept
+        }
         for job in jobs:
             try:
-                packed = Packed.of(job.key, solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch))
+                packed = Packed.of(
+                    job.key,
+                    solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch),
+                )
             except Exception as error:
-                packed = Packed.of(job.key, Result("failed", _explained(error), job.task.scenario.engine))
+                packed = Packed.of(
+                    job.key, Result("failed", _explained(error), job.task.scenario.engine)
+                )
             reply((packed.status, packed.result, packed.dispatch))
 
 

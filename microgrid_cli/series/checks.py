@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.metrics import by_hour_of_day, centre_hour
+from microgrid_cli.series.reading.weather import Weather
 from microgrid_cli.series.types import Floats
-from microgrid_cli.series.weather import Weather
 
 _NOON_ANYWHERE = (11.2, 14.0)  # clock hours, when the longitude is unknown
 _CIVIL_NOON = (10.9, 13.9)  # solar noon on the standard time of nearly every country
@@ -52,15 +52,26 @@ def _size(kw_per_kw: Floats) -> list[str]:
         return [f"the output reaches {peak:,.4g} kW per kW, which is impossible. {cure}"]
     if peak == 0:
         return ["the output is always zero. Check `column`"]
-    return [f"the output never passes {peak:.2g} kW per kW. Check `unit`: it may be off by a thousand"] * (peak < 0.02)
+    return [
+        f"the output never passes {peak:.2g} kW per kW. Check `unit`: it may be off by a thousand"
+    ] * (peak < 0.02)
 
 
 def _place(weather: Weather, site: Site) -> list[str]:
-    if site.latitude is None or site.longitude is None or weather.latitude is None or weather.longitude is None:
+    if (
+        site.latitude is None
+        or site.longitude is None
+        or weather.latitude is None
+        or weather.longitude is None
+    ):
         return []
-    east = ((site.longitude - weather.longitude + 180) % 360 - 180) * math.cos(math.radians(site.latitude))
+    east = ((site.longitude - weather.longitude + 180) % 360 - 180) * math.cos(
+        math.radians(site.latitude)
+    )
     km = 111.2 * math.hypot(site.latitude - weather.latitude, east)
-    return [f"the weather is for a place about {km:,.0f} km from the site. Check the coordinates"] * (km > _FAR_KM)
+    return [
+        f"the weather is for a place about {km:,.0f} km from the site. Check the coordinates"
+    ] * (km > _FAR_KM)
 
 
 def solar_doubts(kw_per_kw: Floats, weather: Weather, site: Site, offset_s: int) -> list[str]:
@@ -74,14 +85,21 @@ def solar_doubts(kw_per_kw: Floats, weather: Weather, site: Site, offset_s: int)
         ]
     by_hour = by_hour_of_day(kw_per_kw)
     if np.sort(by_hour)[:4].sum() > 0.02 * by_hour.sum():
-        return [*size, "the output goes on all night, so it is not solar. Check the file and `column`"]
+        return [
+            *size,
+            "the output goes on all night, so it is not solar. Check the file and `column`",
+        ]
     return size + _noon(kw_per_kw, weather, site, offset_s) + _place(weather, site)
 
 
 def wind_doubts(values: Floats, weather: Weather, site: Site) -> list[str]:
     if weather.height_m is None:
-        speed = ["if the values are speeds, set `unit: m/s` and `height_m`"] * bool(3 < values.max() < 60)
-        return ["; ".join(doubts) for doubts in [_size(values) + speed] if doubts] + _place(weather, site)
+        speed = ["if the values are speeds, set `unit: m/s` and `height_m`"] * bool(
+            3 < values.max() < 60
+        )
+        return ["; ".join(doubts) for doubts in [_size(values) + speed] if doubts] + _place(
+            weather, site
+        )
     fast = f"a mean speed of {values.mean():.1f} m/s is beyond any village. If the values are km/h, set `unit: km/h`"
     return [fast] * bool(values.mean() > 13) + _place(weather, site)
 
@@ -104,7 +122,8 @@ def twin_doubts(site: Site) -> list[str]:
         "Check `file` and `column`."
         for name, load in site.loads.items()
         if load.file and load.annual_kwh is None  # a rescaled load only borrows the shape
-        if (first := firsts.setdefault(load.model_dump_json(exclude={"motor_kw", "split"}), name)) != name
+        if (first := firsts.setdefault(load.model_dump_json(exclude={"motor_kw", "split"}), name))
+        != name
     ]
 
 

@@ -7,14 +7,18 @@ PVWatts the power.
 import numpy as np
 from numpy.typing import NDArray
 
-from microgrid_cli.scenario.series import Solar
+from microgrid_cli.scenario.sections.series import Solar
 from microgrid_cli.series.types import Floats
 
 LOSS_FRACTION = 0.14
 TEMPERATURE_COEFFICIENT_PER_C = -0.004
 AIR_TEMPERATURE_C = 25.0
-_UNREFLECTED = 0.97  # one figure for all angles, since in-plane irradiance often comes without its parts
-_LOW_SUN = 0.087  # the sine of 5 degrees: any lower, and a small error in the beam becomes a large one
+_UNREFLECTED = (
+    0.97  # one figure for all angles, since in-plane irradiance often comes without its parts
+)
+_LOW_SUN = (
+    0.087  # the sine of 5 degrees: any lower, and a small error in the beam becomes a large one
+)
 _WIND_AT_ARRAY = 0.6  # of the speed at 10 m
 
 
@@ -56,7 +60,9 @@ def output_from_horizontal(
     dni, dhi = parts["dni"], parts["dhi"]
     if dhi_w_m2 is not None:
         if dni_w_m2 is None:
-            dni_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0) / np.maximum(np.cos(np.radians(zenith)), _LOW_SUN)
+            dni_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0) / np.maximum(
+                np.cos(np.radians(zenith)), _LOW_SUN
+            )
         known = np.isfinite(dni_w_m2 + dhi_w_m2)
         dni, dhi = np.where(known, dni_w_m2, dni), np.where(known, dhi_w_m2, dhi)
     plane = irradiance.get_total_irradiance(
@@ -80,7 +86,11 @@ def output_from_plane(
     from pvlib import pvsystem, temperature
 
     assumed_c = AIR_TEMPERATURE_C if solar.air_temperature_c is None else solar.air_temperature_c
-    air = assumed_c if air_c is None or solar.air_temperature_c is not None else np.nan_to_num(air_c, nan=assumed_c)
+    air = (
+        assumed_c
+        if air_c is None or solar.air_temperature_c is not None
+        else np.nan_to_num(air_c, nan=assumed_c)
+    )
     wind = 1.0 if wind_m_s is None else np.nan_to_num(_WIND_AT_ARRAY * wind_m_s, nan=1.0)
     coefficient = solar.temperature_coefficient_per_c
     direct_current = pvsystem.pvwatts_dc(

@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
-from microgrid_cli.scenario.grid import OutageLog
-from microgrid_cli.scenario.series import Load, Series, Solar, Wind
-from microgrid_cli.scenario.site import Site
-from microgrid_cli.series import checks, download
-from microgrid_cli.series.align import Calendar, Hours, common_calendar, whole_days
-from microgrid_cli.series.clock import shown, standard_offset_s
-from microgrid_cli.series.grid import Notes
-from microgrid_cli.series.loads import Metered, read_load
-from microgrid_cli.series.outages import read_outages
-from microgrid_cli.series.providers import from_json
+from microgrid_cli.scenario.sections.grid import OutageLog
+from microgrid_cli.scenario.sections.series import Load, Series, Solar, Wind
+from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.series import checks
+from microgrid_cli.series.providers import download, from_json
+from microgrid_cli.series.reading.align import Calendar, Hours, common_calendar, whole_days
+from microgrid_cli.series.reading.clock import shown, standard_offset_s
+from microgrid_cli.series.reading.loads import Metered, read_load
+from microgrid_cli.series.reading.outages import read_outages
+from microgrid_cli.series.reading.regular import Notes
+from microgrid_cli.series.reading.weather import Weather, read_weather
 from microgrid_cli.series.tables import Table, read_table
 from microgrid_cli.series.tables.stamps import DEFAULT_YEAR
 from microgrid_cli.series.types import Customers, Floats, SiteSeries, Source
-from microgrid_cli.series.weather import Weather, read_weather
 
 T = TypeVar("T")
 _NOT_OF_THE_FILE = {"annual_kwh", "motor_kw", "split", "year"}
@@ -36,10 +36,16 @@ class _Aligned:
     height_m: float | None = None
 
 
-def _told(key: KeyPath, table: Table, form: str, notes: Notes, path: Path | None) -> tuple[Source, tuple[str, ...]]:
+def _told(
+    key: KeyPath, table: Table, form: str, notes: Notes, path: Path | None
+) -> tuple[Source, tuple[str, ...]]:
     details = ({"sheet": table.sheet} if table.sheet else {}) | notes.details
-    source = Source(dotted(key), form, str(path), table.sha256, details=details, repairs=tuple(notes.repairs))
-    return source, tuple(f"{dotted(key)}: {table.name}: {said}." for said in (*notes.repairs, *notes.doubts))
+    source = Source(
+        dotted(key), form, str(path), table.sha256, details=details, repairs=tuple(notes.repairs)
+    )
+    return source, tuple(
+        f"{dotted(key)}: {table.name}: {said}." for said in (*notes.repairs, *notes.doubts)
+    )
 
 
 def _synthetic(key: KeyPath, seed: int, **details: str) -> Source:
@@ -93,7 +99,9 @@ class _Loader:
         if whole_days(found.grid).days < 1:
             span = f"{shown(found.grid.start_s)} to {shown(found.grid.end_s)}"
             cure = " ".join(f"{doubt[0].upper()}{doubt[1:]}." for doubt in found.notes.doubts)
-            raise table.fault(f"covers {span}, which holds no whole day. {cure or 'It needs one, from midnight.'}")
+            raise table.fault(
+                f"covers {span}, which holds no whole day. {cure or 'It needs one, from midnight.'}"
+            )
         return found
 
     def calendar(self) -> tuple[dict[str, Metered], Calendar | None]:
@@ -107,9 +115,17 @@ class _Loader:
             return read, None
         dated = [whole_days(each.grid).start for each in read.values() if not each.floats]
         if anchor := site.period.start or max(dated, default=None):
-            read |= {name: self.metered(site.loads[name], anchor.year) for name in read if read[name].floats}
+            read |= {
+                name: self.metered(site.loads[name], anchor.year)
+                for name in read
+                if read[name].floats
+            }
         spans = {name: whole_days(each.grid) for name, each in read.items()}
-        leading = {name: span for name, span in spans.items() if not (read[name].floats and span.days in (365, 366))}
+        leading = {
+            name: span
+            for name, span in spans.items()
+            if not (read[name].floats and span.days in (365, 366))
+        }
         if not leading and not site.period.start:
             leading = spans
         with self.blaming(()):
@@ -124,7 +140,9 @@ class _Loader:
         spec, key = self.site.loads[name], ("site", "loads", name)
         if metered is not None:
             options = (spec.per_customer, spec.annual_kwh is not None, self.site.period)
-            found = self.kept((key, metered, days, options), lambda: self._cut(key, spec, metered, days))
+            found = self.kept(
+                (key, metered, days, options), lambda: self._cut(key, spec, metered, days)
+            )
         else:
             made = (key, spec.model_dump_json(include={"synthetic"}), days)
             found = self.kept(made, lambda: _synthetic_load(key, spec, days, name))
@@ -132,11 +150,19 @@ class _Loader:
             return found
         yearly_kwh = 8760 * float(found.values.mean())
         if not yearly_kwh:
-            raise InputError(Mistake("cannot rescale a load that is always zero. Check the load.", ("annual_kwh",)))
+            raise InputError(
+                Mistake(
+                    "cannot rescale a load that is always zero. Check the load.", ("annual_kwh",)
+                )
+            )
         scale = spec.annual_kwh / yearly_kwh
-        details = found.source.details | {"rescaled": f"by {scale:.4g}, to {spec.annual_kwh:,g} kWh a year"}
+        details = found.source.details | {
+            "rescaled": f"by {scale:.4g}, to {spec.annual_kwh:,g} kWh a year"
+        }
         customers = found.customers and replace(found.customers, kw=found.customers.kw * scale)
-        return _Aligned(found.values * scale, replace(found.source, details=details), found.warnings, customers)
+        return _Aligned(
+            found.values * scale, replace(found.source, details=details), found.warnings, customers
+        )
 
     def _cut(self, key: KeyPath, spec: Load, metered: Metered, days: Calendar) -> _Aligned:
         grid, notes, whole = metered.grid, metered.notes.copy(), whole_days(metered.grid)
@@ -153,9 +179,13 @@ class _Loader:
             notes.repairs.append(f"dropped the part day at the start, from {shown(grid.start_s)}")
         if grid.end_s > whole.end_s == days.end_s and not self.site.period.days:
             notes.repairs.append(f"dropped the part day at the end, up to {shown(grid.end_s)}")
-        notes.doubts.extend(checks.load_doubts(kw, metered.unit_is_assumed, spec.annual_kwh is not None))
+        notes.doubts.extend(
+            checks.load_doubts(kw, metered.unit_is_assumed, spec.annual_kwh is not None)
+        )
         customers = Customers(metered.names, kw) if spec.per_customer else None
-        return _Aligned(kw.sum(axis=0), *_told(key, metered.table, metered.format, notes, spec.file), customers)
+        return _Aligned(
+            kw.sum(axis=0), *_told(key, metered.table, metered.format, notes, spec.file), customers
+        )
 
     def weather(self, path: Path, spec: Solar | Wind, year: int) -> tuple[Weather, Hours]:
         site, table = self.site, self.table(path, spec)
@@ -166,7 +196,9 @@ class _Loader:
             return found, Hours(found.grid)
 
         described = (type(spec), spec.model_dump_json(exclude=_NOT_OF_THE_FILE))
-        return self.kept(("weather", table, described, site.timezone, site.latitude, site.longitude, year), read)
+        return self.kept(
+            ("weather", table, described, site.timezone, site.latitude, site.longitude, year), read
+        )
 
     def downloaded(self, spec: Solar) -> Path:
         site, year = self.site, spec.year or download.DEFAULT_YEAR
@@ -174,7 +206,11 @@ class _Loader:
         if site.latitude is None or site.longitude is None:
             raise InputError(Mistake("needs `site.latitude` and `site.longitude`.", ("download",)))
         if year < (first := download.SERVICES[spec.download].years[0]):
-            raise InputError(Mistake(f"is before this service's hourly data. Choose {first} or later.", ("year",)))
+            raise InputError(
+                Mistake(
+                    f"is before this service's hourly data. Choose {first} or later.", ("year",)
+                )
+            )
 
         def check(path: Path) -> None:
             weather, hours = _Loader(site, {}).weather(path, spec, year)
@@ -189,7 +225,11 @@ class _Loader:
         place = (site.timezone, site.latitude, site.longitude)
         if spec.synthetic is not None:
             made = (key, spec.model_dump_json(), place, days)
-            return self.kept(made, lambda: _synthetic_resource(key, site, spec, days)) if days else None
+            return (
+                self.kept(made, lambda: _synthetic_resource(key, site, spec, days))
+                if days
+                else None
+            )
         if spec.file is None and days is None:
             return None
         path = self.downloaded(spec) if isinstance(spec, Solar) and spec.download else spec.file
@@ -211,7 +251,9 @@ class _Loader:
             else:
                 notes.doubts.extend(checks.wind_doubts(values, weather, site))
             source, warnings = _told(key, weather.table, weather.format, notes, path)
-            return _Aligned(values, replace(source, years=years), warnings, height_m=weather.height_m)
+            return _Aligned(
+                values, replace(source, years=years), warnings, height_m=weather.height_m
+            )
 
         return self.kept((key, weather, spec.year, days), match)
 
@@ -225,14 +267,24 @@ class _Loader:
 
         return self.kept((key, _identity(spec.file), spec.model_dump_json(), zone, days), read)
 
-    def other_years(self, resources: dict[str, _Aligned | None], days: Calendar) -> dict[int, dict[str, _Aligned]]:
+    def other_years(
+        self, resources: dict[str, _Aligned | None], days: Calendar
+    ) -> dict[int, dict[str, _Aligned]]:
         """Each resource that has dated years, in each of `site.weather_years`."""
-        dated = {name: each.source.years for name, each in resources.items() if each and each.source.years}
+        dated = {
+            name: each.source.years
+            for name, each in resources.items()
+            if each and each.source.years
+        }
         on_offer = sorted(set.intersection(*map(set, dated.values()))) if dated else []
         years = self.site.weather_years if isinstance(self.site.weather_years, list) else on_offer
         if len(on_offer) < 2 or set(years) - set(on_offer):
             held = f"holds these complete years: {', '.join(map(str, on_offer)) or 'none'}"
-            cure = "Choose among them" if len(on_offer) > 1 else "Use a file of several years, or remove this key"
+            cure = (
+                "Choose among them"
+                if len(on_offer) > 1
+                else "Use a file of several years, or remove this key"
+            )
             raise InputError(Mistake(f"the weather {held}. {cure}.", ("site", "weather_years")))
         found: dict[int, dict[str, _Aligned]] = {year: {} for year in years}
         for year, name in product(found, dated):
@@ -262,7 +314,11 @@ def _synthetic_resource(key: KeyPath, site: Site, spec: Solar | Wind, days: Cale
     if isinstance(spec, Wind):
         from microgrid_cli.series.synthetic.wind import synthetic_wind_speed
 
-        return _Aligned(synthetic_wind_speed(spec.synthetic, days.start, days.days), source, height_m=spec.height_m)
+        return _Aligned(
+            synthetic_wind_speed(spec.synthetic, days.start, days.days),
+            source,
+            height_m=spec.height_m,
+        )
     from microgrid_cli.series.synthetic.solar import synthetic_solar
 
     return _Aligned(synthetic_solar(site, days.start, days.days), source)
@@ -282,7 +338,11 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
             resources[name] = loader.resource(("site", name), spec, days) if spec else None
     for name in site.loads:
         # Without a common calendar, a load's own days still show its gaps.
-        own = whole_days(metered[name].grid) if name in metered and site.period == type(site.period)() else None
+        own = (
+            whole_days(metered[name].grid)
+            if name in metered and site.period == type(site.period)()
+            else None
+        )
         with loader.blaming(("site", "loads", name)):
             if chosen := days or own:
                 loads[name] = loader.load(name, metered.get(name), chosen)
@@ -299,7 +359,9 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
     solar, wind = resources["solar"], resources["wind"]
     everything = [*loads.values(), *filter(None, (solar, wind, outages))]
     sources = [each.source for each in everything]
-    if site.grid and site.grid.spells:  # drawn with each run, since a whole life needs more hours than these
+    if (
+        site.grid and site.grid.spells
+    ):  # drawn with each run, since a whole life needs more hours than these
         sources.append(_synthetic(("site", "grid"), site.grid.spells.seed))
     loads_kw = {name: each.values for name, each in loads.items()}
     loader.warnings += [*checks.twin_doubts(site), *checks.motor_doubts(site, loads_kw)]
@@ -312,7 +374,8 @@ def load_site(site: Site, cache: dict[Any, Any] | None = None) -> SiteSeries:
         wind_speed_m_s=wind.values if wind and wind.height_m is not None else None,
         wind_height_m=wind.height_m if wind else None,
         weather_years={
-            year: {_field(name, each): each.values for name, each in found.items()} for year, found in years.items()
+            year: {_field(name, each): each.values for name, each in found.items()}
+            for year, found in years.items()
         },
         grid_on=outages.values if outages else None,
         sources=tuple(sources),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from microgrid_cli.scenario.grid import Spells
+from microgrid_cli.scenario.sections.grid import Spells
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 
@@ -16,7 +16,10 @@ def hourly_state(starts: Floats, ends: Floats, hours: int) -> Floats:
     if not len(starts):
         return np.ones(hours)
     off_by_end = np.cumsum(ends - starts)
-    times, off = np.column_stack((starts, ends)), np.column_stack((off_by_end - (ends - starts), off_by_end))
+    times, off = (
+        np.column_stack((starts, ends)),
+        np.column_stack((off_by_end - (ends - starts), off_by_end)),
+    )
     off_hours = np.interp(np.arange(hours + 1), times.ravel(), off.ravel())
     return 1 - np.diff(np.floor(off_hours - off_hours[0] + 0.5 + 1e-7)).clip(0, 1)
 
@@ -28,8 +31,13 @@ def drawn_outages(spells: Spells, hours: int, random: np.random.Generator) -> tu
     while now < hours:
         # Exponential spells have no memory, so cutting one at New Year and drawing afresh changes nothing.
         year = int(now // YEAR_HOURS)
-        end, factor = min((year + 1) * YEAR_HOURS, hours), math.exp(spells.improvement_per_year * year)
-        means = np.array([spells.mean_on_hours * factor, spells.mean_off_hours / factor])[:: 1 if is_on else -1]
+        end, factor = (
+            min((year + 1) * YEAR_HOURS, hours),
+            math.exp(spells.improvement_per_year * year),
+        )
+        means = np.array([spells.mean_on_hours * factor, spells.mean_off_hours / factor])[
+            :: 1 if is_on else -1
+        ]
         pairs = int(1.1 * (end - now) / means.sum()) + 10
         times = now + np.cumsum(random.standard_exponential((pairs, 2)) * means)
         switches.append(times[times < end])
@@ -39,4 +47,6 @@ def drawn_outages(spells: Spells, hours: int, random: np.random.Generator) -> tu
 
 
 def drawn_state(spells: Spells, hours: int, *seeds: int) -> Floats:
-    return hourly_state(*drawn_outages(spells, hours, np.random.default_rng([spells.seed, *seeds])), hours)
+    return hourly_state(
+        *drawn_outages(spells, hours, np.random.default_rng([spells.seed, *seeds])), hours
+    )

@@ -21,7 +21,9 @@ class Source:
     file: str | None = None
     sha256: str | None = None
     synthetic: bool = False
-    details: dict[str, str] = field(default_factory=dict)  # period, step, unit, zone, weather year, ...
+    details: dict[str, str] = field(
+        default_factory=dict
+    )  # period, step, unit, zone, weather year, ...
     repairs: tuple[str, ...] = ()
     years: tuple[int, ...] = ()  # the complete weather years on offer
 
@@ -38,12 +40,16 @@ class SiteSeries:
 
     start: dt.date
     loads_kw: dict[str, Floats]
-    customers: dict[str, Customers] = field(default_factory=dict)  # of the loads that have them; they sum to it
+    customers: dict[str, Customers] = field(
+        default_factory=dict
+    )  # of the loads that have them; they sum to it
     solar_kw_per_kw: Floats | None = None
     wind_kw_per_kw: Floats | None = None  # either this,
     wind_speed_m_s: Floats | None = None  # or this with its height
     wind_height_m: float | None = None
-    weather_years: dict[int, dict[str, Floats]] = field(default_factory=dict)  # each year's values of the fields above
+    weather_years: dict[int, dict[str, Floats]] = field(
+        default_factory=dict
+    )  # each year's values of the fields above
     grid_on: Floats | None = None  # 1 or 0, where outages are recorded or already drawn
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -74,10 +80,18 @@ class SiteSeries:
     def digest(self) -> str:
         """A hash of the content alone, so a file that is moved or re-saved keeps its results."""
         names = {load: group.names for load, group in self.customers.items()}
-        digest = hashlib.sha256(repr((self.start, list(self.loads_kw), names, self.wind_height_m)).encode())
+        digest = hashlib.sha256(
+            repr((self.start, list(self.loads_kw), names, self.wind_height_m)).encode()
+        )
         resources = (self.solar_kw_per_kw, self.wind_kw_per_kw, self.wind_speed_m_s)
-        for array in (*self.loads_kw.values(), *(group.kw for group in self.customers.values()), *resources):
-            digest.update(b"absent" if array is None else np.ascontiguousarray(array, dtype="<f8").data)
+        for array in (
+            *self.loads_kw.values(),
+            *(group.kw for group in self.customers.values()),
+            *resources,
+        ):
+            digest.update(
+                b"absent" if array is None else np.ascontiguousarray(array, dtype="<f8").data
+            )
         if self.grid_on is not None:
             digest.update(b"grid" + np.packbits(self.grid_on > 0).tobytes())
         for year, fields in self.weather_years.items():

@@ -45,9 +45,19 @@ def test_growth_spreads_the_draws_over_the_projects_years():
 
 def test_a_search_meets_the_target_in_the_share_of_draws_asked_for():
     load, solar, settings = random_site(2)
-    settings |= {"uncertainty": {"draws": 10, "varies_by": "day"}, "search.iterations": 40, "search.particles": 30}
+    settings |= {
+        "uncertainty": {"draws": 10, "varies_by": "day"},
+        "search.iterations": 40,
+        "search.particles": 30,
+    }
     rows = [
-        figures(load, solar, settings | {"search.confidence_fraction": share}, sizing="search", allow_unserved=True)
+        figures(
+            load,
+            solar,
+            settings | {"search.confidence_fraction": share},
+            sizing="search",
+            allow_unserved=True,
+        )
         for share in (None, 0.8, 1)
     ]
     assert rows[0]["target_miss_probability"] > 0.2
@@ -89,7 +99,9 @@ def test_draws_take_the_files_other_years(study, tmp_path):
         chosen = study(f"site.weather_years={years}", "uncertainty.load_variation=0")
         row = api.run(chosen, tmp_path / "out", cases=["built"]).rows[0]
         assert (row["unserved_fraction_p10"], row["unserved_fraction"]) == (0, 0)
-        assert (row["unserved_fraction_p50"], row["unserved_fraction_p90"]) == approx((middle, worst))
+        assert (row["unserved_fraction_p50"], row["unserved_fraction_p90"]) == approx(
+            (middle, worst)
+        )
 
 
 @pytest.mark.parametrize(
@@ -108,7 +120,15 @@ def test_settings_that_cannot_apply_are_refused(study, tmp_path, overrides, said
 
 
 def test_the_table_is_the_same_at_any_number_of_jobs(study, tmp_path):
-    one, two = (api.run(study("replay=true"), tmp_path / f"out{jobs}", jobs=jobs) for jobs in (1, 2))
+    one, two = (
+        api.run(study("replay=true"), tmp_path / f"out{jobs}", jobs=jobs) for jobs in (1, 2)
+    )
     assert one.ok
-    assert (one.folder / "comparison.csv").read_bytes() == (two.folder / "comparison.csv").read_bytes()
-    assert (one.folder / one.rows[1]["convergence_file"]).read_text("utf-8-sig").startswith("iteration,annual_cost")
+    assert (one.folder / "comparison.csv").read_bytes() == (
+        two.folder / "comparison.csv"
+    ).read_bytes()
+    assert (
+        (one.folder / one.rows[1]["convergence_file"])
+        .read_text("utf-8-sig")
+        .startswith("iteration,annual_cost")
+    )

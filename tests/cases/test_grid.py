@@ -14,8 +14,8 @@ from microgrid_cli.cases.task import make_task
 from microgrid_cli.economics.cashflow import worn_by_hours
 from microgrid_cli.errors import InputError
 from microgrid_cli.runner.plan import make_plan
-from microgrid_cli.scenario.cases import Case
-from microgrid_cli.scenario.technologies import Diesel
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.technologies import Diesel
 from tests.systems import DIESEL, FLAT, INVERTER, SUN, at, build, random_site
 
 ROOT = Path(__file__).parents[2]
@@ -26,7 +26,11 @@ TARIFF = {"site.grid.price_per_kwh": 0.1}
 def solve(settings, load=FLAT, solar=0 * SUN, on=EVENING_OUT, **case):
     scenario, series = build(load, solar, settings)
     series = replace(series, grid_on=on)
-    result = solve_task(make_task(scenario, Case.model_validate({"name": "-", **case}), series), series, dispatch=True)
+    result = solve_task(
+        make_task(scenario, Case.model_validate({"name": "-", **case}), series),
+        series,
+        dispatch=True,
+    )
     assert result.status == "ok", result.message
     return result
 
@@ -40,7 +44,9 @@ def test_the_grid_charges_the_battery_within_both_limits():
     for inverter_kw, drawn in ((2, [3, 3, 3, 1]), (9, [3.5, 3.5, 2, 1])):
         result = solve(settings, **given(battery_kwh=8, inverter_kw=inverter_kw))
         assert result.dispatch["grid_kw"][[22, 23, 0, 1]] == approx(drawn)
-        assert (result.figures["peak_grid_kw"], result.figures["grid_cost"]) == approx((drawn[0], 876))
+        assert (result.figures["peak_grid_kw"], result.figures["grid_cost"]) == approx(
+            (drawn[0], 876)
+        )
 
 
 def test_the_grid_can_leave_room_for_pv():
@@ -49,7 +55,9 @@ def test_the_grid_can_leave_room_for_pv():
     assert flows["soc_kwh"][[11, 12, 15, 21, 22]] == approx([5, 10, 10, 4, 5])
 
 
-@pytest.mark.parametrize(("hours", "running"), [("R-4", [18, 19, 20, 21]), (["05:00-17:00", "21:00-02:00"], [16, 21])])
+@pytest.mark.parametrize(
+    ("hours", "running"), [("R-4", [18, 19, 20, 21]), (["05:00-17:00", "21:00-02:00"], [16, 21])]
+)
 @pytest.mark.parametrize("run_by", ["rules", "foresight"])
 def test_a_generator_runs_only_in_its_hours(hours, running, run_by):
     settings = TARIFF | {"technologies.diesel": DIESEL | {"allowed_hours": hours}}
@@ -67,7 +75,9 @@ def test_an_unknown_tier_is_refused():
 def test_the_optimiser_sizes_for_outages_that_it_knows(engine):
     result = solve(TARIFF | {"engine": engine, "replay": True})
     found = result.figures
-    assert (found["battery_kwh"], found["annual_cost"], found["replay_grid_kwh"]) == approx((6, 996, 8760), rel=1e-5)
+    assert (found["battery_kwh"], found["annual_cost"], found["replay_grid_kwh"]) == approx(
+        (6, 996, 8760), rel=1e-5
+    )
 
 
 def test_the_optimiser_pays_the_tariff_of_each_year():
@@ -80,12 +90,19 @@ def test_the_optimiser_pays_the_tariff_of_each_year():
 
 @pytest.mark.parametrize("whole_life", [True, False])
 def test_net_present_cost_by_hand(whole_life):
-    generator = {"existing_kw": 2, "allowed_hours": "R-4", "lifetime_hours": 2000, "used_hours": 1000}
+    generator = {
+        "existing_kw": 2,
+        "allowed_hours": "R-4",
+        "lifetime_hours": 2000,
+        "used_hours": 1000,
+    }
     settings = {
         "economics": {"interest_rate": 0.2, "inflation_rate": 0.1, "project_years": 3},
         "operation.whole_life": whole_life,
         "site.grid.prices_by_year": [0.3, 0.2],
-        "technologies.diesel": DIESEL | generator | {"no_load_l_per_kw_hour": 0.1, "om_per_kw_hour": 0.05},
+        "technologies.diesel": DIESEL
+        | generator
+        | {"no_load_l_per_kw_hour": 0.1, "om_per_kw_hour": 0.05},
         "technologies.inverter": INVERTER | {"lifetime_years": 2},
     }
     found = solve(settings, **given(battery_kwh=1, inverter_kw=1)).figures
@@ -104,7 +121,8 @@ def test_net_present_cost_by_hand(whole_life):
     assert {name: found[name] for name in parts} == approx(parts)
     assert found["net_present_cost"] == approx(sum(parts.values()))
     assert sum(
-        found[f"{name}_cost"] for name in ("battery", "inverter", "diesel", "diesel_hours", "fuel", "grid")
+        found[f"{name}_cost"]
+        for name in ("battery", "inverter", "diesel", "diesel_hours", "fuel", "grid")
     ) == approx(found["annual_cost"])
 
 
@@ -120,7 +138,11 @@ def test_energy_balances_with_a_grid(seed):
     load, solar, settings = random_site(seed)
     random = np.random.default_rng(seed)
     settings |= {
-        "site.grid": {"price_per_kwh": 1, "max_kw": 1.2, "spells": {"mean_on_hours": 5, "mean_off_hours": 4}},
+        "site.grid": {
+            "price_per_kwh": 1,
+            "max_kw": 1.2,
+            "spells": {"mean_on_hours": 5, "mean_off_hours": 4},
+        },
         "technologies.diesel": DIESEL | {"min_load_fraction": 0.5, "allowed_hours": "R-12"},
         "operation.strategy": ("cycle-charging", "load-following")[seed % 2],
         "demand_response.priority_shifting.share": 0.4,
@@ -130,7 +152,11 @@ def test_energy_balances_with_a_grid(seed):
         settings |= {"economics.project_years": 2, "operation.whole_life": True}
         settings["technologies.battery.fade"] = {"cycle_life": 100}
     sizes = dict(
-        zip(("pv_kw", "battery_kwh", "inverter_kw", "diesel_kw"), random.exponential([2, 5, 2, 2]), strict=True)
+        zip(
+            ("pv_kw", "battery_kwh", "inverter_kw", "diesel_kw"),
+            random.exponential([2, 5, 2, 2]),
+            strict=True,
+        )
     )
     program = ("priority-shifting", "shifting", "direct-control")[seed % 3]
     result = solve(settings, load, solar, None, programs=[program], **given(**sizes))
@@ -138,7 +164,9 @@ def test_energy_balances_with_a_grid(seed):
     supply = kw["pv_kw"] + kw["diesel_kw"] + kw["grid_kw"] + kw["discharge_kw"]
     assert np.abs(supply - kw["served_kw"] - kw["charge_kw"] - kw["spilled_kw"]).max() < 1e-7
     assert np.minimum(kw["grid_kw"], kw["spilled_kw"]).max() < 1e-9
-    assert found["served_kwh"] + found["curtailed_kwh"] + found["unserved_kwh"] == approx(found["demand_kwh"])
+    assert found["served_kwh"] + found["curtailed_kwh"] + found["unserved_kwh"] == approx(
+        found["demand_kwh"]
+    )
 
 
 def test_a_search_buys_a_battery_only_where_lost_load_costs_more():
@@ -163,7 +191,9 @@ def test_outage_draws_spread_around_the_availability():
         "uncertainty": {"draws": 300, "load_variation": 0},
     }
     found = solve(settings, np.ones(2400), np.zeros(2400), None, **given()).figures
-    spread = np.sqrt(2 * 6**2 * 4**2 / 10**3 / 2400)  # of the time spent in one state of a two-state process
+    spread = np.sqrt(
+        2 * 6**2 * 4**2 / 10**3 / 2400
+    )  # of the time spent in one state of a two-state process
     expected = 0.4 + spread * np.array([-1.2816, 0, 1.2816])
     assert [found[f"unserved_fraction_p{at}"] for at in (10, 50, 90)] == approx(expected, abs=0.005)
 
@@ -172,19 +202,28 @@ def test_the_published_check_gives_table_b4(tmp_path):
     study = api.load_scenario(ROOT / "scenarios" / "lagos-published.yaml")
     rows = api.run(study, tmp_path, dispatch=False, jobs=1).rows
     assert [row["case"] for row in rows] == [f"GD R-{hours}" for hours in range(4, 25, 4)]
-    assert [row["served_fraction"] for row in rows] == approx([0.65, 0.72, 0.79, 0.86, 0.93, 1], abs=0.015)
-    assert (15 * rows[-1]["fuel_litres"], 15 * rows[-1]["grid_kwh"]) == approx((20_319, 68_619), rel=0.03)
+    assert [row["served_fraction"] for row in rows] == approx(
+        [0.65, 0.72, 0.79, 0.86, 0.93, 1], abs=0.015
+    )
+    assert (15 * rows[-1]["fuel_litres"], 15 * rows[-1]["grid_kwh"]) == approx(
+        (20_319, 68_619), rel=0.03
+    )
 
 
 def test_the_dispatch_file_of_a_whole_life_has_every_hour(tmp_path):
-    study = api.load_scenario(ROOT / "scenarios" / "lagos-published.yaml", ["economics.project_years=2"])
+    study = api.load_scenario(
+        ROOT / "scenarios" / "lagos-published.yaml", ["economics.project_years=2"]
+    )
     (row,) = api.run(study, tmp_path, cases=["GD R-4"]).rows
     assert len((tmp_path / row["dispatch_file"]).read_text().splitlines()) == 1 + 2 * 8760
 
 
 @pytest.mark.parametrize("state", ["abuja", "bauchi", "edo", "enugu", "lagos", "sokoto"])
 def test_each_state_is_a_preset(state, tmp_path):
-    files = [ROOT / "scenarios" / "lagos-published.yaml", ROOT / "configs" / "nigeria" / f"{state}.yaml"]
+    files = [
+        ROOT / "scenarios" / "lagos-published.yaml",
+        ROOT / "configs" / "nigeria" / f"{state}.yaml",
+    ]
     (tmp_path / "home.yaml").write_text(f"extends: {[each.as_posix() for each in files]}")
     grid = make_plan([api.load_scenario(tmp_path / "home.yaml")]).rows[0].task.scenario.site.grid
     assert (len(grid.prices_by_year), grid.spells.improvement_per_year) == (7, 0.01)

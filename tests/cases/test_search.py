@@ -21,14 +21,19 @@ def test_swarm_and_grid_end_just_above_the_optimisers_cost(seed):
 
 @pytest.mark.parametrize("diesel_kw", [0, 10])
 def test_swarm_and_grid_agree_where_no_optimiser_can_go(diesel_kw):
-    load, solar, settings = random_site(7, days=40)  # over a few days, each running hour is a step in the cost
+    load, solar, settings = random_site(
+        7, days=40
+    )  # over a few days, each running hour is a step in the cost
     settings |= {
-        "technologies.diesel": DIESEL | {"min_load_fraction": 0.3, "no_load_l_per_kw_hour": 0.08, "max_kw": diesel_kw},
+        "technologies.diesel": DIESEL
+        | {"min_load_fraction": 0.3, "no_load_l_per_kw_hour": 0.08, "max_kw": diesel_kw},
         "demand_response.priority_shifting.share": 0.3,
         "search.inverter": "peak-load",
     }
     case = {"sizing": "search", "programs": ["priority-shifting"], "allow_unserved": True}
-    swarm, grid = (figures(load, solar, settings | method, **case)["annual_cost"] for method in ({}, GRID))
+    swarm, grid = (
+        figures(load, solar, settings | method, **case)["annual_cost"] for method in ({}, GRID)
+    )
     assert swarm == approx(grid, rel=0.005)
 
 
@@ -43,7 +48,8 @@ def test_the_history_never_rises_and_ends_at_the_row():
 
 def test_the_seed_alone_sets_the_swarm():
     first, again, other = (
-        size(settings={"search.iterations": 5, "search.seed": seed}, sizing="search").tables for seed in (1, 1, 2)
+        size(settings={"search.iterations": 5, "search.seed": seed}, sizing="search").tables
+        for seed in (1, 1, 2)
     )
     assert first == again != other
 
@@ -52,16 +58,28 @@ def test_the_seed_alone_sets_the_swarm():
 def test_whole_units_are_the_cheapest_combination(method):
     settings = {"technologies.pv.unit_kw": 0.7, "technologies.battery.unit_kwh": 5}
     tried = (
-        figures(FLAT, SUN, settings, sizing="fixed", run_by="rules", sizes={"pv_kw": 0.7 * n, "battery_kwh": 5.0 * m})
+        figures(
+            FLAT,
+            SUN,
+            settings,
+            sizing="fixed",
+            run_by="rules",
+            sizes={"pv_kw": 0.7 * n, "battery_kwh": 5.0 * m},
+        )
         for n, m in product(range(6), range(5))
     )
     least = min(each["annual_cost"] for each in tried if each["unserved_fraction"] <= 0.05)
     found = figures(FLAT, SUN, settings | method, sizing="search", allow_unserved=True)
-    assert (found["annual_cost"], found["pv_units"], found["battery_units"]) == approx((least, 3, 3))
+    assert (found["annual_cost"], found["pv_units"], found["battery_units"]) == approx(
+        (least, 3, 3)
+    )
 
 
 def test_the_inverter_can_be_set_to_the_peak_load():
-    settings = {"technologies.inverter": INVERTER | {"efficiency": 0.8}, "search.inverter": "peak-load"}
+    settings = {
+        "technologies.inverter": INVERTER | {"efficiency": 0.8},
+        "search.inverter": "peak-load",
+    }
     assert figures(at([12], 4), SUN, settings, sizing="search")["inverter_kw"] == approx(5)
 
 
@@ -69,12 +87,18 @@ def test_the_inverter_can_be_set_to_the_peak_load():
 @pytest.mark.parametrize(
     ("limit", "said"),
     [
-        ({"technologies.pv.max_kw": 1}, r"technologies.pv.max_kw = 1. The nearest has an unserved fraction of 0.5."),
+        (
+            {"technologies.pv.max_kw": 1},
+            r"technologies.pv.max_kw = 1. The nearest has an unserved fraction of 0.5.",
+        ),
         (
             {"economics.capital_budget": 500},
             "economics.capital_budget = 500. The nearest has an unserved fraction of 0.7",
         ),
-        ({"technologies.pv": None}, "with these technologies. The nearest has an unserved fraction of 1."),
+        (
+            {"technologies.pv": None},
+            "with these technologies. The nearest has an unserved fraction of 1.",
+        ),
     ],
 )
 def test_a_search_with_no_feasible_point_says_so(limit, said, method):
@@ -84,7 +108,9 @@ def test_a_search_with_no_feasible_point_says_so(limit, said, method):
 
 
 def test_the_least_renewable_share_binds_a_search():
-    settings = {"technologies.diesel": DIESEL | {"fuel_price": 0.01, "min_renewable_fraction": 0.25}}
+    settings = {
+        "technologies.diesel": DIESEL | {"fuel_price": 0.01, "min_renewable_fraction": 0.25}
+    }
     found = figures(settings=settings, sizing="search")
     assert (found["renewable_fraction"], found["pv_kw"]) == approx((0.25, 0.5), rel=1e-3)
 
@@ -127,7 +153,9 @@ def test_a_searched_rebate_lies_between_foresight_and_no_program(seed, deepest):
     settings |= REBATE | SMALL_SWARM | {"demand_response.hourly_reduction": deepest}
     result = size(load, solar, settings, sizing="search", programs=["game"])
     found, foresight = result.figures, figures(load, solar, settings, programs=["game"])
-    assert foresight["lcoe"] * 0.998 <= found["lcoe"] <= figures(load, solar, settings)["lcoe"] * 1.005
+    assert (
+        foresight["lcoe"] * 0.998 <= found["lcoe"] <= figures(load, solar, settings)["lcoe"] * 1.005
+    )
     assert found["rebates_paid"] > 0 == found["unserved_kwh"]
     assert found["welfare_change"] > 0
     assert found["game_tariff"] * found["served_kwh"] == approx(found["annual_cost"])

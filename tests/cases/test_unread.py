@@ -18,7 +18,13 @@ def notes(settings, **more):
 @pytest.mark.parametrize(
     ("says", "settings", "series", "cure", "cured_series"),
     [
-        ("cut_in_m_s, rated_m_s, cut_out_m_s had no effect", {"technologies.wind": CURVE}, OUTPUT, {}, SPEED),
+        (
+            "cut_in_m_s, rated_m_s, cut_out_m_s had no effect",
+            {"technologies.wind": CURVE},
+            OUTPUT,
+            {},
+            SPEED,
+        ),
         (
             "shear_exponent",
             {"technologies.wind": CURVE | {"shear_exponent": 0.2}},
@@ -32,7 +38,9 @@ def notes(settings, **more):
     ],
     ids=["curve", "shear", "replacement", "efficiency", "motor"],
 )
-def test_a_key_that_the_figures_leave_out_is_noted_and_only_then(says, settings, series, cure, cured_series):
+def test_a_key_that_the_figures_leave_out_is_noted_and_only_then(
+    says, settings, series, cure, cured_series
+):
     spoilt = {"technologies.battery": None} if settings is LOSSY else {}
     assert says in notes(settings | spoilt, **series)
     assert says not in notes(settings | cure, **cured_series)
@@ -43,7 +51,10 @@ def test_a_key_that_the_figures_leave_out_is_noted_and_only_then(says, settings,
     [
         ("max_unserved_fraction", {}),
         ("whole units of 2", {"technologies.pv.unit_kw": 2}),
-        ("min_renewable_fraction", {"technologies.diesel": DIESEL | {"min_renewable_fraction": 0.9}}),
+        (
+            "min_renewable_fraction",
+            {"technologies.diesel": DIESEL | {"min_renewable_fraction": 0.9}},
+        ),
     ],
 )
 def test_given_sizes_that_break_a_limit_say_so(says, settings):

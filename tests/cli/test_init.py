@@ -4,7 +4,7 @@ import pytest
 
 from microgrid_cli import load_scenario
 from microgrid_cli.cli.examples import bundle, example_names
-from microgrid_cli.scenario.files import read_settings
+from microgrid_cli.scenario.loading.files import read_settings
 from tests.runs import cli, outputs
 
 
@@ -23,7 +23,9 @@ def test_with_no_arguments_it_writes_gombe_here_and_that_runs(tmp_path, monkeypa
 @pytest.mark.parametrize("name", example_names())
 def test_a_copy_has_the_same_settings_and_needs_nothing_outside_its_folder(tmp_path, name):
     assert cli("init", name, tmp_path).code == 0
-    copy, original = (read_settings(folder / f"{name}.yaml") for folder in (tmp_path, bundle() / "scenarios"))
+    copy, original = (
+        read_settings(folder / f"{name}.yaml") for folder in (tmp_path, bundle() / "scenarios")
+    )
     assert copy.tree == original.tree
     assert all(file.startswith(str(tmp_path)) for file in copy.sha256)
 
@@ -44,5 +46,10 @@ def test_the_schema_lets_a_file_be_partial_but_not_misspelt():
     schema = json.loads(cli("schema").out)
     for section in (schema, *schema["$defs"].values()):
         assert ("required" in section, section["additionalProperties"]) == (False, False)
-        assert all({"type": "null"} in key["anyOf"] and key["description"] for key in section["properties"].values())
-    assert schema["$defs"]["Economics"]["properties"]["project_years"]["description"].endswith("Unit: years.")
+        assert all(
+            {"type": "null"} in key["anyOf"] and key["description"]
+            for key in section["properties"].values()
+        )
+    assert schema["$defs"]["Economics"]["properties"]["project_years"]["description"].endswith(
+        "Unit: years."
+    )

@@ -30,7 +30,9 @@ def inspect(tmp_path, monkeypatch):
     sun = times("2019-03-12", 4)
     write(tmp_path, dated(sun, [0.5 * (7 <= t.hour < 13) for t in sun]), "sun.csv")
     (tmp_path / "village.yaml").write_text(SCENARIO)
-    return lambda *flags: CliRunner().invoke(app, ["inspect", "village.yaml", *flags], catch_exceptions=False)
+    return lambda *flags: CliRunner().invoke(
+        app, ["inspect", "village.yaml", *flags], catch_exceptions=False
+    )
 
 
 def test_the_figures_worked_by_hand(inspect):
@@ -55,7 +57,13 @@ def test_the_figures_worked_by_hand(inspect):
 def test_the_table_says_what_was_understood(inspect):
     shown = inspect().stdout
     assert max(map(len, shown.splitlines())) <= 80
-    for said in ("site.loads.[b]homes: data.csv", "kW (assumed)", "60 min", "interpolated 1 gap", "UTC"):
+    for said in (
+        "site.loads.[b]homes: data.csv",
+        "kW (assumed)",
+        "60 min",
+        "interpolated 1 gap",
+        "UTC",
+    ):
         assert said in shown
     assert f"  {' ' * 19}█{' ' * 17}██████" in shown.splitlines()  # the top row of both charts
 
@@ -81,7 +89,12 @@ def test_the_hourly_series_show_logged_outages(inspect, tmp_path):
     (tmp_path / "log.csv").write_text(
         "start,end\n2023-03-13 05:00,2023-03-13 07:00\n2023-03-14 20:00,2023-03-14 21:00\n"
     )
-    inspect("--set", "site.grid={price_per_kwh: 0.1, outage_log: {file: log.csv}}", "--hourly", "hours.csv")
+    inspect(
+        "--set",
+        "site.grid={price_per_kwh: 0.1, outage_log: {file: log.csv}}",
+        "--hourly",
+        "hours.csv",
+    )
     rows = csv.DictReader((tmp_path / "hours.csv").read_text().splitlines())
     assert [hour for hour, row in enumerate(rows) if float(row["grid_on"]) == 0] == [5, 6, 44]
 

@@ -27,7 +27,11 @@ def test_an_unchanged_rerun_imports_no_engine_and_outlives_a_closed_pipe(tmp_pat
     os.close(reader)
     found = imports("run", site, "--out", folder, "--solver", "HIGHS", stdout=writer)
     os.close(writer)
-    assert ("numpy" in found, found & {"cvxpy", "numba"}, manifest(folder)["solved"]) == (True, set(), 0)
+    assert ("numpy" in found, found & {"cvxpy", "numba"}, manifest(folder)["solved"]) == (
+        True,
+        set(),
+        0,
+    )
 
 
 def test_an_ascii_locale_and_a_deaf_standard_error_change_nothing(tmp_path):
@@ -36,7 +40,16 @@ def test_an_ascii_locale_and_a_deaf_standard_error_change_nothing(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
     ascii_only = ENVIRONMENT | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    process = start("run", site, "--out", folder, env=ascii_only, cwd=os.sep, stderr=writer, stdout=subprocess.PIPE)
+    process = start(
+        "run",
+        site,
+        "--out",
+        folder,
+        env=ascii_only,
+        cwd=os.sep,
+        stderr=writer,
+        stdout=subprocess.PIPE,
+    )
     os.close(writer)
     assert (process.communicate()[0].splitlines()[0], process.returncode) == ("S\\xe9gou", 0)
     assert (folder / "comparison.csv").read_bytes() == before
@@ -69,6 +82,12 @@ def test_each_help_has_an_example(command):
 
 def test_the_python_interface(tmp_path):
     run(site := write_site(tmp_path))
-    comparison = microgrid_cli.run(microgrid_cli.load_scenario(site), tmp_path / "out", cases=["HS"])
-    assert (comparison.ok, comparison.reused, comparison.rows[0]["pv_kw"]) == (True, 1, pytest.approx(4))
+    comparison = microgrid_cli.run(
+        microgrid_cli.load_scenario(site), tmp_path / "out", cases=["HS"]
+    )
+    assert (comparison.ok, comparison.reused, comparison.rows[0]["pv_kw"]) == (
+        True,
+        1,
+        pytest.approx(4),
+    )
     assert cli("--version").out == f"microgrid {microgrid_cli.__version__}\n"

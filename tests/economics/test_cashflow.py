@@ -2,15 +2,17 @@ import pytest
 from pytest import approx
 
 from microgrid_cli.economics.cashflow import capital_recovery_factor, equipment_flows
-from microgrid_cli.scenario.money import Economics
-from microgrid_cli.scenario.technologies import Rated
+from microgrid_cli.scenario.sections.money import Economics
+from microgrid_cli.scenario.sections.technologies import Rated
 
 
 def part(**keys):
     return Rated(**{"capex_per_kw": 1000, "lifetime_years": 10, **keys})
 
 
-@pytest.mark.parametrize(("rate", "expected"), [(0.1, 0.162745), (0, 0.1), (1e-13, 0.1), (-0.05, 0.074607)])
+@pytest.mark.parametrize(
+    ("rate", "expected"), [(0.1, 0.162745), (0, 0.1), (1e-13, 0.1), (-0.05, 0.074607)]
+)
 def test_capital_recovery_factor(rate, expected):
     assert capital_recovery_factor(rate, 10) == approx(expected, rel=1e-5)
 
@@ -27,11 +29,17 @@ def test_replacements_and_the_credit_for_unused_life():
 
 
 def test_the_credit_is_at_the_last_units_price():
-    assert equipment_flows(part(lifetime_years=8, replacement_fraction=0.2), 1, 20).end_credit == approx(100)
-    assert equipment_flows(part(lifetime_years=25, replacement_fraction=0.2), 1, 20).end_credit == approx(200)
+    assert equipment_flows(
+        part(lifetime_years=8, replacement_fraction=0.2), 1, 20
+    ).end_credit == approx(100)
+    assert equipment_flows(
+        part(lifetime_years=25, replacement_fraction=0.2), 1, 20
+    ).end_credit == approx(200)
 
 
-@pytest.mark.parametrize(("life", "years", "count"), [(5, 20, 3), (20, 20, 0), (0.1, 3, 29), (2.5, 6, 2)])
+@pytest.mark.parametrize(
+    ("life", "years", "count"), [(5, 20, 3), (20, 20, 0), (0.1, 3, 29), (2.5, 6, 2)]
+)
 def test_nothing_is_replaced_on_the_last_day(life, years, count):
     assert len(equipment_flows(part(lifetime_years=life), 1, years).payments) == count
 
@@ -58,18 +66,28 @@ def test_inflation_equal_to_interest_is_a_rate_of_zero():
 def test_the_published_gombe_sizes_give_the_published_lcoe(rate, lcoe):
     pv = part(capex_per_kw=1250, lifetime_years=20, om_fraction=0.01)
     battery = part(capex_per_kw=275, lifetime_years=5, om_fraction=0.02, replacement_fraction=0.2)
-    cost = equipment_flows(pv, 12, 20).annual_cost(rate) + equipment_flows(battery, 26, 20).annual_cost(rate)
+    cost = equipment_flows(pv, 12, 20).annual_cost(rate) + equipment_flows(
+        battery, 26, 20
+    ).annual_cost(rate)
     assert cost / 7864 == approx(lcoe, abs=5e-4)
 
 
 def test_a_ten_year_battery_takes_six_percent_off_the_published_gombe_system():
-    pv = equipment_flows(part(capex_per_kw=1250, lifetime_years=20, om_fraction=0.01), 12, 20).annual_cost(0.06)
-    batteries = (part(capex_per_kw=275, lifetime_years=n, om_fraction=0.02, replacement_fraction=0.2) for n in (5, 10))
+    pv = equipment_flows(
+        part(capex_per_kw=1250, lifetime_years=20, om_fraction=0.01), 12, 20
+    ).annual_cost(0.06)
+    batteries = (
+        part(capex_per_kw=275, lifetime_years=n, om_fraction=0.02, replacement_fraction=0.2)
+        for n in (5, 10)
+    )
     short, long = (pv + equipment_flows(each, 26, 20).annual_cost(0.06) for each in batteries)
     assert long / short == approx(0.94, abs=0.002)
 
 
 def test_the_published_marsabit_sizes_cost_far_more_than_published():
     parts = [(1695, 20, 26, 1230), (2030, 20, 76, 1970), (330, 10, 0, 6400)]
-    flows = [equipment_flows(part(capex_per_kw=c, lifetime_years=n, om_per_year=om), k, 20) for c, n, om, k in parts]
+    flows = [
+        equipment_flows(part(capex_per_kw=c, lifetime_years=n, om_per_year=om), k, 20)
+        for c, n, om, k in parts
+    ]
     assert sum(each.annual_cost(0.04) for each in flows) == approx(890_000, rel=1e-3)

@@ -6,10 +6,10 @@ from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.emissions import Emissions
-from microgrid_cli.scenario.explain import checked
-from microgrid_cli.scenario.files import read_settings
-from microgrid_cli.scenario.load import load_scenario
+from microgrid_cli.scenario.advice.explain import checked
+from microgrid_cli.scenario.loading.files import read_settings
+from microgrid_cli.scenario.loading.load import load_scenario
+from microgrid_cli.scenario.sections.emissions import Emissions
 from microgrid_cli.series.site import load_site
 
 PRESETS = Path(__file__).parents[2] / "configs" / "emissions"
@@ -22,8 +22,16 @@ def presets(tmp_path, *names, overrides=()):
 
 
 def test_fuel_and_grid_add_up_by_hand(tmp_path):
-    figures = emission_figures(presets(tmp_path, "diesel", "nigeria-grid"), {"fuel_litres": 100, "grid_kwh": 1000})
-    by_hand = {"co2": 262 + 416, "co": 1.5 + 0.328, "pm25": 0.502 + 0.007, "nox": 6.99 + 0.802, "sox": 0.317 + 0.02}
+    figures = emission_figures(
+        presets(tmp_path, "diesel", "nigeria-grid"), {"fuel_litres": 100, "grid_kwh": 1000}
+    )
+    by_hand = {
+        "co2": 262 + 416,
+        "co": 1.5 + 0.328,
+        "pm25": 0.502 + 0.007,
+        "nox": 6.99 + 0.802,
+        "sox": 0.317 + 0.02,
+    }
     assert figures == pytest.approx({f"{name}_kg": kg for name, kg in by_hand.items()})
 
 
@@ -46,7 +54,9 @@ def test_an_idle_source_needs_no_factor(tmp_path):
 
 
 def test_petrol_over_diesel_keeps_none_of_diesels_factors(tmp_path):
-    figures = emission_figures(presets(tmp_path, "diesel", "nigeria-grid", "petrol"), {"fuel_litres": 10})
+    figures = emission_figures(
+        presets(tmp_path, "diesel", "nigeria-grid", "petrol"), {"fuel_litres": 10}
+    )
     assert figures.pop("co2_kg") == pytest.approx(23.2)
     assert set(figures.values()) == {None}
 
@@ -77,4 +87,6 @@ cases: [HS]
     row = load_scenario(tmp_path / "s.yaml").rows[0]
     series = load_site(row.scenario.site)
     figures = solve_task(make_task(row.scenario, row.case, series), series).figures
-    assert (figures["co2_kg"], figures["nox_kg"]) == pytest.approx((4380 * 2.62, 4380 * 0.0699), rel=1e-5)
+    assert (figures["co2_kg"], figures["nox_kg"]) == pytest.approx(
+        (4380 * 2.62, 4380 * 0.0699), rel=1e-5
+    )

@@ -4,7 +4,12 @@ import pytest
 from pytest import approx
 
 from microgrid_cli.economics.cashflow import CashFlows
-from microgrid_cli.economics.finance import internal_rate_of_return, net_present_value, over_years, payback_years
+from microgrid_cli.economics.finance import (
+    internal_rate_of_return,
+    net_present_value,
+    over_years,
+    payback_years,
+)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +40,9 @@ def test_npv_and_irr_agree_with_numpy_financial():
     for _ in range(300):
         years = int(random.integers(1, 41))
         net = np.append(-1, np.full(years, random.uniform(0.01, 0.5))) * 10 ** random.uniform(0, 10)
-        net[5:-3:5] += net[0] * random.uniform(0, 0.3)  # replacements, which may make a year's flow negative
+        net[5:-3:5] += net[0] * random.uniform(
+            0, 0.3
+        )  # replacements, which may make a year's flow negative
         rate = random.uniform(-0.1, 0.3)
         assert net_present_value(net.tolist(), rate) == approx(npf.npv(rate, net), rel=1e-9)
         assert internal_rate_of_return(net.tolist()) == approx(npf.irr(net), abs=1e-8)

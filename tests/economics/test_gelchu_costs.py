@@ -20,4 +20,6 @@ def test_the_preset_gives_the_cost_of_table_2_worked_by_hand():
     present = capital + upkeep + replacements - scrap
     assert (found["fuel_litres"], found["capital_cost"]) == pytest.approx((0, capital))
     assert found["lcoe_nominal"] == pytest.approx(present * 0.07 / (1 - 1.07**-25) / 8760, rel=1e-5)
-    assert found["lcoe"] == pytest.approx(present * (1 / growth - 1) / (1 - growth**25) / 8760, rel=1e-5)
+    assert found["lcoe"] == pytest.approx(
+        present * (1 / growth - 1) / (1 - growth**25) / 8760, rel=1e-5
+    )

@@ -14,7 +14,9 @@ STAMPS = times("2025-01-30", 8)
 
 def level(stamp, scale=1.0):
     """From 0 to 1, and never the same on two days, so that it can stand for a load, sun or wind."""
-    return round(scale * (0.05 + sunlight(stamp, 0) / 1000) * (0.8 + 0.2 * math.sin(stamp.toordinal())), 3)
+    return round(
+        scale * (0.05 + sunlight(stamp, 0) / 1000) * (0.8 + 0.2 * math.sin(stamp.toordinal())), 3
+    )
 
 
 def lines(header, row, stamps=STAMPS):
@@ -27,15 +29,15 @@ def plain(stamps=STAMPS, scale=1.0):
 
 def except_at(values):
     """`values` replaces the readings of some hours of 2 February."""
-    return lines("time,value", lambda t: f"{t},{values.get(t.hour, level(t)) if t.day == 2 else level(t)}")
+    return lines(
+        "time,value", lambda t: f"{t},{values.get(t.hour, level(t)) if t.day == 2 else level(t)}"
+    )
 
 
 def site_row(t):
     homes = 2 + 6 * (18 <= t.hour < 23) + t.day % 3
     mills = (3 + t.hour % 3) * (5 <= t.hour < 9 or 16 <= t.hour < 21)
-    return (
-        f"{t},{homes},{mills},{sunlight(t, 0) and level(t)},{8 + 6 * math.sin(t.timetuple().tm_yday + t.hour / 3):.2f}"
-    )
+    return f"{t},{homes},{mills},{sunlight(t, 0) and level(t)},{8 + 6 * math.sin(t.timetuple().tm_yday + t.hour / 3):.2f}"
 
 
 SERIES = {
@@ -44,7 +46,9 @@ SERIES = {
     "other": plain(scale=0.7),
     "two-columns": lines("time,a,b", lambda t: f"{t},{level(t)},{level(t, 0.5)}"),
     "two-clocks": lines("time,logged,value", lambda t: f"{t},{t + 2 * HOUR},{level(t)}"),
-    "one-day": lines("time,value", lambda t: f"{t:%d/%m/%Y %H:%M},{level(t)}", times("2025-02-01", 1)),
+    "one-day": lines(
+        "time,value", lambda t: f"{t:%d/%m/%Y %H:%M},{level(t)}", times("2025-02-01", 1)
+    ),
     "commas": lines("time;value", lambda t: f"{t};{level(t) / 10 + 1:.3f}".replace(".", ",")),
     "undated": lines("value", lambda t: f"{level(t)}", times("2025-01-01", 8)),
     "gap": except_at(dict.fromkeys(range(9, 15), "")),
@@ -52,7 +56,8 @@ SERIES = {
     "two-years": plain([*times("2023-01-01", 365), *times("2024-01-01", 366)]),
     "meters": lines("time,site,value", lambda t: f"{t},x,{level(t)}\n{t},y,{level(t, 0.5)}"),
     "two-names": lines(
-        "time,meter,owner,value", lambda t: f"{t},a,{'xy'[t.day % 2]},{level(t)}\n{t},b,{'yx'[t.day % 2]},1"
+        "time,meter,owner,value",
+        lambda t: f"{t},a,{'xy'[t.day % 2]},{level(t)}\n{t},b,{'yx'[t.day % 2]},1",
     ),
     "counter": lines("time,value", lambda t: f"{t},{(t - STAMPS[0]) / HOUR / 2}"),
     "spike": except_at({12: 50}),
@@ -72,7 +77,9 @@ SERIES = {
 
 def reading(customer, t, form="%Y-%m-%d %H:%M"):
     """The battery charges by day. By night it feeds lamps, and `other` columns hold what another logger saw."""
-    amps = -1.0 if 8 <= t.hour < 16 else (1.2 + (t.hour + (t.day % 4 == 0) + len(customer)) % 6) / 12.5
+    amps = (
+        -1.0 if 8 <= t.hour < 16 else (1.2 + (t.hour + (t.day % 4 == 0) + len(customer)) % 6) / 12.5
+    )
     others = f"{customer[::-1]},{t + 3 * HOUR:%Y-%m-%d %H:%M},11.2,{amps / 2:.3f},{amps * 6:.3f}"
     return f"{customer},{t:{form}},12.5,{amps:.3f},{others}"
 
@@ -92,13 +99,21 @@ LIGHTING = {
     "customers-dates": ["customer,kerosene,lease_start", "ab,4,03/02/2025", "ba,6,03/02/2025"],
     "readings": [READINGS, *(reading(name, t) for name in ("ab", "abc") for t in NIGHTS)],
     "other-readings": [READINGS, *(reading("ba", t) for t in NIGHTS)],
-    "readings-commas": ["customer,date,lamp_hours", 'ab,2025-02-01,"8,500"', 'ab,2025-02-02,"8,750"'],
+    "readings-commas": [
+        "customer,date,lamp_hours",
+        'ab,2025-02-01,"8,500"',
+        'ab,2025-02-02,"8,750"',
+    ],
     "readings-dates": [
         "customer,date,lamp_hours",
         *(f"ab,0{day}/0{day + 1}/2025,{8 + day / 9}" for day in (1, 2, 3, 4)),
     ],
     "nightly": ["customer,date,lamp_hours,other", "ab,2025-02-01,8,5", "ab,2025-02-02,8.5,5.2"],
-    "night-charging": [READINGS, *(reading("ab", t) for t in NIGHTS), "ab,2025-02-04 23:30,12.5,-0.1,ba,,,,"],
+    "night-charging": [
+        READINGS,
+        *(reading("ab", t) for t in NIGHTS),
+        "ab,2025-02-04 23:30,12.5,-0.1,ba,,,,",
+    ],
 }
 # Each has the sheets `first` and `second`.
 BOOKS = {

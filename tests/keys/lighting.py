@@ -8,7 +8,14 @@ BASE = {
         "customers": {"file": "customers.csv"},
         "elasticity": 0.5,
         "kerosene": {"price_per_litre": 1},
-        "options": {"lantern": {"lamp_lumens": 50, "payments": [20], "lifetime_years": 2, "charges_phones": True}},
+        "options": {
+            "lantern": {
+                "lamp_lumens": 50,
+                "payments": [20],
+                "lifetime_years": 2,
+                "charges_phones": True,
+            }
+        },
     },
 }
 
@@ -27,7 +34,9 @@ def customer_keys():
         file="other-customers.csv",
         sheet=To("second", table("customers", "customers.xlsx", sheet="first")),
         decimal=To("comma", table("customers", "customers-commas.csv", decimal="point")),
-        date_order=To("day-first", LOGGED | table("customers", "customers-dates.csv"), settles=True),
+        date_order=To(
+            "day-first", LOGGED | table("customers", "customers-dates.csv"), settles=True
+        ),
     )
     yield from trials(
         f"{section}.columns",
@@ -40,8 +49,17 @@ def customer_keys():
         nights="other",
         lease_start=To("joined", LOGGED),
     )
-    spreads = ("lamp_hours", "kerosene_per_month", "phone_charging_per_month", "batteries_per_month")
-    made = {section: {"synthetic": {"count": 8, "nights": 10} | {name: {"median": 6} for name in spreads}}}
+    spreads = (
+        "lamp_hours",
+        "kerosene_per_month",
+        "phone_charging_per_month",
+        "batteries_per_month",
+    )
+    made = {
+        section: {
+            "synthetic": {"count": 8, "nights": 10} | {name: {"median": 6} for name in spreads}
+        }
+    }
     made["lighting.options.*.runs_radio"] = True
     yield from trials(f"{section}.synthetic", made, count=9, seed=1, nights=20)
     for name in spreads:
@@ -57,7 +75,9 @@ def reading_keys():
         decimal=To("comma", table("readings", "readings-commas.csv"), settles=True),
         date_order=To("day-first", table("readings", "readings-dates.csv"), settles=True),
         timezone=To("Africa/Lagos", {"lighting.readings.site_timezone": "UTC"}),
-        site_timezone=To("Africa/Lagos", table("readings", "readings.csv", timezone="UTC", site_timezone="UTC")),
+        site_timezone=To(
+            "Africa/Lagos", table("readings", "readings.csv", timezone="UTC", site_timezone="UTC")
+        ),
         positive=To("charge", code=3),
         night_start=20,
         night_end=5,
@@ -85,9 +105,19 @@ def reading_keys():
 
 
 def other_keys():
-    yield from trials("", version=To(2, code=2), name=To("village", label="scenario"), extends=["lamp.yaml"])
-    yield from trials("sweep.*", {"sweep.*": {"from": 0, "to": 0.1, "step": 0.1}}, to=0.2, step=0.05, **{"from": 0.1})
-    yield from trials("economics", currency=To("KES", label="currency"), discount_rate=0.05, project_years=7)
+    yield from trials(
+        "", version=To(2, code=2), name=To("village", label="scenario"), extends=["lamp.yaml"]
+    )
+    yield from trials(
+        "sweep.*",
+        {"sweep.*": {"from": 0, "to": 0.1, "step": 0.1}},
+        to=0.2,
+        step=0.05,
+        **{"from": 0.1},
+    )
+    yield from trials(
+        "economics", currency=To("KES", label="currency"), discount_rate=0.05, project_years=7
+    )
     yield from trials("lighting", confidence=0.6, elasticity=0.8)
     yield from trials("lighting.kerosene", price_per_litre=2, klm_h_per_litre=2, co2_kg_per_litre=2)
     yield from trials(

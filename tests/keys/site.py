@@ -33,9 +33,14 @@ def file_keys(section):
         drop_duplicates=To(True, read("repeated"), settles=True),
     )
     if "loads" not in section:
-        yield from trials(section, read("plain"), capacity_kw=2, year=To(2024, read("two-years", year=2023)))
+        yield from trials(
+            section, read("plain"), capacity_kw=2, year=To(2024, read("two-years", year=2023))
+        )
         return
-    capped = {"cases.*.programs": ["targeted-curtailment"], "demand_response.targeted_curtailment.multiple": 1}
+    capped = {
+        "cases.*.programs": ["targeted-curtailment"],
+        "demand_response.targeted_curtailment.multiple": 1,
+    }
     by_meter = {"column": "value", "per_customer": True, "customer_column": "meter"}
     split = {"cases.*.programs": ["direct-control"], "demand_response.loads": ["fans"]}
     yield from trials(
@@ -48,7 +53,9 @@ def file_keys(section):
         cumulative=To(True, read("counter")),
         outlier_multiple=To(3, read("spike")),
         spread_catch_up=To(True, read("catch-up")),
-        split=To({"fans": 0.9, "rest": 0.1}, read("plain", split={"fans": 0.5, "rest": 0.5}) | split),
+        split=To(
+            {"fans": 0.9, "rest": 0.1}, read("plain", split={"fans": 0.5, "rest": 0.5}) | split
+        ),
     )
 
 
@@ -98,7 +105,13 @@ def synthetic_load_keys():
         hourly_variation=0.3,
         seed=1,
     )
-    appliance = {"count": 3, "watts": 900, "hours": "19:00-22:00", "probability": 0.5, "days": ["mon"]}
+    appliance = {
+        "count": 3,
+        "watts": 900,
+        "hours": "19:00-22:00",
+        "probability": 0.5,
+        "days": ["mon"],
+    }
     shops = made(customer_types={"shop": {"appliances": lamp}})
     yield from trials(f"{section}.appliances.*", made(appliances=lamp), **appliance)
     yield from trials(f"{section}.customer_types.*.appliances.*", shops, **appliance)
@@ -142,7 +155,12 @@ def grid_keys(whole_life):
         max_kw=3,
     )
     yield from trials(
-        "site.grid.spells", SPELLS, mean_on_hours=9, mean_off_hours=9, seed=1, improvement_per_year=To(0.1, whole_life)
+        "site.grid.spells",
+        SPELLS,
+        mean_on_hours=9,
+        mean_off_hours=9,
+        seed=1,
+        improvement_per_year=To(0.1, whole_life),
     )
     kept = logged("outages.csv", start="2025-02-01", days=2)
     yield from trials(

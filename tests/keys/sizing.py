@@ -55,14 +55,19 @@ def cost_keys(section, unit):
         scrap_fraction=0.1,
     )
     works = {f"{section}.civil_works.capex_fraction": 0.2}
-    yield from trials(f"{section}.civil_works", works, capex_fraction=0.4, om_fraction=0.05, scrap_fraction=0.3)
+    yield from trials(
+        f"{section}.civil_works", works, capex_fraction=0.4, om_fraction=0.05, scrap_fraction=0.3
+    )
 
 
 def technology_keys():
     for name in BASE["technologies"]:
         section, unit = f"technologies.{name}", "kwh" if name == "battery" else "kw"
         yield from cost_keys(section, unit)
-        yield from trials(section, **{f"{key}_{unit}": kw for key, kw in {"min": 200, "max": 1, "unit": 7}.items()})
+        yield from trials(
+            section,
+            **{f"{key}_{unit}": kw for key, kw in {"min": 200, "max": 1, "unit": 7}.items()},
+        )
         yield from trials(section, **{f"existing_{unit}": 1})
     yield from trials("technologies.inverter", efficiency=0.9)
     table = {"technologies.wind.cut_in_m_s": None, "technologies.wind.rated_m_s": None}
@@ -73,17 +78,28 @@ def technology_keys():
         cut_in_m_s=5,
         rated_m_s=10,
         cut_out_m_s=13,
-        power_curve=To([[3, 0], [9, 5], [25, 5]], table | {"technologies.wind.power_curve": [[3, 0], [25, 5]]}),
+        power_curve=To(
+            [[3, 0], [9, 5], [25, 5]], table | {"technologies.wind.power_curve": [[3, 0], [25, 5]]}
+        ),
     )
     battery = "technologies.battery"
-    yield from trials(battery, soc_min=0.4, soc_max=0.9, charge_efficiency=0.8, discharge_efficiency=0.8, c_rate=0.05)
+    yield from trials(
+        battery,
+        soc_min=0.4,
+        soc_max=0.9,
+        charge_efficiency=0.8,
+        discharge_efficiency=0.8,
+        c_rate=0.05,
+    )
     yield from trials(battery, self_discharge_per_hour=0.01)
     kinetic = RULES | {f"{battery}.kinetic": {"capacity_ratio": 0.3, "rate_per_hour": 0.5}}
     yield from trials(f"{battery}.kinetic", kinetic, capacity_ratio=0.5, rate_per_hour=0.2)
     fade = WHOLE_LIFE | {f"{battery}.fade.cycle_life": 500}
     yield from trials(f"{battery}.fade", fade, cycle_life=300, replace_at_fraction=0.4)
     diesel = "technologies.diesel"
-    yield from trials(diesel, fuel_price=1, fuel_l_per_kwh=0.25, allowed_hours="R-4", min_renewable_fraction=0.999)
+    yield from trials(
+        diesel, fuel_price=1, fuel_l_per_kwh=0.25, allowed_hours="R-4", min_renewable_fraction=0.999
+    )
     yield from trials(
         diesel,
         RULES,
@@ -98,10 +114,19 @@ def technology_keys():
 def program_keys():
     def terms(program, given=None, **values):
         section = program.replace("-", "_")
-        return trials(f"demand_response.{section}", running(program) | (given or {}), loads=["mills"], **values)
+        return trials(
+            f"demand_response.{section}",
+            running(program) | (given or {}),
+            loads=["mills"],
+            **values,
+        )
 
     yield from trials(
-        "demand_response", running("direct-control"), annual_reduction=0.1, hourly_reduction=0.1, loads=["mills"]
+        "demand_response",
+        running("direct-control"),
+        annual_reduction=0.1,
+        hourly_reduction=0.1,
+        loads=["mills"],
     )
     yield from trials(
         "demand_response.game",
@@ -114,17 +139,25 @@ def program_keys():
     waiting = {"demand_response.shifting": {"share": 0.3, "max_delay_hours": 4}}
     yield from terms("shifting", waiting, share=0.1, max_delay_hours=1)
     yield from terms("flexible-loads")
-    equivalent = To(True, SEARCH | SHEDDING | {"demand_response.priority_shifting.loads": ["mills"]})
+    equivalent = To(
+        True, SEARCH | SHEDDING | {"demand_response.priority_shifting.loads": ["mills"]}
+    )
     yield from terms("priority-shifting", FIXED, share=0.3, max_delay_hours=2)
     yield from trials(
-        "demand_response.priority_shifting", running("priority-shifting"), find_equivalent_share=equivalent
+        "demand_response.priority_shifting",
+        running("priority-shifting"),
+        find_equivalent_share=equivalent,
     )
     limited = {"demand_response.targeted_curtailment.multiple": 0.8}
     yield from terms("targeted-curtailment", limited, multiple=0.9, floor_kwh=90, reset_hour=12)
     yield from terms("cpp", peak_multiple=1.2)
     priced = {"demand_response.time_of_use": {"peak_multiple": 1.3, "valley_multiple": 0.9}}
-    yield from terms("time-of-use", priced, peak_multiple=1.5, off_peak_multiple=1.1, valley_multiple=0.7)
-    yield from terms("edrp", stress_hours="18:00-20:00", incentive_multiple=0.3, penalty_multiple=0.2)
+    yield from terms(
+        "time-of-use", priced, peak_multiple=1.5, off_peak_multiple=1.1, valley_multiple=0.7
+    )
+    yield from terms(
+        "edrp", stress_hours="18:00-20:00", incentive_multiple=0.3, penalty_multiple=0.2
+    )
     yield from terms("pcdp", min_multiple=0.95, max_multiple=1.05)
     yield from trials(
         "demand_response.price_response",
@@ -147,10 +180,20 @@ def rule_keys():
         cycle_charge_fraction=To(0.4, {"operation.strategy": "cycle-charging"}),
         low_charge_fraction=To(0.9, running("direct-control")),
         grid_charge_fraction=To(0.5, SPELLS),
-        whole_life=To(True, {"economics.project_years": 2, "technologies.battery.fade.cycle_life": 500}),
+        whole_life=To(
+            True, {"economics.project_years": 2, "technologies.battery.fade.cycle_life": 500}
+        ),
     )
-    grid = {"search": {"method": "grid", "grid_points": 5}, "technologies.wind": None, "technologies.inverter": None}
-    dear_grid = SHEDDING | SPELLS | {"site.grid.price_per_kwh": 0.6, "reliability.max_unserved_fraction": 0.5}
+    grid = {
+        "search": {"method": "grid", "grid_points": 5},
+        "technologies.wind": None,
+        "technologies.inverter": None,
+    }
+    dear_grid = (
+        SHEDDING
+        | SPELLS
+        | {"site.grid.price_per_kwh": 0.6, "reliability.max_unserved_fraction": 0.5}
+    )
     yield from trials(
         "search",
         SEARCH,
@@ -161,7 +204,9 @@ def rule_keys():
         grid_points=To(6, grid),
         inverter="peak-load",
         objective=To("net_present_cost", dear_grid),
-        confidence_fraction=To(1, {"uncertainty": {"draws": 10, "varies_by": "run", "load_variation": 0.4}}),
+        confidence_fraction=To(
+            1, {"uncertainty": {"draws": 10, "varies_by": "run", "load_variation": 0.4}}
+        ),
     )
     yield from trials(
         "uncertainty",
@@ -186,7 +231,11 @@ def money_keys():
         project_years=20,
         capital_budget=9000,
     )
-    selling = {"tariffs.energy_price": 0.4, "tariffs.subsidy_fraction": 0.2, "finance.connections": 50}
+    selling = {
+        "tariffs.energy_price": 0.4,
+        "tariffs.subsidy_fraction": 0.2,
+        "finance.connections": 50,
+    }
     yield from trials(
         "tariffs",
         selling,
@@ -234,10 +283,24 @@ def other_keys():
         set={"economics.discount_rate": 0.05},
     )
     yield from trials("cases.*.sizes", FIXED, **{name: size / 2 for name, size in SIZES.items()})
-    yield from trials("sweep.*", {"sweep.*": {"from": 0, "to": 0.1, "step": 0.1}}, to=0.2, step=0.05, **{"from": 0.1})
+    yield from trials(
+        "sweep.*",
+        {"sweep.*": {"from": 0, "to": 0.1, "step": 0.1}},
+        to=0.2,
+        step=0.05,
+        **{"from": 0.1},
+    )
     yield from trials("reliability", SHEDDING, max_unserved_fraction=0.1)
-    backup = SHEDDING | {"reliability.backup_diesel": {"capex_per_kw": 300, "lifetime_years": 10, **FUEL}}
-    prices = {"capex_per_kw": 450, "lifetime_years": 7, "om_fraction": 0.02, "fuel_price": 1, "fuel_l_per_kwh": 0.25}
+    backup = SHEDDING | {
+        "reliability.backup_diesel": {"capex_per_kw": 300, "lifetime_years": 10, **FUEL}
+    }
+    prices = {
+        "capex_per_kw": 450,
+        "lifetime_years": 7,
+        "om_fraction": 0.02,
+        "fuel_price": 1,
+        "fuel_l_per_kwh": 0.25,
+    }
     yield from trials("reliability.backup_diesel", backup, **prices)
     for section, given in (("fuel_kg_per_litre", {}), ("grid_kg_per_kwh", GRID)):
         factors = dict.fromkeys(("co2", "co", "pm25", "nox", "sox"), 0.5)
@@ -256,4 +319,11 @@ def other_keys():
     )
 
 
-TRIALS = [*site_trials(WHOLE_LIFE), *technology_keys(), *program_keys(), *rule_keys(), *money_keys(), *other_keys()]
+TRIALS = [
+    *site_trials(WHOLE_LIFE),
+    *technology_keys(),
+    *program_keys(),
+    *rule_keys(),
+    *money_keys(),
+    *other_keys(),
+]

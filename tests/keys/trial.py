@@ -23,7 +23,9 @@ class Trial:
     value: object
     given: dict = field(default_factory=dict)  # what both runs change in the base scenario
     label: str | None = None  # the column that it is meant to change, where that is no figure
-    page: str | None = None  # the unit of the amounts that it changes, where those are only in report.html
+    page: str | None = (
+        None  # the unit of the amounts that it changes, where those are only in report.html
+    )
     settles: bool = False  # the file is refused without it
     code: int = 0  # the exit status with it
 
@@ -32,7 +34,9 @@ def trials(section, given=None, /, **values):
     """A trial for each key of the section. A value may be wrapped in `To`."""
     for name, value in values.items():
         to = value if isinstance(value, To) else To(value)
-        yield Trial(f"{section}.{name}".lstrip("."), to.value, (given or {}) | to.given, **to.expected)
+        yield Trial(
+            f"{section}.{name}".lstrip("."), to.value, (given or {}) | to.given, **to.expected
+        )
 
 
 class To:
@@ -45,7 +49,9 @@ def changed(tree, changes):
     tree = copy.deepcopy(tree)
     for key, value in changes.items():
         parts = key.split(".")
-        *sections, name = (CHOSEN[parts[at - 1]] if part == "*" else part for at, part in enumerate(parts))
+        *sections, name = (
+            CHOSEN[parts[at - 1]] if part == "*" else part for at, part in enumerate(parts)
+        )
         place = tree
         for section in sections:
             place = place[section] if isinstance(place, list) else place.setdefault(section, {})

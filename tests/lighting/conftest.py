@@ -26,4 +26,6 @@ def write(tmp_path):
 
 @pytest.fixture
 def appraise(write):
-    return lambda customers, readings=None, *overrides: evaluate(load_lighting(write(customers, readings), overrides))
+    return lambda customers, readings=None, *overrides: evaluate(
+        load_lighting(write(customers, readings), overrides)
+    )

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from microgrid_cli.lighting.benefits import net_surplus, present_cost
-from microgrid_cli.scenario.lighting import Appraisal, Option
+from microgrid_cli.scenario.sections.lighting import Appraisal, Option
 
 HEADER = "customer,kerosene_per_month,phone_charging_per_month,batteries_per_month,lamp_hours\n"
 
@@ -69,14 +69,18 @@ def test_one_customer_from_the_table_to_the_ratios_by_hand(appraise):
     assert home["light_after_klm_h_per_month_mean"] == pytest.approx(48)
     assert home["surplus_per_year_median"] == pytest.approx(115.125)
     assert home["bcr_median"] == pytest.approx(5 * (115.125 + 18) / 343.5)
-    assert home["fixed_lamp_bcr_median"] == pytest.approx(5 * (60 * (2 - 3.9 / 184.32) + 18) / 343.5)
+    assert home["fixed_lamp_bcr_median"] == pytest.approx(
+        5 * (60 * (2 - 3.9 / 184.32) + 18) / 343.5
+    )
     assert home["expenditure_only_bcr_median"] == pytest.approx(5 * 78 / 343.5)
     assert home["co2_avoided_kg_total"] == pytest.approx(156)
     assert lanterns["bcr_median"] == pytest.approx(5 * 60 * (2 - 3.9 / 18.75) / 240)
 
 
 def test_a_ratio_of_exactly_one_counts_and_no_kerosene_is_kept(appraise):
-    lanterns = appraise(HEADER + "a,4,0,0,9\nb,0,0,0,9\nc,3.99,0,0,9\n", None, "economics.discount_rate=0").rows[1]
+    lanterns = appraise(
+        HEADER + "a,4,0,0,9\nb,0,0,0,9\nc,3.99,0,0,9\n", None, "economics.discount_rate=0"
+    ).rows[1]
     assert lanterns["expenditure_only_bcr_above_1_fraction"] == pytest.approx(1 / 3)
     assert (lanterns["customers_counted"], lanterns["customers_without_kerosene"]) == (3, 1)
 
@@ -85,4 +89,6 @@ def test_the_figures_that_follow_from_the_thesis_own_inputs(appraise):
     home, lanterns = appraise(HEADER + "median,4,0,0,12.3\n").rows
     assert home["light_after_klm_h_per_month_mean"] == pytest.approx(47.2, abs=0.05)
     assert home["co2_avoided_kg_median"] == pytest.approx(125, abs=0.5)
-    assert (home["present_cost"], lanterns["present_cost"]) == pytest.approx((300.83, 186.23), abs=0.01)
+    assert (home["present_cost"], lanterns["present_cost"]) == pytest.approx(
+        (300.83, 186.23), abs=0.01
+    )

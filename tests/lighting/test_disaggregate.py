@@ -3,7 +3,7 @@ import pytest
 
 from microgrid_cli.lighting.disaggregate import lamps_lit, nightly_lamp_hours
 from microgrid_cli.lighting.types import Samples
-from microgrid_cli.scenario.lighting import Readings
+from microgrid_cli.scenario.sections.lighting import Readings
 
 # Table A-1 of Udeani (2019): watts, and lamps in the high and low scenarios.
 STATES = [
@@ -12,7 +12,9 @@ STATES = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("state", "next_w"), list(zip(STATES, [each[0] for each in STATES[1:]] + [14], strict=True)))
+@pytest.mark.parametrize(
+    ("state", "next_w"), list(zip(STATES, [each[0] for each in STATES[1:]] + [14], strict=True))
+)
 def test_every_state_holds_from_its_own_power_to_just_below_the_next(state, next_w):
     watts, high, low = state
     readings = np.array([watts, 12 * (watts / 12), watts - 1e-12, next_w - 0.001])
@@ -22,16 +24,30 @@ def test_every_state_holds_from_its_own_power_to_just_below_the_next(state, next
 
 def test_another_system_has_its_own_states():
     system = Readings(lamps=2, lamp_w=3, appliances_w=[10])
-    assert lamps_lit(np.array([-1, 2.9, 3, 9, 10, 13, 99.0]), system).tolist() == [0, 0, 1, 2, 0, 1, 2]
+    assert lamps_lit(np.array([-1, 2.9, 3, 9, 10, 13, 99.0]), system).tolist() == [
+        0,
+        0,
+        1,
+        2,
+        0,
+        1,
+        2,
+    ]
 
 
 def nights(changes=None, days=3, lease=None, **settings):
     """One lamp all night and charging all day, read hourly. `changes` are (volts, amps) by hour, or None for a gap."""
-    hours = {hour: (12.5, -1 if 6 <= hour % 24 < 19 else 0.08) for hour in range(19, 24 * days + 6)} | (changes or {})
+    hours = {
+        hour: (12.5, -1 if 6 <= hour % 24 < 19 else 0.08) for hour in range(19, 24 * days + 6)
+    } | (changes or {})
     at, volts, amps = np.array([(hour, *read) for hour, read in sorted(hours.items()) if read]).T
     samples = Samples(np.zeros(len(at), int), (at * 3600).astype(int), volts * amps, volts, amps)
-    found = nightly_lamp_hours(samples, Readings(**settings), None if lease is None else np.array([lease]))
-    return found.lamp_hours.tolist(), {reason: count for reason, count in found.dropped.items() if count}
+    found = nightly_lamp_hours(
+        samples, Readings(**settings), None if lease is None else np.array([lease])
+    )
+    return found.lamp_hours.tolist(), {
+        reason: count for reason, count in found.dropped.items() if count
+    }
 
 
 def test_a_reading_holds_until_the_next_and_a_night_spans_midnight():
@@ -77,10 +93,18 @@ def test_against_a_count_minute_by_minute():
     counted = []
     for at, lit in zip(minutes, lamps, strict=True):
         for dusk in range(19 * 60, 4 * 1440, 1440):
-            read = {minute: count for minute, count in zip(at, lit, strict=True) if dusk <= minute < dusk + 660}
+            read = {
+                minute: count
+                for minute, count in zip(at, lit, strict=True)
+                if dusk <= minute < dusk + 660
+            }
             now = read[min(read)]
-            counted.append(sum(now := read.get(minute, now) for minute in range(dusk, dusk + 660)) / 60)
+            counted.append(
+                sum(now := read.get(minute, now) for minute in range(dusk, dusk + 660)) / 60
+            )
     whose = np.repeat(range(3), list(map(len, minutes)))
-    found = nightly_lamp_hours(Samples(whose, np.concatenate(minutes) * 60, np.concatenate(lamps) + 0.3), Readings())
+    found = nightly_lamp_hours(
+        Samples(whose, np.concatenate(minutes) * 60, np.concatenate(lamps) + 0.3), Readings()
+    )
     assert found.lamp_hours == pytest.approx(counted)
     assert found.dropped["incomplete"] == 6  # each record starts and ends at midnight

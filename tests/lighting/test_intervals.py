@@ -7,13 +7,30 @@ from microgrid_cli.lighting.types import Nights
 
 def test_intervals_by_hand_and_who_is_left_out(appraise):
     customers = "customer,kerosene\nsteady,4\nerratic,4\nonce,4\ndark,4\nblank,\nabsent,4\n"
-    nightly = {"steady": [9, 10, 11], "erratic": [0, 0, 9], "once": [12], "dark": [0, 0], "blank": [5, 5]}
-    rows = [f"{name},2015-03-0{day},{hours}" for name, each in nightly.items() for day, hours in enumerate(each, 1)]
+    nightly = {
+        "steady": [9, 10, 11],
+        "erratic": [0, 0, 9],
+        "once": [12],
+        "dark": [0, 0],
+        "blank": [5, 5],
+    }
+    rows = [
+        f"{name},2015-03-0{day},{hours}"
+        for name, each in nightly.items()
+        for day, hours in enumerate(each, 1)
+    ]
     results = appraise(customers, "\n".join(["customer,date,lamp_hours", *rows]))
     found = list(results.customer_rows())[:6]
     # Student's t at 2 degrees of freedom is 4.303.
-    assert (found[0]["lamp_hours_low"], found[0]["lamp_hours_high"]) == pytest.approx((7.516, 12.484), abs=1e-3)
-    assert [each["left_out"] for each in found] == [None, *["not_above_zero"] * 3, "blank_spending", "no_nights"]
+    assert (found[0]["lamp_hours_low"], found[0]["lamp_hours_high"]) == pytest.approx(
+        (7.516, 12.484), abs=1e-3
+    )
+    assert [each["left_out"] for each in found] == [
+        None,
+        *["not_above_zero"] * 3,
+        "blank_spending",
+        "no_nights",
+    ]
     assert [each["bcr"] is None for each in found] == [False, *[True] * 5]
     counts = [
         "customers_counted",

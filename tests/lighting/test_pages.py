@@ -2,8 +2,8 @@ from pathlib import Path
 
 from microgrid_cli.lighting.results import evaluate
 from microgrid_cli.lighting.study import load_lighting
-from microgrid_cli.scenario.explain import keys_of
-from microgrid_cli.scenario.lighting import LightingScenario
+from microgrid_cli.scenario.advice.explain import keys_of
+from microgrid_cli.scenario.sections.lighting import LightingScenario
 
 ROOT = Path(__file__).parents[2]
 
@@ -15,7 +15,11 @@ def test_the_manual_names_every_key():
 
 
 def test_the_validation_page_has_todays_figures():
-    lines = (ROOT / "docs" / "validation" / "udeani-lighting.md").read_text(encoding="utf-8").splitlines()
+    lines = (
+        (ROOT / "docs" / "validation" / "udeani-lighting.md")
+        .read_text(encoding="utf-8")
+        .splitlines()
+    )
     point = ["sweep.economics.discount_rate=[0.15]", "sweep.lighting.readings.lamp_use=[high]"]
     for row in evaluate(load_lighting(ROOT / "scenarios" / "homa-bay.yaml", point)).rows:
         option, elasticity = row["case"].replace("-", " ").capitalize(), row["lighting.elasticity"]

@@ -4,14 +4,16 @@ from pytest import approx
 
 from microgrid_cli.errors import InputError
 from microgrid_cli.model.wind import wind_output_per_kw
-from microgrid_cli.scenario.technologies import Turbine
+from microgrid_cli.scenario.sections.technologies import Turbine
 from tests.systems import PV, build
 
 CUBIC = {"cut_in_m_s": 2, "rated_m_s": 10, "cut_out_m_s": 20}
 
 
 def output(speeds, **turbine):
-    return wind_output_per_kw(Turbine(**PV, **turbine), build(wind_speed=np.array(speeds, float))[1])
+    return wind_output_per_kw(
+        Turbine(**PV, **turbine), build(wind_speed=np.array(speeds, float))[1]
+    )
 
 
 def test_the_cubic_curve():

@@ -16,7 +16,11 @@ REBATE = {"demand_response.game.contract": "rebate"}
 
 def program(kind, settings):
     scenario, series = build(FLAT, SUN, settings)
-    return kind(Context(scenario.demand_response, None, Demand.of(scenario.site, series), ["homes"], lambda: 1.0))
+    return kind(
+        Context(
+            scenario.demand_response, None, Demand.of(scenario.site, series), ["homes"], lambda: 1.0
+        )
+    )
 
 
 def test_discomfort_at_an_elasticity_of_minus_one_is_the_limit():
@@ -40,7 +44,10 @@ def test_households_cut_where_it_hurts_least():
     # x is proportional to w^0.5, so the day keeps 1.1 times the share that the night does.
     settings = {"elasticity": -0.5, "discomfort": [1.21 if sunny else 1.0 for sunny in SUN]}
     result = size(
-        FLAT, SUN, {"demand_response.game": settings, "demand_response.annual_reduction": 0.16}, programs=["game"]
+        FLAT,
+        SUN,
+        {"demand_response.game": settings, "demand_response.annual_reduction": 0.16},
+        programs=["game"],
     )
     assert result.dispatch["served_kw"] == approx(np.where(SUN, 0.88, 0.8))
     assert result.figures["equilibrium_gap"] < 1e-9
@@ -59,7 +66,9 @@ def test_a_quota_out_of_reach_says_how_far_it_can_go():
 @pytest.mark.parametrize("elasticity", [-0.05, -1, -3])
 def test_the_ends_of_every_range_solve(contract, omega, theta, elasticity):
     game = {"contract": contract, "elasticity": elasticity}
-    settings = {"demand_response": {"annual_reduction": omega, "hourly_reduction": theta, "game": game}}
+    settings = {
+        "demand_response": {"annual_reduction": omega, "hourly_reduction": theta, "game": game}
+    }
     found = figures(FLAT, SUN, settings, programs=["game"])
     assert omega * (contract == "quota") - 1e-6 <= found["curtailed_fraction"] <= omega + 1e-6
     assert found["lcoe"] <= 440 / 8760 * (1 + 1e-6)
@@ -79,7 +88,10 @@ def test_the_rebate_recovers_costs_and_leaves_households_no_worse_off(seed):
     load, solar, settings = random_site(seed)
     loads = {"homes": load, "mills": np.roll(load, 5)}
     settings |= REBATE | {"demand_response.game.elasticity": {"homes": -0.3, "mills": -0.9}}
-    result, before = size(loads, solar, settings, programs=["game"]), figures(loads, solar, settings)
+    result, before = (
+        size(loads, solar, settings, programs=["game"]),
+        figures(loads, solar, settings),
+    )
     found = result.figures
     system = found["pv_cost"] + found["battery_cost"] + found["inverter_cost"]
     assert found["game_tariff"] * found["served_kwh"] == approx(system + found["rebates_paid"])
@@ -95,7 +107,10 @@ def test_the_rebate_recovers_costs_and_leaves_households_no_worse_off(seed):
 def test_no_rebate_schedule_found_by_brute_force_does_better():
     """Two hours of load: noon, and the evening through the battery. Tariff and response are iterated to agree."""
     load, solar, elasticity = at([12], 3.0) + at([20]), at([12]), -0.5
-    settings = REBATE | {"demand_response.game.elasticity": elasticity, "demand_response.annual_reduction": 0.3}
+    settings = REBATE | {
+        "demand_response.game.elasticity": elasticity,
+        "demand_response.annual_reduction": 0.3,
+    }
     settings["technologies.battery.capex_per_kwh"] = 2000
     price = (100 * 4 + 400) / (4 * 365)
     rebates = np.array(list(product(np.linspace(0, 2 * price, 201), repeat=2)))
@@ -103,12 +118,20 @@ def test_no_rebate_schedule_found_by_brute_force_does_better():
     for _ in range(60):
         kept = np.clip(((tariff + rebates) / price) ** elasticity, 0.7, 1)
         used = kept * [3, 1]
-        cost = 100 * used.sum(axis=1) + 400 * used[:, 1] + 365 * (rebates * ([3, 1] - used)).sum(axis=1)
+        cost = (
+            100 * used.sum(axis=1)
+            + 400 * used[:, 1]
+            + 365 * (rebates * ([3, 1] - used)).sum(axis=1)
+        )
         tariff = (cost / (365 * used.sum(axis=1)))[:, np.newaxis]
     assert tariff.min() < 0.99 * price
-    fine = figures(load, solar, settings | {"demand_response.game.rebate_pieces": 200}, programs=["game"])
+    fine = figures(
+        load, solar, settings | {"demand_response.game.rebate_pieces": 200}, programs=["game"]
+    )
     assert tariff.min() * (1 - 1e-4) < fine["lcoe"] <= tariff.min() * (1 + 1e-6)
-    assert figures(load, solar, settings, programs=["game"])["lcoe"] == approx(tariff.min(), rel=2e-3)
+    assert figures(load, solar, settings, programs=["game"])["lcoe"] == approx(
+        tariff.min(), rel=2e-3
+    )
 
 
 def beside_a_daily_limit(mills, settings):
@@ -118,7 +141,11 @@ def beside_a_daily_limit(mills, settings):
         "demand_response.loads": ["homes"],
         "demand_response.hourly_reduction": 0.1,
         "demand_response.game.elasticity": -1,
-        "demand_response.targeted_curtailment": {"loads": ["mills"], "multiple": 0.5, "floor_kwh": 0},
+        "demand_response.targeted_curtailment": {
+            "loads": ["mills"],
+            "multiple": 0.5,
+            "floor_kwh": 0,
+        },
     }
     loads = {"homes": at([12], 3.0) + at([20]), "mills": mills}
     return attempt(loads, at([12]), settings, programs=["game", "targeted-curtailment"])
@@ -150,7 +177,10 @@ def test_a_rebate_tariff_above_that_of_hs_is_refused_with_the_reason():
 def test_the_rebate_tariff_is_near_the_least_when_any_share_may_be_cut(noon_kw):
     # A daily kWh costs 100 at noon and 2100 at night. At eps = -1, rebates cost p0 / x^2 at the margin.
     settings = {"demand_response": {"annual_reduction": 1, "hourly_reduction": 1}} | REBATE
-    settings |= {"demand_response.game.elasticity": -1, "technologies.battery.capex_per_kwh": 10_000}
+    settings |= {
+        "demand_response.game.elasticity": -1,
+        "technologies.battery.capex_per_kwh": 10_000,
+    }
     price = (100 * noon_kw + 2100) / (noon_kw + 1)
     kept = (price / 2100) ** 0.5
     least = (100 * noon_kw + 2100 * kept + price * (1 - kept) / kept) / (noon_kw + 1) / 365
@@ -164,6 +194,13 @@ def test_the_tariff_recovers_another_programs_incentives(contract):
     settings = {"loads": ["homes"], "game": {"contract": contract}, "edrp": {"loads": ["mills"]}}
     settings = {"demand_response": settings, "tariffs.reference_price": 0.02}
     loads = {"homes": at([12], 3.0) + at([20]), "mills": at([20], 2.0)}
-    found = figures(loads, at([12]), settings | {"technologies.battery.capex_per_kwh": 2000}, programs=["game", "edrp"])
-    paid = found["pv_cost"] + found["battery_cost"] + found.get("rebates_paid", 0) + 0.1 * 0.01 * 365
+    found = figures(
+        loads,
+        at([12]),
+        settings | {"technologies.battery.capex_per_kwh": 2000},
+        programs=["game", "edrp"],
+    )
+    paid = (
+        found["pv_cost"] + found["battery_cost"] + found.get("rebates_paid", 0) + 0.1 * 0.01 * 365
+    )
     assert found["game_tariff"] * found["served_kwh"] == approx(paid)

@@ -49,15 +49,21 @@ def test_a_mill_moves_into_the_sun_at_no_more_than_its_peak():
 
 def test_each_customer_has_a_peak_of_their_own():
     mills = np.array([at(19, 2.0), at([20, 21, 22])])
-    assert figures({"mills": mills}, at(12), programs=["flexible-loads"])["battery_kwh"] == approx(2)
-    assert figures({"mills": mills.sum(axis=0)}, at(12), programs=["flexible-loads"])["battery_kwh"] == approx(3)
+    assert figures({"mills": mills}, at(12), programs=["flexible-loads"])["battery_kwh"] == approx(
+        2
+    )
+    assert figures({"mills": mills.sum(axis=0)}, at(12), programs=["flexible-loads"])[
+        "battery_kwh"
+    ] == approx(3)
 
 
 def test_many_customers_cost_what_they_do_as_separate_loads():
     random = np.random.default_rng(0)
     customers = random.random((30, 48)) ** 6
     solar = np.tile(at([11, 12, 13]), 2)
-    apart = figures({f"m{n}": kw for n, kw in enumerate(customers)}, solar, programs=["flexible-loads"])
+    apart = figures(
+        {f"m{n}": kw for n, kw in enumerate(customers)}, solar, programs=["flexible-loads"]
+    )
     assert figures({"all": customers}, solar, programs=["flexible-loads"])["annual_cost"] == approx(
         apart["annual_cost"]
     )
@@ -65,11 +71,18 @@ def test_many_customers_cost_what_they_do_as_separate_loads():
 
 @pytest.mark.parametrize("program", ["shifting", "flexible-loads"])
 def test_load_that_need_not_move_stays(program):
-    assert figures(FLAT + at(20), SUN, shifting(0.5, 8), programs=[program], sizing="guide")["shifted_kwh"] == 0
+    assert (
+        figures(FLAT + at(20), SUN, shifting(0.5, 8), programs=[program], sizing="guide")[
+            "shifted_kwh"
+        ]
+        == 0
+    )
 
 
 @pytest.mark.parametrize("program", ["shifting", "flexible-loads"])
 def test_moving_load_lowers_the_deficit_of_fixed_sizes(program):
     case = {"sizing": "fixed", "sizes": {"pv_kw": 1}}
     assert figures(at(3), SUN, shifting(1, 6), **case)["unserved_fraction"] == 1
-    assert figures(at(3), SUN, shifting(1, 6), programs=[program], **case)["unserved_fraction"] == approx(0, abs=1e-6)
+    assert figures(at(3), SUN, shifting(1, 6), programs=[program], **case)[
+        "unserved_fraction"
+    ] == approx(0, abs=1e-6)

@@ -19,7 +19,9 @@ def rule(**keys):
 
 
 def run(settings, load=None, **case):
-    return size(load or village(), np.tile(SUN, DAYS), settings, programs=["targeted-curtailment"], **case)
+    return size(
+        load or village(), np.tile(SUN, DAYS), settings, programs=["targeted-curtailment"], **case
+    )
 
 
 def test_a_customer_is_served_to_the_limit_then_cut_until_the_reset():
@@ -27,8 +29,17 @@ def test_a_customer_is_served_to_the_limit_then_cut_until_the_reset():
     assert result.dispatch["curtailed_kw"][44:50] == approx([0, 0, 1, 2, 2, 0])
     assert result.tables["limits"]["daily_limit_kwh"] == approx([4.8, 4.8, 4.8, 5])
     cut = {name: values[0] for name, values in result.tables["cuts"].items()}
-    assert cut == {"load": "homes", "customer": "c3", "time": "2025-01-02 22:00", "hours": 9, "curtailed_kwh": 5}
-    assert (result.figures["customers_curtailed"], result.figures["curtailed_customer_hours"]) == (1, 9 * 365 / DAYS)
+    assert cut == {
+        "load": "homes",
+        "customer": "c3",
+        "time": "2025-01-02 22:00",
+        "hours": 9,
+        "curtailed_kwh": 5,
+    }
+    assert (result.figures["customers_curtailed"], result.figures["curtailed_customer_hours"]) == (
+        1,
+        9 * 365 / DAYS,
+    )
 
 
 def test_the_reset_hour_and_the_floor():
@@ -39,7 +50,9 @@ def test_the_reset_hour_and_the_floor():
 def test_the_hours_before_the_first_reset_start_from_zero():
     kw = np.zeros((1, 24 * DAYS))
     kw[0, [5, 6, 7, -1]] = 1
-    assert np.flatnonzero(run(rule(multiple=1), {"homes": kw}).dispatch["curtailed_kw"]).tolist() == [6]
+    assert np.flatnonzero(
+        run(rule(multiple=1), {"homes": kw}).dispatch["curtailed_kw"]
+    ).tolist() == [6]
 
 
 def test_customer_hours_in_deficit_leave_out_those_who_are_cut_off():

@@ -28,7 +28,12 @@ def net_flows(done):
 
 
 def test_a_project_worked_by_hand(tmp_path):
-    tariffs = {"reference_price": 0.02, "energy_price": 0.1, "monthly_charge": 0.5, "collection_fraction": 0.8}
+    tariffs = {
+        "reference_price": 0.02,
+        "energy_price": 0.1,
+        "monthly_charge": 0.5,
+        "collection_fraction": 0.8,
+    }
     tariffs |= {"subsidy_fraction": 0.25, "subsidy_per_connection": 50}
     finance = NETWORK | {"om_fraction": 0.05, "overhead_per_year": 80}
     done = run(tmp_path, economics=TEN_YEARS, tariffs=tariffs, finance=finance)
@@ -56,14 +61,22 @@ def test_a_project_worked_by_hand(tmp_path):
 
 @pytest.mark.parametrize("years", [None, 20])
 @pytest.mark.parametrize("subsidy_on", ["capital", "total"])
-def test_npv_is_zero_at_the_break_even_tariff_and_agrees_with_numpy_financial(tmp_path, years, subsidy_on):
+def test_npv_is_zero_at_the_break_even_tariff_and_agrees_with_numpy_financial(
+    tmp_path, years, subsidy_on
+):
     tariffs = {"monthly_charge": 0.3, "collection_fraction": 0.9, "subsidy_per_connection": 20}
     tariffs |= {"subsidy_fraction": 0.3, "subsidy_on": subsidy_on, "energy_price": 0.2}
-    keys = {"economics": {"discount_rate": 0.08, "project_years": years}, "technologies": AWKWARD, "tariffs": tariffs}
+    keys = {
+        "economics": {"discount_rate": 0.08, "project_years": years},
+        "technologies": AWKWARD,
+        "tariffs": tariffs,
+    }
     keys |= {"finance": NETWORK | {"overhead_per_year": 30}, "cases": ["load-shedding"]}
     row = (done := run(tmp_path, **keys)).rows[0]
     assert len(net_flows(done)) - 1 == row["finance_years"] == (years or 13)
-    assert (row["npv"], row["irr"]) == approx((npf.npv(0.08, net_flows(done)), npf.irr(net_flows(done))))
+    assert (row["npv"], row["irr"]) == approx(
+        (npf.npv(0.08, net_flows(done)), npf.irr(net_flows(done)))
+    )
     assert ("bought again" in (row["note"] or "")) == (subsidy_on == "capital" and not years)
     even = run(tmp_path, "--set", f"tariffs.energy_price={row['break_even_tariff']!r}", **keys)
     assert (even.rows[0]["npv"], even.rows[0]["irr"]) == approx((0, 0.08), abs=1e-8)
@@ -73,38 +86,69 @@ def test_npv_is_zero_at_the_break_even_tariff_and_agrees_with_numpy_financial(tm
 
 @pytest.mark.parametrize("years", [None, 20])
 def test_the_subsidy_needed_makes_the_reference_price_break_even(tmp_path, years):
-    keys = {"economics": {"discount_rate": 0.08, "project_years": years}, "technologies": AWKWARD, "finance": NETWORK}
+    keys = {
+        "economics": {"discount_rate": 0.08, "project_years": years},
+        "technologies": AWKWARD,
+        "finance": NETWORK,
+    }
     keys["tariffs"] = {"reference_price": 0.03, "energy_price": 0.03, "collection_fraction": 0.9}
     needed = run(tmp_path, **keys).rows[0]["subsidy_needed"]
     row = run(tmp_path, "--set", f"tariffs.subsidy_per_connection={needed / 4!r}", **keys).rows[0]
-    assert (row["npv"], row["break_even_tariff"], row["subsidy_needed"]) == approx((0, 0.03, needed), abs=1e-8)
-    assert run(tmp_path, "--set", "tariffs.reference_price=5", **keys).rows[0]["subsidy_needed"] == 0
+    assert (row["npv"], row["break_even_tariff"], row["subsidy_needed"]) == approx(
+        (0, 0.03, needed), abs=1e-8
+    )
+    assert (
+        run(tmp_path, "--set", "tariffs.reference_price=5", **keys).rows[0]["subsidy_needed"] == 0
+    )
 
 
 def test_costs_that_differ_by_year_keep_their_present_value(tmp_path):
     diesel = DIESEL | {"lifetime_hours": 15000}
     case = {"name": "genset", "sizing": "fixed", "run_by": "rules", "sizes": {"diesel_kw": 1}}
-    keys = {"economics": {"discount_rate": 0.1, "project_years": 3}, "operation": {"whole_life": True}}
-    done = run(tmp_path, cases=[case], technologies={"diesel": diesel}, tariffs={"energy_price": 0}, **keys)
+    keys = {
+        "economics": {"discount_rate": 0.1, "project_years": 3},
+        "operation": {"whole_life": True},
+    }
+    done = run(
+        tmp_path, cases=[case], technologies={"diesel": diesel}, tariffs={"energy_price": 0}, **keys
+    )
     assert done.rows[0]["npv"] == approx(npf.pv(0.1, 3, done.rows[0]["annual_cost"]))
     lines = table(done.folder / "cash_flows.csv")
     assert [float(line["running_costs"]) for line in lines] == approx([0, -2628, -2628, -2628])
-    assert [float(line["replacements"]) for line in lines] == approx([0, 0, -500 * 1.1 ** (2 - 15000 / 8760), 0])
+    assert [float(line["replacements"]) for line in lines] == approx(
+        [0, 0, -500 * 1.1 ** (2 - 15000 / 8760), 0]
+    )
 
 
 def test_with_no_tariff_or_customers_none_is_made_up(tmp_path):
-    done = run(tmp_path, cases=["HS", "US-NG"], economics={"discount_rate": 0.1}, technologies=AWKWARD)
+    done = run(
+        tmp_path, cases=["HS", "US-NG"], economics={"discount_rate": 0.1}, technologies=AWKWARD
+    )
     for row in done.rows:
         assert row["break_even_tariff"] == approx(row["lcoe"])
-        assert not {"npv", "irr", "annual_revenue", "monthly_bill", "connections", "subsidy_needed"} & set(row)
+        assert not {
+            "npv",
+            "irr",
+            "annual_revenue",
+            "monthly_bill",
+            "connections",
+            "subsidy_needed",
+        } & set(row)
     assert not (done.folder / "cash_flows.csv").exists()
 
 
 def test_a_row_that_serves_nothing_has_its_costs_and_no_tariff(tmp_path):
     case = {"name": "dark", "sizing": "fixed", "sizes": {"battery_kwh": 1}}
-    row = run(tmp_path, cases=[case], economics=TEN_YEARS, tariffs={"energy_price": 1, "reference_price": 1}).rows[0]
+    row = run(
+        tmp_path,
+        cases=[case],
+        economics=TEN_YEARS,
+        tariffs={"energy_price": 1, "reference_price": 1},
+    ).rows[0]
     assert row["npv"] == approx(-200)
-    assert [row.get(name) for name in ("irr", "payback_years", "break_even_tariff", "mean_tariff")] == [None] * 4
+    assert [
+        row.get(name) for name in ("irr", "payback_years", "break_even_tariff", "mean_tariff")
+    ] == [None] * 4
 
 
 def two_loads(**mills):
@@ -113,7 +157,10 @@ def two_loads(**mills):
 
 
 def test_prices_by_load_and_hour(tmp_path):
-    rates = {"evening": {"hours": "22:00-02:00", "price": 0.5}, "mills": {"loads": "mills", "price": 0.2}}
+    rates = {
+        "evening": {"hours": "22:00-02:00", "price": 0.5},
+        "mills": {"loads": "mills", "price": 0.2},
+    }
     rates["noon"] = {"loads": "maize", "hours": "12:00-14:00", "price": 0}
     site = two_loads(split={"maize": 0.5, "rice": 0.5})
     row = run(tmp_path, site=site, tariffs={"energy_price": 0.1, "rates": rates}).rows[0]
@@ -121,14 +168,20 @@ def test_prices_by_load_and_hour(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("program", "may_shed"), [("cpp", True), ("time-of-use", True), ("edrp", True), ("pcdp", False), ("pcdp", True)]
+    ("program", "may_shed"),
+    [("cpp", True), ("time-of-use", True), ("edrp", True), ("pcdp", False), ("pcdp", True)],
 )
 def test_revenue_under_a_price_program_follows_its_hourly_prices(tmp_path, program, may_shed):
     keys = {"tariffs": {"reference_price": 0.1, "energy_price": 0.3}, "finance": {"connections": 1}}
     keys["demand_response"] = {"time_of_use": {"peak_multiple": 2, "valley_multiple": 0.5}}
-    done = run(tmp_path, cases=[{"name": "it", "programs": [program], "allow_unserved": may_shed}], **keys)
+    done = run(
+        tmp_path, cases=[{"name": "it", "programs": [program], "allow_unserved": may_shed}], **keys
+    )
     row, is_rough = done.rows[0], program == "pcdp" and may_shed
-    billed = 365 * sum(3 * float(x["price"]) * float(x["served_kw"]) for x in table(done.folder / row["dispatch_file"]))
+    billed = 365 * sum(
+        3 * float(x["price"]) * float(x["served_kw"])
+        for x in table(done.folder / row["dispatch_file"])
+    )
     assert row["annual_revenue"] == approx(billed, rel=0.02 if is_rough else 1e-6)
     assert ("approximate" in (row["note"] or "")) == is_rough
     assert 12 * row["monthly_bill"] == approx(row["annual_revenue"] - row["programs_cost"])
@@ -147,7 +200,9 @@ def test_customers_are_counted_only_where_every_load_has_them(tmp_path):
     site = two_loads()
     site["loads"]["homes"] = {"file": "site.csv", "per_customer": True}  # its two columns
     assert "connections" not in run(tmp_path, site=site).rows[0]
-    assert run(tmp_path, site=site, finance={"connections": {"mills": 3}}).rows[0]["connections"] == 5
+    assert (
+        run(tmp_path, site=site, finance={"connections": {"mills": 3}}).rows[0]["connections"] == 5
+    )
     refused = run(tmp_path, site=site, tariffs={"monthly_charge": 1})
     assert refused.code == 2
     assert "finance.connections" in refused.err and "{mills: N}" in refused.err
@@ -157,7 +212,10 @@ def test_customers_are_counted_only_where_every_load_has_them(tmp_path):
     ("keys", "said"),
     [
         ({"tariffs": {"rates": {"a": {"price": 1, "loads": "homes"}}}}, "needs energy_price"),
-        ({"tariffs": {"energy_price": 1, "rates": {"a": {"price": 1, "loads": "home"}}}}, "Did you mean 'homes'?"),
+        (
+            {"tariffs": {"energy_price": 1, "rates": {"a": {"price": 1, "loads": "home"}}}},
+            "Did you mean 'homes'?",
+        ),
         ({"tariffs": {"energy_price": 1, "rates": {"a": {"price": 1}}}}, "Add `loads` or `hours`"),
         ({"tariffs": {"collection_fraction": 90}}, "write 0.9"),
         ({"tariffs": {"collection_fraction": 0}}, "must be above 0"),

@@ -32,7 +32,12 @@ NAMES = [
     "<r>&</r>",
     "http://a.b/",
 ]
-FINANCE = {"connections": 4, "distribution_capex": 800, "display_currency": "KES", "exchange_rate": 100}
+FINANCE = {
+    "connections": 4,
+    "distribution_capex": 800,
+    "display_currency": "KES",
+    "exchange_rate": 100,
+}
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +45,11 @@ def finished(tmp_path_factory):
     """Every kind of chart, under names that would do harm if they were taken for anything but text."""
     cases = [{"name": name, "allow_unserved": at == 1} for at, name in enumerate(NAMES)]
     sweep = {"tariffs.energy_price": [0.1, 0.2, 0.3], "finance.overhead_per_year": [0, 10.0, 20]}
-    keys = {"name": NAMES[1], "sites": {"a": {}, "@b": {"loads": {"homes": {"annual_kwh": 100}}}}, "finance": FINANCE}
+    keys = {
+        "name": NAMES[1],
+        "sites": {"a": {}, "@b": {"loads": {"homes": {"annual_kwh": 100}}}},
+        "finance": FINANCE,
+    }
     site = write_site(tmp_path_factory.mktemp("page"), cases=cases, sweep=sweep, **keys)
     return run(site, "--report", "--xlsx")
 
@@ -57,7 +66,12 @@ def outline_of(path, *flags):
 
 
 def said(outline):
-    return " ".join(text for _, text in findings(outline)).replace("\xa0", " ").replace("“", "").replace("”", "")
+    return (
+        " ".join(text for _, text in findings(outline))
+        .replace("\xa0", " ")
+        .replace("“", "")
+        .replace("”", "")
+    )
 
 
 def test_the_finding_is_made_from_the_numbers(tmp_path):
@@ -86,7 +100,10 @@ def test_the_finding_says_what_the_cheapest_case_loses_and_invents_no_return(tmp
 
 
 def test_a_sweep_shows_what_its_key_moves_with_the_other_keys_at_their_base_values(tmp_path):
-    sweep = {"technologies.pv.capex_per_kw": [1000, 500, 750], "tariffs.energy_price": [0.1, 0.2, 0.3]}
+    sweep = {
+        "technologies.pv.capex_per_kw": [1000, 500, 750],
+        "tariffs.energy_price": [0.1, 0.2, 0.3],
+    }
     drawn = charts(outline_of(write_site(tmp_path, cases=["HS"], sweep=sweep)))
     cost, price, both = (chart.data for chart in drawn if chart.section == "sweeps")
     assert isinstance(cost, Lines) and isinstance(both, Grid)
@@ -100,14 +117,20 @@ def test_a_sweep_shows_what_its_key_moves_with_the_other_keys_at_their_base_valu
 def test_the_charts_of_one_point_add_up(tmp_path):
     outline = outline_of(write_site(tmp_path, tariffs={"energy_price": 0.1}))
     data = {chart.name: chart.data for chart in charts(outline)}
-    assert np.sum(list(data["cost"].parts.values()), axis=0) == approx([row["annual_cost"] for row in outline.rows])
-    assert [line[-1] for line in data["cash"].lines.values()] == approx([row["npv"] for row in outline.rows])
+    assert np.sum(list(data["cost"].parts.values()), axis=0) == approx(
+        [row["annual_cost"] for row in outline.rows]
+    )
+    assert [line[-1] for line in data["cash"].lines.values()] == approx(
+        [row["npv"] for row in outline.rows]
+    )
     assert sum(data["week"].stack_kw.values()) == approx(np.ones(24))
     assert [kw.sum() for kw in data["shortfall"].kw.values()] == approx([1.2])
 
 
 def test_the_hardest_week_is_that_of_most_loss_before_all_else():
-    flows = {name: np.zeros(24 * 30) for name in ("unserved_kw", "curtailed_kw", "diesel_kw", "grid_kw")}
+    flows = {
+        name: np.zeros(24 * 30) for name in ("unserved_kw", "curtailed_kw", "diesel_kw", "grid_kw")
+    }
     flows |= {"demand_kw": np.ones(24 * 30), "soc_kwh": np.repeat(1 + abs(np.arange(30) - 10), 24)}
     assert hardest_week(flows)[0] == 7
     flows["unserved_kw"][[24 * 20, 24 * 26, 24]] = 1, 1, 1.5
@@ -115,16 +138,25 @@ def test_the_hardest_week_is_that_of_most_loss_before_all_else():
 
 
 def test_a_run_with_no_answer_still_has_a_page_that_says_why(tmp_path):
-    done = run(write_site(tmp_path, technologies={"pv": PV | {"max_kw": 0.1}, "battery": BATTERY}), "--report")
+    done = run(
+        write_site(tmp_path, technologies={"pv": PV | {"max_kw": 0.1}, "battery": BATTERY}),
+        "--report",
+    )
     page = html.unescape((done.folder / "report.html").read_text("utf-8"))
     assert done.code == 3
     assert "In 2 of 2 rows, no design meets the limits" in page and done.rows[0]["message"] in page
 
 
 def test_the_page_says_when_data_is_synthetic_and_gives_away_no_folder(tmp_path, finished):
-    site = {"timezone": "UTC", "period": {"days": 1}, "solar": {"file": "site.csv", "column": "sun"}}
+    site = {
+        "timezone": "UTC",
+        "period": {"days": 1},
+        "solar": {"file": "site.csv", "column": "sun"},
+    }
     site["loads"] = {"homes": {"synthetic": {"profile_kw": [1] * 24}}}
-    page = (run(write_site(tmp_path, cases=["HS"], site=site), "--report").folder / "report.html").read_text("utf-8")
+    page = (
+        run(write_site(tmp_path, cases=["HS"], site=site), "--report").folder / "report.html"
+    ).read_text("utf-8")
     assert "Synthetic data.</b> The hourly series of the load in" in page
     assert "site.csv" in page and str(tmp_path) not in page
     assert "ynthetic" not in (finished.folder / "report.html").read_text("utf-8")
@@ -134,7 +166,10 @@ def test_names_stay_text_in_the_page_and_its_charts(finished):
     page = (finished.folder / "report.html").read_text("utf-8")
     assert "<script" not in page and "\u202e" not in page
     assert all(name.replace("\u202e", "\\u202e") in html.unescape(page) for name in NAMES)
-    images = [ElementTree.fromstring(base64.b64decode(each)) for each in re.findall(r'base64,([^"]+)"', page)]
+    images = [
+        ElementTree.fromstring(base64.b64decode(each))
+        for each in re.findall(r'base64,([^"]+)"', page)
+    ]
     assert len(images) == 8
     assert {NAMES[0], NAMES[2], NAMES[4]} <= set(images[1].itertext())
     assert any(text.startswith("_Ọ̀yọ́") for text in images[1].itertext())
@@ -146,7 +181,11 @@ def test_the_workbook_has_numbers_units_and_no_formula(finished):
     heads, units, *lines = book["Comparison"].values
     assert list(heads) == list(finished.rows[0])
     unit = dict(zip(heads, units, strict=True))
-    assert (unit["lcoe"], unit["pv_kw"], unit["tariffs.energy_price"]) == ("USD/kWh", "kW", "USD/kWh")
+    assert (unit["lcoe"], unit["pv_kw"], unit["tariffs.energy_price"]) == (
+        "USD/kWh",
+        "kW",
+        "USD/kWh",
+    )
     for line, row in zip(lines, finished.rows, strict=True):
         expected = row | {"case": row["case"].replace("\u202e", "\\u202e")}
         assert dict(zip(heads, line, strict=True)) == approx(expected)
@@ -163,7 +202,11 @@ def test_the_report_command_makes_the_same_page_from_the_folder_alone(folder):
 
 def test_charts_are_saved_and_the_private_folder_is_needed_only_for_the_hours(tmp_path):
     folder = run(write_site(tmp_path), "--no-report", "--charts", "svg").folder
-    assert sorted(path.name for path in folder.glob("charts/*")) == ["cost.svg", "shortfall.svg", "week.svg"]
+    assert sorted(path.name for path in folder.glob("charts/*")) == [
+        "cost.svg",
+        "shortfall.svg",
+        "week.svg",
+    ]
     assert not (folder / "report.html").exists()
     shutil.rmtree(folder / ".microgrid")
     assert cli("report", folder, "--charts", "png").code == 0
@@ -173,7 +216,9 @@ def test_charts_are_saved_and_the_private_folder_is_needed_only_for_the_hours(tm
 
 
 @pytest.mark.parametrize("name", ["comparison.csv", "cash_flows.csv", "manifest.json"])
-@pytest.mark.parametrize("change", [lambda path: path.unlink(), lambda path: path.write_bytes(path.read_bytes()[:-9])])
+@pytest.mark.parametrize(
+    "change", [lambda path: path.unlink(), lambda path: path.write_bytes(path.read_bytes()[:-9])]
+)
 def test_a_folder_that_was_changed_is_refused_and_left_alone(folder, name, change):
     change(folder / name)
     before, done = outputs(folder), cli("report", folder)
@@ -193,11 +238,15 @@ def test_a_wrong_or_busy_folder_is_refused(folder, tmp_path):
 def test_the_page_is_drawn_again_only_when_something_changed(tmp_path):
     done = run(site := write_site(tmp_path, cases=["HS"]), "--report")
     code = "import sys, microgrid_cli as m; m.run(m.load_scenario(sys.argv[1]), sys.argv[2]); print(*sys.modules)"
-    again = subprocess.run([sys.executable, "-c", code, site, done.folder], env=ENVIRONMENT, capture_output=True)
+    again = subprocess.run(
+        [sys.executable, "-c", code, site, done.folder], env=ENVIRONMENT, capture_output=True
+    )
     assert b"microgrid_cli.report.documents" in again.stdout
     assert b"matplotlib" not in again.stdout and b"jinja2" not in again.stdout
     with patch("microgrid_cli.report.page.render", return_value=b""):
-        run(site, "--report", "--set", "technologies.pv.max_kw=777")  # changes an assumption, and no figure
+        run(
+            site, "--report", "--set", "technologies.pv.max_kw=777"
+        )  # changes an assumption, and no figure
     assert "777" in (done.folder / "report.html").read_text("utf-8")
     run(site, "--no-report")
     assert not (done.folder / "report.html").exists()
@@ -208,7 +257,9 @@ def test_a_failure_to_draw_keeps_the_tables_and_no_stale_page(tmp_path, monkeypa
     with patch("microgrid_cli.report.page.render", return_value=b""):
         folder = run(site := write_site(tmp_path, cases=["HS"]), "--report").folder
     with patch("microgrid_cli.report.page.render", side_effect=ValueError("no ink")):
-        done = microgrid_cli.run(microgrid_cli.load_scenario(site, ["tariffs.energy_price=1"]), folder)
+        done = microgrid_cli.run(
+            microgrid_cli.load_scenario(site, ["tariffs.energy_price=1"]), folder
+        )
     assert "report.html could not be made (ValueError: no ink)" in done.warnings[0]
     assert manifest(folder)["warnings"] == done.warnings
     assert "npv" in table(folder / "comparison.csv")[0] and not (folder / "report.html").exists()
@@ -216,12 +267,16 @@ def test_a_failure_to_draw_keeps_the_tables_and_no_stale_page(tmp_path, monkeypa
 
 def test_a_long_sweep_gives_a_small_page(tmp_path):
     sweep = {"tariffs.energy_price": {"from": 0.001, "to": 1, "step": 0.001}}
-    page = (run(write_site(tmp_path, cases=["HS"], sweep=sweep), "--report").folder / "report.html").read_text("utf-8")
+    page = (
+        run(write_site(tmp_path, cases=["HS"], sweep=sweep), "--report").folder / "report.html"
+    ).read_text("utf-8")
     assert "1 row of 1,000" in page and len(page) < 150_000
 
 
 def test_in_a_browser_it_loads_with_no_error_and_no_request_and_fits_a_phone(finished):
-    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    browser_path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     if browser_path is None:
         assert os.environ.get("MICROGRID_REQUIRE_BROWSER") != "1", "Install Chromium."
         pytest.skip("no Chromium on PATH")
@@ -230,14 +285,18 @@ def test_in_a_browser_it_loads_with_no_error_and_no_request_and_fits_a_phone(fin
     flags = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
     address, events, requests = (finished.folder / "report.html").as_uri(), [], []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=[f"--{each}" for each in flags.split()])
+        browser = playwright.chromium.launch(
+            executable_path=browser_path, args=[f"--{each}" for each in flags.split()]
+        )
         page = browser.new_page(offline=True)
         for event in ("console", "pageerror", "requestfailed", "dialog"):
             page.on(event, lambda happened: events.append(happened))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         assert page.locator("h1").inner_text() == NAMES[1]
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+        assert (
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+        )
         for width in (1280, 360):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width

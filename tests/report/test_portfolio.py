@@ -33,7 +33,9 @@ def outputs(tmp_path_factory):
     np.savetxt(folder / "sun.csv", sun, header="pv", comments="")
     text = HEAD
     for site in range(SITES):
-        np.savetxt(folder / f"{site}.csv", random.gamma(0.5 + site / 4, 1, 192), header="load", comments="")
+        np.savetxt(
+            folder / f"{site}.csv", random.gamma(0.5 + site / 4, 1, 192), header="load", comments=""
+        )
         mill = f", mills: {{file: {site + 1}.csv, motor_kw: 90}}" * (site < 4)
         text += f"  v{site}: {{loads: {{homes: {{file: {site}.csv}}{mill}}}}}\n"
     (folder / "villages.yaml").write_text(text)
@@ -42,14 +44,20 @@ def outputs(tmp_path_factory):
     def read(name):
         return list(csv.DictReader((folder / "out" / name).read_text("utf-8-sig").splitlines()))
 
-    projects = [row for row in rows if row["case"] == "no mills" or (row["case"] == "HS" and row["motor_kw"])]
+    projects = [
+        row
+        for row in rows
+        if row["case"] == "no mills" or (row["case"] == "HS" and row["motor_kw"])
+    ]
     return rows, projects, read
 
 
 def test_the_summary_is_over_the_sites_of_each_case(outputs):
     rows, _, read = outputs
     lcoe = sorted(row["lcoe"] for row in rows if row["case"] == "HS")
-    (found,) = (row for row in read("summary.csv") if (row["case"], row["figure"]) == ("HS", "lcoe"))
+    (found,) = (
+        row for row in read("summary.csv") if (row["case"], row["figure"]) == ("HS", "lcoe")
+    )
     expected = [
         SITES,
         sum(lcoe) / SITES,
@@ -57,7 +65,9 @@ def test_the_summary_is_over_the_sites_of_each_case(outputs):
         0.1 * lcoe[0] + 0.9 * lcoe[1],
         0.9 * lcoe[8] + 0.1 * lcoe[9],
     ]
-    assert [float(found[name]) for name in ("sites", "mean", "median", "p10", "p90")] == approx(expected)
+    assert [float(found[name]) for name in ("sites", "mean", "median", "p10", "p90")] == approx(
+        expected
+    )
 
 
 def test_the_guide_pools_distinct_projects_and_leaves_out_motors(outputs):
@@ -67,7 +77,11 @@ def test_the_guide_pools_distinct_projects_and_leaves_out_motors(outputs):
     assert (guide["case"], guide["projects"]) == ("HS | no mills", "14")
     usable_kwh = np.array([row["battery_kwh"] / 2 for row in projects])
     assert float(guide["storage_days"]) == approx(np.percentile(usable_kwh / daily_kwh, 90))
-    inverters = [row["inverter_kw"] / kwh for row, kwh in zip(projects, daily_kwh, strict=True) if not row["motor_kw"]]
+    inverters = [
+        row["inverter_kw"] / kwh
+        for row, kwh in zip(projects, daily_kwh, strict=True)
+        if not row["motor_kw"]
+    ]
     assert float(guide["inverter_kw_per_kwh"]) == approx(np.percentile(inverters, 90))
 
 
@@ -77,11 +91,17 @@ def test_the_regression_agrees_with_the_normal_equations(outputs):
     terms = [row["term"] for row in found]
     assert "monthly_solar_correlation" not in terms  # eight days have no months to correlate
     x = np.array(
-        [[(row | {"intercept": 1, "has_motor": row["motor_kw"] > 0})[t] for t in terms] for row in projects], float
+        [
+            [(row | {"intercept": 1, "has_motor": row["motor_kw"] > 0})[t] for t in terms]
+            for row in projects
+        ],
+        float,
     )
     y, freedom = np.array([row["lcoe"] for row in projects]), len(projects) - len(terms)
     beta = np.linalg.solve(x.T @ x, x.T @ y)
     error = np.sqrt(np.diag(np.linalg.inv(x.T @ x)) * ((y - x @ beta) ** 2).sum() / freedom)
     for name, expected in (("coefficient", beta), ("standard_error", error)):
         assert [float(row[name]) for row in found] == approx(expected, rel=1e-5)
-    assert [float(row["p_value"]) for row in found] == approx(2 * stats.t.sf(abs(beta / error), freedom), rel=1e-4)
+    assert [float(row["p_value"]) for row in found] == approx(
+        2 * stats.t.sf(abs(beta / error), freedom), rel=1e-4
+    )

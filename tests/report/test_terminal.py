@@ -8,9 +8,19 @@ def shown(site):
 
 
 def test_a_crowded_table_fits_80_columns_and_says_what_it_left_out(tmp_path):
-    technologies = {"pv": PV, "battery": BATTERY, "inverter": INVERTER, "diesel": DIESEL | {"min_kw": 100}}
+    technologies = {
+        "pv": PV,
+        "battery": BATTERY,
+        "inverter": INVERTER,
+        "diesel": DIESEL | {"min_kw": 100},
+    }
     sweep = {"technologies.battery.capex_per_kwh": [100, 200], "economics.discount_rate": [0.05]}
-    keys = {"technologies": technologies, "tariffs": {"reference_price": 0.1}, "sweep": sweep, "cases": None}
+    keys = {
+        "technologies": technologies,
+        "tariffs": {"reference_price": 0.1},
+        "sweep": sweep,
+        "cases": None,
+    }
     text = shown(write_site(tmp_path, kw=1000.0, **keys))
     assert max(map(len, text.splitlines())) <= 80
     words = " ".join(text.split())
@@ -21,7 +31,10 @@ def test_a_crowded_table_fits_80_columns_and_says_what_it_left_out(tmp_path):
 
 
 def test_a_long_table_shows_its_ends_and_each_reason_once(tmp_path):
-    sweep = {"technologies.battery.max_kwh": [0, 99], "tariffs.reference_price": {"from": 1, "to": 500, "step": 1}}
+    sweep = {
+        "technologies.battery.max_kwh": [0, 99],
+        "tariffs.reference_price": {"from": 1, "to": 500, "step": 1},
+    }
     text = shown(write_site(tmp_path, cases=["HS"], sweep=sweep))
     assert len(text.splitlines()) < 50
     assert "970 more rows" in text
@@ -43,7 +56,10 @@ def test_a_long_portfolio_shows_the_median_site(tmp_path):
     sweep = {"tariffs.reference_price": {"from": 1, "to": 21, "step": 1}}
     lines = shown(write_site(tmp_path, cases=["HS"], sites=sites, sweep=sweep)).splitlines()
     assert "the median over 3 sites" in lines[0]
-    assert [line.split()[:4] for line in lines[4:25:20]] == [["HS", "1", "8.00", "24.0"], ["HS", "21", "8.00", "24.0"]]
+    assert [line.split()[:4] for line in lines[4:25:20]] == [
+        ["HS", "1", "8.00", "24.0"],
+        ["HS", "21", "8.00", "24.0"],
+    ]
 
 
 def test_a_tariff_adds_a_table_of_returns_and_a_short_period_is_said(tmp_path):
@@ -58,7 +74,9 @@ def test_a_tariff_adds_a_table_of_returns_and_a_short_period_is_said(tmp_path):
 
 def test_a_case_with_less_demand_shows_no_saving(tmp_path):
     cases = ["HS", {"name": "half", "set": {"site.loads.homes.annual_kwh": 4380}}]
-    assert [row["saving_vs_hs_fraction"] for row in run(write_site(tmp_path, cases=cases)).rows] == [0, None]
+    assert [
+        row["saving_vs_hs_fraction"] for row in run(write_site(tmp_path, cases=cases)).rows
+    ] == [0, None]
 
 
 def test_cases_joined_by_a_comma_are_told_to_repeat_the_flag(tmp_path):

@@ -18,9 +18,9 @@ def test_our_old_files_are_cleared_and_no_others(tmp_path):
     run(site, "--case", "HS")
     left = outputs(folder)
     assert not {"dispatch/load-shedding.csv", "curtailment.csv"} & set(left)
-    assert [left[name] for name in ("notes.txt", "dispatch/mine.csv", "dispatch/sizing-guide.csv")] == [
-        b"the user's"
-    ] * 3
+    assert [
+        left[name] for name in ("notes.txt", "dispatch/mine.csv", "dispatch/sizing-guide.csv")
+    ] == [b"the user's"] * 3
 
 
 def test_taking_over_the_default_folder_of_another_scenario_is_said(tmp_path, monkeypatch):
@@ -32,7 +32,9 @@ def test_taking_over_the_default_folder_of_another_scenario_is_said(tmp_path, mo
     assert f"replaces the results of {first.resolve()}" in " ".join(said.split())
     assert "replaces" not in (tmp_path / "outputs/village/manifest.json").read_text()
     assert "replaces" not in cli("run", variant, "--no-report").err
-    assert "replaces" not in cli("run", variant.rename(tmp_path / "renamed.yaml"), "--no-report").err
+    assert (
+        "replaces" not in cli("run", variant.rename(tmp_path / "renamed.yaml"), "--no-report").err
+    )
     assert "replaces" not in cli("run", first, "--no-report", "--out", "outputs/village").err
 
 
@@ -80,7 +82,9 @@ def test_a_full_disk_gives_one_line_keeps_the_last_tables_and_loses_no_row(tmp_p
     assert run(site).counts == (0, 2)
 
 
-@pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid() == 0, reason="root may write anywhere")
+@pytest.mark.skipif(
+    not hasattr(os, "geteuid") or os.geteuid() == 0, reason="root may write anywhere"
+)
 @pytest.mark.parametrize("inside", ["", "dispatch", ".microgrid"])
 def test_a_read_only_folder_gives_one_line_and_keeps_the_last_tables(tmp_path, inside):
     before = outputs(folder := run(write_site(tmp_path)).folder)

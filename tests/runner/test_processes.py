@@ -65,7 +65,9 @@ def test_interrupted_runs_add_up_to_the_uninterrupted_table(sweep, tmp_path, sta
         assert outputs(out) == {}
         kept = stored_rows(out)
     assert 0 < kept < ROWS
-    assert started(start("run", site, "--out", out, "--jobs", 2, "--quiet")).communicate(timeout=180) == ("", "")
+    assert started(start("run", site, "--out", out, "--jobs", 2, "--quiet")).communicate(
+        timeout=180
+    ) == ("", "")
     assert (manifest(out)["solved"], manifest(out)["reused"]) == (ROWS - kept, kept)
     assert (out / "comparison.csv").read_bytes() == expected
 
@@ -78,13 +80,20 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(sweep, tmp_path, st
     def dask(*arguments):
         options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", "dask", *arguments, *options, "--scheduler-file", file]
-        return started(subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | ENVIRONMENT))
+        return started(
+            subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | ENVIRONMENT)
+        )
 
     dask("scheduler", "--port", "0")
-    doomed, spared = (dask("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path) for _ in range(2))
+    doomed, spared = (
+        dask("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        for _ in range(2)
+    )
     with distributed.Client(scheduler_file=str(file), timeout=120) as client:
         client.wait_for_workers(2, timeout=120)
-    process = started(start("run", site, "--out", out, "--scheduler", json.loads(file.read_text())["address"]))
+    process = started(
+        start("run", site, "--out", out, "--scheduler", json.loads(file.read_text())["address"])
+    )
     wait_until(lambda: stored_rows(out) and psutil.Process(doomed.pid).children())
     (orphan,) = psutil.Process(doomed.pid).children()
     doomed.kill()
@@ -105,4 +114,6 @@ def test_a_dask_worker_of_another_version_is_refused():
 def test_a_malformed_scheduler_address_is_bad_input(tmp_path, address):
     pytest.importorskip("distributed")
     with pytest.raises(InputError, match="Write it like"):
-        microgrid_cli.run(microgrid_cli.load_scenario(write_site(tmp_path)), tmp_path / "out", scheduler=address)
+        microgrid_cli.run(
+            microgrid_cli.load_scenario(write_site(tmp_path)), tmp_path / "out", scheduler=address
+        )

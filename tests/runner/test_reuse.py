@@ -13,7 +13,9 @@ def test_an_unchanged_rerun_solves_nothing_and_gives_the_same_bytes(tmp_path):
     before, again = outputs(first.folder), run(site)
     assert (first.counts, again.counts) == ((2, 0), (0, 2))
     assert again.out == first.out
-    assert {name for name, content in outputs(first.folder).items() if content != before[name]} == {"manifest.json"}
+    assert {name for name, content in outputs(first.folder).items() if content != before[name]} == {
+        "manifest.json"
+    }
     assert run(site, "--force").counts == (2, 0)
     assert stored_rows(first.folder) == 2
 
@@ -31,7 +33,10 @@ def test_one_edited_cell_solves_only_that_site_again(tmp_path):
 
 
 def test_rows_that_pose_the_same_problem_are_solved_once(tmp_path):
-    sweep = {"reliability.max_unserved_fraction": [0.1, 0.2], "tariffs.reference_price": [0.1, 0.2, 0.3]}
+    sweep = {
+        "reliability.max_unserved_fraction": [0.1, 0.2],
+        "tariffs.reference_price": [0.1, 0.2, 0.3],
+    }
     assert run(write_site(tmp_path, sweep=sweep)).counts == (3, 9)
 
 
@@ -97,8 +102,15 @@ def test_the_folder_alone_leads_to_each_result_and_the_first_points_dispatch(tmp
     done = run(write_site(tmp_path, sweep={"technologies.pv.capex_per_kw": [1000, 2000]}))
     index = json.loads((done.folder / ".microgrid/rows.json").read_text())["rows"]
     with Store(done.folder / ".microgrid") as stored:
-        assert [stored.result(row["key"]).figures["lcoe"] for row in index] == [row["lcoe"] for row in done.rows]
-        assert [stored.dispatch(row["key"]) is not None for row in index] == [True, True, False, False]
+        assert [stored.result(row["key"]).figures["lcoe"] for row in index] == [
+            row["lcoe"] for row in done.rows
+        ]
+        assert [stored.dispatch(row["key"]) is not None for row in index] == [
+            True,
+            True,
+            False,
+            False,
+        ]
         assert stored.dispatch(index[0]["key"])["served_kw"].sum() == pytest.approx(24)
 
 
@@ -107,5 +119,8 @@ def test_the_store_keeps_a_bounded_number_of_earlier_results(tmp_path, monkeypat
     monkeypatch.setattr(store, "SPARE_DISPATCHES", 1)
     for kw in (1.0, 2.0, 3.0, 4.0, 5.0):
         done = run(write_site(tmp_path, kw=kw, cases=["HS"]))
-    assert (stored_rows(done.folder), len(list(done.folder.glob(".microgrid/dispatch/*")))) == (3, 2)
+    assert (stored_rows(done.folder), len(list(done.folder.glob(".microgrid/dispatch/*")))) == (
+        3,
+        2,
+    )
     assert run(write_site(tmp_path, kw=4.0, cases=["HS"])).counts == (0, 1)

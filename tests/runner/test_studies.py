@@ -6,7 +6,9 @@ from tests.runs import cli, run, write_site
 def split(path):
     """Move the costs into a preset beside the scenario."""
     settings = json.loads(path.read_text())
-    path.with_name("costs.yaml").write_text(json.dumps({"technologies": settings.pop("technologies")}))
+    path.with_name("costs.yaml").write_text(
+        json.dumps({"technologies": settings.pop("technologies")})
+    )
     path.write_text(json.dumps(settings | {"extends": ["costs.yaml"]}))
 
 
@@ -23,7 +25,10 @@ def test_a_folder_runs_its_scenarios_in_order_and_passes_over_presets(tmp_path):
 
 def test_a_broken_scenario_in_a_folder_is_never_taken_for_a_preset(tmp_path):
     write_site(tmp_path, "a")
-    for stem, (old, new) in {"b": ('"site"', '"sites_"'), "c": ('"discount_rate": 0', '"discount_rate": 10')}.items():
+    for stem, (old, new) in {
+        "b": ('"site"', '"sites_"'),
+        "c": ('"discount_rate": 0', '"discount_rate": 10'),
+    }.items():
         path = write_site(tmp_path, stem)
         path.write_text(path.read_text().replace(old, new))
     done = run(tmp_path)
@@ -41,7 +46,9 @@ def test_scenarios_with_different_sweeps_and_currencies_share_a_table(tmp_path):
     write_site(tmp_path, "a", cases=["HS"], economics={"discount_rate": 0, "currency": "NGN"})
     write_site(tmp_path, "b", cases=["HS"], sweep={"economics.discount_rate": [0, 0.1]})
     done = run(tmp_path)
-    assert [(row["currency"], row["economics.discount_rate"], row["dispatch_file"]) for row in done.rows] == [
+    assert [
+        (row["currency"], row["economics.discount_rate"], row["dispatch_file"]) for row in done.rows
+    ] == [
         ("NGN", None, "dispatch/a_HS.csv"),
         ("USD", 0, None),
         ("USD", 0.1, None),
@@ -52,14 +59,26 @@ def test_scenarios_with_different_sweeps_and_currencies_share_a_table(tmp_path):
 def test_an_unknown_case_an_empty_folder_and_a_missing_solver_are_bad_input(tmp_path):
     assert "holds no .yaml file" in run(tmp_path).err
     site = write_site(tmp_path)
-    for flags, said in ((("--case", "hs"), "Did you mean 'HS'?"), (("--solver", "nope"), "CLARABEL")):
+    for flags, said in (
+        (("--case", "hs"), "Did you mean 'HS'?"),
+        (("--solver", "nope"), "CLARABEL"),
+    ):
         done = run(site, *flags)
-        assert (done.code, done.err.count("\n"), said in done.err, done.folder.exists()) == (2, 1, True, False)
+        assert (done.code, done.err.count("\n"), said in done.err, done.folder.exists()) == (
+            2,
+            1,
+            True,
+            False,
+        )
 
 
 def test_validate_counts_rows_and_reads_the_data(tmp_path):
-    site = write_site(tmp_path, sites={"a": {}, "b": {}}, sweep={"economics.discount_rate": [0, 0.1, 0.2]})
-    assert cli("validate", site).out.endswith("is valid: 12 rows (2 sites x 3 sweep points x 2 cases).\n")
+    site = write_site(
+        tmp_path, sites={"a": {}, "b": {}}, sweep={"economics.discount_rate": [0, 0.1, 0.2]}
+    )
+    assert cli("validate", site).out.endswith(
+        "is valid: 12 rows (2 sites x 3 sweep points x 2 cases).\n"
+    )
     (tmp_path / "site.csv").unlink()
     done = cli("validate", site)
     assert (done.code, "site.yaml:" in done.err, "site.csv" in done.err) == (2, True, True)

@@ -32,23 +32,43 @@ main()
 
 def jobs_of(path):
     rows = make_plan([load_scenario(path)]).rows
-    return [Job(each.task.key, each.task, False) for each in rows], {each.series.digest: each.series for each in rows}
+    return [Job(each.task.key, each.task, False) for each in rows], {
+        each.series.digest: each.series for each in rows
+    }
 
 
 def test_an_exception_a_death_and_an_overrun_each_fail_one_row(tmp_path, monkeypatch):
     monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", MISBEHAVING])
     monkeypatch.setattr(process, "GRACE_S", 1)
-    site = write_site(tmp_path, cases=["HS"], sweep={"technologies.pv.capex_per_kw": [1, 2, 3, 4, 5, 6]})
+    site = write_site(
+        tmp_path, cases=["HS"], sweep={"technologies.pv.capex_per_kw": [1, 2, 3, 4, 5, 6]}
+    )
     done = run(site, "--time-limit", 0.5, "--jobs", 1, solve=local.solve_locally)
-    said = ["1 thread", "ZeroDivisionError", "process died", "1 thread", "time_limit_s (0.5 s)", "1 thread"]
+    said = [
+        "1 thread",
+        "ZeroDivisionError",
+        "process died",
+        "1 thread",
+        "time_limit_s (0.5 s)",
+        "1 thread",
+    ]
     assert all(words in row["message"] for words, row in zip(said, done.rows, strict=True))
-    assert [row["status"] == "failed" for row in done.rows] == [False, True, True, False, True, False]
+    assert [row["status"] == "failed" for row in done.rows] == [
+        False,
+        True,
+        True,
+        False,
+        True,
+        False,
+    ]
     assert done.code == 3
 
 
 def test_a_series_is_sent_once_until_the_worker_must_forget_it(tmp_path, monkeypatch):
     monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", MISBEHAVING])
-    jobs, series = jobs_of(write_site(tmp_path, cases=["HS"], sweep={"site.loads.homes.annual_kwh": [8760, 17520]}))
+    jobs, series = jobs_of(
+        write_site(tmp_path, cases=["HS"], sweep={"site.loads.homes.annual_kwh": [8760, 17520]})
+    )
     sent, worker = [], process.Worker()
 
     def loads_seen(*order):
@@ -56,7 +76,11 @@ def test_a_series_is_sent_once_until_the_worker_must_forget_it(tmp_path, monkeyp
             sent.append(digest)
             return pickle.dumps(series[digest])
 
-        return [b"2 kW" in packed.result for index in order for packed in worker.solve([jobs[index]], pickled)]
+        return [
+            b"2 kW" in packed.result
+            for index in order
+            for packed in worker.solve([jobs[index]], pickled)
+        ]
 
     try:
         assert (loads_seen(0, 1, 0, 1), len(sent)) == ([False, True, False, True], 2)
@@ -80,7 +104,9 @@ def test_a_worker_that_cannot_serve_stops_the_run(tmp_path, monkeypatch, program
         local.solve_locally([jobs], series, print, 1)
 
 
-@pytest.mark.parametrize(("rows", "jobs", "workers"), [(5, None, 1), (24, None, 4), (5, 2, 2), (2, 8, 2)])
+@pytest.mark.parametrize(
+    ("rows", "jobs", "workers"), [(5, None, 1), (24, None, 4), (5, 2, 2), (2, 8, 2)]
+)
 def test_workers_are_started_as_the_work_warrants(tmp_path, monkeypatch, rows, jobs, workers):
     made = []
 
@@ -116,4 +142,7 @@ def test_batches_grow_for_quick_rows_and_shrink_for_slow_ones():
 def test_the_game_goes_to_the_worker_that_solves_hs(tmp_path):
     plan = make_plan([load_scenario(write_site(tmp_path, cases=["US-G", "US-NG", "HS"]))])
     names = {each.task.key: each.row.case.name for each in plan.rows}
-    assert [[names[job.key] for job in bundle] for bundle in _bundles(plan.rows, ())] == [["HS", "US-G"], ["US-NG"]]
+    assert [[names[job.key] for job in bundle] for bundle in _bundles(plan.rows, ())] == [
+        ["HS", "US-G"],
+        ["US-NG"],
+    ]

@@ -4,14 +4,19 @@ from microgrid_cli import load_scenario
 from microgrid_cli.errors import InputError
 from tests.runs import write_site
 
-DIESEL = "technologies.diesel={capex_per_kw: 500, lifetime_years: 9, fuel_price: %s, fuel_l_per_kwh: %s}"
+DIESEL = (
+    "technologies.diesel={capex_per_kw: 500, lifetime_years: 9, fuel_price: %s, fuel_l_per_kwh: %s}"
+)
 PV = "technologies.pv.capex_per_kw"
 
 
 @pytest.mark.parametrize(
     ("flag", "says"),
     [
-        (DIESEL % (5200, 0.3), "technologies.diesel.fuel_price is 5,200, and a kW of PV costs only 500"),
+        (
+            DIESEL % (5200, 0.3),
+            "technologies.diesel.fuel_price is 5,200, and a kW of PV costs only 500",
+        ),
         (DIESEL % (1.4, 4), "If it is kWh a litre, write 0.25."),
         ("tariffs.energy_price=25", "tariffs.energy_price is 25"),
         (f"{PV}=0.96", "not a watt"),
@@ -21,7 +26,9 @@ PV = "technologies.pv.capex_per_kw"
     ],
 )
 def test_a_value_in_another_unit_is_doubted_once_at_its_place(tmp_path, flag, says):
-    (warning,) = load_scenario(write_site(tmp_path, tariffs={"reference_price": 0.25}), [flag]).warnings
+    (warning,) = load_scenario(
+        write_site(tmp_path, tariffs={"reference_price": 0.25}), [flag]
+    ).warnings
     assert warning.startswith(f"--set {flag}: ")
     assert says in warning
 
@@ -42,7 +49,9 @@ def test_shillings_throughout_and_a_sweep_to_extremes_are_not_doubted(tmp_path):
     shillings = [f"{PV}=3500000", "technologies.battery.capex_per_kwh=670000", DIESEL % (5200, 0.3)]
     assert load_scenario(path, shillings).warnings == ()
     assert load_scenario(path, ["technologies.battery.capex_per_kwh=0"]).warnings == ()
-    assert load_scenario(path, [f"sweep.{PV}=[0.01, 500]", "tariffs.energy_price=0.4"]).warnings == ()
+    assert (
+        load_scenario(path, [f"sweep.{PV}=[0.01, 500]", "tariffs.energy_price=0.4"]).warnings == ()
+    )
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,13 @@ from pathlib import Path
 import pytest
 
 from microgrid_cli import load_scenario
-from microgrid_cli.scenario.idle import NEEDS
+from microgrid_cli.scenario.advice.idle import NEEDS
 from tests.keys.sizing import TRIALS
 from tests.runs import cli, run, write_site
 
-STUDIES = sorted(path for path in Path(__file__).parents[2].glob("scenarios/*.yaml") if path.stem != "homa-bay")
+STUDIES = sorted(
+    path for path in Path(__file__).parents[2].glob("scenarios/*.yaml") if path.stem != "homa-bay"
+)
 SHIFTING = {"shifting": {"share": 0.3, "max_delay_hours": 4}}
 
 
@@ -25,7 +27,11 @@ def test_terms_of_a_program_that_no_case_runs_are_named_with_their_line(tmp_path
 
 
 def test_one_case_that_reads_a_key_is_enough_even_if_it_is_not_chosen(tmp_path):
-    path = write_site(tmp_path, demand_response=SHIFTING, cases=["HS", {"name": "later", "programs": ["shifting"]}])
+    path = write_site(
+        tmp_path,
+        demand_response=SHIFTING,
+        cases=["HS", {"name": "later", "programs": ["shifting"]}],
+    )
     assert run(path, "--case", "HS").manifest["warnings"] == []
 
 
@@ -46,11 +52,15 @@ def test_a_cases_own_settings_must_be_read_by_that_case(tmp_path):
 def test_a_section_is_named_once_and_then_its_keys(tmp_path):
     path = write_site(tmp_path, operation={"strategy": "cycle-charging"})
     assert [each.split()[0] for each in warnings(path)] == ["operation"]
-    assert warnings(path, "replay=true") == ["operation.strategy has no effect. It needs technologies.diesel."]
+    assert warnings(path, "replay=true") == [
+        "operation.strategy has no effect. It needs technologies.diesel."
+    ]
 
 
 def test_each_need_is_of_a_key_of_the_schema():
-    assert all(any(f"{trial.key}.".startswith(f"{need.key}.") for trial in TRIALS) for need in NEEDS)
+    assert all(
+        any(f"{trial.key}.".startswith(f"{need.key}.") for trial in TRIALS) for need in NEEDS
+    )
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)

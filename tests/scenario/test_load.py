@@ -3,7 +3,7 @@ import re
 import pytest
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.load import load_scenario
+from microgrid_cli.scenario.loading.load import load_scenario
 
 BASE = """\
 site:
@@ -16,7 +16,9 @@ technologies:
   pv: {capex_per_kw: 1000, lifetime_years: 10}
   battery: {capex_per_kwh: 100, lifetime_years: 5, soc_min: 0.2, charge_efficiency: 0.9, discharge_efficiency: 0.9}
 """
-TURBINE = "site: {wind: {file: w.csv}}\ntechnologies:\n  wind: {capex_per_kw: 1, lifetime_years: 9, "
+TURBINE = (
+    "site: {wind: {file: w.csv}}\ntechnologies:\n  wind: {capex_per_kw: 1, lifetime_years: 9, "
+)
 
 
 @pytest.fixture
@@ -26,7 +28,9 @@ def load(tmp_path):
     (tmp_path / "presets/base.yaml").write_text(BASE)
 
     def loader(text="", *overrides, encoding="utf-8", newline="\n"):
-        (tmp_path / "site.yaml").write_text(f"extends: [presets/base.yaml]\n{text}", encoding, newline=newline)
+        (tmp_path / "site.yaml").write_text(
+            f"extends: [presets/base.yaml]\n{text}", encoding, newline=newline
+        )
         return load_scenario(tmp_path / "site.yaml", overrides)
 
     return loader
@@ -46,7 +50,13 @@ def test_a_whole_number_may_be_written_with_a_point(load):
 
 def test_the_defaults(load, tmp_path):
     study = load()
-    assert [row.case.name for row in study.rows] == ["HS", "US-NG", "US-G", "load-shedding", "sizing-guide"]
+    assert [row.case.name for row in study.rows] == [
+        "HS",
+        "US-NG",
+        "US-G",
+        "load-shedding",
+        "sizing-guide",
+    ]
     assert study.name == "site"
     assert study.scenario.site.loads["homes"].file == (tmp_path / "presets/data/load.csv").resolve()
 
@@ -72,7 +82,10 @@ def test_later_wins(load):
     def rate(text, *overrides):
         return load(f"cases: [{{name: a{text}", *overrides).scenario.economics.discount_rate
 
-    in_file, swept = "economics: {discount_rate: 0.2}\n", "sweep: {economics.discount_rate: [0.4]}\n"
+    in_file, swept = (
+        "economics: {discount_rate: 0.2}\n",
+        "sweep: {economics.discount_rate: [0.4]}\n",
+    )
     flag = "economics.discount_rate=0.3"
     assert rate("}]\n") == 0.1
     assert rate("}]\n" + in_file) == 0.2
@@ -89,13 +102,20 @@ def test_null_removes_and_one_cases_changes_stay_its_own(load):
 
 def test_a_sweep_runs_every_combination_in_exact_steps(load):
     text = "cases: [HS]\nsweep:\n  economics.discount_rate: {from: 0, to: 0.3, step: 0.1}\n  engine: [cvxpy, fast]"
-    points = [(row.scenario.economics.discount_rate, row.point["engine"]) for row in load(text).rows]
+    points = [
+        (row.scenario.economics.discount_rate, row.point["engine"]) for row in load(text).rows
+    ]
     assert points == [(rate, engine) for rate in (0, 0.1, 0.2, 0.3) for engine in ("cvxpy", "fast")]
 
 
 def test_a_cases_own_keys_can_be_swept(load):
     text = "cases: [HS, {name: built, sizing: fixed, sizes: {pv_kw: 1}}]\nsweep: {cases.built.sizes.pv_kw: [2, 3]}"
-    assert [row.case.sizes and row.case.sizes.pv_kw for row in load(text).rows] == [None, 2, None, 3]
+    assert [row.case.sizes and row.case.sizes.pv_kw for row in load(text).rows] == [
+        None,
+        2,
+        None,
+        3,
+    ]
 
 
 def test_a_portfolio(load):
@@ -107,7 +127,12 @@ cases: [HS, {name: homes alone, set: {site.loads.mills: null}}]
 """
     rows = load(text).rows
     found = [(row.site_name, list(row.scenario.site.loads)) for row in rows]
-    assert found == [("east", ["homes", "mills"]), ("east", ["homes"]), ("west", ["homes"]), ("west", ["homes"])]
+    assert found == [
+        ("east", ["homes", "mills"]),
+        ("east", ["homes"]),
+        ("west", ["homes"]),
+        ("west", ["homes"]),
+    ]
     assert load(text, "site.timezone=Africa/Lagos").scenario.site.timezone == "Africa/Lagos"
 
 
@@ -126,8 +151,14 @@ def test_anchors_and_merge_keys(load):
         ("name: a\nname: b", r":3: name: is given twice, first at .*:2"),
         ("technologies:\n  batery: {capex_per_kwh: 1}", r":3: .*Did you mean 'battery'"),
         ("technologies: {batery: null}", r"Did you mean 'battery'"),
-        ("technologies:\n  battery:\n    soc_min: 0.1\n  soc_max: 0.9", r":5: .*belongs under technologies.battery"),
-        ("reliability:\nmax_unserved_fraction: 0.1", r"(?s):2: reliability: has no value.*:3: .*under reliability"),
+        (
+            "technologies:\n  battery:\n    soc_min: 0.1\n  soc_max: 0.9",
+            r":5: .*belongs under technologies.battery",
+        ),
+        (
+            "reliability:\nmax_unserved_fraction: 0.1",
+            r"(?s):2: reliability: has no value.*:3: .*under reliability",
+        ),
         ("technologies: {pv: {capex_per_kw: 1,200}}", r"comma"),
         ("technologies:\n  pv:\n    capex_per_kw: 1,200", r":4: .*needs a number.*commas"),
         ("technologies: {pv: {capex_per_kw: .nan}}", r"needs a number"),
@@ -138,7 +169,10 @@ def test_anchors_and_merge_keys(load):
         ("site: {timezone: Kampala}", r"Africa/Kampala"),
         ("site: {timezone: Uganda}", r"mean 'Africa/Kampala'"),
         ("site: {timezone: Africa/Tanzania}", r"mean 'Africa/Dar_es_Salaam'"),
-        ("site: {timezone: Congo}", r"several: Africa/Kinshasa, Africa/Lubumbashi, Africa/Brazzaville"),
+        (
+            "site: {timezone: Congo}",
+            r"several: Africa/Kinshasa, Africa/Lubumbashi, Africa/Brazzaville",
+        ),
         ("site: {timezone: EAT}", r"mean 'Africa/Nairobi'"),
         ("site: {timezone: UTC+3}", r"mean 'Etc/GMT-3'"),
         ("site: {timezone: utc}", r"mean 'UTC'"),
@@ -149,11 +183,20 @@ def test_anchors_and_merge_keys(load):
         ("technologies: {battery: {depth_of_discharge: 0.6}}", r"Give soc_min"),
         ("site: {loads: {mills: mills.csv}}", r"write \{file: mills.csv\}"),
         ("sites: [{name: a}]", r"under its own name"),
-        ("sites:\n  a:\n    tariffs: {energy_price: 1}", r"^[^\n]*:4: sites.a.tariffs: [^\n]*`extends`[^\n]*$"),
+        (
+            "sites:\n  a:\n    tariffs: {energy_price: 1}",
+            r"^[^\n]*:4: sites.a.tariffs: [^\n]*`extends`[^\n]*$",
+        ),
         ("sweep: {discount_rate: [0.1]}", r"write economics.discount_rate"),
         ("cases: HS, US-G", r"in brackets: \[HS, US-G\]"),
-        ("economics:\n  currency: USD\n  project_years = 9\nname: a", r":4: .*Write `project_years: 9`"),
-        ("economics:\n  currency: USD\n  project_years:9\nname: a", r":4: .*Write `project_years: 9`"),
+        (
+            "economics:\n  currency: USD\n  project_years = 9\nname: a",
+            r":4: .*Write `project_years: 9`",
+        ),
+        (
+            "economics:\n  currency: USD\n  project_years:9\nname: a",
+            r":4: .*Write `project_years: 9`",
+        ),
         ("```", r"backticks"),
         ("site: {solar: null}", r"technologies.pv: needs site.solar"),
         ("economics.discount_rate: 0.1", r"nest the sections"),
@@ -166,7 +209,10 @@ def test_anchors_and_merge_keys(load):
         ("sweep: {economics.discount_rate: {from: 0, to: 1, step: -1}}", r"never leads"),
         ("sweep: {economics.discount_rate: {from: 0, to: 1, stp: 1}}", r"Did you mean 'step'"),
         ("sweep: {name: [a, b]}", r"cannot differ"),
-        ("cases:\n  - name: a\n    set: {economics.discont_rate: 0.1}", r":4: .*Did you mean 'discount_rate'"),
+        (
+            "cases:\n  - name: a\n    set: {economics.discont_rate: 0.1}",
+            r":4: .*Did you mean 'discount_rate'",
+        ),
         ("cases: [US_NG]", r"Did you mean 'US-NG'"),
         ("cases: []", r"not a standard case"),
         ("cases: [HS, HS]", r"two cases"),
@@ -178,12 +224,24 @@ def test_anchors_and_merge_keys(load):
         ("cases: [{name: a, programs: [cpp]}]", r"tariffs.reference_price"),
         ("demand_response: {loads: [home]}", r":2: .*Did you mean 'homes'"),
         ("demand_response: {game: {elasticity: {home: -1}}}", r"Did you mean 'homes'"),
-        ("demand_response: {game: {elasticity: {homes: 0.3}}}", r"^[^\n]*elasticity.homes: must be negative[^\n]*$"),
-        ("demand_response: {game: {discomfort: [1, 2]}}", r"^[^\n]*discomfort: needs at least 24[^\n]*$"),
-        ("demand_response: {game: {contract: rebate}}\ncases: [{name: US-G, allow_unserved: true}]", r"paid for"),
+        (
+            "demand_response: {game: {elasticity: {homes: 0.3}}}",
+            r"^[^\n]*elasticity.homes: must be negative[^\n]*$",
+        ),
+        (
+            "demand_response: {game: {discomfort: [1, 2]}}",
+            r"^[^\n]*discomfort: needs at least 24[^\n]*$",
+        ),
+        (
+            "demand_response: {game: {contract: rebate}}\ncases: [{name: US-G, allow_unserved: true}]",
+            r"paid for",
+        ),
         ("demand_response: {price_response: {own_elasticity: 0.1}}", r"must be negative"),
         ("demand_response: {price_response: {valley_hours: 22:00-06:00}}", r"overlap at 22:00"),
-        (TURBINE + "cut_in_m_s: 15, rated_m_s: 12}", r":4: .*cut_in_m_s: 15 must be below rated_m_s"),
+        (
+            TURBINE + "cut_in_m_s: 15, rated_m_s: 12}",
+            r":4: .*cut_in_m_s: 15 must be below rated_m_s",
+        ),
         (TURBINE + "power_curve: [[5, 1], [3, 2]]}", r"rising order"),
         ("site:\n\ttimezone: UTC", r":3: .*tabs"),
         ('site: {solar: {file: "C:\\Users\\sun.csv"}}', r"single quotes"),
@@ -193,7 +251,8 @@ def test_anchors_and_merge_keys(load):
         ("name: " + "[" * 50 + "]" * 50, r"nested more than 32"),
         ("name: &a [*a]", r"no finished anchor"),
         (
-            "x0: &x0 [1]\n" + "".join(f"x{n + 1}: &x{n + 1} [{f'*x{n}, ' * 9}]\n" for n in range(12)),
+            "x0: &x0 [1]\n"
+            + "".join(f"x{n + 1}: &x{n + 1} [{f'*x{n}, ' * 9}]\n" for n in range(12)),
             r"aliases expanded",
         ),
         ("#" * 1_000_001, r"over 1,000,000 bytes"),
@@ -236,12 +295,19 @@ def test_presets_that_extend_each_other_or_are_missing(load, tmp_path):
     (tmp_path / "presets/base.yaml").write_text("extends: [../site.yaml]")
     assert "site.yaml -> base.yaml -> site.yaml" in refusal(load)
     (tmp_path / "presets/base.yaml").rename(tmp_path / "presets/bases.yaml")
-    assert re.search(r"site.yaml:1: extends: there is no file .*Did you mean .*bases.yaml", refusal(load))
+    assert re.search(
+        r"site.yaml:1: extends: there is no file .*Did you mean .*bases.yaml", refusal(load)
+    )
 
 
 @pytest.mark.parametrize(
     ("name", "says"),
-    [("site", "mean '.*site.yaml'"), ("base.yaml", "Check the path"), ("a.b=1", "put --set"), ("load.csv", "is data")],
+    [
+        ("site", "mean '.*site.yaml'"),
+        ("base.yaml", "Check the path"),
+        ("a.b=1", "put --set"),
+        ("load.csv", "is data"),
+    ],
 )
 def test_something_else_in_place_of_a_scenario(load, tmp_path, name, says):
     load()

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.site import load_site
 
 FLAT = {"synthetic": {"profile_kw": [1.0] * 24}}
@@ -14,7 +14,9 @@ FLAT = {"synthetic": {"profile_kw": [1.0] * 24}}
 
 def times(start="2023-03-13", days=2, minutes=60):
     first = dt.datetime.fromisoformat(start)
-    return [first + dt.timedelta(minutes=minutes * step) for step in range(round(days * 1440 / minutes))]
+    return [
+        first + dt.timedelta(minutes=minutes * step) for step in range(round(days * 1440 / minutes))
+    ]
 
 
 def write(folder, lines, name="data.csv"):
@@ -23,11 +25,16 @@ def write(folder, lines, name="data.csv"):
 
 
 def dated(stamps, values, header="time,load"):
-    return [header, *(f"{stamp:%Y-%m-%d %H:%M},{value}" for stamp, value in zip(stamps, values, strict=True))]
+    return [
+        header,
+        *(f"{stamp:%Y-%m-%d %H:%M},{value}" for stamp, value in zip(stamps, values, strict=True)),
+    ]
 
 
 def site(timezone="Africa/Kampala", cache=None, **keys):
-    return load_site(Site.model_validate({"timezone": timezone, "loads": {"village": FLAT}, **keys}), cache)
+    return load_site(
+        Site.model_validate({"timezone": timezone, "loads": {"village": FLAT}, **keys}), cache
+    )
 
 
 def load(folder, lines, on=None, **keys):

@@ -11,12 +11,23 @@ HOUR = 2 * HALF
 
 
 def pvgis(power=True, stamps=UTC):
-    head = ["Latitude (decimal degrees):\t2.000", "Longitude (decimal degrees):\t30.000", "", "Slope: 0 deg. "]
+    head = [
+        "Latitude (decimal degrees):\t2.000",
+        "Longitude (decimal degrees):\t30.000",
+        "",
+        "Slope: 0 deg. ",
+    ]
     head += ["Nominal power of the PV system (c-Si) (kWp):\t2.5"] * power
     rows = [
-        f"{t:%Y%m%d:%H30},{f'{2 * sunlight(t + HALF)},' * power}{sunlight(t + HALF)},0.0,0.0,25.0,4.0" for t in stamps
+        f"{t:%Y%m%d:%H30},{f'{2 * sunlight(t + HALF)},' * power}{sunlight(t + HALF)},0.0,0.0,25.0,4.0"
+        for t in stamps
     ]
-    foot = ["", "T2m: 2-m air temperature (degree Celsius)", "", "PVGIS (c) European Union, 2001-2023"]
+    foot = [
+        "",
+        "T2m: 2-m air temperature (degree Celsius)",
+        "",
+        "PVGIS (c) European Union, 2001-2023",
+    ]
     return [*head, f"time,{'P,' * power}Gb(i),Gd(i),Gr(i),T2m,WS10m", *rows, *foot]
 
 
@@ -27,7 +38,11 @@ def pvgis_json():
 
 
 def pvgis_typical(stamps=UTC):
-    head = ["Latitude (decimal degrees): 2.0", "Longitude (decimal degrees): 30.0", "Irradiance Time Offset (h): 0.5"]
+    head = [
+        "Latitude (decimal degrees): 2.0",
+        "Longitude (decimal degrees): 30.0",
+        "Irradiance Time Offset (h): 0.5",
+    ]
     months = ["month,year", *(f"{month},{2005 + month % 3}" for month in range(1, 13))]
     rows = [f"{2005 + t.month % 3}{t:%m%d:%H00},25.0,{sunlight(t + HALF)},4.0" for t in stamps]
     return [*head, *months, "time(UTC),T2m,G(h),WS10m", *rows]
@@ -35,13 +50,24 @@ def pvgis_typical(stamps=UTC):
 
 def ninja(kind="Solar photovoltaic power (PV)"):
     facts = json.dumps({"params": {"lat": "2.0", "lon": "30.0", "capacity": "2.5"}})
-    rows = [f"{t:%Y-%m-%d %H:%M},{t + 2 * HOUR:%Y-%m-%d %H:%M},{sunlight(t + HALF) / 500:.4f}" for t in UTC]
-    return [f"# Renewables.ninja {kind} (Point API) - 2.0, 30.0", f"# {facts}", "time,local_time,electricity", *rows]
+    rows = [
+        f"{t:%Y-%m-%d %H:%M},{t + 2 * HOUR:%Y-%m-%d %H:%M},{sunlight(t + HALF) / 500:.4f}"
+        for t in UTC
+    ]
+    return [
+        f"# Renewables.ninja {kind} (Point API) - 2.0, 30.0",
+        f"# {facts}",
+        "time,local_time,electricity",
+        *rows,
+    ]
 
 
 def ninja_json():
     data = {
-        str(int(t.replace(tzinfo=dt.UTC).timestamp() * 1000)): {"electricity": sunlight(t + HALF) / 500} for t in UTC
+        str(int(t.replace(tzinfo=dt.UTC).timestamp() * 1000)): {
+            "electricity": sunlight(t + HALF) / 500
+        }
+        for t in UTC
     }
     return [json.dumps({"data": data, "metadata": {"params": {"capacity": "2.5", "tilt": "10"}}})]
 
@@ -57,14 +83,21 @@ def nasa(clock="LST", unit="Wh/m^2", stamps=UTC):
         "-END HEADER-",
         "YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,T2M,WS10M",
     ]
-    return [*head, *(f"{t + shift:%Y,%m,%d,%H},{sunlight(t + HALF) * scale:.6f},25.0,4.0" for t in stamps)]
+    return [
+        *head,
+        *(f"{t + shift:%Y,%m,%d,%H},{sunlight(t + HALF) * scale:.6f},25.0,4.0" for t in stamps),
+    ]
 
 
 def nasa_json():
     series = {"ALLSKY_SFC_SW_DWN": lambda t: sunlight(t + HALF), "WS10M": lambda t: 4}
     document = {
         "geometry": {"coordinates": [30, 2, 900]},
-        "properties": {"parameter": {name: {f"{t:%Y%m%d%H}": of(t) for t in UTC} for name, of in series.items()}},
+        "properties": {
+            "parameter": {
+                name: {f"{t:%Y%m%d%H}": of(t) for t in UTC} for name, of in series.items()
+            }
+        },
         "header": {"time_standard": "UTC"},
         "parameters": {"ALLSKY_SFC_SW_DWN": {"units": "Wh/m^2"}},
     }
@@ -73,11 +106,25 @@ def nasa_json():
 
 def epw(from_pvgis=False):
     comment = "Irradiance Time Offset (h):-0.5" if from_pvgis else "none"
-    head = ["LOCATION,Here,-,UGA,made up,0,2.0,30.0,2.0,900", f"COMMENTS 2,{comment}", "DATA PERIODS,1,1,Data,Sunday"]
+    head = [
+        "LOCATION,Here,-,UGA,made up,0,2.0,30.0,2.0,900",
+        f"COMMENTS 2,{comment}",
+        "DATA PERIODS,1,1,Data,Sunday",
+    ]
     rows = []
     for t in UTC:
         local = t + 2 * HOUR * (not from_pvgis)
-        fields = [f"{local:%Y,%m,%d}", local.hour + 1, 60, "?9?9", 25.0, *[0] * 6, sunlight(t + HALF), 9999, 9999]
+        fields = [
+            f"{local:%Y,%m,%d}",
+            local.hour + 1,
+            60,
+            "?9?9",
+            25.0,
+            *[0] * 6,
+            sunlight(t + HALF),
+            9999,
+            9999,
+        ]
         rows.append(",".join(map(str, [*fields, *[0] * 5, 4.0, *[99] * 13])))
     return head + rows
 
@@ -89,9 +136,17 @@ def nsrdb():
 
 
 def open_meteo():
-    head = ["latitude,longitude,elevation,utc_offset_seconds,timezone", "2.0,30.0,900,10800,Africa/Kampala", ""]
+    head = [
+        "latitude,longitude,elevation,utc_offset_seconds,timezone",
+        "2.0,30.0,900,10800,Africa/Kampala",
+        "",
+    ]
     rows = [f"{t + 3 * HOUR:%Y-%m-%dT%H:%M},{sunlight(t - HALF)},25.0,14.4" for t in UTC]
-    return [*head, "time,shortwave_radiation (W/m²),temperature_2m (°C),wind_speed_10m (km/h)", *rows]
+    return [
+        *head,
+        "time,shortwave_radiation (W/m²),temperature_2m (°C),wind_speed_10m (km/h)",
+        *rows,
+    ]
 
 
 def open_meteo_json():
@@ -124,12 +179,18 @@ def epw_from_old_pvgis():
 
 def tmy3():
     rows = [f"{t:%m/%d/%Y},{t.hour + 1:02d}:00,0,{sunlight(t + HALF)},1,25.0,4.0" for t in UTC]
-    names = "Date (MM/DD/YYYY),Time (HH:MM),ETRN (W/m^2),GHI (W/m^2),GHI source,Dry-bulb (C),Wspd (m/s)"
+    names = (
+        "Date (MM/DD/YYYY),Time (HH:MM),ETRN (W/m^2),GHI (W/m^2),GHI source,Dry-bulb (C),Wspd (m/s)"
+    )
     return ['1,"HERE",UG,0.0,2.0,30.0,900', names, *rows]
 
 
 def sam_without_global():
-    head = ["Source,Latitude,Longitude,Time Zone", "made up,2.0,30.0,0", "Year,Month,Day,Hour,Beam,Diffuse,Tdry,Wspd"]
+    head = [
+        "Source,Latitude,Longitude,Time Zone",
+        "made up,2.0,30.0,0",
+        "Year,Month,Day,Hour,Beam,Diffuse,Tdry,Wspd",
+    ]
     return [*head, *(f"{t:%Y,%m,%d,%H},0,{sunlight(t + HALF)},25.0,4.0" for t in UTC)]
 
 
@@ -143,5 +204,8 @@ def open_meteo_of_a_model():
 
 
 def ninja_country():
-    head = ['"Renewables.ninja PV (hourly data)"', '"Units: time in UTC, other columns are capacity factors"']
+    head = [
+        '"Renewables.ninja PV (hourly data)"',
+        '"Units: time in UTC, other columns are capacity factors"',
+    ]
     return [*head, "time,national", *(f"{t},{0.0008 * sunlight(t + HALF):.4f}" for t in UTC)]

@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from microgrid_cli.errors import InputError, MicrogridError
-from microgrid_cli.series import download
 from microgrid_cli.series.metrics import centre_hour
+from microgrid_cli.series.providers import download
 from tests.series import samples
 from tests.series.helpers import refusal, site, times
 
@@ -45,7 +45,11 @@ def service(tmp_path, monkeypatch):
         monkeypatch.setenv(each.url_variable, f"http://127.0.0.1:{server.server_port}/")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("MICROGRID_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=state.waits.append, monotonic=download.time.monotonic))
+    monkeypatch.setattr(
+        download,
+        "time",
+        SimpleNamespace(sleep=state.waits.append, monotonic=download.time.monotonic),
+    )
     yield state
     state.done.set()
     server.shutdown()
@@ -59,8 +63,16 @@ def fetch(name="pvgis", **keys):
 @pytest.mark.parametrize(
     ("name", "body", "asked"),
     [
-        ("pvgis", PVGIS, {"lat": "2.0", "lon": "30.0", "startyear": "2023", "endyear": "2023", "angle": "0"}),
-        ("nasa-power", NASA, {"latitude": "2.0", "start": "20230101", "end": "20231231", "time-standard": "UTC"}),
+        (
+            "pvgis",
+            PVGIS,
+            {"lat": "2.0", "lon": "30.0", "startyear": "2023", "endyear": "2023", "angle": "0"},
+        ),
+        (
+            "nasa-power",
+            NASA,
+            {"latitude": "2.0", "start": "20230101", "end": "20231231", "time-standard": "UTC"},
+        ),
     ],
     ids=["pvgis", "nasa-power"],
 )
@@ -98,7 +110,10 @@ def test_retries_are_bounded(service, monkeypatch, answer, said, attempts):
 
 @pytest.mark.parametrize(
     ("name", "status", "body"),
-    [("pvgis", 400, {"message": "Over the sea.", "status": 400}), ("nasa-power", 422, {"messages": ["Over the sea."]})],
+    [
+        ("pvgis", 400, {"message": "Over the sea.", "status": 400}),
+        ("nasa-power", 422, {"messages": ["Over the sea."]}),
+    ],
 )
 def test_a_refusal_is_passed_on(service, name, status, body):
     service.answers = [(status, json.dumps(body))]
@@ -106,7 +121,9 @@ def test_a_refusal_is_passed_on(service, name, status, body):
     assert len(service.queries) == 1
 
 
-@pytest.mark.parametrize("body", ["<html>Log in to the wifi</html>", PVGIS[:20_000]], ids=["page", "part"])
+@pytest.mark.parametrize(
+    "body", ["<html>Log in to the wifi</html>", PVGIS[:20_000]], ids=["page", "part"]
+)
 def test_a_bad_answer_is_not_kept(service, tmp_path, body):
     service.answers = [(200, body)]
     with pytest.raises(MicrogridError, match="whole year"):

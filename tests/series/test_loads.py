@@ -9,7 +9,10 @@ from microgrid_cli.errors import InputError
 from microgrid_cli.series import site as site_module
 from tests.series.helpers import FLAT, dated, load, refusal, site, times, write
 
-DAY = [half / 2 for half in (4, 2, 3, 2, 2, 4, 6, 8, 4, 5, 4, 4, 6, 4, 5, 4, 6, 8, 12, 16, 14, 10, 6, 4)]
+DAY = [
+    half / 2
+    for half in (4, 2, 3, 2, 2, 4, 6, 8, 4, 5, 4, 4, 6, 4, 5, 4, 6, 8, 12, 16, 14, 10, 6, 4)
+]
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,9 @@ def test_stamps_at_ten_past_belong_to_their_hour_and_minus_999_is_missing(tmp_pa
 
 
 def test_a_wandering_clock(tmp_path):
-    stamps = [stamp + dt.timedelta(seconds=(-20, 5, 40)[at % 3]) for at, stamp in enumerate(times(days=1))]
+    stamps = [
+        stamp + dt.timedelta(seconds=(-20, 5, 40)[at % 3]) for at, stamp in enumerate(times(days=1))
+    ]
     assert_allclose(load(tmp_path, ["time,load", *map("{},{}".format, stamps, DAY)]).demand_kw, DAY)
 
 
@@ -48,7 +53,9 @@ def test_stamps_that_end_their_steps(tmp_path):
     assert_allclose(load(tmp_path, lines, stamps="end").demand_kw, DAY * 2)
     assert_allclose(load(tmp_path, ["Interval end,load", *lines[1:]]).demand_kw, DAY * 2)
     for form in ("2023-03-13,{},{}", "2023-03-13,{}:00,{}"):
-        assert_allclose(load(tmp_path, ["date,hour,load", *map(form.format, range(1, 25), DAY)]).demand_kw, DAY)
+        assert_allclose(
+            load(tmp_path, ["date,hour,load", *map(form.format, range(1, 25), DAY)]).demand_kw, DAY
+        )
 
 
 def test_a_step_that_changes_keeps_the_energy(tmp_path):
@@ -67,7 +74,9 @@ def test_part_days_are_dropped_with_a_warning(tmp_path):
 def test_gaps(tmp_path):
     def read(hours, **keys):
         lines = dated(times(days=3), DAY * 3)
-        return load(tmp_path, lines[:42] + lines[42 + hours :], **keys)  # from 17:00 on the second day
+        return load(
+            tmp_path, lines[:42] + lines[42 + hours :], **keys
+        )  # from 17:00 on the second day
 
     assert_allclose(read(3).demand_kw[40:45], [3, 4, 5, 6, 7])
     assert "4 h from 2023-03-14 17:00 (after line 42)" in refusal(read, 4)
@@ -105,9 +114,15 @@ def test_identical_rows_are_dropped_on_request(tmp_path):
 @pytest.mark.parametrize("clock", ["wall", "standard", "offsets"])
 def test_summer_time(tmp_path, start, clock):
     standard = [stamp.replace(tzinfo=ZoneInfo("Etc/GMT-1")) for stamp in times(start, 3)]
-    stamps = standard if clock == "standard" else [stamp.astimezone(ZoneInfo("Europe/Paris")) for stamp in standard]
+    stamps = (
+        standard
+        if clock == "standard"
+        else [stamp.astimezone(ZoneInfo("Europe/Paris")) for stamp in standard]
+    )
     form = "{:%Y-%m-%d %H:%M%z},{}" if clock == "offsets" else "{:%Y-%m-%d %H:%M},{}"
-    found = load(tmp_path, ["time,load", *map(form.format, stamps, DAY * 3)], on={"timezone": "Europe/Paris"})
+    found = load(
+        tmp_path, ["time,load", *map(form.format, stamps, DAY * 3)], on={"timezone": "Europe/Paris"}
+    )
     assert (str(found.start), list(found.demand_kw), found.warnings) == (start, DAY * 3, ())
 
 
@@ -141,7 +156,9 @@ def test_undated_rows(tmp_path, lines):
 @pytest.mark.parametrize("blank", ["", "NaN"])
 @pytest.mark.parametrize("at", [0, 9])
 def test_a_missing_undated_reading_does_not_shift_the_rest(tmp_path, blank, at):
-    found = load(tmp_path, ["load", *(blank if hour == at else str(kw) for hour, kw in enumerate(DAY))])
+    found = load(
+        tmp_path, ["load", *(blank if hour == at else str(kw) for hour, kw in enumerate(DAY))]
+    )
     assert list(found.demand_kw[10:]) == DAY[10:]
     assert "interpolated 1 gap" in found.warnings[0]
 
@@ -167,9 +184,15 @@ def test_customers_in_columns_leave_out_their_total(tmp_path):
     assert "Dia, Min, Total" in refusal(load, tmp_path, lines)
 
 
-@pytest.mark.parametrize(("header", "keys"), [("meter_id", {}), ("ref", {"customer_column": "ref"})])
+@pytest.mark.parametrize(
+    ("header", "keys"), [("meter_id", {}), ("ref", {"customer_column": "ref"})]
+)
 def test_long_form(tmp_path, header, keys):
-    rows = [f"{t},{meter},{kw * meter}" for meter in (2, 1) for t, kw in zip(times(days=1), DAY, strict=True)]
+    rows = [
+        f"{t},{meter},{kw * meter}"
+        for meter in (2, 1)
+        for t, kw in zip(times(days=1), DAY, strict=True)
+    ]
     found = load(tmp_path, [f"time,{header},kwh", *rows], per_customer=True, **keys)
     assert found.customers["village"].names == ("1", "2")
     assert_allclose(found.customers["village"].kw, np.outer([1, 2], DAY))
@@ -177,7 +200,11 @@ def test_long_form(tmp_path, header, keys):
 
 def test_numbered_meters_that_each_keep_their_own_time(tmp_path):
     late = dt.timedelta(minutes=7)
-    rows = [f"{meter},{t + meter * late},{kw}" for t, kw in zip(times(days=1), DAY, strict=True) for meter in (1, 2, 3)]
+    rows = [
+        f"{meter},{t + meter * late},{kw}"
+        for t, kw in zip(times(days=1), DAY, strict=True)
+        for meter in (1, 2, 3)
+    ]
     assert_allclose(load(tmp_path, ["meter,time,power", *rows]).demand_kw, 3 * np.array(DAY))
 
 
@@ -206,18 +233,24 @@ def test_all_mistakes_come_together_with_their_keys(tmp_path):
     path = write(tmp_path, dated(times(), DAY * 2))
     with pytest.raises(InputError) as caught:
         site(
-            solar={"file": "absent.csv"}, loads={"a": {"file": path, "column": "x"}, "b": {"file": path, "sheet": "x"}}
+            solar={"file": "absent.csv"},
+            loads={"a": {"file": path, "column": "x"}, "b": {"file": path, "sheet": "x"}},
         )
     keys = {".".join(mistake.key[1:]) for mistake in caught.value.mistakes}
     assert keys == {"solar.file", "loads.a.column", "loads.b.sheet"}
 
 
 def test_the_calendar(tmp_path):
-    early, late = (write(tmp_path, dated(times(f"2023-03-{day}", 3), DAY * 3), f"{day}.csv") for day in (13, 15))
+    early, late = (
+        write(tmp_path, dated(times(f"2023-03-{day}", 3), DAY * 3), f"{day}.csv")
+        for day in (13, 15)
+    )
     found = site(loads={"a": {"file": early}, "b": {"file": late}, "c": FLAT})
     assert (found.start, found.hours) == (dt.date(2023, 3, 15), 24)
     assert "only 2023-03-15 to 2023-03-15" in found.warnings[0]
-    assert "a covers 2023-03-13 to 2023-03-15" in refusal(site, loads={"a": {"file": early}}, period={"days": 4})
+    assert "a covers 2023-03-13 to 2023-03-15" in refusal(
+        site, loads={"a": {"file": early}}, period={"days": 4}
+    )
     assert (site().start, site().hours) == (dt.date(2025, 1, 1), 8760)
 
 
@@ -243,9 +276,13 @@ def test_keys_without_effect_are_refused(tmp_path):
 
 def test_a_cache_reads_each_file_once_until_it_changes(tmp_path, monkeypatch):
     reads, real, cache = [], site_module.read_table, {}
-    monkeypatch.setattr(site_module, "read_table", lambda *arguments: reads.append(1) or real(*arguments))
+    monkeypatch.setattr(
+        site_module, "read_table", lambda *arguments: reads.append(1) or real(*arguments)
+    )
     path = write(tmp_path, dated(times(), DAY * 2))
-    plain, scaled = (site(cache=cache, loads={"a": {"file": path, **keys}}) for keys in ({}, {"unit": "MW"}))
+    plain, scaled = (
+        site(cache=cache, loads={"a": {"file": path, **keys}}) for keys in ({}, {"unit": "MW"})
+    )
     assert_allclose(scaled.demand_kw, 1000 * plain.demand_kw)
     assert len(reads) == 1
     write(tmp_path, dated(times(), [1] * 48))

@@ -6,8 +6,8 @@ from pydantic import ValidationError
 from pytest import approx
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.grid import Spells
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.sections.grid import Spells
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.spells import drawn_outages, drawn_state, hourly_state
 
@@ -30,7 +30,9 @@ def test_improvement_lengthens_supply_and_shortens_outages():
 
 def test_the_first_hour_is_on_as_often_as_any_other():
     spells = Spells(mean_on_hours=300, mean_off_hours=100)
-    assert np.mean([drawn_state(spells, 24, draw)[0] for draw in range(1500)]) == approx(0.75, abs=0.03)
+    assert np.mean([drawn_state(spells, 24, draw)[0] for draw in range(1500)]) == approx(
+        0.75, abs=0.03
+    )
 
 
 def test_short_outages_add_up():
@@ -66,7 +68,10 @@ CLEAN = "start,end\n2024-03-14 03:00,2024-03-14 05:00\n2024-03-14 22:00,2024-03-
     ("text", "keys"),
     [
         (CLEAN, {}),
-        ("Date;Time off;Time on;Cause\n14/03/2024;22:00;01:00;rain\n14/03/2024;3:00 am;5:00 am;\n", {}),
+        (
+            "Date;Time off;Time on;Cause\n14/03/2024;22:00;01:00;rain\n14/03/2024;3:00 am;5:00 am;\n",
+            {},
+        ),
         ("start,end\n2024-03-14 03:00,05:00\n2024-03-14 22:00,01:00\n", {}),
         ("Start,Duration (min)\n2024-03-14 03:00,120\n2024-03-14 22:00,180\n", {}),
         ("start,duration_hours\n2024-03-14T02:00Z,2\n2024-03-14T21:00Z,3\n", {}),
@@ -88,7 +93,9 @@ def test_a_short_log_repeats_only_when_its_span_is_given(read):
     with pytest.raises(InputError, match="Say when the log was kept"):
         read(CLEAN, period_days=60)
     series = read(CLEAN, period_days=60, start=dt.date(2024, 3, 13), days=3)
-    assert np.flatnonzero(series.grid_on == 0).tolist() == [72 * n + h for n in range(20) for h in (3, 4, 22, 23, 24)]
+    assert np.flatnonzero(series.grid_on == 0).tolist() == [
+        72 * n + h for n in range(20) for h in (3, 4, 22, 23, 24)
+    ]
     assert "repeated the outages" in series.warnings[0]
 
 

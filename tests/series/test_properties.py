@@ -34,7 +34,9 @@ def written(folder, draw):
     minutes = draw.choice([10, 15, 30, 60])
     stamps = times("2024-02-28", 3, minutes)
     kw = np.array([[draw.randrange(1, 4000) * 0.006 for _ in stamps] for _ in NAMES])
-    unit, scale = draw.choice([("kW", 1), ("W", 1000), ("kWh", minutes / 60), ("Wh", 1000 * minutes / 60)])
+    unit, scale = draw.choice(
+        [("kW", 1), ("W", 1000), ("kWh", minutes / 60), ("Wh", 1000 * minutes / 60)]
+    )
     values, keys = kw * scale, {"per_customer": True}
     if unit.endswith("h") and draw.random() < 0.4:
         values, keys["cumulative"] = np.cumsum(np.c_[np.full(3, 70.0), values], axis=1), True
@@ -53,7 +55,10 @@ def written(folder, draw):
     labels = ["reading"] if is_long else NAMES
     where = draw.choice(["key", "header", "row"])
     keys |= {"unit": unit} if where == "key" else {}
-    header = [draw.choice([name, name.upper(), f" {name.title()} "]) for name in (*head, *["meter"] * is_long)]
+    header = [
+        draw.choice([name, name.upper(), f" {name.title()} "])
+        for name in (*head, *["meter"] * is_long)
+    ]
     units = [[""] * len(header) + [unit] * len(labels)] * (where == "row")
     total = [["Total", *[""] * (len(header) - 1), *[number(1e5)] * len(labels)]] * draw.randrange(2)
     header += [f"{label} ({unit})" if where == "header" else label for label in labels]
@@ -68,7 +73,13 @@ def written(folder, draw):
     draw.choice([draw.shuffle, list.reverse, len])(rows)
     for _ in range(draw.randrange(3)):
         rows.insert(draw.randrange(len(rows)), draw.choice([[], [""] * len(header)]))
-    title = draw.choice([[], [["Relevé 2024"], []], [["Site", "Agoro"], ["Exported", "2024-05-01"], ["Meters", "3"]]])
+    title = draw.choice(
+        [
+            [],
+            [["Relevé 2024"], []],
+            [["Site", "Agoro"], ["Exported", "2024-05-01"], ["Meters", "3"]],
+        ]
+    )
     rows = [*title, header, *units, *rows, *total]
 
     path = folder / "meters.dat"
@@ -79,10 +90,14 @@ def written(folder, draw):
         book.save(path)
     else:
         text = io.StringIO()
-        csv.writer(text, delimiter=draw.choice(",;\t"), lineterminator=draw.choice(["\n", "\r\n", "\r"])).writerows(
-            rows
+        csv.writer(
+            text, delimiter=draw.choice(",;\t"), lineterminator=draw.choice(["\n", "\r\n", "\r"])
+        ).writerows(rows)
+        path.write_bytes(
+            text.getvalue().encode(
+                draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+            )
         )
-        path.write_bytes(text.getvalue().encode(draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])))
     return {"file": str(path), **keys}, kw.reshape(3, 72, -1).mean(axis=2)
 
 
@@ -174,8 +189,19 @@ def test_a_damaged_file_gives_a_sound_series_or_a_clear_error(tmp_path, monkeypa
     try:
         found = site(**keys)
     except InputError as error:
-        assert all("meters.dat" in each.message and each.key[0] == "site" for each in error.mistakes)
-        assert all(len(each.message) < 2000 and each.message.isprintable() for each in error.mistakes)
+        assert all(
+            "meters.dat" in each.message and each.key[0] == "site" for each in error.mistakes
+        )
+        assert all(
+            len(each.message) < 2000 and each.message.isprintable() for each in error.mistakes
+        )
     else:
-        for values in (found.demand_kw, found.solar_kw_per_kw, found.wind_speed_m_s, found.wind_kw_per_kw):
-            assert values is None or (len(values) == found.hours and np.isfinite(values).all() and values.min() >= 0)
+        for values in (
+            found.demand_kw,
+            found.solar_kw_per_kw,
+            found.wind_speed_m_s,
+            found.wind_kw_per_kw,
+        ):
+            assert values is None or (
+                len(values) == found.hours and np.isfinite(values).all() and values.min() >= 0
+            )

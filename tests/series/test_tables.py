@@ -21,7 +21,15 @@ def either_parser(request, monkeypatch):
 
 
 def test_a_table_of_customers_keeps_its_text_and_its_line_numbers(tmp_path, either_parser):
-    lines = ["Survey of May", "", " Name ;ID;Peak (kW)", "Total Energies;007;1,5", "", '"Okello; J";010;', "TOTAL;;1,5"]
+    lines = [
+        "Survey of May",
+        "",
+        " Name ;ID;Peak (kW)",
+        "Total Energies;007;1,5",
+        "",
+        '"Okello; J";010;',
+        "TOTAL;;1,5",
+    ]
     table = table_of(tmp_path, lines)
     assert table.column("name").texts() == ["Total Energies", "Okello; J"]
     assert table.column("id").texts() == ["007", "010"]
@@ -91,10 +99,14 @@ def test_decimal_commas_between_commas_are_refused(tmp_path, either_parser):
 )
 def test_stamps(tmp_path, text):
     table = table_of(tmp_path, ["time;load", f"{text};1"])
-    assert read_stamps(table, table.column("time")).seconds.astype("M8[s]")[0] == dt.datetime(2023, 3, 14, 18, 30)
+    assert read_stamps(table, table.column("time")).seconds.astype("M8[s]")[0] == dt.datetime(
+        2023, 3, 14, 18, 30
+    )
 
 
-@pytest.mark.parametrize(("zone", "hours"), [("Z", 0), ("+03:00", 3), (" -0330", -3.5), (" EAT", 3), (" UTC+1", 1)])
+@pytest.mark.parametrize(
+    ("zone", "hours"), [("Z", 0), ("+03:00", 3), (" -0330", -3.5), (" EAT", 3), (" UTC+1", 1)]
+)
 def test_offsets(tmp_path, zone, hours):
     table = table_of(tmp_path, ["time,load", f"2023-03-14 18:30{zone},1"])
     assert read_stamps(table, table.column("time")).utc_offset_s == hours * 3600
@@ -149,7 +161,9 @@ def test_sizes_past_the_limits_are_refused_unread(tmp_path):
     assert "reaches ZZ900000" in refusal(read_table, tmp_path / "stray.xlsx")
 
 
-def test_a_word_in_the_first_row_of_undated_data_is_named_and_not_taken_for_a_header(tmp_path, either_parser):
+def test_a_word_in_the_first_row_of_undated_data_is_named_and_not_taken_for_a_header(
+    tmp_path, either_parser
+):
     table = table_of(tmp_path, ["homes,mills", "error,2", *["1,2"] * 23])
     assert (len(table), table.columns[0].name) == (24, "homes")
     assert "line 2" in refusal(lambda: read_numbers(table, table.columns[0]))

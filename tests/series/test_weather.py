@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from microgrid_cli.scenario.series import Solar
+from microgrid_cli.scenario.sections.series import Solar
 from microgrid_cli.series import pv
 from microgrid_cli.series.metrics import centre_hour
 from tests.series import samples
@@ -39,7 +39,9 @@ IRRADIANCE = [
     ("ERA5", samples.era5()),
     ("ERA5", samples.era5(counts_up=True)),
 ]
-SKY = np.array([sunlight(t + samples.HALF) for t in times("2019-04-12 21:00", 3)])  # Kampala is 3 h ahead
+SKY = np.array(
+    [sunlight(t + samples.HALF) for t in times("2019-04-12 21:00", 3)]
+)  # Kampala is 3 h ahead
 
 
 def solar(folder, lines, on=None, **keys):
@@ -73,7 +75,12 @@ def test_every_provider_gives_the_same_sky(tmp_path, form, lines):
 
 
 @pytest.mark.parametrize(
-    "lines", [samples.pvgis(), samples.ninja(), *(lines for form, lines in IRRADIANCE if "JSON" not in form)]
+    "lines",
+    [
+        samples.pvgis(),
+        samples.ninja(),
+        *(lines for form, lines in IRRADIANCE if "JSON" not in form),
+    ],
 )
 @pytest.mark.parametrize("how", ["semicolons", "unsplit"])
 def test_a_spreadsheet_may_have_saved_it(tmp_path, lines, how):
@@ -81,14 +88,20 @@ def test_a_spreadsheet_may_have_saved_it(tmp_path, lines, how):
     if how == "semicolons":
         rows = [[cell for part in row for cell in part.split("\t")] for row in csv.reader(lines)]
         rows = [
-            [re.sub(r"^(\d{4})-(\d\d)-(\d\d)[ T](\d\d:\d\d).*", r"\3/\2/\1 \4", cell) for cell in row] for row in rows
+            [
+                re.sub(r"^(\d{4})-(\d\d)-(\d\d)[ T](\d\d:\d\d).*", r"\3/\2/\1 \4", cell)
+                for cell in row
+            ]
+            for row in rows
         ]
         rows = [[re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell) for cell in row] for row in rows]
     saved, width = io.StringIO(), max(map(len, rows))
     csv.writer(saved, delimiter=";", quoting=int(how == "unsplit")).writerows(
         row + [""] * (width - len(row)) for row in rows
     )
-    assert_allclose(solar(tmp_path, [saved.getvalue()]).solar_kw_per_kw, solar(tmp_path, lines).solar_kw_per_kw)
+    assert_allclose(
+        solar(tmp_path, [saved.getvalue()]).solar_kw_per_kw, solar(tmp_path, lines).solar_kw_per_kw
+    )
 
 
 def test_the_array_keys(tmp_path):
@@ -97,7 +110,11 @@ def test_the_array_keys(tmp_path):
 
     usual = output()
     assert_allclose(output(loss_fraction=0) * 0.86, usual)
-    assert output(air_temperature_c=40).sum() < usual.sum() < output(temperature_coefficient_per_c=0).sum()
+    assert (
+        output(air_temperature_c=40).sum()
+        < usual.sum()
+        < output(temperature_coefficient_per_c=0).sum()
+    )
     east, west = (centre_hour(output(tilt_deg=40, azimuth_deg=azimuth)) for azimuth in (90, 270))
     assert east + 0.5 < centre_hour(usual) < west - 0.5
     assert "solar.tilt_deg" in refusal(solar, tmp_path, samples.pvgis(), tilt_deg=20)
@@ -128,7 +145,10 @@ def test_a_bare_utc_file_is_site_time_and_draws_a_warning(tmp_path):
     assert solar(tmp_path, lines, unit="W", timezone="UTC").warnings == ()
     assert "unit: W" in solar(tmp_path, lines, timezone="UTC").warnings[0]
     assert solar(tmp_path, lines, timezone="UTC", capacity_kw=1000).warnings == ()
-    assert "km from the site" in solar(tmp_path, samples.pvgis(), on={"latitude": -2, "longitude": 30}).warnings[0]
+    assert (
+        "km from the site"
+        in solar(tmp_path, samples.pvgis(), on={"latitude": -2, "longitude": 30}).warnings[0]
+    )
 
 
 @pytest.fixture(scope="module")
@@ -183,9 +203,13 @@ def test_the_choice_among_years(coded):
 
 
 def test_missing_weather_is_never_zeros(coded, tmp_path):
-    assert "the loads cover 2024-01-30 to 2024-02-03" in refusal(matched, coded["month"], "2024-01-30", 5, gaps="zero")
+    assert "the loads cover 2024-01-30 to 2024-02-03" in refusal(
+        matched, coded["month"], "2024-01-30", 5, gaps="zero"
+    )
     lines = samples.nasa("UTC")
-    lines[7 + 80 : 7 + 86] = [re.sub(r",[\d.]+,25", ",-999,25", line) for line in lines[7 + 80 : 7 + 86]]
+    lines[7 + 80 : 7 + 86] = [
+        re.sub(r",[\d.]+,25", ",-999,25", line) for line in lines[7 + 80 : 7 + 86]
+    ]
     assert "6 h from 2019-04-14 11:00" in refusal(solar, tmp_path, lines)
     assert solar(tmp_path, lines, gaps="profile").solar_kw_per_kw[24 + 13] > 0.5
 
@@ -199,20 +223,31 @@ def test_a_typical_year_mixes_years(tmp_path):
 
 
 def test_a_typical_year_may_change_its_year_on_any_day(tmp_path):
-    lines = dated([t.replace(year=2001 + t.day % 3) for t in times("2019-01-01", 365)], list(range(24)) * 365)
+    lines = dated(
+        [t.replace(year=2001 + t.day % 3) for t in times("2019-01-01", 365)], list(range(24)) * 365
+    )
     found = site(wind={"file": write(tmp_path, lines), "unit": "km/h", "height_m": 10})
     assert_allclose(3.6 * found.wind_speed_m_s, np.arange(8760) % 24)
 
 
 def test_global_irradiance_from_its_parts():
-    utc = np.array(["2019-03-21T10:07", "2019-03-21T14:07"], "datetime64[s]")  # the sun overhead, and 60 degrees off
-    level, parts = Solar(file="any", tilt_deg=0), {"dni_w_m2": np.full(2, 600.0), "dhi_w_m2": np.full(2, 100.0)}
+    utc = np.array(
+        ["2019-03-21T10:07", "2019-03-21T14:07"], "datetime64[s]"
+    )  # the sun overhead, and 60 degrees off
+    level, parts = (
+        Solar(file="any", tilt_deg=0),
+        {"dni_w_m2": np.full(2, 600.0), "dhi_w_m2": np.full(2, 100.0)},
+    )
     found = pv.output_from_horizontal(level, 0, 30, utc, None, **parts)
     assert_allclose(found, pv.output_from_plane(level, np.array([700.0, 400.0])), rtol=0.01)
 
 
 def test_open_meteo_with_a_table_of_days_below(tmp_path):
-    days = ["", "time,sunrise,sunset,a (mm),b (mm)", *(f"{t:%Y-%m-%d},{t},{t},1,1" for t in samples.UTC[::24])]
+    days = [
+        "",
+        "time,sunrise,sunset,a (mm),b (mm)",
+        *(f"{t:%Y-%m-%d},{t},{t},1,1" for t in samples.UTC[::24]),
+    ]
     found = solar(tmp_path, [*samples.open_meteo(), *days], tilt_deg=0)
     assert_allclose(found.solar_kw_per_kw, level_output(SKY), atol=2e-3)
     assert "second table, from line 174" in found.warnings[0]
@@ -227,13 +262,17 @@ def test_the_wind_toolkit_names_its_zone_and_heights(tmp_path):
 
 def test_a_column_that_holds_something_else(tmp_path):
     assert_allclose(wind(tmp_path, samples.era5(), column="u10").wind_speed_m_s, 4)
-    assert "no PV output, irradiance or wind" in refusal(solar, tmp_path, samples.era5(), column="latitude")
+    assert "no PV output, irradiance or wind" in refusal(
+        solar, tmp_path, samples.era5(), column="latitude"
+    )
     assert "all night" in solar(tmp_path, dated(samples.UTC, [0.2] * 168)).warnings[0]
 
 
 def test_an_impossible_yield(tmp_path):
     stamps = times("2019-01-01", 365)
-    found = solar(tmp_path, dated(stamps, [int(6 <= t.hour < 18) for t in stamps]), on={"period": {}})
+    found = solar(
+        tmp_path, dated(stamps, [int(6 <= t.hour < 18) for t in stamps]), on={"period": {}}
+    )
     assert "4,380 kWh per kW" in found.warnings[0]
 
 
@@ -244,12 +283,19 @@ def test_a_year_that_stops_a_day_short_has_a_gap(tmp_path):
 
 
 def test_a_site_on_the_wrong_clock(tmp_path):
-    assert "solar noon falls at 10:00" in solar(tmp_path, samples.pvgis(), on={"timezone": "UTC"}).warnings[0]
+    assert (
+        "solar noon falls at 10:00"
+        in solar(tmp_path, samples.pvgis(), on={"timezone": "UTC"}).warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
     ("keys", "cure"),
-    [({}, "`unit: W, timezone: UTC`"), ({"unit": "W"}, "`timezone: UTC`"), ({"timezone": "UTC"}, None)],
+    [
+        ({}, "`unit: W, timezone: UTC`"),
+        ({"unit": "W"}, "`timezone: UTC`"),
+        ({"timezone": "UTC"}, None),
+    ],
 )
 def test_pvgis_without_its_header_is_pointed_out_even_an_hour_from_utc(tmp_path, keys, cure):
     lines = ["time,P", *(f"{t:%Y%m%d:%H}06,{sunlight(t + samples.HALF, 3)}" for t in samples.UTC)]

@@ -26,5 +26,7 @@ def test_the_scenario_runs_into_its_folder_with_the_same_columns_and_figures(sto
     old = shutil.copy(stored / "out" / "comparison.csv", stored / "old.csv")
     columns, done = list(table(old)[0]), run(stored / "village.yaml", "--no-report")
     assert done.code == 0 and set(columns) <= set(done.rows[0])
-    figures = [f"--column={name}" for name in ("pv_kw", "battery_kwh", "annual_cost", "lcoe", "npv")]
+    figures = [
+        f"--column={name}" for name in ("pv_kw", "battery_kwh", "annual_cost", "lcoe", "npv")
+    ]
     assert cli("diff", old, done.folder, *figures).code == 0

@@ -9,7 +9,9 @@ from microgrid_cli.series.providers import epw, era5, nasa_power, ninja, nsrdb, 
 from microgrid_cli.series.providers.base import Provider
 from microgrid_cli.series.tables import Table
 
-_RECOGNISERS = tuple(module.recognise for module in (epw, ninja, nsrdb, nasa_power, pvgis, open_meteo, era5))
+_RECOGNISERS = tuple(
+    module.recognise for module in (epw, ninja, nsrdb, nasa_power, pvgis, open_meteo, era5)
+)
 _JSON_READERS = tuple(module.from_json for module in (pvgis, nasa_power, ninja, open_meteo))
 
 
@@ -26,4 +28,6 @@ def from_json(blank: Table, document: Any) -> Table:
             return reader(blank, document)
         except (KeyError, TypeError, AttributeError, IndexError, ValueError, OverflowError):
             continue
-    raise blank.fault("is JSON, but not a whole hourly series from PVGIS, NASA POWER, Renewables.ninja or Open-Meteo.")
+    raise blank.fault(
+        "is JSON, but not a whole hourly series from PVGIS, NASA POWER, Renewables.ninja or Open-Meteo."
+    )

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from microgrid_cli.series.grid import Marks
+from microgrid_cli.series.reading.regular import Marks
+from microgrid_cli.series.reading.units import own_unit
 from microgrid_cli.series.tables import Column, Table
 from microgrid_cli.series.tables.cells import Cell, Kind, printable, words
-from microgrid_cli.series.units import own_unit
 
 Role = Literal["output", "plane", "ghi", "dni", "dhi", "air"]
 NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
@@ -47,10 +47,18 @@ class Provider:
     time_parts: dict[str, Column] | None = None
 
 
-def quantity(table: Table, unit: str, *names: str, parts: bool = False, marks: Marks | None = None) -> Quantity | None:
+def quantity(
+    table: Table, unit: str, *names: str, parts: bool = False, marks: Marks | None = None
+) -> Quantity | None:
     """The first of the columns that is there, or with `parts` all of them. `unit` holds unless the file has its own."""
-    by_name = {column.bare_name: column for column in table.columns} | {words(c.name): c for c in table.columns}
-    found = [by_name[name] for name in map(words, names) if name in by_name and by_name[name].kind is not Kind.BLANK]
+    by_name = {column.bare_name: column for column in table.columns} | {
+        words(c.name): c for c in table.columns
+    }
+    found = [
+        by_name[name]
+        for name in map(words, names)
+        if name in by_name and by_name[name].kind is not Kind.BLANK
+    ]
     if not found or (parts and len(found) < len(names)):
         return None
     return Quantity(tuple(found if parts else found[:1]), own_unit(found[0]) or unit, marks=marks)

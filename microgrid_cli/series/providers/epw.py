@@ -15,7 +15,9 @@ def recognise(table: Table) -> Provider | None:
 
     def field(position: int, name: str) -> Column:
         if position not in by_position:
-            raise table.fault(f"is an EPW file without its field {position}, {name}. Download it again.")
+            raise table.fault(
+                f"is an EPW file without its field {position}, {name}. Download it again."
+            )
         return replace(by_position[position], name=name)
 
     # Counted from the end, since the name of the place may hold commas.
@@ -33,11 +35,15 @@ def recognise(table: Table) -> Provider | None:
         marks="end",
         latitude=latitude,
         longitude=longitude,
-        time_parts={name: field(at, name) for at, name in enumerate(("year", "month", "day", "hour"), 1)},
+        time_parts={
+            name: field(at, name) for at, name in enumerate(("year", "month", "day", "hour"), 1)
+        },
     )
     # PVGIS names the local zone, but leaves its rows in UTC, with the irradiance of one instant in each hour.
     from_pvgis = replace(provider, format="EPW from PVGIS", utc_offset_s=0)
     lag_hours = fact(text, r"time offset \(h\)")
     if lag_hours is not None and abs(lag_hours) <= 1.5:
         return replace(from_pvgis, marks="instant", sun_lag_s=round(3600 * lag_hours))
-    return from_pvgis if "ECMWF/ERA" in location and "unknown" in location else provider  # before 5.3: no offset
+    return (
+        from_pvgis if "ECMWF/ERA" in location and "unknown" in location else provider
+    )  # before 5.3: no offset

@@ -3,7 +3,11 @@
 from microgrid_cli.series.providers.base import Provider, quantity
 from microgrid_cli.series.tables import Table
 
-_SUNLIGHT = ("ssrd", "surface_solar_radiation_downwards_hourly", "surface_solar_radiation_downwards")
+_SUNLIGHT = (
+    "ssrd",
+    "surface_solar_radiation_downwards_hourly",
+    "surface_solar_radiation_downwards",
+)
 
 
 def recognise(table: Table) -> Provider | None:
@@ -11,7 +15,9 @@ def recognise(table: Table) -> Provider | None:
         return None
     ghi = quantity(table, "J/m2", *_SUNLIGHT)
     speeds = {
-        float(height): quantity(table, "m/s", f"u{height}", f"v{height}", parts=True, marks="instant")
+        float(height): quantity(
+            table, "m/s", f"u{height}", f"v{height}", parts=True, marks="instant"
+        )
         for height in (10, 100)
     }
     if not ghi and not (any(speeds.values()) and table.find("valid_time", "latitude")):

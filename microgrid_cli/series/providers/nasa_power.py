@@ -4,9 +4,16 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from microgrid_cli.series.providers.base import Provider, Quantity, fact, heading, quantity, table_of
+from microgrid_cli.series.providers.base import (
+    Provider,
+    Quantity,
+    fact,
+    heading,
+    quantity,
+    table_of,
+)
+from microgrid_cli.series.reading.units import spelled
 from microgrid_cli.series.tables import Table
-from microgrid_cli.series.units import spelled
 
 
 def recognise(table: Table) -> Provider | None:
@@ -42,7 +49,8 @@ def from_json(blank: Table, document: Any) -> Table:
     stamps = list(next(iter(series.values())))
     return table_of(
         blank,
-        {"time": stamps} | {name: [values.get(stamp) for stamp in stamps] for name, values in series.items()},
+        {"time": stamps}
+        | {name: [values.get(stamp) for stamp in stamps] for name, values in series.items()},
         [f"NASA/POWER in {document['header'].get('time_standard', 'LST')}"],
         ["Latitude", latitude, "Longitude", longitude],
         *([name, f"({about['units']})"] for name, about in document["parameters"].items()),

@@ -10,11 +10,15 @@ from microgrid_cli.series.tables import Table
 def recognise(table: Table) -> Provider | None:
     text = heading(table).lower()
     output = quantity(table, "kW", "electricity")
-    if "renewables.ninja" not in text and not (output and table.find("local_time", "irradiance_direct")):
+    if "renewables.ninja" not in text and not (
+        output and table.find("local_time", "irradiance_direct")
+    ):
         return None
     is_country = "capacity factor" in text
     output = output or quantity(table, "kW", "output", "national")
-    is_wind = bool(re.search(r"ninja wind|turbine|wind_speed", text)) and "ninja weather" not in text
+    is_wind = (
+        bool(re.search(r"ninja wind|turbine|wind_speed", text)) and "ninja weather" not in text
+    )
     is_solar = bool(re.search(r"ninja (?:solar|pv)|\(pv\)|\btilt|irradiance_d", text))
     return Provider(
         f"Renewables.ninja{' wind' * is_wind or ' PV' * is_solar}, {table.form}",
@@ -38,5 +42,7 @@ def from_json(blank: Table, document: Any) -> Table:
     records, parameters = document["data"], document["metadata"]["params"]
     names = [name for name in next(iter(records.values())) if name != "local_time"]
     stamps = [int(stamp) if stamp.isdigit() else stamp for stamp in records]
-    columns = {"time": stamps} | {name: [record.get(name) for record in records.values()] for name in names}
+    columns = {"time": stamps} | {
+        name: [record.get(name) for record in records.values()] for name in names
+    }
     return table_of(blank, columns, ["Renewables.ninja"], *parameters.items())

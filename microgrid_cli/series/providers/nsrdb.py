@@ -17,7 +17,13 @@ _SPELLINGS = (
 def _facts(table: Table) -> dict[str, str]:
     first = next(filter(any, table.preamble), ())
     if table.find("ETRN") and table.find("GHI source"):  # TMY3 does not name them
-        return dict(zip(("elevation", "longitude", "latitude", "tz"), filter(None, first[::-1]), strict=False))
+        return dict(
+            zip(
+                ("elevation", "longitude", "latitude", "tz"),
+                filter(None, first[::-1]),
+                strict=False,
+            )
+        )
     if "data timezone" in map(words, first):  # each name beside its value
         return dict(zip(map(words, first[::2]), first[1::2], strict=False))
     found = (facts_by_name(table, *names) for names in _SPELLINGS)
@@ -40,7 +46,9 @@ def recognise(table: Table) -> Provider | None:
             "ghi": quantity(table, "W/m2", "GHI", "GH", "global", "global horizontal"),
             "dni": quantity(table, "W/m2", "DNI", "DN", "beam", "direct normal"),
             "dhi": quantity(table, "W/m2", "DHI", "DF", "diffuse", "diffuse horizontal"),
-            "air": quantity(table, "C", "temperature", "Tdry", "dry bulb", "air temperature", "temp"),
+            "air": quantity(
+                table, "C", "temperature", "Tdry", "dry bulb", "air temperature", "temp"
+            ),
         },
         speeds or {usual_m: quantity(table, "m/s", "wind speed", "Wspd")},
         utc_offset_s=offset_s(table, zone_hours),

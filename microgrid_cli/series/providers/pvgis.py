@@ -15,12 +15,15 @@ def recognise(table: Table) -> Provider | None:
     if latitude is None and not _OWN_NAMES & {column.name.lower() for column in table.columns}:
         return None
     ghi = quantity(table, "W/m2", "G(h)")
-    is_level = fact(text, "slope") == 0 and "track" not in text.lower() and "axis" not in text.lower()
+    is_level = (
+        fact(text, "slope") == 0 and "track" not in text.lower() and "axis" not in text.lower()
+    )
     return Provider(
         f"PVGIS {'typical year' if ghi else 'hourly'}, {table.form}",
         {
             "output": quantity(table, "W", "P"),
-            "plane": quantity(table, "W/m2", "G(i)") or quantity(table, "W/m2", "Gb(i)", "Gd(i)", "Gr(i)", parts=True),
+            "plane": quantity(table, "W/m2", "G(i)")
+            or quantity(table, "W/m2", "Gb(i)", "Gd(i)", "Gr(i)", parts=True),
             "ghi": ghi,
             "dni": quantity(table, "W/m2", "Gb(n)"),
             "dhi": quantity(table, "W/m2", "Gd(h)", *["Gd(i)"] * is_level),
@@ -55,4 +58,6 @@ def from_json(blank: Table, document: Any) -> Table:
         "Slope:": inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value"),
     }
     names = dict.fromkeys(name for record in records[:24] for name in record)
-    return table_of(blank, {name: [record.get(name) for record in records] for name in names}, *facts.items())
+    return table_of(
+        blank, {name: [record.get(name) for record in records] for name in names}, *facts.items()
+    )

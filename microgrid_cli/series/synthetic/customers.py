@@ -5,12 +5,14 @@ from statistics import NormalDist
 import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
-from microgrid_cli.scenario.synthetic import Spikes, SyntheticCustomers
+from microgrid_cli.scenario.sections.synthetic import Spikes, SyntheticCustomers
 from microgrid_cli.series.synthetic.year import Year, factors, ratio
 from microgrid_cli.series.types import Floats
 
 
-def customers_kw(spec: SyntheticCustomers, year: Year, common: Floats, seasons: float, key: KeyPath) -> Floats:
+def customers_kw(
+    spec: SyntheticCustomers, year: Year, common: Floats, seasons: float, key: KeyPath
+) -> Floats:
     """One row a customer, one column an hour.
 
     `common` is the relative use that all share, one row a day; `seasons` is the monthly factors' effect on the year.
@@ -26,7 +28,9 @@ def customers_kw(spec: SyntheticCustomers, year: Year, common: Floats, seasons: 
     kw = kw.reshape(spec.count, -1)
     kw *= ratio((1 - spec.spike_fraction) * total_kwh * shares, kw.sum(axis=1))[:, None]
     if spec.spikes is not None and common.any():
-        spiky = max(round(spec.count * spec.spikes.customer_fraction), spec.spikes.customer_fraction > 0)
+        spiky = max(
+            round(spec.count * spec.spikes.customer_fraction), spec.spikes.customer_fraction > 0
+        )
         for row in lasting.random("who spikes").permutation(spec.count)[:spiky]:
             kw[row] += _spikes_kw(spec.spikes, year, common.ravel(), str(row))
         kw *= total_kwh / kw.sum()
@@ -38,7 +42,9 @@ def customers_kw(spec: SyntheticCustomers, year: Year, common: Floats, seasons: 
 
 def _shares_of_use(spec: SyntheticCustomers) -> Floats:
     """Evenly spaced lognormal quantiles, as wide as it takes to give the stated median and mean. They sum to 1."""
-    scores = np.array([NormalDist().inv_cdf((rank + 0.5) / spec.count) for rank in range(spec.count)])
+    scores = np.array(
+        [NormalDist().inv_cdf((rank + 0.5) / spec.count) for rank in range(spec.count)]
+    )
     wanted = (spec.median_kwh_per_month or spec.mean_kwh_per_month) / spec.mean_kwh_per_month
     if wanted == 1:
         return np.full(spec.count, 1 / spec.count)

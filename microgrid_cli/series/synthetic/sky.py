@@ -32,7 +32,12 @@ class Sky:
         from pvlib import clearsky, irradiance, solarposition
 
         step = np.timedelta64(3600 // _STEPS_AN_HOUR, "s")
-        utc = year.dates[0] - np.timedelta64(utc_offset) + step // 2 + step * np.arange(year.days * 24 * _STEPS_AN_HOUR)
+        utc = (
+            year.dates[0]
+            - np.timedelta64(utc_offset)
+            + step // 2
+            + step * np.arange(year.days * 24 * _STEPS_AN_HOUR)
+        )
         times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
         zenith = solarposition.ephemeris(times, latitude, longitude)["zenith"]
         height = np.maximum(np.cos(np.radians(zenith.to_numpy())), 0)
@@ -54,7 +59,9 @@ def cloudy_w_m2(sky: Sky, year: Year, irradiation_kwh_m2_day: Floats, persistenc
 
     daily_noise = _DAILY_SPREAD * persistent_noise(year.random("days"), year.days, persistence)
     daily = _shares(daily_noise, clear_wh_m2.sum(axis=1), year.months, share / lift)
-    hourly_noise = _HOURLY_SPREAD * persistent_noise(year.random("hours"), 24 * year.days, _HOURLY_PERSISTENCE)
+    hourly_noise = _HOURLY_SPREAD * persistent_noise(
+        year.random("hours"), 24 * year.days, _HOURLY_PERSISTENCE
+    )
     hourly = _shares(hourly_noise, clear_wh_m2.ravel(), np.arange(year.days).repeat(24), daily)
     return sky.clear_w_m2 * hourly.reshape(-1, 24, 1) * lift[year.months, None, None]
 

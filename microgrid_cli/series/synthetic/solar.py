@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.scenario.site import Site
-from microgrid_cli.series.clock import standard_offset_s
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.pv import output_from_horizontal
+from microgrid_cli.series.reading.clock import standard_offset_s
 from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, monthly_kwh_m2_day
 from microgrid_cli.series.synthetic.year import Year, over_period
 from microgrid_cli.series.types import Floats
@@ -23,7 +23,9 @@ _LEAST_RESCALING, _MOST_RESCALING = 0.6, 1.2  # the top is about an array with n
 def synthetic_solar(site: Site, start: dt.date, days: int) -> Floats:
     """kW per kW installed: hourly means on the site's standard time."""
     assert site.solar is not None and site.solar.synthetic is not None
-    return over_period(partial(_year_kw_per_kw, site), start, days, site.solar.synthetic.seed, "solar")
+    return over_period(
+        partial(_year_kw_per_kw, site), start, days, site.solar.synthetic.seed, "solar"
+    )
 
 
 def _year_kw_per_kw(site: Site, year: Year) -> Floats:
@@ -31,23 +33,36 @@ def _year_kw_per_kw(site: Site, year: Year) -> Floats:
     assert solar is not None and solar.synthetic is not None
     spec = solar.synthetic
     if latitude is None or longitude is None:
-        raise InputError(Mistake("needs the sun's path. Give site.latitude and site.longitude.", _KEY))
+        raise InputError(
+            Mistake("needs the sun's path. Give site.latitude and site.longitude.", _KEY)
+        )
     if spec.irradiation_kwh_m2_day and spec.annual_kwh_per_kw and solar.loss_fraction is not None:
         message = "has no effect, as irradiation and annual_kwh_per_kw together settle the losses. Remove one."
         raise InputError(Mistake(message, ("site", "solar", "loss_fraction")))
 
-    sky = Sky.at(latitude, longitude, dt.timedelta(seconds=standard_offset_s(site.timezone, year.number)), year)
+    sky = Sky.at(
+        latitude,
+        longitude,
+        dt.timedelta(seconds=standard_offset_s(site.timezone, year.number)),
+        year,
+    )
     space_kwh_m2_day = monthly_kwh_m2_day(sky.space_w_m2, year)
     sunlit = sky.clear_w_m2 > 0
 
     def output(irradiation_kwh_m2_day: Floats) -> Floats:
         ghi_w_m2 = cloudy_w_m2(sky, year, irradiation_kwh_m2_day, spec.persistence)
         kw_per_kw = np.zeros_like(ghi_w_m2)
-        kw_per_kw[sunlit] = output_from_horizontal(solar, latitude, longitude, sky.utc[sunlit], ghi_w_m2[sunlit])
+        kw_per_kw[sunlit] = output_from_horizontal(
+            solar, latitude, longitude, sky.utc[sunlit], ghi_w_m2[sunlit]
+        )
         return kw_per_kw.mean(axis=2).ravel()
 
     def shortfall(kw_per_kw: Floats) -> float:
-        return 1.0 if spec.annual_kwh_per_kw is None else spec.annual_kwh_per_kw / max(8760 * kw_per_kw.mean(), 1)
+        return (
+            1.0
+            if spec.annual_kwh_per_kw is None
+            else spec.annual_kwh_per_kw / max(8760 * kw_per_kw.mean(), 1)
+        )
 
     if spec.irradiation_kwh_m2_day is not None:
         kw_per_kw = output(_by_month(spec.irradiation_kwh_m2_day, space_kwh_m2_day, year, latitude))
@@ -70,7 +85,11 @@ def _year_kw_per_kw(site: Site, year: Year) -> Floats:
 def _by_month(stated: list[float], space_kwh_m2_day: Floats, year: Year, latitude: float) -> Floats:
     """Twelve monthly means. One figure for the year is spread as if every month were equally cloudy."""
     yearly = len(stated) == 1
-    monthly = stated[0] * space_kwh_m2_day / space_kwh_m2_day[year.months].mean() if yearly else np.array(stated)
+    monthly = (
+        stated[0] * space_kwh_m2_day / space_kwh_m2_day[year.months].mean()
+        if yearly
+        else np.array(stated)
+    )
     for month, (given, space) in enumerate(zip(monthly, space_kwh_m2_day, strict=True)):
         # The margins let a polar night be written as 0.01.
         if not _LEAST_CLEARNESS * space - 0.02 <= given <= _MOST_CLEARNESS * space + 0.02:

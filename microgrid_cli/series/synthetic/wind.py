@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from microgrid_cli.scenario.synthetic import SyntheticWind
+from microgrid_cli.scenario.sections.synthetic import SyntheticWind
 from microgrid_cli.series.synthetic.year import Year, over_period, persistent_noise
 from microgrid_cli.series.types import Floats
 
@@ -21,6 +21,10 @@ def _year_m_s(spec: SyntheticWind, year: Year) -> Floats:
     speed = np.empty_like(noise)
     for month, mean_m_s in enumerate(np.broadcast_to(spec.mean_m_s, 12)):
         hours = np.flatnonzero(year.months.repeat(24) == month)
-        quantiles = (-np.log1p(-(np.arange(len(hours)) + 0.5) / len(hours))) ** (1 / spec.weibull_shape)
-        speed[hours[np.argsort(noise[hours], kind="stable")]] = quantiles * mean_m_s / quantiles.mean()
+        quantiles = (-np.log1p(-(np.arange(len(hours)) + 0.5) / len(hours))) ** (
+            1 / spec.weibull_shape
+        )
+        speed[hours[np.argsort(noise[hours], kind="stable")]] = (
+            quantiles * mean_m_s / quantiles.mean()
+        )
     return speed

@@ -45,7 +45,9 @@ class Year:
 
     def by_hour(self, day_or_week: list[float]) -> Floats:
         """24 values, or 168 from Monday, laid over the year: one row a day."""
-        return np.broadcast_to(np.reshape(day_or_week, (-1, 24)), (7, 24))[self.weekdays].astype(float)
+        return np.broadcast_to(np.reshape(day_or_week, (-1, 24)), (7, 24))[self.weekdays].astype(
+            float
+        )
 
     def random(self, *purpose: str) -> RandomState:
         """A stream for one purpose, so that changing one input leaves the other draws as they were.
@@ -53,10 +55,14 @@ class Year:
         RandomState is the generator whose draws NumPy keeps the same in every version.
         """
         label = "\0".join((str(self.seed), str(self.number), self.name, *purpose))
-        return RandomState(np.frombuffer(hashlib.sha256(label.encode(errors="replace")).digest(), dtype="<u4"))
+        return RandomState(
+            np.frombuffer(hashlib.sha256(label.encode(errors="replace")).digest(), dtype="<u4")
+        )
 
 
-def over_period(make: Callable[[Year], Floats], start: dt.date, days: int, seed: int, name: str) -> Floats:
+def over_period(
+    make: Callable[[Year], Floats], start: dt.date, days: int, seed: int, name: str
+) -> Floats:
     """Join the years that `make` gives, with hours along the last axis, and cut the period out of them."""
     end = start + dt.timedelta(days=days)
     parts = []
@@ -71,7 +77,9 @@ def persistent_noise(random: RandomState, steps: int, correlation: float) -> Flo
     """Standard normal values, each correlated with the one before: an AR(1) process."""
     fresh = (1 - correlation**2) ** 0.5
     draws = random.standard_normal(steps).tolist()
-    return np.array(list(accumulate(draws, lambda before, draw: correlation * before + fresh * draw)))
+    return np.array(
+        list(accumulate(draws, lambda before, draw: correlation * before + fresh * draw))
+    )
 
 
 def factors(random: RandomState, shape: tuple[int, ...], variation: float) -> Floats:
@@ -83,4 +91,6 @@ def factors(random: RandomState, shape: tuple[int, ...], variation: float) -> Fl
 
 def ratio(wanted: Floats, found: Floats) -> Floats:
     """The factor that turns `found` into `wanted`; zero where there is nothing to scale."""
-    return np.divide(wanted, found, out=np.zeros(np.broadcast(wanted, found).shape), where=found > 0)
+    return np.divide(
+        wanted, found, out=np.zeros(np.broadcast(wanted, found).shape), where=found > 0
+    )

@@ -26,7 +26,10 @@ FromJson = Callable[[Table, Any], Table]
 
 
 def read_table(
-    path: Path, sheet: str | None = None, decimal: str | None = None, from_json: FromJson | None = None
+    path: Path,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    from_json: FromJson | None = None,
 ) -> Table:
     """`decimal` is "point" or "comma", where the file cannot settle it. `from_json` fills in a table from JSON."""
     blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal)
@@ -34,7 +37,11 @@ def read_table(
         return _read(blank, path, sheet, from_json)
     except FileNotFoundError:
         near = closest(path.name, (each.name for each in path.parent.glob("*")))
-        hint = f"Did you mean '{printable(near)}'?" if near else "A path is relative to the file that names it."
+        hint = (
+            f"Did you mean '{printable(near)}'?"
+            if near
+            else "A path is relative to the file that names it."
+        )
         raise blank.fault(f"is not in {path.parent}. {hint}") from None
     except OSError as error:
         raise blank.fault(f"cannot be read: {error.strerror}. Check {path}.") from None
@@ -53,7 +60,9 @@ def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | Non
         except ValueError as error:
             raise blank.fault(str(error)) from None
         opening = "" if is_workbook else head[:400].decode(encoding, errors="ignore").lstrip()
-        is_json = opening.startswith("{") or opening.replace(" ", "").replace("\n", "").startswith("[{")
+        is_json = opening.startswith("{") or opening.replace(" ", "").replace("\n", "").startswith(
+            "[{"
+        )
         if is_workbook or is_json:
             _within(blank, status.st_size, MAX_WHOLE_BYTES)
         file.seek(0)
@@ -63,7 +72,9 @@ def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | Non
     if sheet is not None:
         raise blank.fault("is not a workbook, so it has no sheets. Remove `sheet`.", key="sheet")
     if opening.lower().startswith(("<!doctype", "<html", "<?xml")):
-        raise blank.fault("is a web page or XML, not a table. Download the data again, or save it as CSV.")
+        raise blank.fault(
+            "is a web page or XML, not a table. Download the data again, or save it as CSV."
+        )
     if status.st_size > LARGE_BYTES and not is_json:
         return read_large(blank, path, encoding)
     try:
@@ -77,7 +88,11 @@ def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | Non
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        where = f" at line {error.lineno}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
+        where = (
+            f" at line {error.lineno}, column {error.colno}"
+            if isinstance(error, json.JSONDecodeError)
+            else ""
+        )
         raise blank.fault(f"is not valid JSON{where}. Download it again.") from None
     return from_json(replace(blank, form="JSON"), document)
 

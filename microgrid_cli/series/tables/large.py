@@ -36,12 +36,18 @@ def read_large(blank: Table, path: Path, encoding: str) -> Table:
     layout = find_layout(blank.name, rows)
     body = rows[layout.start :]
     if not body:
-        raise blank.fault(f"has no rows of data in its first {HEAD_ROWS} lines. Check that it is a table.")
+        raise blank.fault(
+            f"has no rows of data in its first {HEAD_ROWS} lines. Check that it is a table."
+        )
     evident = evident_mark(cell for row in body for cell in row)
-    mark = {"point": ".", "comma": ",", None: evident}[blank.decimal] or ("." if delimiter == "," else None)
+    mark = {"point": ".", "comma": ",", None: evident}[blank.decimal] or (
+        "." if delimiter == "," else None
+    )
     plain = _plain_columns(body, layout, mark) if mark != delimiter else set()
     # Categories are quick where cells repeat, and slow where each meter keeps its own minutes and seconds.
-    in_hour = {"".join(re.findall(r":\d\d", "".join(row[layout.key : layout.key + 1]))) for row in body}
+    in_hour = {
+        "".join(re.findall(r":\d\d", "".join(row[layout.key : layout.key + 1]))) for row in body
+    }
     uneven: dict[int, Any] = {layout.key: object} if len(in_hour) > 12 else {}
     first_line, widest = starts[layout.start], max(layout.width + _SPARE_CELLS, *map(len, rows))
 
@@ -69,7 +75,9 @@ def read_large(blank: Table, path: Path, encoding: str) -> Table:
             if kind_of(columns[layout.key].cell(row)) is layout.key_kind:
                 raise too_wide(blank.name, lines[row], layout)
     form = FORMS.get(delimiter, "text")
-    table = replace(blank, columns=tuple(columns[: layout.width]), lines=lines, delimiter=delimiter, form=form)
+    table = replace(
+        blank, columns=tuple(columns[: layout.width]), lines=lines, delimiter=delimiter, form=form
+    )
     table = finish(table, layout)
     table.memo["mark"] = evident
     return table
@@ -79,9 +87,15 @@ def _plain_columns(body: list[list[str]], layout: Layout, mark: str | None) -> s
     """Those that can be parsed as numbers at once. Serial numbers stay text, to keep their zeros and digits."""
     if mark is None:
         return set()
-    plain = re.compile(rf"\s*(?:-?(?:0|[1-9]\d{{0,6}})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?|NaN|nan|NA|null)?\s*")
+    plain = re.compile(
+        rf"\s*(?:-?(?:0|[1-9]\d{{0,6}})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?|NaN|nan|NA|null)?\s*"
+    )
     sample = body[:: len(body) // 40 + 1]
-    return {at for at in range(layout.width) if all(plain.fullmatch(row[at]) for row in sample if at < len(row))}
+    return {
+        at
+        for at in range(layout.width)
+        if all(plain.fullmatch(row[at]) for row in sample if at < len(row))
+    }
 
 
 class _Padded:
@@ -98,7 +112,9 @@ class _Padded:
         return self.file
 
 
-def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, texts: dict[int, Any]) -> list[Any]:
+def _parse(
+    pd: Any, file: TextIO, delimiter: str, mark: str, width: int, texts: dict[int, Any]
+) -> list[Any]:
     """Each column in chunks, which pandas itself is slow to join when nearly every stamp differs."""
     frames = pd.read_csv(
         _Padded('""' + delimiter * (width - 1) + "\n", file),
@@ -123,11 +139,16 @@ def _parse(pd: Any, file: TextIO, delimiter: str, mark: str, width: int, texts: 
 def _column(pd: Any, chunks: list[Any]) -> Column:
     if all(chunk.dtype.kind in "fiu" for chunk in chunks):
         return Column(np.concatenate(chunks, dtype=float))
-    parts = [(each.codes, each.categories) if each.dtype == "category" else pd.factorize(each) for each in chunks]
+    parts = [
+        (each.codes, each.categories) if each.dtype == "category" else pd.factorize(each)
+        for each in chunks
+    ]
     # Each chunk's cells end with an empty one, which is where its code of -1 for a missing cell points.
     lists = [np.append(np.asarray(cells, object), "") for _, cells in parts]
     merged, cells = pd.factorize(np.concatenate(lists))
     merged = merged.astype(np.int16 if len(cells) < 2**15 else np.int32)
     renumbered = np.split(merged, np.cumsum([len(each) for each in lists]))
     codes = np.concatenate([new[old] for new, (old, _) in zip(renumbered, parts, strict=False)])
-    return Column([cell if isinstance(cell, str | float) else str(cell) for cell in cells.tolist()], codes).pruned()
+    return Column(
+        [cell if isinstance(cell, str | float) else str(cell) for cell in cells.tolist()], codes
+    ).pruned()

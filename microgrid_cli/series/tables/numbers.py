@@ -42,7 +42,9 @@ def _mark(table: Table, column: Column) -> str:
         return "." if table.decimal == "point" else ","
     if mark := _common_mark(column):
         return mark
-    marked = [cell for cell in column.cells if isinstance(cell, str) and ("." in cell or "," in cell)]
+    marked = [
+        cell for cell in column.cells if isinstance(cell, str) and ("." in cell or "," in cell)
+    ]
     doubtful = next((cell for cell in marked if _EITHER.fullmatch(_digits(cell))), None)
     if doubtful is None:
         return "."
@@ -56,7 +58,9 @@ def _mark(table: Table, column: Column) -> str:
     # Whatever writes decimals keeps the zero of 1.250 only if it also writes 987.000.
     if len(hundreds) > 2 and any(_digits(cell).endswith("0") for cell in marked):
         return "," if mark == "." else "."
-    if not hundreds and (mark == ",") == (table.delimiter == ";"):  # semicolons go with decimal commas
+    if not hundreds and (mark == ",") == (
+        table.delimiter == ";"
+    ):  # semicolons go with decimal commas
         return mark
     raise table.fault(
         f"{quoted(doubtful)} in column '{column.name}' may have a decimal mark or a thousands separator, and no other "
@@ -114,5 +118,7 @@ def read_numbers(table: Table, column: Column) -> Floats:
         values = np.array([known[cell] for cell in column.cells], dtype=float)
     values = column.by_row(values)
     if len(bad := np.flatnonzero((values > 1e18) | (values < -1e18))):
-        raise table.bad_cells(column, bad, "is not a number", "Correct it, or leave the cell empty.")
+        raise table.bad_cells(
+            column, bad, "is not a number", "Correct it, or leave the cell empty."
+        )
     return values

@@ -33,7 +33,9 @@ _BAD = -(2**62)
 _NO_ZONE = 10**6
 _NO_DATE = {"1899-12-30", "1899-12-31", "1900-01-01"}  # what programs put before a bare time of day
 
-_Date = tuple[int, int, int, bool]  # year (0 if none), month, day, and whether the order of its parts is open
+_Date = tuple[
+    int, int, int, bool
+]  # year (0 if none), month, day, and whether the order of its parts is open
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +54,28 @@ def zone_offset_s(match: re.Match[str]) -> int | None:
     """From a match of ZONE."""
     if not match["zone"] and not match["sign"]:
         return None
-    shift = int(f"{match['sign']}1") * (int(match["zh"]) * HOUR_S + int(match["zm"] or 0) * 60) if match["sign"] else 0
+    shift = (
+        int(f"{match['sign']}1") * (int(match["zh"]) * HOUR_S + int(match["zm"] or 0) * 60)
+        if match["sign"]
+        else 0
+    )
     return shift if match["sign"] else ZONE_HOURS[match["zone"]] * HOUR_S
 
 
 def _clock(match: re.Match[str]) -> tuple[int, int]:
-    hour, minute, second = int(match["h"]), int(match["m"] or 0), float((match["s"] or "0").replace(",", "."))
+    hour, minute, second = (
+        int(match["h"]),
+        int(match["m"] or 0),
+        float((match["s"] or "0").replace(",", ".")),
+    )
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p") if hour <= 12 else 99
     seconds = hour * HOUR_S + minute * 60 + round(second)
     offset = zone_offset_s(match)
-    return seconds if seconds <= DAY_S and minute < 60 and second < 61 else _BAD, _NO_ZONE if offset is None else offset
+    return (
+        seconds if seconds <= DAY_S and minute < 60 and second < 61 else _BAD,
+        _NO_ZONE if offset is None else offset,
+    )
 
 
 def _date_parts(text: str) -> _Date | None:
@@ -81,7 +94,12 @@ def _date_parts(text: str) -> _Date | None:
     if len(numbers) == 3 and len(numbers[0]) == 4:
         return int(numbers[0]), int(numbers[1]), int(numbers[2]), False
     if len(numbers) in (2, 3):  # dates with points are day-first everywhere
-        return _year(numbers[2]) if numbers[2:] else 0, int(numbers[1]), int(numbers[0]), "." not in text
+        return (
+            _year(numbers[2]) if numbers[2:] else 0,
+            int(numbers[1]),
+            int(numbers[0]),
+            "." not in text,
+        )
     return None
 
 
@@ -114,13 +132,20 @@ def _days(dates: Iterable[_Date], order: str | None) -> list[int | None]:
 def _breaks(dates: Iterable[_Date], order: str | None) -> int:
     """How often the dates, in the calendar's order, skip a day or are no dates at all."""
     days = _days(dates, order)
-    return days.count(None) + int(np.count_nonzero(np.diff(sorted({day for day in days if day is not None})) > 1))
+    return days.count(None) + int(
+        np.count_nonzero(np.diff(sorted({day for day in days if day is not None})) > 1)
+    )
 
 
-def _order(table: Table, column: Column, dates: dict[str, _Date], is_series: bool) -> tuple[str, bool]:
+def _order(
+    table: Table, column: Column, dates: dict[str, _Date], is_series: bool
+) -> tuple[str, bool]:
     """How to read 01/02/2024, and whether that rests only on the days following each other."""
     unsure = [each for each in dates.values() if each[3]]
-    day_first, month_first = sum(each[2] > 12 for each in unsure), sum(each[1] > 12 for each in unsure)
+    day_first, month_first = (
+        sum(each[2] > 12 for each in unsure),
+        sum(each[1] > 12 for each in unsure),
+    )
     breaks = {order: _breaks(unsure, order) for order in ("day-first", "month-first", "year-first")}
     has_short_years = not any(re.search(r"\d{4}", text) for text in dates)
     if is_series and has_short_years and 4 * breaks.pop("year-first") + 1 < min(breaks.values()):
@@ -129,11 +154,15 @@ def _order(table: Table, column: Column, dates: dict[str, _Date], is_series: boo
         return "day-first" if day_first >= month_first else "month-first", False
     if hint := re.search(r"(dd|jj)\W?mm|mm\W?dd", f"{column.name} {column.unit}".lower()):
         return "day-first" if hint[1] else "month-first", False
-    doubtful = next((text for text, (_, month, day, is_open) in dates.items() if is_open and month != day), None)
+    doubtful = next(
+        (text for text, (_, month, day, is_open) in dates.items() if is_open and month != day), None
+    )
     if doubtful is None:
         return "day-first", False
     unbroken = [order for order in ("day-first", "month-first") if not breaks[order]]
-    if is_series and len(unbroken) == 1 and len(set(unsure)) != 12:  # twelve may be one day of each month
+    if (
+        is_series and len(unbroken) == 1 and len(set(unsure)) != 12
+    ):  # twelve may be one day of each month
         return unbroken[0], True
     raise table.fault(
         f"the date '{doubtful.strip(' ,')}' may be day-first or month-first, and no other in column '{column.name}' "
@@ -143,7 +172,9 @@ def _order(table: Table, column: Column, dates: dict[str, _Date], is_series: boo
     )
 
 
-def _check_swapped(table: Table, column: Column, dates: dict[str, _Date], order: str | None) -> None:
+def _check_swapped(
+    table: Table, column: Column, dates: dict[str, _Date], order: str | None
+) -> None:
     """A spreadsheet that expects the other order converts the first twelve days of a month and leaves the rest."""
     converted = [text for text, each in dates.items() if not each[3]]
     if not converted or any(dates[text][2] > 12 for text in converted):
@@ -176,7 +207,9 @@ def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
         if len(text) > 30 and (span := _SPAN.fullmatch(text)):
             text = span[1]
         if compact := _COMPACT.fullmatch(text):
-            text = f"{compact[1]} {compact[2]}:{compact[3] or '00'}:{compact[4] or '00'}{compact[5]}"
+            text = (
+                f"{compact[1]} {compact[2]}:{compact[3] or '00'}:{compact[4] or '00'}{compact[5]}"
+            )
         date, _, rest = text.partition(" ")
         time = clock(rest) if len(date) > 5 else None
         if time is None and (match := _CLOCK.search(text)):
@@ -197,10 +230,14 @@ def _tidy_stamps(column: Column) -> Stamps | None:
     zone = "".join(re.findall(r"(?<=:\d\d)(?:\.\d+)?(Z|[-+](?:0\d|1[0-3]):\d\d)$", cells[0]))
     if re.fullmatch(r"(?:20\d{6}:\d{4}\n)++", joined):
         cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]}T{cell[9:11]}:{cell[11:]}" for cell in cells]
-    elif not re.fullmatch(rf"(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{re.escape(zone)}\n)++", joined):
+    elif not re.fullmatch(
+        rf"(?:20\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{re.escape(zone)}\n)++", joined
+    ):
         return None
     try:
-        milliseconds = np.array([cell[: -len(zone)] for cell in cells] if zone else cells, "datetime64[ms]")
+        milliseconds = np.array(
+            [cell[: -len(zone)] for cell in cells] if zone else cells, "datetime64[ms]"
+        )
     except ValueError:
         return None
     stated = re.fullmatch(ZONE, zone.lower())
@@ -208,20 +245,26 @@ def _tidy_stamps(column: Column) -> Stamps | None:
     return Stamps(column.by_row(seconds), zone_offset_s(stated) if stated else None)
 
 
-def _from_text(table: Table, column: Column, date_order: str | None, is_series: bool = False) -> Stamps:
+def _from_text(
+    table: Table, column: Column, date_order: str | None, is_series: bool = False
+) -> Stamps:
     if quick := _tidy_stamps(column):
         return quick
     texts, clocks = _split(list(column.cells))
     if set(texts) <= _NO_DATE:
         texts = [""] * len(texts)
     dates = {text: parts for text in dict.fromkeys(texts) if (parts := _date_parts(text))}
-    filled = sum(bool(text or clock) for text, clock in zip(texts, clocks, strict=True))  # so that blanks get the blame
+    filled = sum(
+        bool(text or clock) for text, clock in zip(texts, clocks, strict=True)
+    )  # so that blanks get the blame
     has_date = sum(map(bool, texts)) > filled / 2
     has_year = sum(bool(each[0]) for each in dates.values()) > len(dates) / 2
     dates = {text: each for text, each in dates.items() if has_date and bool(each[0]) == has_year}
     order, is_inferred = None, False
     if any(each[3] for each in dates.values()):
-        order, is_inferred = (date_order, False) if date_order else _order(table, column, dates, is_series)
+        order, is_inferred = (
+            (date_order, False) if date_order else _order(table, column, dates, is_series)
+        )
         _check_swapped(table, column, dates, order)
     numbered = zip(dates, _days(dates.values(), order), strict=True)
     days = {text: day * DAY_S for text, day in numbered if day is not None} if has_date else {"": 0}
@@ -231,7 +274,9 @@ def _from_text(table: Table, column: Column, date_order: str | None, is_series: 
     if (bad := seconds < _BAD // 2).any():
         how = f" when read {order}" if order else ""
         cure = "Write it like the others, or like 2023-03-01 18:00."
-        raise table.bad_cells(column, np.flatnonzero(column.by_row(bad)), f"is not a date and time{how}", cure)
+        raise table.bad_cells(
+            column, np.flatnonzero(column.by_row(bad)), f"is not a date and time{how}", cure
+        )
     distinct = np.unique(offsets)
     offset: Ints | int | None = None
     if len(distinct) == 1:
@@ -239,30 +284,53 @@ def _from_text(table: Table, column: Column, date_order: str | None, is_series: 
     elif len(distinct) < 20:  # more are the ends of ranges like 00:00-01:00
         zoned = offsets != _NO_ZONE
         if not zoned.all() or np.abs(offsets).max() > 14 * HOUR_S:
-            odd = (zoned if zoned.mean() < 0.5 else ~zoned) | (zoned & (np.abs(offsets) > 14 * HOUR_S))
+            odd = (zoned if zoned.mean() < 0.5 else ~zoned) | (
+                zoned & (np.abs(offsets) > 14 * HOUR_S)
+            )
             rows = np.flatnonzero(column.by_row(odd))
-            raise table.bad_cells(column, rows, "differs in its time zone", "Give every stamp a UTC offset, or none.")
+            raise table.bad_cells(
+                column, rows, "differs in its time zone", "Give every stamp a UTC offset, or none."
+            )
         offset = column.by_row(offsets.astype(np.int32))
     reaches_24 = bool(time.max() == DAY_S and time.min() > 0)
-    return Stamps(column.by_row(seconds), offset, has_date, has_year, any(clocks), reaches_24, order, is_inferred)
+    return Stamps(
+        column.by_row(seconds),
+        offset,
+        has_date,
+        has_year,
+        any(clocks),
+        reaches_24,
+        order,
+        is_inferred,
+    )
 
 
 def _from_numbers(table: Table, column: Column) -> Stamps:
     """Spreadsheet day numbers, Unix times, or digits run together as in 2023030118."""
     values = read_numbers(table, column)
     typical = float(np.nanmedian(values))
-    if re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?", f"{typical:.0f}"):
+    if re.fullmatch(
+        r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?", f"{typical:.0f}"
+    ):
         return _from_text(table, column, None)
     is_unix = typical > 1e8
-    seconds = values / (1000 if typical > 1e11 else 1) if is_unix else (values - _SPREADSHEET_EPOCH_DAYS) * DAY_S
+    seconds = (
+        values / (1000 if typical > 1e11 else 1)
+        if is_unix
+        else (values - _SPREADSHEET_EPOCH_DAYS) * DAY_S
+    )
     if len(bad := np.flatnonzero(~((seconds > -1e9) & (seconds < 7e9)))):
         raise table.bad_cells(column, bad, "is not a date and time", "Write it like the others.")
     minutes = np.round(seconds / 60) * 60  # day numbers are saved with few digits
-    whole = np.where(np.abs(seconds - minutes) < (0 if is_unix else 5), minutes, np.round(seconds)).astype(np.int64)
+    whole = np.where(
+        np.abs(seconds - minutes) < (0 if is_unix else 5), minutes, np.round(seconds)
+    ).astype(np.int64)
     return Stamps(whole, 0 if is_unix else None, has_clock=bool((whole % DAY_S).any()))
 
 
-def read_stamps(table: Table, column: Column, date_order: str | None = None, is_series: bool = False) -> Stamps:
+def read_stamps(
+    table: Table, column: Column, date_order: str | None = None, is_series: bool = False
+) -> Stamps:
     """`date_order` is "day-first" or "month-first", where the column cannot settle it.
 
     The rows of a series, unlike a list of events, are expected to cover one day after another.

@@ -36,7 +36,9 @@ class Column:
         return of_cells if self.codes is None else of_cells[self.codes]
 
     def where(self, test: Callable[[Cell], Any]) -> NDArray[np.bool_]:
-        return self.by_row(np.fromiter((bool(test(cell)) for cell in self.cells), bool, len(self.cells)))
+        return self.by_row(
+            np.fromiter((bool(test(cell)) for cell in self.cells), bool, len(self.cells))
+        )
 
     def texts(self) -> list[str]:
         return list(self.by_row(np.array([tidy(cell) for cell in self.cells], dtype=object)))
@@ -47,7 +49,9 @@ class Column:
         if isinstance(cells, np.ndarray):
             cells = np.unique(cells)
             inverse = np.searchsorted(cells, self.cells)
-        names, codes = np.unique(np.array([tidy(cell) for cell in cells], dtype=object), return_inverse=True)
+        names, codes = np.unique(
+            np.array([tidy(cell) for cell in cells], dtype=object), return_inverse=True
+        )
         codes = codes.astype(np.int32)
         return list(names), self.by_row(codes if inverse is None else codes[inverse])
 
@@ -57,7 +61,9 @@ class Column:
         used = np.zeros(len(self.cells), bool)
         used[self.codes] = True
         renumbered = (np.cumsum(used) - 1).astype(self.codes.dtype)
-        return replace(self, cells=list(compress(self.cells, used.tolist())), codes=renumbered[self.codes])
+        return replace(
+            self, cells=list(compress(self.cells, used.tolist())), codes=renumbered[self.codes]
+        )
 
     def take(self, rows: Ints) -> "Column":
         if self.codes is not None:
@@ -115,7 +121,9 @@ class Table:
         more = f" and {len(rows) - 6} more" if len(rows) > 6 else ""
         also = f" The same goes for line{'s' * (len(rows) > 2)} {others}{more}." if others else ""
         first = int(rows[0])
-        return self.fault(f"{quoted(column.cell(first))} in column '{column.name}' {problem}. {cure}{also}", first)
+        return self.fault(
+            f"{quoted(column.cell(first))} in column '{column.name}' {problem}. {cure}{also}", first
+        )
 
     def matches(self, name: str) -> list[Column]:
         wanted = words(name)
@@ -124,7 +132,10 @@ class Table:
             lambda column: words(column.name) == wanted,
             lambda column: column.bare_name == wanted,
             lambda column: words(column.name).replace(" ", "") == wanted.replace(" ", ""),
-            lambda column: wanted in (words(f"{column.above} {column.name}"), words(f"{column.name} {column.unit}")),
+            lambda column: (
+                wanted
+                in (words(f"{column.above} {column.name}"), words(f"{column.name} {column.unit}"))
+            ),
             lambda column: wanted in (words(column.above), words(column.unit)),
         ]
         found = (list(filter(test, self.columns)) for test in tests[: None if wanted else 1])
@@ -136,7 +147,10 @@ class Table:
 
     def constant(self, *names: str) -> str:
         """The text in every row of one of these columns, if there is such a column and only one text in it."""
-        column = next((each for each in self.columns if each.bare_name in names and each.kind is Kind.TEXT), None)
+        column = next(
+            (each for each in self.columns if each.bare_name in names and each.kind is Kind.TEXT),
+            None,
+        )
         texts = [text for text in column.groups()[0] if text] if column else []
         return texts[0] if len(texts) == 1 else ""
 
@@ -145,9 +159,15 @@ class Table:
         if not found:
             names = [column.name for column in self.columns]
             hint = suggest(name, names)
-            listed = f" It has: {', '.join(names[:30])}." if hint.startswith("Did") and len(names) > 1 else ""
+            listed = (
+                f" It has: {', '.join(names[:30])}."
+                if hint.startswith("Did") and len(names) > 1
+                else ""
+            )
             raise self.fault(f"has no column {quoted(name)}. {hint}{listed}", key=key)
         if len(found) > 1:
             names = [f"'{column.name}'" for column in found[:5]]
-            raise self.fault(f"has several columns like {quoted(name)}: {', '.join(names)}. Rename one.", key=key)
+            raise self.fault(
+                f"has several columns like {quoted(name)}: {', '.join(names)}. Rename one.", key=key
+            )
         return found[0]

@@ -25,7 +25,9 @@ def _check_size(blank: Table, data: bytes) -> None:
         if not {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
             raise blank.fault("is a zip archive. Unpack it, and name the file inside.")
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise blank.fault(f"unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. Save the sheet as CSV.")
+            raise blank.fault(
+                f"unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. Save the sheet as CSV."
+            )
         for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
             with archive.open(name) as sheet:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"', sheet.read(4096))
@@ -33,7 +35,9 @@ def _check_size(blank: Table, data: bytes) -> None:
                 columns = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
                 if columns * int(corner[2]) > MAX_CELLS:
                     cell = (corner[1] + corner[2]).decode()
-                    raise blank.fault(f"has a sheet that reaches {cell}, over {MAX_CELLS:,} cells. Save it as CSV.")
+                    raise blank.fault(
+                        f"has a sheet that reaches {cell}, over {MAX_CELLS:,} cells. Save it as CSV."
+                    )
 
 
 def _cell(value: Any) -> Cell:
@@ -49,7 +53,9 @@ def _choose(blank: Table, book: Any, sheet: str | None) -> str:
     names: list[str] = book.sheet_names
     shown = [printable(name) for name in names]
     if sheet is not None:
-        found = [name for name in names if name == sheet] or [name for name in names if words(name) == words(sheet)]
+        found = [name for name in names if name == sheet] or [
+            name for name in names if words(name) == words(sheet)
+        ]
         if len(found) != 1:
             raise blank.fault(f"has no sheet {quoted(sheet)}. {suggest(sheet, shown)}", key="sheet")
         return found[0]
@@ -57,7 +63,9 @@ def _choose(blank: Table, book: Any, sheet: str | None) -> str:
     # A cover or a page of notes beside one sheet of data leaves no doubt.
     full = [name for name in names if heights[name] >= min(12, max(heights.values()))]
     if len(full) > 1 and max(heights.values()):
-        raise blank.fault(f"has several sheets. Set `sheet` to one of: {', '.join(shown)}.", key="sheet")
+        raise blank.fault(
+            f"has several sheets. Set `sheet` to one of: {', '.join(shown)}.", key="sheet"
+        )
     return full[0]
 
 
@@ -73,10 +81,19 @@ def read_workbook(blank: Table, data: bytes, sheet: str | None) -> Table:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a damaged file raises anything, even a panic of the compiled reader
-        raise blank.fault("is damaged, locked with a password, or not a workbook. Save it again, or as CSV.") from None
+        raise blank.fault(
+            "is damaged, locked with a password, or not a workbook. Save it again, or as CSV."
+        ) from None
     rows = [[_cell(value) for value in row] for row in values]
-    left = min((next((at for at, cell in enumerate(row) if cell != ""), len(row)) for row in rows), default=0)
-    blank = replace(blank, name=f"{blank.name} (sheet {quoted(name)})", form="workbook", sheet=printable(name))
+    left = min(
+        (next((at for at, cell in enumerate(row) if cell != ""), len(row)) for row in rows),
+        default=0,
+    )
+    blank = replace(
+        blank, name=f"{blank.name} (sheet {quoted(name)})", form="workbook", sheet=printable(name)
+    )
     if text := unsplit_text(rows):
         return replace(read_text(blank, text), form=blank.form)
-    return table_of_rows(blank, [row[left:] for row in rows] if left else rows, np.arange(len(rows)) + 1)
+    return table_of_rows(
+        blank, [row[left:] for row in rows] if left else rows, np.arange(len(rows)) + 1
+    )

@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.synthetic import SyntheticLoad
+from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
 from microgrid_cli.series.synthetic.load import synthetic_load
 
 HOMES = {"count": 20, "mean_kwh_per_month": 7, "shape": [1] * 24}
@@ -30,11 +30,15 @@ def test_customers_have_the_stated_mean_and_median_and_sum_to_the_load(count):
 
 def test_the_large_customers_are_the_same_next_year():
     _, customers = draw(HOMES | {"median_kwh_per_month": 3.2}, days=731)
-    assert customers.kw[:, :8760].mean(axis=1) == pytest.approx(customers.kw[:, 8760:].mean(axis=1), rel=1e-4)
+    assert customers.kw[:, :8760].mean(axis=1) == pytest.approx(
+        customers.kw[:, 8760:].mean(axis=1), rel=1e-4
+    )
 
 
 def test_customers_vary_each_on_their_own():
-    kw, customers = draw(HOMES | {"count": 25, "daily_variation": 0.5, "hourly_variation": 0}, daily_variation=0)
+    kw, customers = draw(
+        HOMES | {"count": 25, "daily_variation": 0.5, "hourly_variation": 0}, daily_variation=0
+    )
     assert customers.kw.std() / customers.kw.mean() == pytest.approx(0.5, rel=0.05)
     assert kw.std() / kw.mean() == pytest.approx(0.5 / 25**0.5, rel=0.1)
 

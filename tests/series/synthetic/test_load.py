@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from microgrid_cli.scenario.synthetic import SyntheticLoad
+from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
 from microgrid_cli.series.synthetic.load import synthetic_load
 
 MONDAY = dt.date(2023, 1, 2)
@@ -25,12 +25,20 @@ def test_weekends_fall_on_saturday_and_sunday():
 
 
 def test_a_week_starts_on_monday_whatever_day_the_period_starts():
-    kw = days_kw(dt.date(2024, 2, 29), 5, profile_kw=list(range(168)), daily_variation=0)  # a Thursday
+    kw = days_kw(
+        dt.date(2024, 2, 29), 5, profile_kw=list(range(168)), daily_variation=0
+    )  # a Thursday
     assert kw.ravel().tolist() == [*range(72, 168), *range(24)]
 
 
 def test_monthly_factors_multiply_their_months():
-    kw = days_kw(dt.date(2023, 1, 31), 2, profile_kw=FLAT, monthly_factors=[2, 0.5, *[1] * 10], daily_variation=0)
+    kw = days_kw(
+        dt.date(2023, 1, 31),
+        2,
+        profile_kw=FLAT,
+        monthly_factors=[2, 0.5, *[1] * 10],
+        daily_variation=0,
+    )
     assert kw.sum(axis=1).tolist() == [48, 12]
 
 
@@ -53,7 +61,9 @@ def test_appliances_add_up_as_worked_by_hand():
 
 
 def test_appliances_switch_on_independently():
-    kw = days_kw(appliances={"lamps": LAMP | {"count": 100, "probability": 0.2}}, daily_variation=0)[:, 18:22]
+    kw = days_kw(
+        appliances={"lamps": LAMP | {"count": 100, "probability": 0.2}}, daily_variation=0
+    )[:, 18:22]
     assert (kw.mean(), kw.std()) == pytest.approx((0.2, 0.01 * (100 * 0.2 * 0.8) ** 0.5), rel=0.05)
 
 
@@ -82,7 +92,9 @@ def test_a_date_keeps_its_values_whatever_the_period():
 
 def test_the_draws_of_a_seed_never_change():
     # Recorded values: a saved scenario must give the same year on any machine and in any later version.
-    assert days_kw(days=3, profile_kw=FLAT, seed=7)[:, 0] == pytest.approx([1.10323153, 0.999724, 0.87529238], abs=2e-8)
+    assert days_kw(days=3, profile_kw=FLAT, seed=7)[:, 0] == pytest.approx(
+        [1.10323153, 0.999724, 0.87529238], abs=2e-8
+    )
 
 
 @pytest.mark.parametrize(

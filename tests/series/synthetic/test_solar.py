@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.site import Site
+from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.metrics import centre_hour
 from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, monthly_kwh_m2_day
 from microgrid_cli.series.synthetic.solar import synthetic_solar
@@ -16,9 +16,16 @@ SUNNY = {"irradiation_kwh_m2_day": 5.5}
 
 
 def output(synthetic, array=None, start=NEW_YEAR, days=365, **place):
-    site = {"timezone": "UTC", "latitude": 10, "longitude": 0, "loads": {"homes": {"file": "unread.csv"}}} | place
+    site = {
+        "timezone": "UTC",
+        "latitude": 10,
+        "longitude": 0,
+        "loads": {"homes": {"file": "unread.csv"}},
+    } | place
     return synthetic_solar(
-        Site.model_validate(site | {"solar": {"synthetic": synthetic, **(array or {})}}), start, days
+        Site.model_validate(site | {"solar": {"synthetic": synthetic, **(array or {})}}),
+        start,
+        days,
     )
 
 
@@ -40,7 +47,9 @@ def test_each_month_gets_its_irradiation_and_no_hour_more_than_space(equator):
 
 def test_cloudy_days_come_in_runs(equator):
     def correlation(persistence):
-        days = cloudy_w_m2(equator, Year(2023, 0, "solar"), np.full(12, 5.0), persistence).sum(axis=(1, 2))
+        days = cloudy_w_m2(equator, Year(2023, 0, "solar"), np.full(12, 5.0), persistence).sum(
+            axis=(1, 2)
+        )
         return np.corrcoef(days[1:], days[:-1])[0, 1]
 
     assert (correlation(0), correlation(0.6)) == pytest.approx((0, 0.6), abs=0.15)
@@ -48,7 +57,9 @@ def test_cloudy_days_come_in_runs(equator):
 
 def test_a_level_array_without_losses_gives_about_the_irradiation():
     ideal = {"tilt_deg": 0, "loss_fraction": 0, "temperature_coefficient_per_c": 0}
-    assert output(SUNNY, ideal).sum() == pytest.approx(5.5 * 365, rel=0.04)  # some light is reflected
+    assert output(SUNNY, ideal).sum() == pytest.approx(
+        5.5 * 365, rel=0.04
+    )  # some light is reflected
 
 
 @pytest.mark.parametrize("irradiation", [{}, SUNNY])
@@ -103,8 +114,16 @@ def test_the_draws_of_a_seed_never_change(equator):
         ),
         (SUNNY, {"longitude": None}, "Give site.latitude and site.longitude"),
         (SUNNY | {"annual_kwh_per_kw": 2300}, {}, "2300 is far from"),
-        ({"annual_kwh_per_kw": 2000}, {"latitude": 30, "array": {"azimuth_deg": 0, "tilt_deg": 60}}, "azimuth"),
-        (SUNNY | {"annual_kwh_per_kw": 1500}, {"array": {"loss_fraction": 0.1}}, "loss_fraction: has no effect"),
+        (
+            {"annual_kwh_per_kw": 2000},
+            {"latitude": 30, "array": {"azimuth_deg": 0, "tilt_deg": 60}},
+            "azimuth",
+        ),
+        (
+            SUNNY | {"annual_kwh_per_kw": 1500},
+            {"array": {"loss_fraction": 0.1}},
+            "loss_fraction: has no effect",
+        ),
     ],
 )
 def test_impossible_sunshine_is_refused(synthetic, others, cure):
@@ -112,7 +131,9 @@ def test_impossible_sunshine_is_refused(synthetic, others, cure):
         output(synthetic, **others)
 
 
-@pytest.mark.parametrize(("synthetic", "cure"), [({}, "or both"), ({"annual_kwh_per_kw": 4.1}, "such as 1500")])
+@pytest.mark.parametrize(
+    ("synthetic", "cure"), [({}, "or both"), ({"annual_kwh_per_kw": 4.1}, "such as 1500")]
+)
 def test_a_missing_or_daily_yield_is_refused(synthetic, cure):
     with pytest.raises(ValidationError, match=cure):
         output(synthetic)

@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 from scipy import stats
 
-from microgrid_cli.scenario.synthetic import SyntheticWind
+from microgrid_cli.scenario.sections.synthetic import SyntheticWind
 from microgrid_cli.series.synthetic.wind import synthetic_wind_speed
 
 
@@ -14,14 +14,18 @@ def speeds(**spec):
 
 
 def test_each_month_has_its_mean():
-    months = (np.datetime64("2024-01-01T00") + np.arange(8784)).astype("datetime64[M]").astype(int) % 12
+    months = (np.datetime64("2024-01-01T00") + np.arange(8784)).astype("datetime64[M]").astype(
+        int
+    ) % 12
     speed = speeds(mean_m_s=list(range(3, 15)))
     assert [speed[months == month].mean() for month in range(12)] == pytest.approx(range(3, 15))
 
 
 @pytest.mark.parametrize("shape", [1.5, 3])
 def test_a_fit_recovers_the_weibull_shape(shape):
-    assert stats.weibull_min.fit(speeds(mean_m_s=6, weibull_shape=shape), floc=0)[0] == pytest.approx(shape, rel=0.01)
+    assert stats.weibull_min.fit(speeds(mean_m_s=6, weibull_shape=shape), floc=0)[
+        0
+    ] == pytest.approx(shape, rel=0.01)
 
 
 @pytest.mark.parametrize("persistence", [0, 0.6, 0.95])
@@ -31,7 +35,9 @@ def test_persistence_is_the_correlation_of_neighbouring_hours(persistence):
 
 
 def test_the_draws_of_a_seed_never_change():
-    assert speeds(mean_m_s=6, seed=7)[:3] == pytest.approx([4.5089862, 5.27483889, 3.90474578], abs=2e-8)
+    assert speeds(mean_m_s=6, seed=7)[:3] == pytest.approx(
+        [4.5089862, 5.27483889, 3.90474578], abs=2e-8
+    )
 
 
 @pytest.mark.parametrize(

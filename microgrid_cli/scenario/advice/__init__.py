@@ -1,0 +1,1 @@
+"""Errors and warnings about a scenario, in the words of a planner."""

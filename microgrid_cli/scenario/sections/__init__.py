@@ -1,0 +1,1 @@
+"""The schema: one file for each section of a scenario."""

@@ -1,0 +1,194 @@
+"""What every section of the schema is made of.
+
+A validator raises ValueError with a sentence that gives the cure; the loader adds the file, line and key.
+"""
+
+import datetime as dt
+import os
+import re
+import zoneinfo
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
+
+from microgrid_cli.scenario.loading.tree import comma_cure
+from microgrid_cli.scenario.sections.zones import zone_cure
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        defer_build=True,
+    )
+
+    def given(self, *names: str) -> list[str]:
+        """Those of the keys that differ from their defaults."""
+        return [
+            name for name in names if getattr(self, name) != type(self).model_fields[name].default
+        ]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_meant(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        # A misspelt key stays, so that `batery: null` is refused rather than ignored.
+        kept = {
+            name: value
+            for name, value in given.items()
+            if value is not None or name not in cls.model_fields
+        }
+        for name in _whole_keys(cls):  # a script or a spreadsheet writes 20 as 20.0
+            if isinstance(value := kept.get(name), float) and value.is_integer():
+                kept[name] = int(value)
+        return kept
+
+
+@cache
+def _whole_keys(section: type[Section]) -> list[str]:
+    def is_whole(annotation: Any) -> bool:
+        return annotation is int or any(map(is_whole, get_args(annotation)))
+
+    return [name for name, field in section.model_fields.items() if is_whole(field.annotation)]
+
+
+def key(description: str, unit: str, default: Any = ..., **limits: Any) -> Any:
+    """A scenario key. `unit` is "-" where there is none; `limits` are Pydantic's (`gt`, `le`, ...)."""
+    return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
+
+
+class KeyFault(ValueError):
+    """Raised by a section's validator to blame one key inside it."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def _as_written(value: Any) -> Any:
+    # `name: 010` and `column: 3` are text to whoever wrote them.
+    return getattr(value, "written", value)
+
+
+def _not_a_percentage(value: Any) -> Any:
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*%\s*", value)):
+        raise ValueError(
+            f"is a fraction, not a percentage: write {float(match[1]) / 100:g} for {value.strip()}."
+        )
+    if isinstance(value, int | float) and 1 < abs(value) <= 100:
+        raise ValueError(f"is a fraction, not a percentage: write {value / 100:g} for {value:g}%.")
+    return value
+
+
+def _not_one_number(value: Any) -> Any:
+    # A list of prices often holds just one, so `[1,200]` may be either.
+    if written := getattr(value, "as_one_number", ""):
+        raise ValueError(comma_cure(written))
+    return value
+
+
+def _date(value: Any) -> Any:
+    if isinstance(value, dt.date):
+        return value
+    try:
+        date = dt.date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(
+            f"'{value}' is not a date. Write it as year-month-day, like 2023-03-01."
+        ) from None
+    if not 1900 <= date.year <= 2200:
+        raise ValueError(f"{date} is outside the years 1900 to 2200. Check the year.")
+    return date
+
+
+def _zone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone. {zone_cure(name)}") from None
+    return name
+
+
+def _path(value: Any) -> Any:
+    written = _as_written(value)
+    if not isinstance(written, str):
+        return value
+    if not written.strip() or "\0" in written:
+        raise ValueError("needs the name of a file.")
+    folder = getattr(value, "folder", Path.cwd())
+    path = folder / os.path.expanduser(written)  # noqa: PTH111 - Path's version raises when there is no home
+    if "\\" in written and not os.path.lexists(path):
+        path = folder / written.replace("\\", "/")  # written on Windows
+    return Path(os.path.realpath(path))
+
+
+def _clock_hour(text: str) -> int:
+    match = re.fullmatch(r"\s*(\d\d?)(?::(\d\d))?\s*", text)
+    if not match or int(match[1]) > 24:
+        raise ValueError(f"'{text}' is not a clock time. Write it like 18:00.")
+    if int(match[2] or 0):
+        raise ValueError(
+            f"'{text}' is not on the hour, and the model runs in whole hours. Round it."
+        )
+    return int(match[1])
+
+
+def _clock_range(text: str) -> str:
+    ends = re.split("[-\N{EN DASH}]", text)
+    if len(ends) != 2:
+        raise ValueError(f"'{text}' is not a range of clock times. Write it like 20:00-23:00.")
+    first, last = map(_clock_hour, ends)
+    if first == last:
+        raise ValueError(f"'{text}' holds no hours. For the whole day, write 00:00-24:00.")
+    return f"{first % 24:02d}:00-{last:02d}:00"
+
+
+def hours_of(ranges: list[str]) -> list[int]:
+    """The hours of the day, 0 to 23, in checked clock ranges. A range excludes its end, and may pass midnight."""
+    spans = [(int(each[:2]), int(each[6:8])) for each in ranges]
+    return sorted(
+        {(first + step) % 24 for first, last in spans for step in range((last - first) % 24 or 24)}
+    )
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | dict) else [value]
+
+
+def _hour_of_day(value: Any) -> Any:
+    return _clock_hour(value) % 24 if isinstance(value, str) else value
+
+
+Text = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_written)]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_percentage)]
+Efficiency = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_percentage)]
+Rate = Annotated[float, Field(gt=-0.5, lt=1), BeforeValidator(_not_a_percentage)]
+Amount = Annotated[float, Field(ge=0, le=1e12)]
+Amounts = Annotated[list[Amount], BeforeValidator(_not_one_number)]
+Positive = Annotated[float, Field(gt=0, le=1e12)]
+Seed = Annotated[int, Field(ge=0)]
+Date = Annotated[dt.date, BeforeValidator(_date)]
+Zone = Annotated[Text, AfterValidator(_zone)]
+DataFile = Annotated[Path, BeforeValidator(_path)]  # relative to the file that names it
+Hour = Annotated[int, Field(ge=0, le=23), BeforeValidator(_hour_of_day)]
+_ONE_OR_MORE = WithJsonSchema(
+    {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
+)
+Names = Annotated[list[Text], BeforeValidator(_listed), _ONE_OR_MORE]
+ClockRanges = Annotated[
+    list[Annotated[Text, AfterValidator(_clock_range)]], BeforeValidator(_listed), _ONE_OR_MORE
+]

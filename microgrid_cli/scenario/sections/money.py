@@ -1,0 +1,120 @@
+"""The cost of money, and what customers pay."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from microgrid_cli.scenario.sections.base import (
+    Amount,
+    ClockRanges,
+    Efficiency,
+    Fraction,
+    KeyFault,
+    Names,
+    Positive,
+    Rate,
+    Section,
+    Text,
+    key,
+)
+
+
+class Economics(Section):
+    currency: Text = key("The label of every price. Nothing is converted.", "-", "USD")
+    discount_rate: Rate | None = key(
+        "The real rate. Give this, or interest and inflation.", "fraction/year", None
+    )
+    interest_rate: Rate | None = key(
+        "The nominal rate, in place of `discount_rate`.", "fraction/year", None
+    )
+    inflation_rate: Rate | None = key("The general rise in prices.", "fraction/year", None)
+    project_years: int | None = key(
+        "Cost the project over this life, with replacements. Default: each part over its own life.",
+        "years",
+        None,
+        ge=1,
+        le=100,
+    )
+    capital_budget: Amount | None = key("The most that can be paid at the start.", "currency", None)
+
+    @property
+    def real_rate(self) -> float:
+        if self.discount_rate is not None:
+            return self.discount_rate
+        return (1 + (self.interest_rate or 0)) / (1 + (self.inflation_rate or 0)) - 1
+
+    @property
+    def nominal_rate(self) -> float:
+        return (1 + self.real_rate) * (1 + (self.inflation_rate or 0)) - 1
+
+    @model_validator(mode="after")
+    def _has_one_rate(self) -> Self:
+        if self.discount_rate is None and self.interest_rate is None:
+            raise KeyFault("is missing. Add the real rate, like 0.1.", "discount_rate")
+        if self.discount_rate is not None and self.interest_rate is not None:
+            raise KeyFault(
+                "is given beside discount_rate. Set one of them to null.", "interest_rate"
+            )
+        if self.interest_rate is not None and self.inflation_rate is None:
+            raise KeyFault(
+                "is nominal. Add inflation_rate, or give a real discount_rate.", "interest_rate"
+            )
+        return self
+
+
+class TariffRate(Section):
+    price: Amount = key("Charged for these loads in these hours.", "currency/kWh")
+    loads: Names | None = key("Default: all.", "-", None)
+    hours: ClockRanges | None = key("Default: all day.", "clock times", None)
+
+    @model_validator(mode="after")
+    def _is_of_something(self) -> Self:
+        for name in ("loads", "hours"):
+            if getattr(self, name) == []:
+                raise KeyFault("is empty. Name one, or remove the key for all of them.", name)
+        if self.loads is None and self.hours is None:
+            raise KeyFault(
+                "would hold for every kWh. Add `loads` or `hours`, or make it the energy_price.",
+                "price",
+            )
+        return self
+
+
+class Tariffs(Section):
+    reference_price: Positive | None = key("What customers pay today.", "currency/kWh", None)
+    energy_price: Amount | None = key(
+        "What this project charges. With it come revenue, NPV, IRR and the cash flows.",
+        "currency/kWh",
+        None,
+    )
+    rates: dict[Text, TariffRate] = key(
+        "Other prices by load or time of day, each under a name. Where two overlap, the later holds.",
+        "-",
+        {},
+    )
+    monthly_charge: Amount = key(
+        "Billed for each connection, whatever it uses.", "currency/month", 0
+    )
+    collection_fraction: Efficiency = key(
+        "The share of what is billed that is paid.", "fraction", 1
+    )
+    subsidy_fraction: Fraction = key(
+        "The share of cost that a subsidy pays, the network's included.", "fraction", 0
+    )
+    subsidy_on: Literal["capital", "total"] = key(
+        "Whether the subsidy is a share of the capital paid at the start, or of the whole yearly cost.",
+        "-",
+        "capital",
+    )
+    subsidy_per_connection: Amount = key(
+        "A grant at the start, on top of `subsidy_fraction`.", "currency", 0
+    )
+
+    @model_validator(mode="after")
+    def _rates_have_a_base(self) -> Self:
+        if self.rates and self.energy_price is None:
+            raise KeyFault(
+                "needs energy_price, for the loads and hours that no rate covers. Add that key.",
+                "rates",
+            )
+        return self

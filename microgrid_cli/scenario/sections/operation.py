@@ -1,0 +1,119 @@
+"""Operation by rules, the search that sizes over it, and the draws that test a design."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from microgrid_cli.scenario.sections.base import (
+    Efficiency,
+    Fraction,
+    KeyFault,
+    Rate,
+    Section,
+    Seed,
+    key,
+)
+
+_OF_USABLE = "fraction of the usable charge"
+
+
+def _refuse_idle(section: Section, choice: str, *names: str) -> None:
+    for name in names:
+        if getattr(section, name) != type(section).model_fields[name].default:
+            raise KeyFault(f"has no effect without `{choice}`. Set that, or remove this.", name)
+
+
+class Operation(Section):
+    strategy: Literal["load-following", "cycle-charging"] = key(
+        "A running generator makes only what the battery cannot give, or runs flat out and charges it.",
+        "-",
+        "load-following",
+    )
+    cycle_charge_fraction: Efficiency = key(
+        "With cycle charging, the generator runs on until the battery holds this much.",
+        _OF_USABLE,
+        0.8,
+    )
+    low_charge_fraction: Fraction = key(
+        "Below this charge, programs curtail or defer load rather than draw on the battery.",
+        _OF_USABLE,
+        0.5,
+    )
+    grid_charge_fraction: Fraction = key(
+        "The grid charges the battery up to this. Less leaves room for PV.", _OF_USABLE, 1
+    )
+
+    whole_life: bool = key(
+        "The rules run every hour of `economics.project_years`, in place of one period that stands for all.",
+        "-",
+        False,
+    )
+
+    @model_validator(mode="after")
+    def _keys_are_read(self) -> Self:
+        if self.strategy != "cycle-charging":
+            _refuse_idle(self, "strategy: cycle-charging", "cycle_charge_fraction")
+        return self
+
+
+class Search(Section):
+    method: Literal["swarm", "grid"] = key("A particle swarm, or ever finer grids.", "-", "swarm")
+    particles: int = key("The size of the swarm.", "-", 100, ge=2, le=10_000)
+    iterations: int = key(
+        "How many times the swarm moves. A fifth as many then refine its best.",
+        "-",
+        100,
+        ge=1,
+        le=10_000,
+    )
+    seed: Seed = key("The same seed gives the same swarm.", "-", 0)
+    grid_points: int = key("The values of each size in one grid.", "-", 9, ge=5, le=25)
+    inverter: Literal["search", "peak-load"] = key(
+        "Search for the inverter's size too, or set it to the peak demand over its efficiency.",
+        "-",
+        "search",
+    )
+    objective: Literal["annual_cost", "net_present_cost"] = key(
+        "The column to minimise. The net present cost charges for lost load at the grid's tariff.",
+        "-",
+        "annual_cost",
+    )
+    confidence_fraction: Efficiency | None = key(
+        "Also meet the reliability target in this share of the `uncertainty` draws.",
+        "fraction",
+        None,
+    )
+
+    @model_validator(mode="after")
+    def _keys_are_read(self) -> Self:
+        if self.method == "grid":
+            _refuse_idle(self, "method: swarm", "particles", "iterations", "seed")
+        else:
+            _refuse_idle(self, "method: grid", "grid_points")
+        return self
+
+
+class Uncertainty(Section):
+    draws: int = key(
+        "How many times each design is run by rules, on varied inputs.", "-", 100, ge=1, le=100_000
+    )
+    seed: Seed = key("The same seed gives the same draws, in every row.", "-", 0)
+    solar_variation: Fraction | None = key(
+        "The standard deviation of PV output over its mean, in Beta draws. Default: 0.05, or 0 with "
+        "`site.weather_years`.",
+        "fraction",
+        None,
+    )
+    load_variation: Fraction = key(
+        "The standard deviation of the load over its mean, in normal draws.", "fraction", 0.11
+    )
+    varies_by: Literal["hour", "day", "run"] = key(
+        "How long one drawn error lasts. Hourly errors largely cancel; one for the run is a wrong estimate.",
+        "-",
+        "hour",
+    )
+    load_growth_per_year: Rate = key(
+        "In the draws, the load grows by this in each year of `economics.project_years`.",
+        "fraction/year",
+        0,
+    )

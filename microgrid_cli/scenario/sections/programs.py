@@ -1,0 +1,131 @@
+"""The `demand_response` section: one section for each program."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from microgrid_cli.scenario.sections.base import (
+    Amount,
+    Fraction,
+    Hour,
+    Names,
+    Positive,
+    Section,
+    Text,
+    key,
+)
+from microgrid_cli.scenario.sections.prices import (
+    CriticalPeak,
+    DynamicPrice,
+    Elasticity,
+    Emergency,
+    OnLoads,
+    PriceResponse,
+    TimeOfUse,
+)
+
+Weight = Annotated[float, Field(ge=1e-3, le=1e3)]
+Weights = Weight | Annotated[list[Weight], Field(min_length=24, max_length=24)]
+DEFAULT_ELASTICITY = -0.3
+
+
+class Game(Section):
+    contract: Literal["quota", "rebate"] = key(
+        "quota: households must give up `annual_reduction`, and choose when. rebate: they are paid to, and are free.",
+        "-",
+        "quota",
+    )
+    elasticity: Elasticity | dict[Text, Elasticity] = key(
+        "The price elasticity of use: one number, or one for each load.", "-", DEFAULT_ELASTICITY
+    )
+    discomfort: Weights | dict[Text, Weights] = key(
+        "How much a cut hurts under the quota: one number or 24, from midnight, for all loads or for each.",
+        "-",
+        1,
+    )
+    rebate_pieces: int = key(
+        "The fewest linear pieces that stand for the rebate's cost curve.", "-", 8, ge=2, le=200
+    )
+
+
+class Shifting(OnLoads):
+    share: Fraction = key("The share of these loads that may wait.", "fraction")
+    max_delay_hours: int = key("The longest wait, up to a week.", "hours", ge=0, le=168)
+
+
+class PriorityShifting(OnLoads):
+    share: Fraction = key("The share of these loads that has low priority.", "fraction", 1)
+    max_delay_hours: int = key(
+        "The wait after which load is lost, up to a week.", "hours", 24, ge=0, le=168
+    )
+    find_equivalent_share: bool = key(
+        "With `sizing: search`, also find the share of all load that gives the same LCOE. It takes more searches.",
+        "-",
+        False,
+    )
+
+
+class TargetedCurtailment(OnLoads):
+    multiple: Positive = key("A customer's daily limit, over their mean daily use.", "-", 30)
+    floor_kwh: Amount = key("No customer's daily limit is below this.", "kWh", 1)
+    reset_hour: Hour = key("When each day's count starts again.", "hour of day", 7)
+
+
+class DemandResponse(Section):
+    annual_reduction: Fraction = key(
+        "The share of total demand that direct control or the game may take in a year.",
+        "fraction",
+        0.05,
+    )
+    hourly_reduction: Fraction = key(
+        "The share of each chosen load that they may take in an hour.", "fraction", 0.3
+    )
+    loads: Names | None = key(
+        "The loads that direct control and the game act on. Default: all.", "-", None
+    )
+    game: Game = key("The game between the utility and households.", "-", Game())
+    shifting: Shifting | None = key("Load that may wait.", "-", None)
+    flexible_loads: OnLoads = key(
+        "Loads, such as mills, that may run at any hour of their day.", "-", OnLoads()
+    )
+    priority_shifting: PriorityShifting = key(
+        "Load that is served only from surplus.", "-", PriorityShifting()
+    )
+    targeted_curtailment: TargetedCurtailment = key(
+        "A daily limit for each customer.", "-", TargetedCurtailment()
+    )
+    price_response: PriceResponse = key(
+        "How use answers prices, in the four programs below.", "-", PriceResponse()
+    )
+    cpp: CriticalPeak = key("Critical peak pricing.", "-", CriticalPeak())
+    time_of_use: TimeOfUse | None = key("A price for each of three periods.", "-", None)
+    edrp: Emergency = key("Emergency demand response: an incentive to use less.", "-", Emergency())
+    pcdp: DynamicPrice = key("Dynamic pricing by the power available.", "-", DynamicPrice())
+
+
+_QUOTA = ("annual_reduction", "hourly_reduction", "loads")
+
+# Each program, and the keys above that it reads; the first that has `loads` chooses them.
+# Its code is the module of the same name in `microgrid_cli.programs`.
+PROGRAMS: dict[str, tuple[str, ...]] = {
+    "direct-control": _QUOTA,
+    "game": (*_QUOTA, "game"),
+    "shifting": ("shifting",),
+    "flexible-loads": ("flexible_loads",),
+    "targeted-curtailment": ("targeted_curtailment",),
+    "cpp": ("cpp", "price_response"),
+    "time-of-use": ("time_of_use", "price_response"),
+    "edrp": ("edrp", "price_response"),
+    "pcdp": ("pcdp", "price_response"),
+    "priority-shifting": ("priority_shifting",),
+}
+
+
+def chosen_loads(
+    settings: DemandResponse, program: str
+) -> tuple[tuple[str, ...], list[str] | None]:
+    """The key that chooses a program's loads, and the names given there (None for all)."""
+    if "loads" in PROGRAMS[program]:
+        return ("demand_response", "loads"), settings.loads
+    section = PROGRAMS[program][0]
+    return ("demand_response", section, "loads"), getattr(settings, section).loads

@@ -1,0 +1,117 @@
+"""The whole scenario, and the file that holds it."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import WithJsonSchema
+
+from microgrid_cli.scenario.sections.base import (
+    Amount,
+    Fraction,
+    Names,
+    Positive,
+    Section,
+    Text,
+    key,
+)
+from microgrid_cli.scenario.sections.cases import STANDARD_CASES, Case
+from microgrid_cli.scenario.sections.emissions import Emissions
+from microgrid_cli.scenario.sections.finance import Finance
+from microgrid_cli.scenario.sections.money import Economics, Tariffs
+from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
+from microgrid_cli.scenario.sections.programs import DemandResponse
+from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.sweep import Range
+from microgrid_cli.scenario.sections.technologies import Backup, Technologies
+
+
+class Reliability(Section):
+    max_unserved_fraction: Fraction = key(
+        "The share of yearly demand that may be lost, in cases that allow it.", "fraction", 0.05
+    )
+    backup_diesel: Backup | None = key(
+        "Also report the LCOE if a generator with these costs, and just large enough, covered the lost load.",
+        "-",
+        None,
+    )
+
+
+class Guide(Section):
+    pv_kw_per_kwh: Amount = key("PV for each kWh of mean daily demand.", "kW/kWh", 0.5)
+    storage_days: Amount = key("Usable battery for each kWh of mean daily demand.", "days", 1.5)
+    inverter_kw_per_kwh: Amount = key("Inverter for each kWh of mean daily demand.", "kW/kWh", 0.3)
+    quantile: Fraction = key(
+        "The share of a portfolio's sites that its derived guide must cover.", "fraction", 0.9
+    )
+
+
+class Solver(Section):
+    name: Text | None = key(
+        "A solver that cvxpy has. Default: Clarabel, then HiGHS if that is unsure.", "-", None
+    )
+    time_limit_s: Positive = key("A row that takes longer fails.", "seconds", 3600)
+    integer_gap: Fraction = key(
+        "With whole units, stop this close to the proven least cost.", "fraction", 1e-6
+    )
+
+
+class Scenario(Section):
+    """The settings of one row."""
+
+    site: Site = key("The place: its clock, resources and loads.", "-")
+    economics: Economics = key("The cost of money.", "-")
+    technologies: Technologies = key("What can be built. One that is absent is not.", "-")
+    tariffs: Tariffs = key("What customers pay.", "-", Tariffs())
+    finance: Finance = key(
+        "The network and the business. They change no size, and not the LCOE.", "-", Finance()
+    )
+    demand_response: DemandResponse = key(
+        "The terms of each program. A case says which run.", "-", DemandResponse()
+    )
+    reliability: Reliability = key("How much load may be lost.", "-", Reliability())
+    emissions: Emissions = key("What fuel and the grid emit.", "-", Emissions())
+    guide: Guide = key(
+        "The rule of `sizing: guide`. The defaults are those of Wu et al. (2025).", "-", Guide()
+    )
+    operation: Operation = key("The rules that run a system without foresight.", "-", Operation())
+    search: Search = key("How `sizing: search` looks for the cheapest sizes.", "-", Search())
+    replay: bool = key("Also run each row's sizes by rules, and report what they lose.", "-", False)
+    uncertainty: Uncertainty | None = key(
+        "Also run each row's sizes by rules on varied sun and load.", "-", None
+    )
+    engine: Literal["cvxpy", "fast"] = key(
+        "What solves each row. Both find the same optimum.", "-", "cvxpy"
+    )
+    solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
+
+
+StandardCase = Annotated[str, WithJsonSchema({"enum": list(STANDARD_CASES)})]
+
+
+class Heading(Section):
+    """The keys of a file that say which rows there are."""
+
+    version: Literal[1] = key("The version of this format.", "-", 1)
+    name: Text | None = key(
+        "The name in the table, and of the output folder. Default: the file's.", "-", None
+    )
+    extends: Names = key(
+        "Files to merge first, in order. Mappings merge, lists replace, null removes.", "paths", []
+    )
+    sites: dict[Text, dict[str, Any]] | None = key(
+        "A portfolio: each named entry is merged over `site`, and gets every case.",
+        "-",
+        None,
+        min_length=1,
+    )
+    cases: list[StandardCase | Case] = key(
+        "The cases to compare.", "-", list(STANDARD_CASES), min_length=1
+    )
+    sweep: dict[str, list[Any] | Range] = key(
+        "Dotted keys, each with a list of values or {from, to, step}. Every combination is run.",
+        "-",
+        {},
+    )
+
+
+class ScenarioFile(Scenario, Heading):
+    """A microgrid scenario."""

@@ -1,0 +1,213 @@
+"""Short random problems, rich in ties and corners, and a comparison of the two engines on one.
+
+For a long run: python -m tests.engines.fast.problems FIRST_SEED COUNT [SOLVER]
+"""
+
+import math
+import sys
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microgrid_cli.engines.fast import engine as fast
+from microgrid_cli.engines.lp import engine as definition
+from microgrid_cli.engines.settle import settle
+from microgrid_cli.engines.verify import limit_faults, physical_faults
+from microgrid_cli.model.problem import Asset, Control, Generator, Grid, Problem, Storage
+from microgrid_cli.model.solution import InfeasibleError, SolveError
+from microgrid_cli.scenario.sections.schema import Solver
+
+HOUR = np.arange(24)
+
+
+def pick(rng, *choices):
+    return choices[rng.integers(len(choices))]
+
+
+def random_load(rng, days):
+    shape = pick(rng, "rough", "flat", "repeated", "whole numbers", "gaps", "spike", "evening")
+    load = {
+        "flat": np.ones(24 * days),
+        "repeated": np.tile(rng.random(24), days),
+        "whole numbers": rng.integers(0, 4, 24 * days).astype(float),
+        "evening": np.tile(((HOUR >= 18) & (HOUR < 22)).astype(float), days),
+    }.get(shape, rng.gamma(2, 0.5, 24 * days))
+    if shape == "gaps":
+        load[rng.random(len(load)) < 0.5] = 0
+    if shape in ("spike", "gaps"):
+        load[rng.integers(len(load))] = 20
+    return load / load.mean()
+
+
+def random_outputs(rng, days):
+    day = pick(
+        rng,
+        np.maximum(np.sin((HOUR - 6) * np.pi / 12), 0).round(3),
+        ((HOUR >= 8) & (HOUR < 16)) * 0.5,
+    )
+    weather = pick(
+        rng, np.ones(days), rng.uniform(0.2, 1, days), np.arange(days) == rng.integers(days)
+    )
+    outputs = {"pv": np.outer(weather, day).ravel()}
+    if rng.random() < 0.35:
+        outputs["wind"] = pick(
+            rng, np.clip(rng.normal(0.3, 0.4, 24 * days), 0, 1).round(3), np.full(24 * days, 0.25)
+        )
+    if rng.random() < 0.05:
+        outputs["third"] = rng.random(24 * days).round(3)
+    if rng.random() < 0.05:
+        del outputs["pv"]
+    return outputs
+
+
+def random_asset(rng, name, kw, money, given):
+    typical = (
+        kw
+        * {"battery": 15, "inverter": 2, "diesel": 1}.get(name, 5)
+        * pick(rng, 1, rng.uniform(0.2, 2))
+    )
+    cost = (
+        money
+        * {"battery": 40, "inverter": 25, "diesel": 100}.get(name, 120)
+        * pick(rng, 1, rng.uniform(0.2, 5))
+    )
+    capital, chance = cost * rng.uniform(4, 10), rng.random()
+    if given and (name != "inverter" or chance < 0.5):
+        size = (
+            0.0 if chance < 0.08 else typical * (20 if chance > 0.9 else 1)
+        )  # a battery this large never fills
+        return Asset(cost, capital, size, size)
+    low, high = pick(
+        rng,
+        *[(0, math.inf)] * 6,
+        (typical, math.inf),
+        (0, typical),
+        (typical, typical),
+        (typical / 2, typical),
+    )
+    if chance > 0.94:
+        cost = capital = 0.0
+    elif chance > 0.91 and high < math.inf:
+        cost = -cost / 20
+    elif chance > 0.89:
+        low = high = 0
+    return Asset(cost, capital, low, high, existing=pick(rng, 0, low))
+
+
+def random_problem(seed):
+    rng = np.random.default_rng(seed)
+    days, kw, money = pick(rng, 1, 1, 2, 2, 3, 5), pick(rng, 1, 0.04, 2000), pick(rng, 1, 3700)
+    load, outputs, given = (
+        kw * random_load(rng, days),
+        random_outputs(rng, days),
+        rng.random() < 0.2,
+    )
+    extras = [
+        name
+        for name, chance in (("battery", 0.93), ("inverter", 0.7), ("diesel", 0.35))
+        if rng.random() < chance
+    ]
+    extras = [name for name in extras if name != "inverter" or "battery" in extras]
+    assets = {name: random_asset(rng, name, kw, money, given) for name in (*outputs, *extras)}
+    eta_c, eta_d = pick(rng, (1, 1), (0.9, 0.9), (1, 0.8), tuple(rng.uniform(0.6, 1, 2)))
+    storage = Storage(
+        pick(rng, 0, 0.4), pick(rng, 1, 0.9), eta_c, eta_d, pick(rng, None, None, 1, 0.25, 0.05)
+    )
+    target = pick(rng, 0, 0, 0, 0.05, 1e-4, rng.uniform(0, 0.6), rng.uniform(0, 0.2), 0.999, 1)
+    problem = Problem(load, assets, outputs, None if given else target * load.sum(), storage)
+    if "diesel" in assets:
+        allowed = pick(rng, None, None, np.tile((rng.integers(24) <= HOUR).astype(float), days))
+        price = money * pick(rng, 0.4, 0.4, 0.05, rng.uniform(0, 1), rng.uniform(0, 0.2), 0)
+        share = 0 if given else pick(rng, 0, 0, 0, 0.5, rng.random(), 1)
+        problem = replace(
+            problem, generator=Generator(price, allowed), min_renewable_fraction=share
+        )
+    if rng.random() < 0.1:
+        limit = kw * rng.uniform(0.2, 3) * (rng.random(len(load)) < 0.6)
+        problem = replace(problem, grid=Grid(money * pick(rng, 0.1, 0.4, rng.random()), limit))
+    if rng.random() < 0.35:
+        chosen = pick(rng, load, load * rng.random(len(load)))
+        budget = pick(rng, 0.05, 0.05, 0.3, rng.uniform(0, 0.2), 1) * load.sum()
+        problem = replace(problem, control=Control(pick(rng, 0.3, 0.7, 1) * chosen, budget))
+    if not (problem.generator or problem.grid or problem.control) and rng.random() < 0.3:
+        problem = replace(
+            problem, storage=replace(storage, self_discharge=pick(rng, 0.0002, 0.002, 0.02))
+        )
+    if not given and assets and rng.random() < 0.15:
+        least = problem.capital({name: asset.low for name, asset in assets.items()})
+        problem = replace(problem, capital_budget=least + kw * money * rng.uniform(1000, 15000))
+    return problem
+
+
+@dataclass
+class Comparison:
+    """Differences are fast less cvxpy: of cost as a share of it, and of energy as a share of the load."""
+
+    status: tuple[str, str]
+    cost: float = 0
+    unserved: float = 0  # of an infeasible problem, the best reachable
+    not_served: float = 0
+    gap: float = 0
+    faults: tuple[str, ...] = ()  # of the fast engine's dispatch
+
+
+def _outcome(solve):
+    try:
+        return "ok", solve()
+    except InfeasibleError:
+        return "infeasible", None
+    except SolveError as error:
+        return f"failed: {error}", None
+
+
+def compare(problem, solver=None):
+    settings, total_kwh = Solver(name=solver), problem.load_kw.sum()
+    status, ours = _outcome(lambda: fast.solve(problem))
+    their_status, theirs = _outcome(lambda: definition.solve(problem, settings))
+    found = Comparison((status, their_status))
+    if found.status == ("infeasible", "infeasible"):
+        least_kwh = definition.least_unserved_kwh(problem, settings)
+        found.unserved = (fast.least_unserved_kwh(problem) - least_kwh) / total_kwh
+    if ours:
+        flows = settle(problem, ours, problem.load_kw)
+        found.gap = ours.gap
+        found.faults = (
+            *physical_faults(problem, ours.sizes, flows),
+            *limit_faults(problem, ours, flows),
+        )
+    if ours and theirs:
+        their_flows = settle(problem, theirs, problem.load_kw)
+        # A share of nothing means nothing, so costs near nil are compared with a tenth of a typical design's.
+        typical = problem.supply_cost(
+            dict.fromkeys(ours.sizes, problem.load_kw.mean()), *[total_kwh / 10] * 2
+        )
+        found.cost = (ours.supply_cost - theirs.supply_cost) / (
+            max(abs(ours.supply_cost), abs(typical) / 10) or 1
+        )
+        found.not_served = (their_flows.served_kw.sum() - flows.served_kw.sum()) / total_kwh
+        found.unserved = (flows.unserved_kw.sum() - their_flows.unserved_kw.sum()) / total_kwh
+    return found
+
+
+def main(first, count, solver=None):
+    found = {
+        seed: compare(random_problem(seed), solver)
+        for seed in range(int(first), int(first) + int(count))
+    }
+    for status, times in Counter(each.status for each in found.values()).most_common():
+        print(times, status, [seed for seed, each in found.items() if each.status == status][:8])
+    print(
+        "failed verification:", {seed: each.faults for seed, each in found.items() if each.faults}
+    )
+    for name in ("cost", "unserved", "not_served", "gap"):
+        ranked = sorted((getattr(each, name), seed) for seed, each in found.items())
+        print(
+            name,
+            *(f"{value:.1e} (seed {seed})" for value, seed in (*ranked[:4], *ranked[-4:])),
+            sep="  ",
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

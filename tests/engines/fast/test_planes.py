@@ -1,0 +1,112 @@
+"""Planes hold everywhere, touch where they are taken, and do not carry one row's history into another's answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from microgrid_cli.engines.fast import engine, operation
+from microgrid_cli.engines.fast.cutting import forget_planes
+from microgrid_cli.engines.fast.operation import Operation, Trials
+from microgrid_cli.model.problem import Asset, Control, Generator, Problem, Storage
+from tests.engines.fast.problems import random_problem
+from tests.systems import SUN, at
+
+FREE = Asset(1, 1, 0, np.inf)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(seed):
+    random = np.random.default_rng(seed)
+    # Loads about a mean of 1, and every other number in quarters too, so that most designs sit on many kinks.
+    swing = random.integers(-4, 5, 24) / 4
+    load = 1 + random.permutation(np.concatenate([swing, -swing]))
+    storage = Storage(0, 1, *random.choice([0.5, 1], 2), c_rate=random.choice([0, 0.25]) or None)
+    problem = Problem(
+        load,
+        dict.fromkeys(["pv", "battery", "inverter", "diesel"], FREE),
+        {"pv": np.tile(SUN, 2)},
+        0,
+    )
+    control, generator = (
+        Control(load / 2, 1) if seed % 2 else None,
+        Generator(1) if seed % 3 else None,
+    )
+    trials = Trials(
+        Operation(replace(problem, storage=storage, control=control, generator=generator))
+    )
+    designs = (
+        random.integers(0, 9, (30, len(trials.plane) - 1))
+        / 4
+        * [2, 8, 1, 0.5, *[0.1] * (len(trials.plane) - 5)]
+    )
+    designs[:, -1], planes, losses = 0, [], []
+    for design in designs:
+        missed, shown = trials.run(design)
+        assert shown == pytest.approx(missed, abs=1e-13)
+        planes.append(trials.plane.copy())
+        losses.append(trials.plane[-1] - trials.plane[:-1] @ design)
+    planes = np.array(planes)
+    assert (planes[:, -1:] - planes[:, :-1] @ designs.T <= np.array(losses) + 1e-12).all()
+
+
+def test_a_battery_that_neither_fills_nor_empties_in_two_periods_does_not_lend_its_first_charge():
+    # The sun gives 12 kWh a day and the night takes 12.12, so 0.12 is lost however large the battery.
+    assets = {"pv": Asset(1, 1, 1, 1), "battery": Asset(1, 1, 1e4, 1e4)}
+    problem = Problem(1.01 * (1 - SUN), assets, {"pv": SUN}, None)
+    assert engine.solve(problem).unserved_kwh == pytest.approx(0.12)
+
+
+def test_a_small_generator_charges_ahead_of_a_peak():
+    # 12 kWh in one hour: K comes direct, and 23 K at a round trip of a half, so K = 12 / 12.5.
+    assets = {"battery": Asset(1, 1, 0, np.inf), "diesel": Asset(1000, 1, 0, np.inf)}
+    found = engine.solve(
+        Problem(at(20, 12), assets, {}, 0, Storage(charge_efficiency=0.5), Generator(1e-4))
+    )
+    assert found.sizes == pytest.approx({"diesel": 0.96, "battery": 11.04})
+    assert found.diesel_kw == pytest.approx(np.full(24, 0.96))
+
+
+def sweep(seed):
+    problem = random_problem(seed)
+    targets = [
+        replace(problem, max_unserved_kwh=share * problem.load_kw.sum())
+        for share in np.linspace(0.1, 0.12, 8)
+    ]
+    # These differ in the physics, however little, so they must not share planes with the rest.
+    load_kw = problem.load_kw.copy()
+    load_kw[[20, 12]] = load_kw[[12, 20]]
+    lossy = replace(problem.storage, charge_efficiency=0.99 * problem.storage.charge_efficiency)
+    return [*targets, replace(targets[0], load_kw=load_kw), replace(targets[0], storage=lossy)]
+
+
+def bits(problem):
+    found = engine.solve(problem)
+    return (
+        found.sizes,
+        found.gap,
+        [kw.tobytes() for kw in (found.curtailed_kw, found.diesel_kw) if kw is not None],
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 3, 4, 6, 7, 10])
+def test_an_answer_is_the_same_to_the_bit_whatever_came_before(seed):
+    problems, alone = sweep(seed), []
+    for problem in problems:
+        forget_planes()
+        alone.append(bits(problem))
+    assert [bits(each) for each in problems] == alone
+    forget_planes()
+    assert [bits(each) for each in reversed(problems)] == alone[::-1]
+
+
+def test_nearby_points_share_planes(monkeypatch):
+    passes, real = [], operation.cut
+    monkeypatch.setattr(operation, "cut", lambda *arguments: passes.append(1) or real(*arguments))
+    random, assets = np.random.default_rng(0), {"pv": FREE, "battery": Asset(0.3, 1, 0, np.inf)}
+    site = Problem(random.random(720), assets, {"pv": np.tile(SUN, 30) * random.random(720)}, 20)
+    forget_planes()
+    engine.solve(site)
+    first = len(passes)
+    engine.solve(replace(site, max_unserved_kwh=20.1))
+    assert len(passes) - first < first / 2

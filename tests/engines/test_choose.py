@@ -1,0 +1,140 @@
+"""Which engine answers a row, and that the row says so."""
+
+import subprocess
+import sys
+from dataclasses import fields, replace
+from pathlib import Path
+
+import pytest
+
+from microgrid_cli.engines.choose import fast_engine_takes
+from microgrid_cli.engines.fast import cutting, engine
+from microgrid_cli.model.problem import Asset, Control, Generator, Grid, Problem, Storage
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.programs import PROGRAMS
+from tests.systems import DIESEL, INVERTER, attempt, build
+
+FAST = {"engine": "fast"}
+LEAK = {"technologies.battery.self_discharge_per_hour": 0.001}
+UNITS = {"technologies.pv.unit_kw": 0.3}
+TERMS = {
+    "demand_response.shifting": {"share": 0.2, "max_delay_hours": 3},
+    "tariffs.reference_price": 0.2,
+    "demand_response.time_of_use": {"peak_multiple": 1.5, "valley_multiple": 0.8},
+}
+BUILT = {"sizing": "fixed", "sizes": {"pv_kw": 2, "battery_kwh": 10}}
+
+
+@pytest.mark.parametrize(
+    ("settings", "case", "expected"),
+    [
+        ({}, {}, "fast"),
+        (LEAK, {"allow_unserved": True}, "fast"),
+        (LEAK, {"programs": ["direct-control"]}, "cvxpy"),
+        (LEAK | {"technologies.diesel": DIESEL}, {}, "cvxpy"),
+        ({"site.grid": {"price_per_kwh": 0.04}}, {}, "fast"),
+        (LEAK | {"site.grid": {"price_per_kwh": 0.04}}, {}, "cvxpy"),
+        (UNITS, {}, "cvxpy"),
+        (UNITS, BUILT, "fast"),
+        ({"technologies.inverter": INVERTER}, BUILT, "fast"),
+        ({"technologies.inverter": INVERTER | {"unit_kw": 0.4}}, BUILT, "cvxpy"),
+        ({"demand_response.game.contract": "rebate"}, {"programs": ["game"]}, "cvxpy"),
+        ({}, BUILT | {"run_by": "rules"}, "rules"),
+    ],
+)
+def test_the_forecast_matches_the_engine_that_answers(settings, case, expected):
+    result = attempt(settings=FAST | settings, **case)
+    assert (result.status, result.engine) == ("ok", expected)
+    scenario, _ = build(settings=settings)
+    assert fast_engine_takes(scenario, Case.model_validate({"name": "case", **case})) == (
+        expected == "fast"
+    )
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_the_forecast_knows_every_program(program):
+    case = BUILT | {"programs": [program]}
+    result = attempt(settings=FAST | TERMS, **case)
+    assert result.status == "ok"
+    scenario, _ = build(settings=TERMS)
+    assert fast_engine_takes(scenario, Case.model_validate({"name": "case", **case})) == (
+        result.engine == "fast"
+    )
+
+
+def test_a_gap_that_does_not_close_goes_to_cvxpy(monkeypatch):
+    monkeypatch.setattr(cutting, "MAX_PLANES", 1)
+    cutting.forget_planes()
+    result = attempt(settings=FAST)
+    cutting.forget_planes()
+    assert (result.engine, result.figures["annual_cost"]) == ("cvxpy", pytest.approx(440))
+
+
+def test_an_answer_that_fails_verification_goes_to_cvxpy(monkeypatch):
+    honest = engine.solve
+    monkeypatch.setattr(
+        engine,
+        "solve",
+        lambda problem: replace(honest(problem), sizes={"pv": 2.0, "battery": 11.0}),
+    )
+    result = attempt(settings=FAST)
+    assert (result.engine, result.figures["battery_kwh"]) == ("cvxpy", pytest.approx(12))
+
+
+def test_the_gap_is_reported():
+    figures = attempt(settings=FAST).figures
+    assert figures["annual_cost"] == pytest.approx(440, rel=1e-12)
+    assert 0 <= figures["optimality_gap"] < 1e-12
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [
+        {"technologies.battery.max_kwh": 6},
+        {"technologies.pv": None},
+        {"economics.capital_budget": 2000},
+    ],
+)
+def test_both_engines_explain_an_infeasible_row_alike(limit):
+    ours, theirs = attempt(settings=FAST | limit), attempt(settings=limit)
+    assert (ours.status, ours.engine, ours.message) == ("infeasible", "fast", theirs.message)
+
+
+def test_an_infeasible_row_names_the_engine_that_proved_it():
+    result = attempt(settings=FAST | UNITS | {"technologies.battery.max_kwh": 6})
+    assert (result.status, result.engine) == ("infeasible", "cvxpy")
+
+
+def test_neither_the_forecast_nor_a_fast_run_loads_what_it_does_not_need():
+    script = """
+import sys
+import microgrid_cli.engines.choose
+assert not {"numba", "cvxpy"} & set(sys.modules)
+from tests.systems import attempt
+for name in ("HS", "US-NG", "US-G", "load-shedding", "sizing-guide"):
+    assert attempt(settings={"engine": "fast"}, name=name).status == "ok"
+assert attempt(settings={"engine": "fast", "technologies.pv": None}).status == "infeasible"
+assert not {"cvxpy", "highspy"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
+
+
+def test_the_fast_engine_knows_every_part_of_a_problem():
+    """A field that it never reads would be ignored without a word. Teach it the new one, or have it refuse."""
+    source = "".join(path.read_text() for path in Path(engine.__file__).parent.glob("*.py"))
+    read_through_properties = {"soc_min", "soc_max"}
+    not_of_the_linear_program = {
+        "inverter_efficiency",
+        "kinetic",
+        "fade",
+        "lifetime_years",
+        "min_load",
+    }
+    names = {
+        field.name
+        for part in (Problem, Asset, Storage, Generator, Grid, Control)
+        for field in fields(part)
+    }
+    assert {
+        name for name in names if f".{name}" not in source
+    } == read_through_properties | not_of_the_linear_program

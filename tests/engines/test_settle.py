@@ -1,0 +1,67 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from microgrid_cli.engines.settle import cycle, settle
+from microgrid_cli.engines.verify import physical_faults
+from microgrid_cli.model.problem import Asset, Problem, Storage
+from microgrid_cli.model.solution import Solution
+from tests.systems import SUN
+
+
+def settled(load, solar, sizes, storage):
+    assets = {name: Asset(1, 1, size, size) for name, size in sizes.items()}
+    problem = Problem(load, assets, {"pv": solar}, None, storage)
+    dispatch = settle(problem, Solution(sizes, 0, 0, "test"), load)
+    assert list(physical_faults(problem, sizes, dispatch)) == []
+    return dispatch
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_dispatch_is_physical_and_loses_what_the_repeating_year_does(seed):
+    random = np.random.default_rng(seed)
+    load, solar = (
+        random.gamma(1, 1, 96),
+        np.tile(SUN, 4) * random.random(96) * (random.random(96) > 0.2),
+    )
+    sizes = {
+        "pv": random.uniform(0, 8),
+        "battery": 10 ** random.uniform(0, 2.3),
+        "inverter": random.uniform(0.5, 5),
+    }
+    leak = 0.01 * (seed % 5 == 0)
+    dispatch = settled(load, solar, sizes, Storage(0.2, 0.9, 0.9, 0.8, None, leak))
+    level, usable, net = 0, 0.7 * sizes["battery"], sizes["pv"] * solar - load
+    for _ in range(60):
+        lost, start = [], level
+        for kw in net:
+            level *= 1 - leak
+            flow = max(
+                min(kw, sizes["inverter"], (usable - level) / 0.9), -sizes["inverter"], -level * 0.8
+            )
+            level += flow * 0.9 if flow > 0 else flow / 0.8
+            lost.append(max(flow - kw, 0))
+        if level == start:
+            break
+    assert dispatch.unserved_kw.sum() == approx(sum(lost), abs=1e-6)
+    assert np.count_nonzero(dispatch.unserved_kw) <= np.count_nonzero(np.array(lost) > 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_nights_deficit_falls_in_the_fewest_hours(seed):
+    load = np.random.default_rng(seed).gamma(1, 1, 24)
+    night = load[SUN == 0]
+    dispatch = settled(load, SUN, {"pv": 100.0, "battery": 0.6 * night.sum()}, Storage())
+    fewest = next(
+        n
+        for n in range(13)
+        if any(sum(hours) >= 0.4 * night.sum() for hours in combinations(night, n))
+    )
+    assert np.count_nonzero(dispatch.unserved_kw) == fewest
+
+
+def test_a_battery_that_neither_fills_nor_empties_in_one_pass_still_closes_its_cycle():
+    flow, stored = cycle(np.array([1.0, -1.01]), 1000.0, 9.0, 1.0, 1.0, 0.0)
+    assert (flow, stored) == (approx([1, -1]), approx([1, 0]))
