@@ -26,6 +26,7 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)?(\d\d)?((?![\d:]).*)")
 _SPAN = re.compile(r"(.{8,}:\d\d) (?:-|to) .{8,}:\d\d")
+_ISO_INTERVAL = re.compile(r"(\d{4}-?\d\d-?\d\d[t ]\d\d[^/]*?) ?/ ?(?:\d|pt?\d)[^/]*")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|lun|mardi|mer|jeu|ven|sam|dim)[a-z]*\b")
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH_DAYS = 25569
@@ -206,6 +207,9 @@ def _split(cells: list[Cell]) -> tuple[list[str], list[tuple[int, int] | None]]:
         text = tidy(cell).lower()
         if len(text) > 30 and (span := _SPAN.fullmatch(text)):
             text = span[1]
+        interval = _ISO_INTERVAL.fullmatch(text) if "/" in text else None
+        if interval:
+            text = interval[1]
         if compact := _COMPACT.fullmatch(text):
             text = (
                 f"{compact[1]} {compact[2]}:{compact[3] or '00'}:{compact[4] or '00'}{compact[5]}"
