@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.report.appraisal import cash
+from microgrid_cli.appraisal.accounts import cash
 from microgrid_cli.report.assumptions import key_unit
 from microgrid_cli.report.numbers import counted, key_words, label, listed, percent, shortened
 from microgrid_cli.report.outline import FLAT, MAX_SWEEPS, Outline, Sweep, settings

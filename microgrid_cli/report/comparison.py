@@ -7,8 +7,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.cases.result import Result
-from microgrid_cli.report.appraisal import Appraisal, appraise
 from microgrid_cli.report.columns import swept_column
 from microgrid_cli.report.numbers import counted
 from microgrid_cli.runner.plan import Plan, PlannedRow

@@ -11,7 +11,7 @@ from typing import Literal, TypeVar
 
 from microgrid_cli.errors import InputError, MicrogridError
 from microgrid_cli.report import summary
-from microgrid_cli.report.appraisal import CASH_FLOWS
+from microgrid_cli.report.cash_flows import CASH_FLOWS
 from microgrid_cli.report.charts import Chart, charts
 from microgrid_cli.report.lighting_findings import LightingOutline, lighting_charts
 from microgrid_cli.report.outline import Outline

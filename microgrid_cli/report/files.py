@@ -11,7 +11,7 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.errors import MicrogridError
 from microgrid_cli.programs.base import Table
 from microgrid_cli.report import portfolio
-from microgrid_cli.report.appraisal import CASH_FLOWS, cash_flow_chunks
+from microgrid_cli.report.cash_flows import CASH_FLOWS, cash_flow_chunks
 from microgrid_cli.report.columns import identity_columns, ordered, swept_column
 from microgrid_cli.report.comparison import Comparison, identity, records
 from microgrid_cli.report.documents import Documents, stage_documents

@@ -14,7 +14,7 @@ import numpy as np
 
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
-from microgrid_cli.report.appraisal import CASH_FLOWS
+from microgrid_cli.report.cash_flows import CASH_FLOWS
 from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.manifest import FORMAT_VERSION
 from microgrid_cli.report.stored import read_comparison

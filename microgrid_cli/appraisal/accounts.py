@@ -1,21 +1,15 @@
 """A row's figures of finance and its yearly cash flows. They follow from the stored result, with nothing solved."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from pydantic_core import to_json
-
+from microgrid_cli.appraisal.billing import energy_billed
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import connections
 from microgrid_cli.economics import finance
-from microgrid_cli.report.billing import energy_billed
-from microgrid_cli.report.formats import Record, csv_chunks
 from microgrid_cli.runner.plan import PlannedRow
 from microgrid_cli.series.types import Floats
 
-CASH_FLOWS = "cash_flows.csv"
 RENEWED_SUBSIDY_NOTE = (
     "Without economics.project_years, tariffs.subsidy_fraction also pays its share whenever a part is bought again. "
     "Set that key for a grant that is paid once."
@@ -104,16 +98,3 @@ def _returns(project: finance.Project, statement: Floats) -> dict[str, float | N
 def cash(statement: Floats) -> Floats:
     """Each year's net flow without what the equipment is worth at the end, which repays nobody."""
     return statement[finance.NET] - statement[finance.END_VALUE]
-
-
-def cash_flow_chunks(
-    labels: list[str], statements: Iterable[tuple[Record, Floats]]
-) -> Iterator[bytes]:
-    """A line for each year of each row, under the row's `labels`."""
-    yield from csv_chunks([*labels, "year", *finance.LINES], [])
-    for row, statement in statements:
-        _, label = csv_chunks(labels, [row])
-        years = to_json(np.ascontiguousarray(statement.T + 0.0).tolist())[2:-2].split(b"],[")
-        yield b"".join(
-            [b"%s,%d,%s\n" % (label[:-1], year, amounts) for year, amounts in enumerate(years)]
-        )

@@ -1,0 +1,1 @@
+"""The figures that follow from stored results, with nothing solved."""
