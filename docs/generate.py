@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from microgrid_cli.report import columns
+from microgrid_cli.report.tables import columns
 from microgrid_cli.scenario.advice.explain import keys_of
 from microgrid_cli.scenario.sections.lighting import LightingFile
 from microgrid_cli.scenario.sections.schema import Heading, ScenarioFile

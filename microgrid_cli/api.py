@@ -9,8 +9,8 @@ from typing import Literal
 
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.comparison import Comparison
-from microgrid_cli.report.documents import Documents
-from microgrid_cli.report.files import Outputs
+from microgrid_cli.report.folder.documents import Documents
+from microgrid_cli.report.folder.files import Outputs
 from microgrid_cli.report.safe import file_stem, is_folder_name
 from microgrid_cli.runner.execute import Means, Observer, execute
 from microgrid_cli.runner.folder import held, was_used

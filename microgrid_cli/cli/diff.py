@@ -35,9 +35,9 @@ def diff(
 
     Exit status: 0 the same; 5 different; 2 bad input.
     """
-    from microgrid_cli.report import formats
-    from microgrid_cli.report.diff import compare, described
-    from microgrid_cli.report.stored import read_comparison
+    from microgrid_cli.report.folder.stored import read_comparison
+    from microgrid_cli.report.tables import formats
+    from microgrid_cli.report.tables.diff import compare, described
 
     if not 0 <= tolerance < 1:
         raise InputError(

@@ -22,7 +22,7 @@ from microgrid_cli.cli.common import (
 from microgrid_cli.errors import InputError, MicrogridError, Mistake
 
 if TYPE_CHECKING:
-    from microgrid_cli.report.inspection import Inspected
+    from microgrid_cli.report.tables.inspection import Inspected
     from microgrid_cli.scenario.loading.load import Study
 
 
@@ -39,8 +39,8 @@ def inspect(
 
     Example: microgrid inspect gombe.yaml --hourly gombe-hours.csv
     """
-    from microgrid_cli.report import inspection
-    from microgrid_cli.report.formats import csv_chunks, json_chunks
+    from microgrid_cli.report.tables import inspection
+    from microgrid_cli.report.tables.formats import csv_chunks, json_chunks
 
     studies = studies_of(scenarios, overrides)
     sites = _read(studies)
@@ -91,7 +91,7 @@ def inspect(
 
 
 def _read(studies: "list[Study]") -> "list[Inspected]":
-    from microgrid_cli.report.inspection import Inspected
+    from microgrid_cli.report.tables.inspection import Inspected
     from microgrid_cli.series.site import load_site
 
     sites, cache = [], dict[Any, Any]()

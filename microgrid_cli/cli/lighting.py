@@ -40,8 +40,8 @@ def lighting(
     """
     from microgrid_cli.api import default_folder
     from microgrid_cli.lighting.results import evaluate_all
-    from microgrid_cli.report.documents import Documents
-    from microgrid_cli.report.lighting import write_lighting
+    from microgrid_cli.report.folder.documents import Documents
+    from microgrid_cli.report.folder.lighting import write_lighting
     from microgrid_cli.runner.folder import held, was_used
     from microgrid_cli.runner.studies import lighting_files
 

@@ -29,6 +29,6 @@ def report(
 
     Exit status: 0 written; 1 a failure, such as a full disk; 2 bad input; 4 a run holds the folder.
     """
-    from microgrid_cli.report.documents import Documents, rebuild
+    from microgrid_cli.report.folder.documents import Documents, rebuild
 
     show(printable(str(folder / name)) for name in rebuild(folder, Documents(True, xlsx, charts)))

@@ -117,7 +117,7 @@ def run(
 
 def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None:
     """Print the result and what is wrong with it, and set the exit status."""
-    from microgrid_cli.report.summary import problems
+    from microgrid_cli.report.tables.summary import problems
 
     form = form or (None if quiet else Format.table)
     if form:
@@ -135,9 +135,9 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
 
 
 def _print(comparison: "Comparison", form: Format) -> None:
-    from microgrid_cli.report.formats import csv_chunks, json_chunks
-    from microgrid_cli.report.summary import markdown_chunks
-    from microgrid_cli.report.terminal import terminal_lines
+    from microgrid_cli.report.tables.formats import csv_chunks, json_chunks
+    from microgrid_cli.report.tables.summary import markdown_chunks
+    from microgrid_cli.report.tables.terminal import terminal_lines
 
     if form is Format.table:
         show(terminal_lines(comparison, output_width()))

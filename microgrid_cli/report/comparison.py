@@ -9,8 +9,8 @@ from typing import Any
 
 from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.cases.result import Result
-from microgrid_cli.report.columns import swept_column
 from microgrid_cli.report.numbers import counted
+from microgrid_cli.report.tables.columns import swept_column
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
 

@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from typing import Any
 
-from microgrid_cli.report.formats import Record, as_text
 from microgrid_cli.report.safe import printable
+from microgrid_cli.report.tables.formats import Record, as_text
 
 SIZES = {
     "pv_kw": ("PV", "kW"),

@@ -6,10 +6,10 @@ from functools import cached_property
 from statistics import median
 from typing import Any
 
-from microgrid_cli.report.columns import identity_columns
-from microgrid_cli.report.formats import Record
+from microgrid_cli.report.folder.recorded import RecordedRun
 from microgrid_cli.report.numbers import MEASURES, key_words, label
-from microgrid_cli.report.recorded import RecordedRun
+from microgrid_cli.report.tables.columns import identity_columns
+from microgrid_cli.report.tables.formats import Record
 
 MAX_SWEEPS = 12
 FLAT = 1e-6  # a spread that is only the solver's tolerance

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from microgrid_cli.report.columns import identity_columns, is_finding, swept_column
-from microgrid_cli.report.formats import Record
+from microgrid_cli.report.tables.columns import identity_columns, is_finding, swept_column
+from microgrid_cli.report.tables.formats import Record
 from microgrid_cli.scenario.loading.load import Study
 
 _NOT_OF_THE_PROBLEM = ("engine", "solver")  # these should change nothing

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from microgrid_cli.economics.finance import LINES
-from microgrid_cli.report.columns import BY_NAME
+from microgrid_cli.report.tables.columns import BY_NAME
 from tests import runs
 from tests.runs import PV, table, write_site
 from tests.systems import BATTERY, DIESEL

@@ -7,7 +7,7 @@ import pytest
 
 from microgrid_cli.cli.main import main
 from microgrid_cli.lighting import results
-from microgrid_cli.report.columns import LIGHTING_FIGURES
+from microgrid_cli.report.tables.columns import LIGHTING_FIGURES
 from microgrid_cli.runner.folder import held
 
 TABLE = "customer,kerosene,phone_charging,batteries,lamp_hours,lamp_hours_sd,nights\n=1+1,5,1,1,12,1,9\nb,3,0,0,0,0,9\n"

@@ -15,10 +15,10 @@ import pytest
 from pytest import approx
 
 import microgrid_cli
-from microgrid_cli.report.charts import Grid, Lines, charts, hardest_week
-from microgrid_cli.report.findings import findings
+from microgrid_cli.report.charts.sizing import Grid, Lines, charts, hardest_week
+from microgrid_cli.report.folder.recorded import read_run
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.recorded import read_run
+from microgrid_cli.report.page.findings import findings
 from microgrid_cli.runner.folder import held
 from microgrid_cli.runner.store import Store
 from tests.runs import ENVIRONMENT, PV, cli, manifest, outputs, run, table, write_site
@@ -241,9 +241,9 @@ def test_the_page_is_drawn_again_only_when_something_changed(tmp_path):
     again = subprocess.run(
         [sys.executable, "-c", code, site, done.folder], env=ENVIRONMENT, capture_output=True
     )
-    assert b"microgrid_cli.report.documents" in again.stdout
+    assert b"microgrid_cli.report.folder.documents" in again.stdout
     assert b"matplotlib" not in again.stdout and b"jinja2" not in again.stdout
-    with patch("microgrid_cli.report.page.render", return_value=b""):
+    with patch("microgrid_cli.report.page.html.render", return_value=b""):
         run(
             site, "--report", "--set", "technologies.pv.max_kw=777"
         )  # changes an assumption, and no figure
@@ -254,9 +254,9 @@ def test_the_page_is_drawn_again_only_when_something_changed(tmp_path):
 
 def test_a_failure_to_draw_keeps_the_tables_and_no_stale_page(tmp_path, monkeypatch):
     monkeypatch.delenv("MICROGRID_DEBUG", raising=False)
-    with patch("microgrid_cli.report.page.render", return_value=b""):
+    with patch("microgrid_cli.report.page.html.render", return_value=b""):
         folder = run(site := write_site(tmp_path, cases=["HS"]), "--report").folder
-    with patch("microgrid_cli.report.page.render", side_effect=ValueError("no ink")):
+    with patch("microgrid_cli.report.page.html.render", side_effect=ValueError("no ink")):
         done = microgrid_cli.run(
             microgrid_cli.load_scenario(site, ["tariffs.energy_price=1"]), folder
         )

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from microgrid_cli.report.formats import csv_chunks, markdown_lines
 from microgrid_cli.report.safe import printable
+from microgrid_cli.report.tables.formats import csv_chunks, markdown_lines
 from microgrid_cli.series import metrics
 from microgrid_cli.series.types import Floats, SiteSeries, Source
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import xlsxwriter
 
-from microgrid_cli.report import summary
-from microgrid_cli.report.assumptions import key_unit
-from microgrid_cli.report.columns import BY_NAME, TEXT, identity_columns
 from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.numbers import label, places
+from microgrid_cli.report.page.assumptions import key_unit
+from microgrid_cli.report.tables import summary
+from microgrid_cli.report.tables.columns import BY_NAME, TEXT, identity_columns
 
 
 def workbook(comparison: Comparison) -> bytes:

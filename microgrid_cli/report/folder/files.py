@@ -10,18 +10,18 @@ import numpy as np
 from microgrid_cli.cases.result import Result
 from microgrid_cli.errors import MicrogridError
 from microgrid_cli.programs.base import Table
-from microgrid_cli.report import portfolio
-from microgrid_cli.report.cash_flows import CASH_FLOWS, cash_flow_chunks
-from microgrid_cli.report.columns import identity_columns, ordered, swept_column
 from microgrid_cli.report.comparison import Comparison, identity, records
-from microgrid_cli.report.documents import Documents, stage_documents
-from microgrid_cli.report.formats import as_text, csv_chunks
-from microgrid_cli.report.manifest import manifest
+from microgrid_cli.report.folder.documents import Documents, stage_documents
+from microgrid_cli.report.folder.manifest import manifest
+from microgrid_cli.report.folder.recorded import ROW_INDEX, ROW_INDEX_VERSION, RecordedRun
 from microgrid_cli.report.outline import base_point, is_at
-from microgrid_cli.report.recorded import ROW_INDEX, ROW_INDEX_VERSION, RecordedRun
 from microgrid_cli.report.safe import file_stem
-from microgrid_cli.report.summary import markdown_chunks
 from microgrid_cli.report.sweeps import idle_keys
+from microgrid_cli.report.tables import portfolio
+from microgrid_cli.report.tables.cash_flows import CASH_FLOWS, cash_flow_chunks
+from microgrid_cli.report.tables.columns import identity_columns, ordered, swept_column
+from microgrid_cli.report.tables.formats import as_text, csv_chunks
+from microgrid_cli.report.tables.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store

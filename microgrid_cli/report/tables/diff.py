@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from microgrid_cli.errors import InputError, Mistake, suggest
-from microgrid_cli.report.columns import BY_NAME, IDENTITY, is_finding
-from microgrid_cli.report.formats import Record
-from microgrid_cli.report.stored import StoredTable
+from microgrid_cli.report.folder.stored import StoredTable
+from microgrid_cli.report.tables.columns import BY_NAME, IDENTITY, is_finding
+from microgrid_cli.report.tables.formats import Record
 
 NOISE = 1e-6  # a solver's zero
 MAX_ROWS_SHOWN, MAX_CELLS_SHOWN = 20, 6

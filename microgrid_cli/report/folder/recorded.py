@@ -14,10 +14,10 @@ import numpy as np
 
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
-from microgrid_cli.report.cash_flows import CASH_FLOWS
 from microgrid_cli.report.comparison import Comparison
-from microgrid_cli.report.manifest import FORMAT_VERSION
-from microgrid_cli.report.stored import read_comparison
+from microgrid_cli.report.folder.manifest import FORMAT_VERSION
+from microgrid_cli.report.folder.stored import read_comparison
+from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
 from microgrid_cli.runner.folder import MANIFEST, PRIVATE
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats

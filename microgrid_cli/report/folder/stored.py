@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.report.columns import BY_NAME, TEXT
-from microgrid_cli.report.formats import as_text
 from microgrid_cli.report.safe import FORMULA_STARTS, printable
+from microgrid_cli.report.tables.columns import BY_NAME, TEXT
+from microgrid_cli.report.tables.formats import as_text
 from microgrid_cli.text import decode
 
 MAX_BYTES = 500_000_000

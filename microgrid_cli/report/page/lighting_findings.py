@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from microgrid_cli.report.charts import MAX_BARS, Bars, Chart, Grid, sweep_charts
-from microgrid_cli.report.findings import case_name, sweep_trends
-from microgrid_cli.report.formats import Record
+from microgrid_cli.report.charts.sizing import MAX_BARS, Bars, Chart, Grid, sweep_charts
 from microgrid_cli.report.numbers import LIGHTING_MEASURES, counted, label, money, number, percent
 from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.page.findings import case_name, sweep_trends
+from microgrid_cli.report.tables.formats import Record
 
 _MODELS = {
     "": "Measured use",

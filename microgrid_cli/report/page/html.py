@@ -6,15 +6,16 @@ from typing import Any
 
 import jinja2
 
-from microgrid_cli.report import assumptions, summary, tables
-from microgrid_cli.report.charts import Chart
-from microgrid_cli.report.drawing import render
-from microgrid_cli.report.findings import findings
-from microgrid_cli.report.formats import Record
-from microgrid_cli.report.lighting_findings import lighting_findings, lighting_tiles
+from microgrid_cli.report.charts.drawing import render
+from microgrid_cli.report.charts.sizing import Chart
 from microgrid_cli.report.numbers import counted, listed, number, percent, second_money
 from microgrid_cli.report.outline import MAX_SWEEPS, Outline, place
+from microgrid_cli.report.page import assumptions, tables
+from microgrid_cli.report.page.findings import findings
+from microgrid_cli.report.page.lighting_findings import lighting_findings, lighting_tiles
 from microgrid_cli.report.safe import printable
+from microgrid_cli.report.tables import summary
+from microgrid_cli.report.tables.formats import Record
 
 MAX_WARNINGS = 20
 _SERIES = {"loads": "load", "solar": "sun", "grid": "grid's outages"}

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic_core import to_json
 
 from microgrid_cli.economics.finance import LINES
-from microgrid_cli.report.formats import Record, csv_chunks
+from microgrid_cli.report.tables.formats import Record, csv_chunks
 from microgrid_cli.series.types import Floats
 
 CASH_FLOWS = "cash_flows.csv"

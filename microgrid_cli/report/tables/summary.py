@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from microgrid_cli.report.columns import identity_columns
 from microgrid_cli.report.comparison import Comparison
-from microgrid_cli.report.formats import Record, as_text, markdown_lines
 from microgrid_cli.report.safe import markdown_text
+from microgrid_cli.report.tables.columns import identity_columns
+from microgrid_cli.report.tables.formats import Record, as_text, markdown_lines
 
 MAX_REMARKS = 10  # of each kind
 NO_VALUE = "-"

@@ -5,8 +5,6 @@ from statistics import median
 
 import numpy as np
 
-from microgrid_cli.report.assumptions import programs_of
-from microgrid_cli.report.formats import Record
 from microgrid_cli.report.numbers import (
     SIZES,
     counted,
@@ -18,6 +16,8 @@ from microgrid_cli.report.numbers import (
     percent,
 )
 from microgrid_cli.report.outline import FLAT, Outline
+from microgrid_cli.report.page.assumptions import programs_of
+from microgrid_cli.report.tables.formats import Record
 
 _KWH = "/kWh"
 _NOTHING = 1e-7  # of demand

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from microgrid_cli.errors import InputError, MicrogridError
-from microgrid_cli.report import summary
-from microgrid_cli.report.cash_flows import CASH_FLOWS
-from microgrid_cli.report.charts import Chart, charts
-from microgrid_cli.report.lighting_findings import LightingOutline, lighting_charts
+from microgrid_cli.report.charts.sizing import Chart, charts
+from microgrid_cli.report.folder.recorded import RecordedRun, read_manifest, read_run
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.recorded import RecordedRun, read_manifest, read_run
+from microgrid_cli.report.page.lighting_findings import LightingOutline, lighting_charts
+from microgrid_cli.report.tables import summary
+from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder, held, was_used
 from microgrid_cli.runner.store import Store
 
@@ -52,12 +52,12 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
     planned = cache(lambda: (lighting_charts if run.is_lighting else charts)(outline()))
 
     def page() -> bytes:
-        from microgrid_cli.report.page import page
+        from microgrid_cli.report.page.html import page
 
         return page(outline(), planned())
 
     def workbook() -> bytes:
-        from microgrid_cli.report.workbook import workbook
+        from microgrid_cli.report.workbook.sheets import workbook
 
         return workbook(run.comparison)
 
@@ -82,7 +82,7 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
 
 def _chart(outline: Outline, chart: Chart, form: str) -> bytes:
     """On its own, a chart must still say what it is of."""
-    from microgrid_cli.report.drawing import render
+    from microgrid_cli.report.charts.drawing import render
 
     comparison, where = outline.run.comparison, outline.where(outline.rows[outline.focus[0]])
     about = (
@@ -110,7 +110,7 @@ def _guarded(make: Callable[[], Made]) -> Made:
 
 def _source(run: RecordedRun) -> str:
     """A hash of all that the documents show, and of the code that makes them."""
-    manifest, here = run.manifest, Path(__file__).parent
+    manifest, here = run.manifest, Path(__file__).parents[1]
     shown = [manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")]
     shown += [manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)]
     stored = {path.stem for path in run.store.dispatches.glob("*.npz")} if run.store else set()
@@ -119,7 +119,7 @@ def _source(run: RecordedRun) -> str:
         [entry["key"] for entry in run.index if entry["key"] in stored],
     ]
     digest = hashlib.sha256(json.dumps(shown, default=str).encode())
-    for path in sorted([*here.glob("*.py"), *here.glob("templates/*")]):
+    for path in sorted([*here.rglob("*.py"), *here.glob("page/templates/*")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:32]
 

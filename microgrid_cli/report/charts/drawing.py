@@ -19,7 +19,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 from matplotlib.ticker import FuncFormatter, MaxNLocator  # noqa: E402
 
-from microgrid_cli.report.charts import Bars, Chart, Grid, Lines, Maps, Spread, Week  # noqa: E402
+from microgrid_cli.report.charts.sizing import Bars, Chart, Grid, Lines, Maps, Spread, Week  # noqa: E402
 from microgrid_cli.report.numbers import number, shortened  # noqa: E402
 
 WIDTH = 5.2  # inches: narrow, so that the text is still legible when a phone scales it down

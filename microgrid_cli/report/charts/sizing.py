@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from microgrid_cli.appraisal.accounts import cash
-from microgrid_cli.report.assumptions import key_unit
+from microgrid_cli.report.folder.recorded import Hours
 from microgrid_cli.report.numbers import counted, key_words, label, listed, percent, shortened
 from microgrid_cli.report.outline import FLAT, MAX_SWEEPS, Outline, Sweep, settings
-from microgrid_cli.report.recorded import Hours
+from microgrid_cli.report.page.assumptions import key_unit
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 

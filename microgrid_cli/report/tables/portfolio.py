@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from microgrid_cli.report.comparison import identity
-from microgrid_cli.report.formats import as_text
+from microgrid_cli.report.tables.formats import as_text
 from microgrid_cli.runner.plan import PlannedRow
 
 Record = dict[str, Any]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.report.formats import Record
 from microgrid_cli.report.numbers import SIZES, counted, key_words, label, places
 from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.tables.formats import Record
 
 MAX_ROWS = 40
 NO_VALUE = "\N{EN DASH}"

@@ -8,13 +8,13 @@ from typing import Any
 
 from microgrid_cli.lighting.results import MAX_CUSTOMER_ROWS, LightingResults
 from microgrid_cli.lighting.study import LightingStudy
-from microgrid_cli.report.columns import LIGHTING_FIGURES
 from microgrid_cli.report.comparison import Comparison
-from microgrid_cli.report.documents import Documents, stage_documents
-from microgrid_cli.report.formats import csv_chunks
-from microgrid_cli.report.manifest import described
-from microgrid_cli.report.recorded import RecordedRun
-from microgrid_cli.report.summary import markdown_chunks
+from microgrid_cli.report.folder.documents import Documents, stage_documents
+from microgrid_cli.report.folder.manifest import described
+from microgrid_cli.report.folder.recorded import RecordedRun
+from microgrid_cli.report.tables.columns import LIGHTING_FIGURES
+from microgrid_cli.report.tables.formats import csv_chunks
+from microgrid_cli.report.tables.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.series.types import Source
 

@@ -10,11 +10,11 @@ from typing import Any
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from microgrid_cli.report import summary
 from microgrid_cli.report.comparison import Comparison
-from microgrid_cli.report.formats import Record
 from microgrid_cli.report.safe import printable
-from microgrid_cli.report.summary import Shown
+from microgrid_cli.report.tables import summary
+from microgrid_cli.report.tables.formats import Record
+from microgrid_cli.report.tables.summary import Shown
 
 MAX_ROWS, END_ROWS = 60, 15  # a longer table shows only its two ends
 MAX_LABEL = 28

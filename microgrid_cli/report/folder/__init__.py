@@ -1,0 +1,1 @@
+"""Writing the output folder, and reading it back."""

@@ -1,0 +1,1 @@
+"""The report page: its findings, tables and assumptions."""

@@ -1,0 +1,1 @@
+"""Tables for the terminal and for text files, and the catalogue of their columns."""

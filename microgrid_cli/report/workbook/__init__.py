@@ -1,0 +1,1 @@
+"""The comparison as an Excel workbook."""
