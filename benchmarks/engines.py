@@ -28,7 +28,7 @@ from microgrid_cli.cases import design
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.engines.choose import fast_engine_takes
-from microgrid_cli.engines.fast import operation
+from microgrid_cli.engines.fast import site as scaled_site
 from microgrid_cli.engines.fast.cutting import forget_planes
 from microgrid_cli.errors import InputError
 from microgrid_cli.model.problem import Problem
@@ -234,7 +234,7 @@ def effort(row: Row, series: SiteSeries) -> tuple[float, float, int]:
     whole_row(row, series, "fast")
     peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
-    with mock.patch.object(operation, "cut", wraps=operation.cut) as cut:
+    with mock.patch.object(scaled_site, "cut", wraps=scaled_site.cut) as cut:
         whole_row(row, series, "fast")
     return cpu_ms, peak_mb, cut.call_count
 

@@ -51,6 +51,8 @@ class Account:
 
 class Program:
     PAYS = False  # whether it ever has a payment
+    # What an engine must support to carry the program, as a phrase for users. None if any engine can.
+    need: str | None = None
 
     def __init__(self, context: Context) -> None:
         self.context, self.settings, self.demand = context, context.settings, context.demand
@@ -83,6 +85,8 @@ class Reshaping(Program, ABC):
 
 class Flexible(Program, ABC):
     """A program whose response is chosen with the sizes. It imports cvxpy only when it is formulated."""
+
+    need: str
 
     @abstractmethod
     def formulate(self, unit_kw: float) -> Terms: ...
@@ -122,6 +126,27 @@ class Moving(Flexible):
     @abstractmethod
     def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
         """From what each of `movable` drew."""
+
+
+class FollowsSupply(Program, ABC):
+    """A program whose response, without foresight, follows each hour's renewable output."""
+
+    @abstractmethod
+    def response_to_supply(self, output_kw: Floats) -> Response:
+        """Return the response to the total renewable output of a design."""
+
+
+class LowPriority(Program, ABC):
+    """A program that makes part of its loads wait for spare energy, and lapse if none comes."""
+
+    @property
+    @abstractmethod
+    def low_priority(self) -> Movable:
+        """The load that waits, and how long it may."""
+
+    @abstractmethod
+    def response_to(self, served_kw: Floats, lapsed_kw: Floats) -> Response:
+        """Return the response, given how much of the waiting load was served or lapsed."""
 
 
 def outcome_for(

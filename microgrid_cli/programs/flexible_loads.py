@@ -11,6 +11,8 @@ from microgrid_cli.series.types import Floats
 
 
 class FlexibleLoads(Moving):
+    need = "daily work that is scheduled together with the sizing (flexible-loads)"
+
     def machines(self, name: str) -> tuple[Floats, Floats]:
         """The energy and the peak of each customer's days, by customer and day."""
         days = by_day(self.demand.customers(name).kw)

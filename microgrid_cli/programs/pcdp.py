@@ -6,7 +6,7 @@ import numpy as np
 
 from microgrid_cli.model.problem import Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
-from microgrid_cli.programs.base import Account, Flexible, Outcome, by_day, ratio
+from microgrid_cli.programs.base import Account, Flexible, FollowsSupply, Outcome, by_day, ratio
 from microgrid_cli.programs.elasticity import (
     cross_elasticities,
     periods,
@@ -21,7 +21,9 @@ FULL_SWING = (
 )
 
 
-class DynamicPrice(Flexible):
+class DynamicPrice(Flexible, FollowsSupply):
+    need = "hourly prices that are chosen together with the sizing (pcdp)"
+
     def formulate(self, unit_kw: float) -> Terms:
         """Prices stay in their band, no hour's use changes by more than the limit, and each day's energy is kept."""
         import cvxpy as cp

@@ -1,13 +1,15 @@
 """Low-priority load waits for a surplus that the battery has no room for (Gelchu et al., 2023, section 2.4)."""
 
 from microgrid_cli.model.problem import Movable, Response
-from microgrid_cli.programs.base import Account, Context, Outcome, Program, ratio
+from microgrid_cli.programs.base import Account, Context, LowPriority, Outcome, ratio
 from microgrid_cli.programs.queue import first_come_first_served, waiting_load
 from microgrid_cli.series.types import Floats
 
 
-class PriorityShifting(Program):
+class PriorityShifting(LowPriority):
     """It is a rule of operation, so only the simulator carries it."""
+
+    need = "low-priority load that waits for a surplus (priority-shifting)"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

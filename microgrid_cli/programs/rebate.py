@@ -20,6 +20,7 @@ TARIFF_ERROR = 0.002  # the share by which the linear pieces may raise the tarif
 
 class Rebate(Flexible, Curtailing):
     PAYS = True
+    need = "rebates that are chosen together with the sizing (the game's rebate contract)"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -11,6 +11,8 @@ from microgrid_cli.series.types import Floats
 
 
 class Shifting(Moving):
+    need = "load that is moved together with the sizing (shifting)"
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         assert context.settings.shifting

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microgrid_cli.engines.fast.operation import Operation, Trials
 from microgrid_cli.engines.fast.simplex import SmallProgram
+from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.series.types import Floats
 
@@ -27,36 +27,36 @@ class Goal(NamedTuple):
     limits: Floats
 
 
-def best_design(trials: Trials, goal: Goal, *, warm: bool) -> tuple[Floats, Floats]:
-    """The design, which is the last that `trials` ran, and each objective's proven gap."""
+def best_design(runner: DesignRunner, goal: Goal, *, warm: bool) -> tuple[Floats, Floats]:
+    """The design, which is the last that `runner` ran, and each objective's proven gap."""
     master = SmallProgram(*goal[:3], goal.limits, spare_rows=2 * MAX_PLANES)
     if warm:
-        master.add(_neighbour_planes(trials, goal))
-    design, gaps = _converge(master, trials), master.gaps()
+        master.add(_neighbour_planes(runner, goal))
+    design, gaps = _converge(master, runner), master.gaps()
     if not (gaps <= MAX_GAP * (1 + np.abs(goal.objectives @ design))).all():
         raise SolveError("The gap did not close.")
     return np.minimum(np.maximum(design, goal.low), goal.high), gaps
 
 
-def _converge(master: SmallProgram, trials: Trials) -> Floats:
+def _converge(master: SmallProgram, runner: DesignRunner) -> Floats:
     for _ in range(MAX_PLANES):
         design = master.solve()
-        missed, shown = trials.run(design)
+        missed, shown = runner.run(design)
         if missed <= FEASIBLE:
             return design
         if not shown > FEASIBLE / 2:
             break
-        master.add_one(trials.plane)
+        master.add_one(runner.plane)
     raise SolveError("The gap did not close.")
 
 
-def _neighbour_planes(trials: Trials, goal: Goal) -> Floats:
+def _neighbour_planes(runner: DesignRunner, goal: Goal) -> Floats:
     """The planes that solve the goal with its numbers rounded, which nearby points of a sweep have in common.
 
     They depend on this problem alone, so its answer is the same to the bit whatever was solved before it.
     """
     known, key = (
-        _known_planes(trials.operation),
+        _known_planes(runner.site),
         _rounded(np.concatenate(goal, axis=None)).tobytes(),
     )
     if (planes := known.get(key)) is None:
@@ -64,7 +64,7 @@ def _neighbour_planes(trials: Trials, goal: Goal) -> Floats:
         master = SmallProgram(objectives, low, high, limits, spare_rows=MAX_PLANES)
         first = master.count
         with suppress(InfeasibleError, SolveError):  # the planes hold all the same
-            _converge(master, trials)
+            _converge(master, runner)
         if len(known) >= MAX_NEIGHBOURS:
             known.clear()
         planes = known[key] = master.rows[first : master.count].copy()
@@ -72,7 +72,7 @@ def _neighbour_planes(trials: Trials, goal: Goal) -> Floats:
 
 
 @lru_cache(8)
-def _known_planes(operation: Operation) -> dict[bytes, Floats]:
+def _known_planes(site: ScaledSite) -> dict[bytes, Floats]:
     return {}
 
 

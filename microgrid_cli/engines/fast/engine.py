@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
-from microgrid_cli.engines.fast.operation import Operation, Trials
+from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
 from microgrid_cli.model.problem import Asset, Problem
 from microgrid_cli.model.solution import Solution, SolveError
 from microgrid_cli.series.types import Floats
@@ -25,10 +25,10 @@ def solve(problem: Problem) -> Solution:
         "free sizes",
         "free energy",
     ]
-    design, gaps = best_design(model.trials, model.goal(stages), warm=not given)
+    design, gaps = best_design(model.runner, model.goal(stages), warm=not given)
     sizes = model.sizes(design)
     allowed, limit_kw = design[len(model.assets) : -1], problem.power_limit_kw(sizes)
-    hourly_kw = model.trials.schedules_kw(allowed, sizes.get("battery", 0), limit_kw)
+    hourly_kw = model.runner.schedules_kw(allowed, sizes.get("battery", 0), limit_kw)
     diesel_kwh, grid_kwh = (
         float(hourly_kw[name].sum()) if name in hourly_kw else 0 for name in ("diesel", "grid")
     )
@@ -55,7 +55,7 @@ def solve(problem: Problem) -> Solution:
 def least_unserved_kwh(problem: Problem) -> float:
     """The least that any design within the limits loses, whatever it costs."""
     model = _Model(replace(problem, max_unserved_kwh=None))
-    design, _ = best_design(model.trials, model.goal(["unserved"]), warm=False)
+    design, _ = best_design(model.runner, model.goal(["unserved"]), warm=False)
     return float(design[-1]) * model.unit_kwh
 
 
@@ -67,12 +67,12 @@ class _Model:
             asset.unit and asset.low < asset.high for asset in problem.assets.values()
         ):
             raise SolveError("Flexible programs and whole units need a general solver.")
-        operation = Operation(problem)
-        if operation.sources and problem.storage.self_discharge:
+        site = ScaledSite(problem)
+        if site.sources and problem.storage.self_discharge:
             raise SolveError("With self-discharge, the merit order changes from hour to hour.")
-        self.problem, self.sources, self.trials = problem, operation.sources, Trials(operation)
-        self.unit_kw, self.unit_kwh = operation.unit_kw, operation.unit_kw * len(problem.load_kw)
-        self.assets = {name: problem.assets.get(name, ABSENT) for name in operation.sizes}
+        self.problem, self.sources, self.runner = problem, site.sources, DesignRunner(site)
+        self.unit_kw, self.unit_kwh = site.unit_kw, site.unit_kw * len(problem.load_kw)
+        self.assets = {name: problem.assets.get(name, ABSENT) for name in site.sizes}
         priced = {"diesel": problem.generator, "grid": problem.grid}
         prices = [
             8760 * each.cost_per_kwh if (each := priced.get(name)) else 0 for name in self.sources

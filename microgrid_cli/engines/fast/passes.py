@@ -5,7 +5,7 @@ so the days are run side by side in vector registers, and only their ends are ch
 processor gives the same bits.
 
 Charge is counted as the energy that it would deliver. A design is the vector: each renewable's size, then the sizes at
-BATTERY, INVERTER and DIESEL, then the mean power allowed to each source, and last the mean unserved power.
+BATTERY, INVERTER and GENERATOR, then the mean power allowed to each source, and last the mean unserved power.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from microgrid_cli.engines.compiled import compiled
 from microgrid_cli.series.types import Floats
 
-BATTERY, INVERTER, DIESEL, SOURCES = range(4)  # after the renewables
+BATTERY, INVERTER, GENERATOR, SOURCES = range(4)  # after the renewables
 UNDECIDED = -1.0
 
 
@@ -95,7 +95,7 @@ def _run(
 
 
 @compiled
-def _surpluses(x: Floats, series: Floats, sources: int, diesel: int, surplus: Floats) -> None:
+def _surpluses(x: Floats, series: Floats, sources: int, generator: int, surplus: Floats) -> None:
     """Supply less load, with each subset of the sources flat out. They are added in one order, so ties are exact."""
     renewables, hours, days = len(series) - 1 - sources, series.shape[1], series.shape[2]
     for hour in range(hours):
@@ -107,7 +107,7 @@ def _surpluses(x: Floats, series: Floats, sources: int, diesel: int, surplus: Fl
                 surplus[0, hour, day] += kw * series[1 + each, hour, day]
     for each in range(sources):
         kw, capacity = (
-            clip(x[renewables + DIESEL], 0.0, np.inf) if each == diesel else 1.0,
+            clip(x[renewables + GENERATOR], 0.0, np.inf) if each == generator else 1.0,
             series[1 + renewables + each],
         )
         for mask in range(1 << each):
@@ -176,12 +176,12 @@ def _dual(
 
 @compiled
 def cut(
-    x: Floats, row: Floats, series: Floats, battery: Floats, diesel: int, masks: np.ndarray, prices: Floats,
+    x: Floats, row: Floats, series: Floats, battery: Floats, generator: int, masks: np.ndarray, prices: Floats,
     widths: Floats, surplus: Floats, wanted: Floats, short: Floats,
 ) -> tuple[float, float]:  # fmt: skip
     """Write the plane at `x` into `row`. Gives how far `x` understates its loss by the passes, and by the plane.
 
-    `series` is the load, each renewable's output and each source's capacity; that of source `diesel` is per kW.
+    `series` is the load, each renewable's output and each source's capacity; that of source `generator` is per kW.
     `battery` is the charge per kWh of size, the round trip, the share kept each hour, the C-rate (0 for none), and 1 if
     there is an inverter. `surplus` is filled for each mask, and `wanted` and `short` for each state.
     """
@@ -199,7 +199,7 @@ def cut(
     by_rate = c_rate * battery_kwh if c_rate else np.inf
     room, limit = per_kwh * battery_kwh, clip(by_rate, 0.0, by_inverter)
 
-    _surpluses(x, series, sources, diesel, surplus)
+    _surpluses(x, series, sources, generator, surplus)
     ahead = np.empty((len(masks), series.shape[2]))
     for state in range(len(masks)):
         flat_out, covered = surplus[masks[state, 0]], surplus[masks[state, 1]]
@@ -237,11 +237,11 @@ def cut(
     row[renewables + INVERTER] = (
         terms[count + 1] if has_inverter and by_inverter <= by_rate else 0.0
     )
-    row[renewables + DIESEL], row[size - 1], row[size] = 0.0, 1.0, terms[0]
+    row[renewables + GENERATOR], row[size - 1], row[size] = 0.0, 1.0, terms[0]
     for each in range(sources):
         row[renewables + SOURCES + each] = prices[corner, each]
-        if each == diesel:
-            row[renewables + DIESEL] = terms[1 + renewables + each]
+        if each == generator:
+            row[renewables + GENERATOR] = terms[1 + renewables + each]
         else:
             row[size] -= terms[1 + renewables + each]
     broken, scale = row[size], 1.0

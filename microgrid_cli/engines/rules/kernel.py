@@ -15,10 +15,10 @@ from microgrid_cli.series.types import Floats
 WARM_UP_HOURS = 336
 
 # The columns of each array. The state and the trace end with one more for each movable load.
-PV, WIND, BATTERY, POWER_LIMIT, RATING = range(5)
+BATTERY, POWER_LIMIT, RATING, SOURCES = range(4)  # then one size for each renewable source
 USUAL, MOST, MOST_WAITING, MOST_AHEAD = range(4)
 DRAWN, AGE, RUNNING, LEVEL, READY, QUEUE, WAITING = range(7)
-UNSERVED, CURTAILED, DIESEL, GRID, RUNNING_HOURS, RENEWALS, RENEWAL_HOURS, LIFE_LEFT = range(8)
+UNSERVED, CURTAILED, GENERATOR, GRID, RUNNING_HOURS, RENEWALS, RENEWAL_HOURS, LIFE_LEFT = range(8)
 FLOW, SPILLED, STORED, LOW_SERVED, LAPSED, MOVED = range(
     4, 10
 )  # the trace, after the first four of the totals
@@ -27,8 +27,7 @@ TOTALS = LIFE_LEFT + 1
 
 class Hours(NamedTuple):
     firm_kw: Floats  # the load that cannot wait
-    pv: Floats  # per kW
-    wind: Floats
+    output_per_kw: Floats  # by renewable source and hour
     grid_kw: Floats
     allowed: Floats  # 1 where the generator may run
     control_kw: Floats  # the most that may be curtailed
@@ -83,6 +82,7 @@ def run_hours(
     hours: Hours,
     rules: Rules,
     size: Floats,
+    net_kw: Floats,
     state: Floats,
     first: int,
     last: int,
@@ -90,8 +90,8 @@ def run_hours(
     trace: Floats,
 ) -> None:
     """Advance `state` from hour `first` to `last`. Fills `totals`, and `trace` unless it is empty."""
-    firm_kw, pv, wind, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
-    pv_kw, wind_kw, limit_kw, rating_kw = size[PV], size[WIND], size[POWER_LIMIT], size[RATING]
+    firm_kw, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
+    limit_kw, rating_kw = size[POWER_LIMIT], size[RATING]
     new_kwh, floor_kwh = rules.usable * size[BATTERY], rules.soc_min * size[BATTERY]
     eta_c, eta_d, keep = (
         rules.charge_efficiency,
@@ -108,13 +108,15 @@ def run_hours(
     fade_per_kwh = rules.end_fade / rules.cycle_life if life_kwh else 0.0
     drawn, age, running, level = state[DRAWN], state[AGE], state[RUNNING] > 0, state[LEVEL]
     ready, queue, usable = state[READY], state[QUEUE], new_kwh - fade_per_kwh * drawn
-    unserved = curtailed = diesel = bought = running_hours = renewals = renewal_hours = rested = 0.0
+    unserved = curtailed = generated = bought = running_hours = renewals = renewal_hours = (
+        rested
+    ) = 0.0
     moves, traced = movable.shape[1] > 0, len(trace) > 0
 
     for hour in range(
         np.uint64(first), np.uint64(last)
     ):  # unsigned, so that no index is checked for wrapping
-        need, grid = firm_kw[hour] - pv_kw * pv[hour] - wind_kw * wind[hour], grid_kw[hour]
+        need, grid = net_kw[hour], grid_kw[hour]
         if keep < 1:
             ready, level = max(ready - share * (1 - keep) * level, 0.0), level * keep
         can_give, can_take = level, usable - level
@@ -145,7 +147,7 @@ def run_hours(
                 buy, max(made - need - most_in, 0.0)
             )  # nothing is bought in order to be spilt
             need, buy = need - made + unbought, buy - unbought
-            diesel, running_hours = diesel + made, running_hours + 1
+            generated, running_hours = generated + made, running_hours + 1
 
         spilled = lost = 0.0
         if need > 0:
@@ -188,7 +190,7 @@ def run_hours(
 
         unserved, bought = unserved + lost + lapsed, bought + buy
         if traced:
-            trace[hour, UNSERVED], trace[hour, CURTAILED], trace[hour, DIESEL] = lost, cut, made
+            trace[hour, UNSERVED], trace[hour, CURTAILED], trace[hour, GENERATOR] = lost, cut, made
             trace[hour, GRID], trace[hour, FLOW], trace[hour, SPILLED] = buy, flow, spilled
             trace[hour, STORED], trace[hour, LOW_SERVED], trace[hour, LAPSED] = (
                 level,
@@ -204,10 +206,10 @@ def run_hours(
         queue,
     )
     state[READY] = ready if kinetic else 0.0
-    totals[UNSERVED], totals[CURTAILED], totals[DIESEL], totals[GRID] = (
+    totals[UNSERVED], totals[CURTAILED], totals[GENERATOR], totals[GRID] = (
         unserved,
         curtailed,
-        diesel,
+        generated,
         bought,
     )
     totals[RUNNING_HOURS], totals[RENEWALS], totals[RENEWAL_HOURS] = (
@@ -235,6 +237,7 @@ def _run_years(
     hours: Hours,
     rules: Rules,
     size: Floats,
+    net_kw: Floats,
     state: Floats,
     start: Floats,
     totals: Floats,
@@ -247,7 +250,15 @@ def _run_years(
     length = len(hours.firm_kw) // len(totals)
     for year in range(len(totals)):
         run_hours(
-            hours, rules, size, state, year * length, (year + 1) * length, totals[year], trace
+            hours,
+            rules,
+            size,
+            net_kw,
+            state,
+            year * length,
+            (year + 1) * length,
+            totals[year],
+            trace,
         )
     if (
         rules.cycle_life
@@ -268,13 +279,20 @@ def run_period(
     higher than the last, with no load waiting, and having counted the load that is left waiting as lost.
     """
     length, usable = len(hours.firm_kw), rules.usable * size[BATTERY]
+    net_kw = hours.firm_kw.copy()
+    for source in range(len(hours.output_per_kw)):
+        size_kw, output = size[SOURCES + source], hours.output_per_kw[source]
+        for hour in range(length):
+            net_kw[hour] -= size_kw * output[hour]
     state = np.zeros(len(start))
     _set_level(rules, size, state, usable)
-    run_hours(hours, rules, size, state, max(length - WARM_UP_HOURS, 0), length, totals[0], trace)
+    run_hours(
+        hours, rules, size, net_kw, state, max(length - WARM_UP_HOURS, 0), length, totals[0], trace
+    )
     gains_from, loses_from, last_level, last_gain = -1.0, math.inf, 0.0, 0.0
     attempts = min(max(100_000 // length, 8), 100)
     for attempt in range(attempts):
-        if _run_years(hours, rules, size, state, start, totals, trace) <= rules.settled_kwh:
+        if _run_years(hours, rules, size, net_kw, state, start, totals, trace) <= rules.settled_kwh:
             return True
         level, gain = start[LEVEL], state[LEVEL] - start[LEVEL]
         if abs(gain) > rules.settled_kwh:
@@ -292,7 +310,7 @@ def run_period(
         for column in range(len(state)):
             state[column] = 0.0
         _set_level(rules, size, state, level)
-        _run_years(hours, rules, size, state, start, totals, trace)
+        _run_years(hours, rules, size, net_kw, state, start, totals, trace)
         if state[LEVEL] >= level:
             break
     for column in range(QUEUE, len(state)):

@@ -44,8 +44,7 @@ class Plant:
         allowed = problem.generator.allowed if problem.generator else None
         arrays = (
             np.maximum(problem.load_kw - sum(waits_kw), 0) if waits_kw else problem.load_kw,
-            problem.output_per_kw.get("pv", none),
-            problem.output_per_kw.get("wind", none),
+            np.reshape(list(problem.output_per_kw.values()), (-1, len(none))),
             problem.grid.limit_kw if problem.grid else none,
             none + 1 if allowed is None else allowed,
             problem.control.limit_kw if problem.control else none,
@@ -88,16 +87,15 @@ class Plant:
         return np.array(
             [
                 (
-                    each.get("pv", 0),
-                    each.get("wind", 0),
                     each.get("battery", 0),
                     limit_kw(each),
                     each.get("diesel", 0),
+                    *(each.get(name, 0) for name in self.problem.output_per_kw),
                 )
                 for each in designs
             ],
             float,
-        ).reshape(-1, 5)
+        ).reshape(-1, kernel.SOURCES + len(self.problem.output_per_kw))
 
     def totals(self, designs: list[dict[str, float]]) -> Floats:
         """By design, year and column of the kernel's totals. Without `years`, the period is the one row."""
@@ -138,7 +136,7 @@ class Plant:
             renewables_kw={
                 name: sizes[name] * output for name, output in self.problem.output_per_kw.items()
             },
-            diesel_kw=flows[kernel.DIESEL],
+            diesel_kw=flows[kernel.GENERATOR],
             grid_kw=flows[kernel.GRID],
             charge_kw=charge_kw,
             discharge_kw=discharge_kw,

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from microgrid_cli.engines.fast import engine, operation
+from microgrid_cli.engines.fast import engine
+from microgrid_cli.engines.fast import site as scaled_site
 from microgrid_cli.engines.fast.cutting import forget_planes
-from microgrid_cli.engines.fast.operation import Operation, Trials
+from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
 from microgrid_cli.model.problem import Asset, Control, Generator, Problem, Storage
 from tests.engines.fast.problems import random_problem
 from tests.systems import SUN, at
@@ -32,8 +33,8 @@ def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(see
         Control(load / 2, 1) if seed % 2 else None,
         Generator(1) if seed % 3 else None,
     )
-    trials = Trials(
-        Operation(replace(problem, storage=storage, control=control, generator=generator))
+    trials = DesignRunner(
+        ScaledSite(replace(problem, storage=storage, control=control, generator=generator))
     )
     designs = (
         random.integers(0, 9, (30, len(trials.plane) - 1))
@@ -101,8 +102,8 @@ def test_an_answer_is_the_same_to_the_bit_whatever_came_before(seed):
 
 
 def test_nearby_points_share_planes(monkeypatch):
-    passes, real = [], operation.cut
-    monkeypatch.setattr(operation, "cut", lambda *arguments: passes.append(1) or real(*arguments))
+    passes, real = [], scaled_site.cut
+    monkeypatch.setattr(scaled_site, "cut", lambda *arguments: passes.append(1) or real(*arguments))
     random, assets = np.random.default_rng(0), {"pv": FREE, "battery": Asset(0.3, 1, 0, np.inf)}
     site = Problem(random.random(720), assets, {"pv": np.tile(SUN, 30) * random.random(720)}, 20)
     forget_planes()

@@ -11,7 +11,7 @@ from microgrid_cli.model.problem import Problem
 from microgrid_cli.series.types import Floats
 
 
-class Operation:
+class ScaledSite:
     """Two are equal if every plane of one holds for the other."""
 
     def __init__(self, problem: Problem) -> None:
@@ -24,7 +24,7 @@ class Operation:
             "diesel",
         ]  # in the order of a design's vector
         self.sources = list(capacities)
-        self.diesel = self.sources.index("diesel") if "diesel" in capacities else -1
+        self.generator = self.sources.index("diesel") if "diesel" in capacities else -1
         columns = [
             (problem.load_kw, self.unit_kw),
             *((output, 1.0) for output in problem.output_per_kw.values()),
@@ -55,28 +55,28 @@ class Operation:
 
     def __eq__(self, other: object) -> bool:
         return (
-            isinstance(other, Operation)
+            isinstance(other, ScaledSite)
             and self.terms == other.terms
             and np.array_equal(self.series, other.series)
         )
 
 
-class Trials:
+class DesignRunner:
     """Runs designs one after another, and keeps the workings of the last."""
 
-    def __init__(self, operation: Operation) -> None:
-        self.operation, shape = operation, operation.series.shape[1:]
-        self.merit = order = merit(len(operation.sources), operation.round_trip)
+    def __init__(self, site: ScaledSite) -> None:
+        self.site, shape = site, site.series.shape[1:]
+        self.merit = order = merit(len(site.sources), site.round_trip)
         self.short = np.empty(len(order.masks))
         self.surplus, wanted = (
-            np.empty((2 ** len(operation.sources), *shape)),
+            np.empty((2 ** len(site.sources), *shape)),
             np.empty((len(self.short), *shape)),
         )
-        self.plane = np.empty(len(operation.sizes) + len(operation.sources) + 2)
-        site = operation.series, operation.battery, operation.diesel
+        self.plane = np.empty(len(site.sizes) + len(site.sources) + 2)
+        arrays = site.series, site.battery, site.generator
         self.arguments = (
             self.plane,
-            *site,
+            *arrays,
             order.masks,
             order.prices,
             order.widths,
@@ -93,23 +93,23 @@ class Trials:
         self, allowed: Floats, battery_kwh: float, limit_kw: float
     ) -> dict[str, Floats]:
         """Each source's hourly power under the last design, given its `allowed` mean."""
-        operation = self.operation
-        if not operation.sources:
+        site = self.site
+        if not site.sources:
             return {}
         room, limit = (
-            operation.per_kwh * battery_kwh / operation.unit_kw,
-            limit_kw / operation.unit_kw,
+            site.per_kwh * battery_kwh / site.unit_kw,
+            limit_kw / site.unit_kw,
         )
         surplus = self.surplus.transpose(0, 2, 1).reshape(len(self.surplus), -1)
         flat_out, covered = self.merit.masks.T
-        gains = (np.clip(surplus, 0, limit) * operation.round_trip)[flat_out] + np.minimum(
-            surplus, 0
-        )[covered]
-        power = schedule(allowed, self.short, gains, room, limit, operation.round_trip)
+        gains = (np.clip(surplus, 0, limit) * site.round_trip)[flat_out] + np.minimum(surplus, 0)[
+            covered
+        ]
+        power = schedule(allowed, self.short, gains, room, limit, site.round_trip)
         return dict(
             zip(
-                operation.sources,
-                np.where(power > 1e-11, power, 0) * operation.unit_kw,
+                site.sources,
+                np.where(power > 1e-11, power, 0) * site.unit_kw,
                 strict=True,
             )
         )
