@@ -66,8 +66,7 @@ def without_sources(site: Site) -> Site:
     }
     bare: dict[str, Any] = {
         "loads": loads,
-        "solar": None,
-        "wind": None,
+        **dict.fromkeys(Site.RESOURCES),
         "period": Period(),
         "weather_years": None,
     }

@@ -144,3 +144,8 @@ def load_doubts(kw: Floats, unit_is_assumed: bool, rescaled: bool) -> list[str]:
     if (total_kw < 0.01 and not unit_is_assumed) or total_kw < 0.001:
         return [f"the load averages only {1000 * total_kw:.2g} W. {check}"]
     return []
+
+
+def river_doubts(flow_m3_s: Floats) -> list[str]:
+    """Return the doubts about a river's flow."""
+    return [] if flow_m3_s.any() else ["the flow is always zero. Check `column`"]

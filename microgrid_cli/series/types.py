@@ -1,4 +1,7 @@
-"""A site's series once they are on one hourly calendar. Plain values, so that they travel to workers."""
+"""A site's series once they are on one hourly calendar.
+
+They are plain values, so that they can be sent to worker processes.
+"""
 
 import datetime as dt
 import hashlib
@@ -11,48 +14,64 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 YEAR_HOURS = 8760
 
+# The fields of SiteSeries that hold an hourly resource, in the order in which they are shown.
+RESOURCE_FIELDS = (
+    "solar_kw_per_kw",
+    "wind_kw_per_kw",
+    "wind_speed_m_s",
+    "river_flow_m3_s",
+    "grid_on",
+)
+
 
 @dataclass(frozen=True)
 class Source:
     """What was understood of one series, for `inspect`, the manifest and the report."""
 
-    key: str  # "site.solar", "site.loads.mills"
-    format: str  # "PVGIS hourly CSV", "synthetic"
+    key: str  # such as "site.solar" or "site.loads.mills"
+    format: str  # such as "PVGIS hourly, CSV" or "synthetic"
     file: str | None = None
     sha256: str | None = None
     synthetic: bool = False
-    details: dict[str, str] = field(
-        default_factory=dict
-    )  # period, step, unit, zone, weather year, ...
+    details: dict[str, str] = field(default_factory=dict)  # period, step, unit, zone and so on
     repairs: tuple[str, ...] = ()
     years: tuple[int, ...] = ()  # the complete weather years on offer
 
 
 @dataclass(frozen=True, eq=False)
 class Customers:
+    """The customers of one load, whose demands sum to that load."""
+
     names: tuple[str, ...]
-    kw: Floats  # one row a customer, one column an hour
+    kw: Floats  # a row for each customer, and a column for each hour
 
 
 @dataclass(frozen=True, eq=False)
 class SiteSeries:
-    """Whole days of hourly means from midnight of `start`, on the site's standard time; finite and not negative."""
+    """A site's loads and resources, as hourly means that are finite and not negative.
+
+    They cover whole days from midnight of `start`, on the site's standard time. Wind is given
+    either as output per kW, or as a speed with its height.
+    """
 
     start: dt.date
     loads_kw: dict[str, Floats]
-    customers: dict[str, Customers] = field(
-        default_factory=dict
-    )  # of the loads that have them; they sum to it
+    customers: dict[str, Customers] = field(default_factory=dict)  # of the loads that have them
     solar_kw_per_kw: Floats | None = None
-    wind_kw_per_kw: Floats | None = None  # either this,
-    wind_speed_m_s: Floats | None = None  # or this with its height
+    wind_kw_per_kw: Floats | None = None
+    wind_speed_m_s: Floats | None = None
     wind_height_m: float | None = None
-    weather_years: dict[int, dict[str, Floats]] = field(
-        default_factory=dict
-    )  # each year's values of the fields above
+    # For each weather year, the values of those resources that differ from year to year.
+    weather_years: dict[int, dict[str, Floats]] = field(default_factory=dict)
     grid_on: Floats | None = None  # 1 or 0, where outages are recorded or already drawn
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
+    river_flow_m3_s: Floats | None = None
+
+    def resources(self) -> dict[str, Floats]:
+        """Return the hourly values of each resource that the site has, by the name of its field."""
+        values = {name: getattr(self, name) for name in RESOURCE_FIELDS}
+        return {name: hourly for name, hourly in values.items() if hourly is not None}
 
     @property
     def hours(self) -> int:
@@ -60,15 +79,17 @@ class SiteSeries:
 
     @property
     def per_year(self) -> float:
-        """Turns a total over these hours into a yearly figure."""
-        return 8760 / self.hours
+        """The factor that turns a total over these hours into a yearly figure."""
+        return YEAR_HOURS / self.hours
 
     @cached_property
     def demand_kw(self) -> Floats:
+        """The sum of all the loads in each hour."""
         return np.sum(list(self.loads_kw.values()), axis=0)
 
     @cached_property
     def times(self) -> NDArray[np.datetime64]:
+        """The start of each hour."""
         return np.datetime64(self.start, "h") + np.arange(self.hours)
 
     @cached_property
@@ -79,21 +100,14 @@ class SiteSeries:
     @cached_property
     def digest(self) -> str:
         """A hash of the content alone, so a file that is moved or re-saved keeps its results."""
-        names = {load: group.names for load, group in self.customers.items()}
-        digest = hashlib.sha256(
-            repr((self.start, list(self.loads_kw), names, self.wind_height_m)).encode()
-        )
-        resources = (self.solar_kw_per_kw, self.wind_kw_per_kw, self.wind_speed_m_s)
-        for array in (
-            *self.loads_kw.values(),
-            *(group.kw for group in self.customers.values()),
-            *resources,
-        ):
-            digest.update(
-                b"absent" if array is None else np.ascontiguousarray(array, dtype="<f8").data
-            )
-        if self.grid_on is not None:
-            digest.update(b"grid" + np.packbits(self.grid_on > 0).tobytes())
+        resources = self.resources()
+        customer_names = {load: group.names for load, group in self.customers.items()}
+        labels = (self.start, list(self.loads_kw), customer_names, self.wind_height_m)
+        digest = hashlib.sha256(repr((labels, list(resources))).encode())
+
+        customers_kw = [group.kw for group in self.customers.values()]
+        for array in (*self.loads_kw.values(), *customers_kw, *resources.values()):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").data)
         for year, fields in self.weather_years.items():
             digest.update(repr((year, list(fields))).encode())
             digest.update(np.array(list(fields.values()), dtype="<f8").data)

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.series import site as site_module
+from microgrid_cli.series.site import loader as site_module
 from tests.series.helpers import FLAT, dated, load, refusal, site, times, write
 
 DAY = [

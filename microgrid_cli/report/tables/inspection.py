@@ -56,14 +56,8 @@ class Inspected:
     @property
     def hourly(self) -> dict[str, Floats]:
         series = self.series
-        names = ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s", "grid_on")
-        resources = {name: getattr(series, name) for name in names}
         loads = {f"load_{name}_kw": kw for name, kw in series.loads_kw.items()}
-        return (
-            {"demand_kw": series.demand_kw}
-            | loads
-            | {k: v for k, v in resources.items() if v is not None}
-        )
+        return {"demand_kw": series.demand_kw} | loads | series.resources()
 
 
 def label_columns(sites: Sequence[Inspected]) -> list[str]:
@@ -149,6 +143,7 @@ def _chart_lines(series: SiteSeries, width: int, blocks: str) -> Iterator[Text]:
         ("Solar", "kW/kW", series.solar_kw_per_kw),
         ("Wind", "kW/kW", series.wind_kw_per_kw),
         ("Wind", "m/s", series.wind_speed_m_s),
+        ("River", "m3/s", series.river_flow_m3_s),
     )
     charts = [
         _chart(name, unit, values, blocks) for name, unit, values in drawn if values is not None

@@ -1,11 +1,12 @@
 """The site: its clock, its resources and its loads."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from microgrid_cli.scenario.sections.base import Date, KeyFault, Section, Text, Zone, key
 from microgrid_cli.scenario.sections.grid import Connection
+from microgrid_cli.scenario.sections.river import River
 from microgrid_cli.scenario.sections.series import Load, Solar, Wind
 
 MAX_DAYS = 7320
@@ -21,6 +22,8 @@ class Period(Section):
 
 
 class Site(Section):
+    RESOURCES: ClassVar[tuple[str, ...]] = ("solar", "wind", "river")  # the keys that hold one
+
     timezone: Zone = key(
         "The clock of every hour in the scenario and the outputs, such as Africa/Kampala.", "-"
     )
@@ -31,6 +34,7 @@ class Site(Section):
         "PV output per kW installed, or the weather to compute it from.", "-", None
     )
     wind: Wind | None = key("Turbine output per kW installed, or wind speed.", "-", None)
+    river: River | None = key("The flow of a river, for run-of-river hydro.", "-", None)
     loads: dict[Text, Load] = key("The loads, each under a name of your choice.", "-", min_length=1)
     grid: Connection | None = key("A connection to a grid, which may fail.", "-", None)
     weather_years: Literal["all"] | Annotated[list[int], Field(min_length=1)] | None = key(
