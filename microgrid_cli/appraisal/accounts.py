@@ -1,4 +1,4 @@
-"""A row's figures of finance and its yearly cash flows. They follow from the stored result, with nothing solved."""
+"""Work out a row's figures of finance and its yearly cash flows from its stored result."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,93 +8,165 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import connections
 from microgrid_cli.economics import finance
 from microgrid_cli.runner.plan import PlannedRow
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.types import Floats
 
+MONTHS = 12
+# A size below this share of the row's largest is what a solver leaves of zero.
+NEGLIGIBLE_SIZE = 1e-6
 RENEWED_SUBSIDY_NOTE = (
-    "Without economics.project_years, tariffs.subsidy_fraction also pays its share whenever a part is bought again. "
-    "Set that key for a grant that is paid once."
+    "Without economics.project_years, tariffs.subsidy_fraction also pays its share whenever a part "
+    "is bought again. Set that key for a grant that is paid once."
+)
+UNBUILT_SPAN_NOTE = (
+    "The accounts span {years} years (finance_years), the life of {parts}, which is not built in "
+    "this row. Set economics.project_years to choose the span."
+)
+NO_EQUIPMENT_SPAN_NOTE = (
+    "The accounts span one year (finance_years), since there is no equipment whose life could set "
+    "it. Set economics.project_years to choose the span."
 )
 
 
 @dataclass(eq=False)
 class Appraisal:
+    """What the accounts add to one row."""
+
     figures: dict[str, Any] = field(default_factory=dict)  # columns of the comparison
     notes: list[str] = field(default_factory=list)
     statement: Floats | None = None  # where the scenario gives a tariff
 
 
 def appraise(planned: PlannedRow, result: Result) -> Appraisal:
-    """Of an `ok` row. A figure that needs a tariff or a number of customers is left out where there is none."""
-    scenario, known = planned.row.scenario, dict[str, Any](result.figures)
-    tariffs, terms, count = (
-        scenario.tariffs,
-        scenario.finance,
-        connections(scenario, planned.series),
-    )
-    project, found = finance.Project(scenario, result.ledger, count or 0), Appraisal()
-    figures, served_kwh = found.figures, known["served_kwh"] if known["lcoe"] is not None else 0
-    cost = known["annual_cost"] + project.network.annual_cost(project.rate)
-    fixed, paid_back = 12 * tariffs.monthly_charge * (count or 0), known.get("programs_cost") or 0
-    if count:
-        figures["connections"] = count
-    if project.network.capital:
-        figures["network_capital_cost"] = project.network.capital
-    if terms.display_currency:
-        figures |= {
-            "display_currency": terms.display_currency,
-            "exchange_rate": terms.exchange_rate,
-        }
-    owners_cost = cost
-    if {"subsidy_fraction", "subsidy_per_connection"} & tariffs.model_fields_set:
-        owners_cost -= sum(flows.annual_cost(project.rate) for flows in project.subsidies)
-        figures["subsidy_at_start"] = sum(flows.capital for flows in project.subsidies)
-        figures["tariff_after_subsidy"] = owners_cost / served_kwh if served_kwh else None
-        if (
-            tariffs.subsidy_fraction
-            and tariffs.subsidy_on == "capital"
-            and not scenario.economics.project_years
-        ):
-            found.notes.append(RENEWED_SUBSIDY_NOTE)
-    if served_kwh:
-        billed = owners_cost / tariffs.collection_fraction
-        figures["break_even_tariff"] = (billed - fixed) / served_kwh
-        if count:
-            figures["break_even_monthly_bill"] = (billed - paid_back) / count / 12
-        if tariffs.reference_price:
-            gap = cost - tariffs.collection_fraction * (
-                tariffs.reference_price * served_kwh + fixed
-            )
-            figures["lcoe_over_reference"] = known["lcoe"] / tariffs.reference_price
-            figures |= {
-                "subsidy_needed": project.present_value(max(gap, 0.0)),
-                "finance_years": project.years,
-            }
-    if tariffs.energy_price is not None:
-        for_energy, notes = energy_billed(scenario, planned.row.case, result)
-        found.notes += notes
-        found.statement = project.statement(
-            revenue := (for_energy + fixed) * tariffs.collection_fraction
-        )
-        figures |= {
-            "mean_tariff": for_energy / served_kwh if served_kwh else None,
-            "annual_revenue": revenue,
-        }
-        figures |= _returns(project, found.statement)
-        if count:
-            figures["monthly_bill"] = (for_energy + fixed - paid_back) / count / 12
-    return found
+    """Return the accounts of an `ok` row.
 
-
-def _returns(project: finance.Project, statement: Floats) -> dict[str, float | None]:
-    net = statement[finance.NET].tolist()
-    return {
-        "finance_years": project.years,
-        "npv": finance.net_present_value(net, project.rate),
-        "irr": finance.internal_rate_of_return(net),
-        "payback_years": finance.payback_years(cash(statement).tolist()),
-    }
+    A figure that needs a tariff or a number of customers is left out where there is none.
+    """
+    scenario = planned.row.scenario
+    accounts = _Accounts(scenario, result, connections(scenario, planned.series) or 0)
+    accounts.add_network()
+    accounts.add_subsidies()
+    accounts.add_break_even()
+    accounts.add_subsidy_needed()
+    accounts.add_returns(planned.row.case)
+    accounts.add_span_note()
+    return accounts.appraisal
 
 
 def cash(statement: Floats) -> Floats:
-    """Each year's net flow without what the equipment is worth at the end, which repays nobody."""
+    """Return each year's net flow without the end value, which repays nobody."""
     return statement[finance.NET] - statement[finance.END_VALUE]
+
+
+class _Accounts:
+    """One row's appraisal while it is being filled in, a group of columns at a time."""
+
+    def __init__(self, scenario: Scenario, result: Result, connections: int) -> None:
+        self.scenario = scenario
+        self.tariffs = scenario.tariffs
+        self.result = result
+        self.connections = connections
+        self.stored: dict[str, Any] = result.figures
+        self.appraisal = Appraisal()
+        self.figures = self.appraisal.figures
+        self.project = finance.Project(scenario, result.ledger, connections)
+        # A row without an LCOE serves nothing but rounding error.
+        self.served_kwh = 0 if self.stored["lcoe"] is None else self.stored["served_kwh"]
+        # These three are yearly amounts.
+        self.owners_cost = self.project.annual_cost - self.project.subsidies.annual_cost()
+        self.fixed_charges = MONTHS * self.tariffs.monthly_charge * connections
+        self.paid_to_customers = self.stored.get("programs_cost") or 0
+
+    def add_network(self) -> None:
+        """Add the connections, the network's capital and the second currency."""
+        terms = self.scenario.finance
+        network_capital = self.project.network.capital()
+        if self.connections:
+            self.figures["connections"] = self.connections
+        if network_capital:
+            self.figures["network_capital_cost"] = network_capital
+        if terms.display_currency:
+            self.figures["display_currency"] = terms.display_currency
+            self.figures["exchange_rate"] = terms.exchange_rate
+
+    def add_subsidies(self) -> None:
+        """Add what is granted, wherever a subsidy key is written, even as zero."""
+        tariffs = self.tariffs
+        if not {"subsidy_fraction", "subsidy_per_connection"} & tariffs.model_fields_set:
+            return
+        self.figures["subsidy_at_start"] = self.project.subsidies.capital()
+        self.figures["tariff_after_subsidy"] = self._per_kwh(self.owners_cost)
+        pays_for_capital = tariffs.subsidy_fraction and tariffs.subsidy_on == "capital"
+        if pays_for_capital and not self.scenario.economics.project_years:
+            self.appraisal.notes.append(RENEWED_SUBSIDY_NOTE)
+
+    def add_break_even(self) -> None:
+        """Add the flat price and the monthly bill at which the net present value is zero."""
+        if not self.served_kwh:
+            return
+        billed = self.owners_cost / self.tariffs.collection_fraction
+        self.figures["break_even_tariff"] = self._per_kwh(billed - self.fixed_charges)
+        if self.connections:
+            self.figures["break_even_monthly_bill"] = self._monthly_bill(billed)
+
+    def add_subsidy_needed(self) -> None:
+        """Add the whole grant, paid at the start, at which the reference price breaks even."""
+        price = self.tariffs.reference_price
+        if not (self.served_kwh and price):
+            return
+        billed = price * self.served_kwh + self.fixed_charges
+        yearly_gap = self.project.annual_cost - self.tariffs.collection_fraction * billed
+        self.figures["lcoe_over_reference"] = self.stored["lcoe"] / price
+        self.figures["subsidy_needed"] = self.project.present_value(max(yearly_gap, 0.0))
+        self.figures["finance_years"] = self.project.years
+
+    def add_returns(self, case: Case) -> None:
+        """Add the revenue at the project's tariff, the cash flows, and what they return."""
+        if self.tariffs.energy_price is None:
+            return
+        energy_charges, notes = energy_billed(self.scenario, case, self.result)
+        billed = energy_charges + self.fixed_charges
+        revenue = billed * self.tariffs.collection_fraction
+        flows = self.project.cash_flows(revenue)
+        self.appraisal.notes += notes
+        self.appraisal.statement = flows.statement()
+        self.figures |= {
+            "mean_tariff": self._per_kwh(energy_charges),
+            "annual_revenue": revenue,
+            "finance_years": self.project.years,
+            "npv": flows.net_present_value(self.project.rate),
+            "irr": flows.internal_rate_of_return(),
+            "payback_years": flows.payback_years(),
+        }
+        if self.connections:
+            self.figures["monthly_bill"] = self._monthly_bill(billed)
+
+    def add_span_note(self) -> None:
+        """Say so if figures rest on a span that nothing built in this row has set."""
+        rests_on_span = "finance_years" in self.figures or "lcoe_nominal" in self.stored
+        if self.scenario.economics.project_years or not rests_on_span:
+            return
+        technologies = self.scenario.technologies.present
+        if not technologies:
+            self.appraisal.notes.append(NO_EQUIPMENT_SPAN_NOTE)
+            return
+        sizes = {name: self.stored[SIZE_COLUMNS[name]] for name in technologies}
+        longest_lived = [
+            name
+            for name, technology in technologies.items()
+            if finance.span_years(technology.lifetime_years) == self.project.years
+        ]
+        negligible = NEGLIGIBLE_SIZE * max(sizes.values())
+        if all(sizes[name] <= negligible for name in longest_lived):
+            parts = " or ".join(f"technologies.{name}" for name in longest_lived)
+            note = UNBUILT_SPAN_NOTE.format(years=self.project.years, parts=parts)
+            self.appraisal.notes.append(note)
+
+    def _per_kwh(self, per_year: float) -> float | None:
+        return per_year / self.served_kwh if self.served_kwh else None
+
+    def _monthly_bill(self, billed_per_year: float) -> float:
+        """Return one customer's mean bill, less what programs pay back."""
+        return (billed_per_year - self.paid_to_customers) / self.connections / MONTHS

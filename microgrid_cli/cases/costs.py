@@ -4,49 +4,46 @@ import numpy as np
 
 from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.usage import Usage
-from microgrid_cli.economics.cashflow import (
-    CashFlows,
-    Ledger,
-    capital_recovery_factor,
-    equipment_flows,
-    flows_by_year,
-    worn_by_hours,
-)
+from microgrid_cli.economics.finance import accounts_years
+from microgrid_cli.economics.ledger import Kind, Ledger, Line, equipment_lines, running_lines
+from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.engines.settle import cycle
 from microgrid_cli.model.grid import real_prices
 from microgrid_cli.programs.base import Figures
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 
 
 def system_ledger(scenario: Scenario, sizes: dict[str, float], usage: Usage) -> Ledger:
     """Everything but what programs pay out."""
-    years, technologies = scenario.economics.project_years, scenario.technologies
-    diesel, wear = technologies.diesel, {"battery": usage.battery}
+    economics, diesel = scenario.economics, scenario.technologies.diesel
+    schedules = {"battery": usage.battery}
     if diesel and diesel.lifetime_hours and usage.diesel_hours:
-        wear["diesel"] = worn_by_hours(diesel, usage.diesel_hours, years)
-    present = technologies.present.items()
-    ledger = {
-        name: equipment_flows(each, sizes[name], years, wear.get(name)) for name, each in present
-    }
-    if diesel:
-        ledger["fuel"] = flows_by_year(
-            [litres * diesel.fuel_price for litres in usage.fuel_litres], years
+        schedules["diesel"] = ReplacementSchedule.by_hours(
+            diesel.lifetime_years,
+            diesel.lifetime_hours,
+            usage.diesel_hours,
+            economics.project_years,
+            diesel.used_hours,
         )
+    lines: list[Line] = []
+    for name, technology in scenario.technologies.present.items():
+        lines += equipment_lines(name, technology, sizes[name], economics, schedules.get(name))
+    if diesel:
+        fuel = [litres * diesel.fuel_price for litres in usage.fuel_litres]
+        lines += running_lines("fuel", Kind.ENERGY, fuel, economics)
     if diesel and diesel.om_per_kw_hour and usage.diesel_hours:
         per_hour = diesel.om_per_kw_hour * sizes["diesel"]
-        ledger["diesel_hours"] = flows_by_year(
-            [hours * per_hour for hours in usage.diesel_hours], years
-        )
+        upkeep = [hours * per_hour for hours in usage.diesel_hours]
+        lines += running_lines("diesel_hours", Kind.UPKEEP, upkeep, economics)
     if scenario.site.grid:
-        ledger["grid"] = _at_grid_prices(scenario, usage.grid_kwh)
-    return ledger
+        lines += _at_grid_prices("grid", scenario, usage.grid_kwh)
+    return Ledger(lines, economics)
 
 
-def _at_grid_prices(scenario: Scenario, kwh_by_year: list[float]) -> CashFlows:
+def _at_grid_prices(part: str, scenario: Scenario, kwh_by_year: list[float]) -> list[Line]:
     assert scenario.site.grid
     amounts = np.multiply(real_prices(scenario.site.grid, scenario.economics), kwh_by_year)
-    return flows_by_year(amounts.tolist(), scenario.economics.project_years)
+    return running_lines(part, Kind.ENERGY, amounts.tolist(), scenario.economics)
 
 
 def has_net_present_cost(scenario: Scenario) -> bool:
@@ -56,59 +53,36 @@ def has_net_present_cost(scenario: Scenario) -> bool:
 
 
 def net_present_parts(scenario: Scenario, ledger: Ledger, usage: Usage) -> dict[str, float]:
-    """Udeani (2019), Eq. 3-8: all is paid at a year's end, nothing is credited, and lost load costs the tariff."""
-    rate, years = scenario.economics.real_rate, scenario.economics.project_years or 1
-    annuity = 1 / capital_recovery_factor(rate, years)
+    """Return the parts of the net present cost, in which lost load costs the grid's tariff."""
     if scenario.site.grid:
-        ledger = ledger | {"unserved": _at_grid_prices(scenario, usage.unserved_kwh)}
-    parts = {"capital": 0.0, "upkeep": 0.0}
-    for name, flows in ledger.items():
-        yearly, later = flows.yearly * annuity, flows.later_payments(rate)
-        parts["capital"] += flows.capital
-        if name in SIZE_COLUMNS:
-            parts["upkeep"] += yearly
-            parts[f"{name}_replacement"] = later
-        elif name == "diesel_hours":
-            parts["upkeep"] += yearly + later
-        else:
-            parts[name] = yearly + later
-    return parts
+        ledger = ledger.plus(_at_grid_prices("unserved", scenario, usage.unserved_kwh))
+    return ledger.net_present_parts()
 
 
 def life_figures(scenario: Scenario, ledger: Ledger, design: Design) -> Figures:
     if not has_net_present_cost(scenario):
         return {}
     parts, sizes = net_present_parts(scenario, ledger, design.usage), design.solution.sizes
+    counts = ledger.replacement_counts()
     return {
         "net_present_cost": sum(parts.values()),
         **{f"npc_{name}": each for name, each in parts.items()},
-        **{
-            f"{name}_replacements": len(ledger[name].payments) if sizes[name] else 0
-            for name in sizes
-        },
+        **{f"{name}_replacements": counts[name] if sizes[name] else 0 for name in sizes},
     }
-
-
-def annual_cost(scenario: Scenario, ledger: Ledger) -> float:
-    return sum(flows.annual_cost(scenario.economics.real_rate) for flows in ledger.values())
 
 
 def cost_figures(scenario: Scenario, ledger: Ledger, served_kwh: float) -> Figures:
     economics = scenario.economics
-    parts = {name: flows.annual_cost(economics.real_rate) for name, flows in ledger.items()}
+    parts = ledger.annual_cost_by_part()
     total = sum(parts.values())
     figures: Figures = {
-        "capital_cost": sum(flows.capital for flows in ledger.values()),
+        "capital_cost": ledger.capital(),
         "annual_cost": total,
         "lcoe": total / served_kwh if served_kwh else None,
     }
     if economics.inflation_rate is not None and served_kwh:  # the measure of Gelchu et al. (2023)
-        annuities = (
-            flows.present_value(economics.real_rate)
-            * capital_recovery_factor(economics.nominal_rate, flows.years)
-            for flows in ledger.values()
-        )
-        figures["lcoe_nominal"] = sum(annuities) / served_kwh
+        nominal = ledger.nominal_annual_cost(economics.nominal_rate, accounts_years(scenario))
+        figures["lcoe_nominal"] = nominal / served_kwh
     figures |= {f"{name}_cost": cost for name, cost in parts.items()}
     return figures | {
         f"{name}_cost_fraction": cost / total if total else None for name, cost in parts.items()
@@ -122,8 +96,8 @@ def backup_figures(
     if (backup := scenario.reliability.backup_diesel) is None:
         return {}
     size_kw = _backup_rating_kw(design)
-    equipment = equipment_flows(backup.equipment, size_kw, scenario.economics.project_years)
-    cost = annual_cost(scenario, ledger | {"backup": equipment})
+    equipment = equipment_lines("backup", backup.equipment, size_kw, scenario.economics)
+    cost = ledger.plus(equipment).annual_cost()
     cost += energy["unserved_kwh"] * backup.fuel_l_per_kwh * backup.fuel_price
     load_kwh = energy["served_kwh"] + energy["unserved_kwh"]
     return {"backup_diesel_kw": size_kw, "lcoe_with_backup": cost / load_kwh if load_kwh else None}

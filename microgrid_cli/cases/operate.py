@@ -7,7 +7,8 @@ from functools import cached_property
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.design import Design, load_after
 from microgrid_cli.cases.usage import Usage, mean
-from microgrid_cli.economics.cashflow import Ledger, Wear, running_flows
+from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
+from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.engines.rules import kernel
 from microgrid_cli.engines.rules.plant import Plant
 from microgrid_cli.engines.verify import physical_faults, rule_faults
@@ -165,19 +166,17 @@ class Controller:
         """With the payments for these responses alone."""
         ledger = costs.system_ledger(self.scenario, sizes, usage)
         if paying := {name: each for name, each in self.paying.items() if name in responses}:
-            outcome = Outcome(
-                costs.annual_cost(self.scenario, ledger), usage.served_kwh, mean(usage.unserved_kwh)
-            )
+            outcome = Outcome(ledger.annual_cost(), usage.served_kwh, mean(usage.unserved_kwh))
             paid = sum(
                 each.payment(responses[name], outcome_for(name, paying, responses, outcome))
                 for name, each in paying.items()
             )
-            ledger["programs"] = running_flows(paid, self.scenario.economics.project_years)
+            ledger = ledger.plus(running_lines("programs", Kind.PAYMENT, [paid], ledger))
         return ledger
 
     def lcoe(self, ledger: Ledger, usage: Usage) -> float | None:
         served = usage.served_kwh > 1e-9 * self.demand_kwh
-        return costs.annual_cost(self.scenario, ledger) / usage.served_kwh if served else None
+        return ledger.annual_cost() / usage.served_kwh if served else None
 
     def with_inverter(self, sizes: Sizes) -> Sizes:
         """Where none is given, the smallest inverter that loses no further load and burns no further fuel."""
@@ -206,7 +205,7 @@ class Controller:
         return sizes | {"inverter": asset.rounded_up(high)}
 
 
-def _battery_wear(years: Floats) -> Wear:
+def _battery_wear(years: Floats) -> ReplacementSchedule:
     """Renewals within one year are all put at their mean time."""
     counts, hours = years[:, kernel.RENEWALS].tolist(), years[:, kernel.RENEWAL_HOURS].tolist()
     times = [
@@ -214,4 +213,4 @@ def _battery_wear(years: Floats) -> Wear:
         for count, total in zip(counts, hours, strict=True)
         for _ in range(int(count))
     ]
-    return Wear(len(years), tuple(times), float(years[-1, kernel.LIFE_LEFT]))
+    return ReplacementSchedule(len(years), tuple(times), float(years[-1, kernel.LIFE_LEFT]))

@@ -1,37 +1,46 @@
-"""What became of one task. It is the same for every engine, and all of it but the dispatch is plain JSON."""
+"""The result of one task, which has the same shape for every engine."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from microgrid_cli.economics.cashflow import CashFlows, Ledger
+from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.programs.base import Figures, Table
 from microgrid_cli.series.types import Floats
 
 
 @dataclass(eq=False)
 class Result:
+    """What became of one task. All of it but the dispatch is stored as plain JSON."""
+
     status: Literal["ok", "infeasible", "failed"]
     message: str = ""
     engine: str | None = None
-    figures: Figures = field(default_factory=dict)  # columns of the comparison
-    notes: list[str] = field(default_factory=list)  # what a reader of these figures should know
-    ledger: Ledger = field(default_factory=dict)
-    served_kwh: dict[str, list[float]] = field(
-        default_factory=dict
-    )  # a year's, by load and hour of the day
-    # `curtailed` and `unserved`, where there is any: a year's kWh by `season`, `hour` and `load`
+    # The columns of the comparison.
+    figures: Figures = field(default_factory=dict)
+    # What a reader of these figures should know.
+    notes: list[str] = field(default_factory=list)
+    ledger: Ledger = field(default_factory=Ledger)
+    # A year's energy, by load and hour of the day.
+    served_kwh: dict[str, list[float]] = field(default_factory=dict)
+    # A year's `curtailed` and `unserved` energy, where there is any, by `season`, `hour` and `load`.
     shortfall_kwh: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
-    tables: dict[str, Table] = field(default_factory=dict)  # each is written as a file of this row
-    dispatch: dict[str, Floats] | None = None  # every column but `time`; on request
+    # Each of these is written as a file of this row.
+    tables: dict[str, Table] = field(default_factory=dict)
+    # Every hourly column but `time`, where it was asked for.
+    dispatch: dict[str, Floats] | None = None
 
     def to_json(self) -> dict[str, Any]:
+        """Return everything but the dispatch as plain values."""
         plain = {name: value for name, value in vars(self).items() if name != "dispatch"}
-        return plain | {"ledger": {part: vars(flows) for part, flows in self.ledger.items()}}
+        plain["ledger"] = self.ledger.to_json()
+        return plain
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Result":
-        ledger = {
-            part: CashFlows(**flows | {"payments": tuple(map(tuple, flows["payments"]))})
-            for part, flows in stored["ledger"].items()
-        }
-        return replace(cls(**stored), ledger=ledger)
+        """Return the result that `to_json` wrote.
+
+        A result of an earlier format never comes here. The store offers only results of the present
+        model, and the other rows are solved again.
+        """
+        fields = stored | {"ledger": Ledger.from_json(stored["ledger"])}
+        return cls(**fields)

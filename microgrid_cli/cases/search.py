@@ -12,7 +12,7 @@ import numpy as np
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.operate import Controller, Setting, Sizes
 from microgrid_cli.cases.usage import Usage, mean
-from microgrid_cli.economics.cashflow import Ledger
+from microgrid_cli.economics.ledger import Kind, Ledger
 from microgrid_cli.engines.rules import seek
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Found, Score
 from microgrid_cli.model.problem import Asset
@@ -99,9 +99,7 @@ class _Trials:
         self.kept_draws: dict[int, Controller] = {}
         least, unused = self.sizes(self.limits.low), Usage([0], [0], [0], [0], 0)
         ledger = self.controller.ledger_for(least, unused, self.controller.responses)
-        self.paid = {
-            name: flows for name, flows in ledger.items() if name == "programs"
-        }  # whatever the sizes
+        self.paid = ledger.only(Kind.PAYMENT).lines  # whatever the sizes
         self.by_npc = self.scenario.search.objective == "net_present_cost"
         # Use and rebates only add to the cost, so this bounds it from below without a run.
         self.least_cost = self.objective(ledger, unused)
@@ -116,7 +114,7 @@ class _Trials:
         """The objective, and what the design is ranked by."""
         if not self.controller.pays_by_size:
             cost = self.objective(
-                costs.system_ledger(self.scenario, sizes, usage) | self.paid, usage
+                costs.system_ledger(self.scenario, sizes, usage).plus(self.paid), usage
             )
             return cost, cost
         # The rebate contract seeks the least tariff, so a design gains nothing by serving less.
@@ -128,7 +126,7 @@ class _Trials:
     def objective(self, ledger: Ledger, usage: Usage) -> float:
         if self.by_npc:
             return sum(costs.net_present_parts(self.scenario, ledger, usage).values())
-        return costs.annual_cost(self.scenario, ledger)
+        return ledger.annual_cost()
 
     def excess(self, sizes: Sizes, usage: Usage) -> float:
         """By how much, in shares, the design passes its limits."""

@@ -10,8 +10,8 @@ from microgrid_cli.cases.design import Design
 from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.unread import unread_notes
-from microgrid_cli.economics.cashflow import running_flows
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
+from microgrid_cli.economics.ledger import Kind, running_lines
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program, outcome_for
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -36,9 +36,7 @@ def summarise(
 ) -> Result:
     solution, energy = design.solution, metrics.energy_figures(design)
     ledger = costs.system_ledger(scenario, solution.sizes, design.usage)
-    outcome = Outcome(
-        costs.annual_cost(scenario, ledger), energy["served_kwh"], energy["unserved_kwh"]
-    )
+    outcome = Outcome(ledger.annual_cost(), energy["served_kwh"], energy["unserved_kwh"])
     accounts = {
         name: program.account(
             design.responses[name], outcome_for(name, programs, design.responses, outcome)
@@ -47,7 +45,7 @@ def summarise(
     }
     if accounts:
         paid = sum(account.payment for account in accounts.values())
-        ledger["programs"] = running_flows(paid, scenario.economics.project_years)
+        ledger = ledger.plus(running_lines("programs", Kind.PAYMENT, [paid], ledger))
     figures: Figures = {
         "solver": solution.solver,
         "optimality_gap": solution.gap,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from microgrid_cli.economics.cashflow import Wear
+from microgrid_cli.economics.replacements import ReplacementSchedule
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Usage:
     unserved_kwh: list[float]
     served_kwh: float  # in a mean year
     diesel_hours: list[float] | None = None  # only the rules know when the generator runs
-    battery: Wear | None = None  # where it fades
+    battery: ReplacementSchedule | None = None  # where it fades
 
 
 def mean(by_year: list[float]) -> float:

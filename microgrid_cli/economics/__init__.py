@@ -1,1 +1,1 @@
-"""Cash flows and what follows from them, as pure functions."""
+"""Discounting, the ledger, the accounts of a project and its emissions, as pure functions."""

@@ -1,16 +1,15 @@
-"""A project's accounts: its yearly cash flows, and what they return. Amounts are in today's money, before tax."""
+"""Draw up a project's accounts from its ledger. Amounts are in today's money, before tax."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from itertools import accumulate
+from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 
-from microgrid_cli.economics.cashflow import CashFlows, Ledger, capital_recovery_factor, worn_by_age
+from microgrid_cli.economics import returns
+from microgrid_cli.economics.discounting import annuity_factor, present_value, year_of
+from microgrid_cli.economics.ledger import Kind, Ledger, Line
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.types import Floats
 
 MAX_YEARS = 100
@@ -26,173 +25,140 @@ LINES = (
     "net",
 )
 _REVENUE, _SUBSIDY, _SYSTEM, _NETWORK, _REPLACEMENTS, _RUNNING, END_VALUE, NET = range(len(LINES))
-_LOG_GROWTH = (
-    np.sinh(np.linspace(-1, 1, 401) * 7) * 20 / np.sinh(7)
-)  # ln(1 + rate), closest together near 0
+_ROW_OF_KIND = {
+    Kind.CAPITAL: _SYSTEM,
+    Kind.REPLACEMENT: _REPLACEMENTS,
+    Kind.SCRAP: _REPLACEMENTS,
+    Kind.UPKEEP: _RUNNING,
+    Kind.ENERGY: _RUNNING,
+    Kind.PAYMENT: _RUNNING,
+    Kind.END_VALUE: END_VALUE,
+}
 
 
-@dataclass(frozen=True, eq=False)
+def span_years(life_years: float) -> int:
+    """Return the whole years of accounts that cover one life of a part."""
+    return min(math.ceil(life_years), MAX_YEARS)
+
+
+def accounts_years(scenario: Scenario) -> int:
+    """Return the span of the accounts: `project_years`, or else the longest life on offer.
+
+    Parts that a row does not build count too, so that all rows are compared over one span.
+    """
+    if scenario.economics.project_years:
+        return scenario.economics.project_years
+    lives = [each.lifetime_years for each in scenario.technologies.present.values()]
+    return span_years(max(lives, default=1))
+
+
 class Project:
-    """The power system with its network, as the owner pays for them."""
+    """The power system with its network, as the owner pays for them.
 
-    scenario: Scenario
-    ledger: Ledger
-    connections: int
+    `system`, `network` and `subsidies` are ledgers over the same years, with true dates. A line of
+    `subsidies` is the share of a cost that a grant pays, and has that cost's kind.
+    """
 
-    @cached_property
-    def rate(self) -> float:
-        return self.scenario.economics.real_rate
+    def __init__(self, scenario: Scenario, ledger: Ledger, connections: int) -> None:
+        self.rate = scenario.economics.real_rate
+        self.years = accounts_years(scenario)
+        self.system = ledger.over(self.years)
+        self.network = Ledger(_network_lines(scenario, connections), self.system)
+        self.subsidies = Ledger(self._subsidy_lines(scenario, ledger, connections), self.system)
 
-    @cached_property
-    def years(self) -> int:
-        if years := self.scenario.economics.project_years:
-            return years
-        lives = [each.lifetime_years for each in self.scenario.technologies.present.values()]
-        return min(math.ceil(max(lives, default=1)), MAX_YEARS)
-
-    @cached_property
-    def network(self) -> CashFlows:
-        terms = self.scenario.finance
-        capital = terms.distribution_capex + terms.capex_per_connection * self.connections
-        return CashFlows(self.years, capital, terms.om_fraction * capital + terms.overhead_per_year)
-
-    @cached_property
-    def subsidies(self) -> list[CashFlows]:
-        tariffs = self.scenario.tariffs
-        paid = [CashFlows(self.years, tariffs.subsidy_per_connection * self.connections)]
-        if share := tariffs.subsidy_fraction:
-            for flows in (*self.ledger.values(), self.network):
-                base = (
-                    flows
-                    if tariffs.subsidy_on == "total"
-                    else CashFlows(flows.years, flows.capital)
-                )
-                paid.append(_scaled(base, share))
-        return paid
-
-    def present_value(self, per_year: float) -> float:
-        return per_year / capital_recovery_factor(self.rate, self.years)
-
-    def statement(self, revenue: float) -> Floats:
-        """One row for each of LINES, and a column for the start and each year's end."""
-        lines = np.zeros((len(LINES), self.years + 1))
-        running, subsidy = self.network.yearly, 0.0
-        lines[_NETWORK, 0] -= self.network.capital
-        for name, own in self.ledger.items():
-            flows = over_years(own, self.years, self.rate)
-            lines[_SYSTEM, 0] -= flows.capital
-            lines[END_VALUE, -1] += flows.end_credit
-            running += flows.yearly
-            self._enter(lines[_REPLACEMENTS if name in SIZE_COLUMNS else _RUNNING], flows, -1)
-        for own in self.subsidies:
-            flows = over_years(own, self.years, self.rate)
-            lines[_SUBSIDY, 0] += flows.capital
-            lines[END_VALUE, -1] -= (
-                flows.end_credit
-            )  # the subsidised share of what is left is not the owner's
-            subsidy += flows.yearly
-            self._enter(lines[_SUBSIDY], flows, 1)
-        lines[_REVENUE, 1:] = revenue
-        lines[_SUBSIDY, 1:] += subsidy
-        lines[_RUNNING, 1:] -= running
-        lines[NET] = lines.sum(axis=0)
+    def _subsidy_lines(self, scenario: Scenario, ledger: Ledger, connections: int) -> list[Line]:
+        tariffs = scenario.tariffs
+        lines = []
+        if tariffs.subsidy_per_connection:
+            grant = tariffs.subsidy_per_connection * connections
+            lines.append(Line("connections", Kind.CAPITAL, 0.0, grant))
+        if tariffs.subsidy_fraction:
+            for costs in (ledger, self.network):
+                granted = costs if tariffs.subsidy_on == "total" else costs.only(Kind.CAPITAL)
+                # A part that is costed over its own life is granted each time that it is bought.
+                lines += granted.scaled(tariffs.subsidy_fraction).over(self.years).lines
         return lines
 
-    def _enter(self, line: Floats, flows: CashFlows, sign: int) -> None:
-        """A payment inside a year stands at that year's end, with interest, which keeps its present value."""
-        for time, amount in flows.payments:
-            year = min(math.ceil(time - 1e-9), self.years)
-            line[year] += sign * amount * (1 + self.rate) ** (year - time)
+    @cached_property
+    def annual_cost(self) -> float:
+        """The level yearly cost of the system and the network, before subsidies."""
+        return self.system.annual_cost() + self.network.annual_cost()
 
+    def present_value(self, per_year: float) -> float:
+        """Return what an amount at the end of every year is worth at the start."""
+        return per_year * annuity_factor(self.rate, self.years)
 
-def _scaled(flows: CashFlows, share: float) -> CashFlows:
-    payments = tuple((year, amount * share) for year, amount in flows.payments)
-    return CashFlows(
-        flows.years, flows.capital * share, flows.yearly * share, payments, flows.end_credit * share
-    )
-
-
-def over_years(flows: CashFlows, years: int, rate: float) -> CashFlows:
-    """A part costed over its own life, bought again as it wears out. The end credit keeps its annual cost."""
-    if flows.years == years:
+    def cash_flows(self, annual_revenue: float) -> "CashFlows":
+        """Return the owner's cash flows, if this much is collected each year."""
+        flows = CashFlows(self.years)
+        flows.enter(_REVENUE, Line("customers", Kind.ENERGY, 0.0, annual_revenue, True), 1)
+        for line in self.system.lines:
+            flows.enter(_ROW_OF_KIND[line.kind], line, -1)
+        for line in self.network.lines:
+            flows.enter(_NETWORK if line.kind is Kind.CAPITAL else _RUNNING, line, -1)
+        for line in self.subsidies.lines:
+            # The subsidised share of what is left at the end is not the owner's.
+            flows.enter(END_VALUE if line.kind is Kind.END_VALUE else _SUBSIDY, line, 1)
         return flows
-    if not (flows.capital or flows.end_credit):
-        return CashFlows(years, yearly=flows.yearly)
-    payments = tuple(
-        (year, flows.capital - flows.end_credit)
-        for year in worn_by_age(flows.years, years).renewals
-    )
-    bought = CashFlows(years, flows.capital, flows.yearly, payments)
-    excess = (bought.annual_cost(rate) - flows.annual_cost(rate)) / capital_recovery_factor(
-        rate, years
-    )
-    return replace(
-        bought,
-        end_credit=excess * (1 + rate) ** years if abs(excess) > 1e-12 * flows.capital else 0,
-    )
 
 
-def net_present_value(net: Sequence[float], rate: float) -> float:
-    """The first amount is at the start, and each other a year after the last."""
-    value, factor = 0.0, 1 / (1 + rate)
-    for amount in reversed(net):
-        value = value * factor + amount
-    return value
-
-
-def rates_of_return(net: Sequence[float]) -> list[float]:
-    """Each rate at which the net present value changes sign, lowest first."""
-    values = _weights(len(net)) @ net
-    is_above = values > 0
-    if not (is_above.any() and (values < 0).any()):
-        return []
+def _network_lines(scenario: Scenario, connections: int) -> list[Line]:
+    """Return the costs of distribution, connections and overhead. The network is bought once."""
+    terms = scenario.finance
+    capital = terms.distribution_capex + terms.capex_per_connection * connections
+    upkeep = terms.om_fraction * capital + terms.overhead_per_year
     return [
-        _root(net, *_LOG_GROWTH[at : at + 2].tolist())
-        for at in np.flatnonzero(is_above[1:] != is_above[:-1])
+        Line("network", Kind.CAPITAL, 0.0, capital),
+        Line("network", Kind.UPKEEP, 0.0, upkeep, is_yearly=True),
     ]
 
 
-def internal_rate_of_return(net: Sequence[float]) -> float | None:
-    """None where nothing is invested first, no rate brings it back, or several rates from 0 up do."""
-    tiny = 1e-12 * max(map(abs, net))  # what rounding leaves of a capital that a grant pays in full
-    if (
-        first := next((year for year, amount in enumerate(net) if abs(amount) > tiny), None)
-    ) is None or net[first] > 0:
-        return None
-    last = next(year for year in reversed(range(len(net))) if abs(net[year]) > tiny)
-    rates = rates_of_return(net[first : last + 1])
-    return rates[-1] if rates and sum(rate > -1e-12 for rate in rates) < 2 else None
+class CashFlows:
+    """The owner's money, both as a yearly statement and at its true dates. Money in is positive.
 
+    Revenue and running costs are discounted from the end of their year. For payback, they come in
+    evenly through it.
+    """
 
-@cache
-def _weights(count: int) -> Floats:
-    """Discount factors at each trial rate, scaled so that none overflows."""
-    powers = -np.outer(_LOG_GROWTH, np.arange(count))
-    return np.exp(powers - powers.max(axis=1, keepdims=True))
+    def __init__(self, years: int) -> None:
+        self.years = years
+        self._statement = np.zeros((len(LINES), years + 1))
+        self._running = np.zeros(years + 1)  # revenue less running costs, by year
+        self._purchases: dict[float, float] = defaultdict(float)  # less their grants, by date
 
+    def enter(self, row: int, line: Line, sign: int) -> None:
+        """Add a line to one row of the statement: as money in if `sign` is 1, or out if -1."""
+        amount = sign * line.amount
+        if not amount:
+            return
+        year = min(year_of(line.year), self.years)
+        when = slice(year + 1, None) if line.is_yearly else year
+        self._statement[row, when] += amount
+        if _ROW_OF_KIND[line.kind] == _RUNNING:
+            self._running[when] += amount
+        elif row != END_VALUE:
+            # Rounding joins dates that differ only by arithmetic, such as 30 x 0.1 and 3.
+            self._purchases[round(line.year, 9)] += amount
 
-def _root(net: Sequence[float], low: float, high: float) -> float:
-    """By the Illinois method, between two values of ln(1 + rate)."""
+    def statement(self) -> Floats:
+        """Return a row for each of LINES, with a column for the start and for each year."""
+        self._statement[NET] = self._statement[:NET].sum(axis=0)
+        return self._statement
 
-    def value(log_growth: float) -> float:
-        return net_present_value(net if log_growth >= 0 else net[::-1], math.expm1(abs(log_growth)))
+    def by_date(self) -> dict[float, float]:
+        """Return the net amount at each date, the end value included."""
+        amounts: dict[float, float] = dict(enumerate(self._running.tolist()))
+        amounts[self.years] += float(self._statement[END_VALUE, -1])
+        for date, amount in self._purchases.items():
+            amounts[date] = amounts.get(date, 0.0) + amount
+        return amounts
 
-    at_low, at_high = value(low), value(high)
-    for _ in range(100):
-        if at_low * at_high >= 0 or abs(high - low) < 1e-13:
-            break
-        middle = (low * at_high - high * at_low) / (at_high - at_low)
-        low, at_low = (
-            (high, at_high) if (at_middle := value(middle)) * at_high < 0 else (low, at_low / 2)
-        )
-        high, at_high = middle, at_middle
-    return math.expm1(low if abs(at_low) < abs(at_high) else high)
+    def net_present_value(self, rate: float) -> float:
+        return present_value(self.by_date().items(), rate)
 
+    def internal_rate_of_return(self) -> float | None:
+        return returns.internal_rate_of_return(self.by_date())
 
-def payback_years(net: Sequence[float]) -> float | None:
-    """When the running total, undiscounted, rises to zero for good. A year's amount comes in evenly."""
-    totals, tiny = list(accumulate(net)), 1e-12 * max(map(abs, net))
-    last = max((year for year, total in enumerate(totals) if total < -tiny), default=None)
-    if last is None:
-        return 0.0
-    return None if last == len(net) - 1 else last - totals[last] / net[last + 1]
+    def payback_years(self) -> float | None:
+        """Return when the cash is back for good. The end value repays nobody, so it is left out."""
+        return returns.payback_years(self._running[1:].tolist(), self._purchases)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microgrid_cli.economics.cashflow import CashFlows
+from microgrid_cli.economics.discounting import present_value
 from microgrid_cli.lighting.types import Customers
 from microgrid_cli.scenario.sections.lighting import Appraisal, LightingScenario, Option
 from microgrid_cli.series.types import Floats
@@ -39,17 +39,13 @@ def present_cost(option: Option, economics: Appraisal) -> float:
         for bought in range(0, economics.project_years, option.lifetime_years)
         for later, amount in enumerate(option.payments)
     )
-    return CashFlows(economics.project_years, payments=payments).present_value(
-        economics.discount_rate
-    )
+    return present_value(payments, economics.discount_rate)
 
 
 def present_worth(economics: Appraisal) -> float:
     """Of 1 a year, from year 0."""
     payments = tuple((year, 1.0) for year in range(economics.project_years))
-    return CashFlows(economics.project_years, payments=payments).present_value(
-        economics.discount_rate
-    )
+    return present_value(payments, economics.discount_rate)
 
 
 def appraise(

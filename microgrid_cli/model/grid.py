@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microgrid_cli.economics.cashflow import flows_by_year
+from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
 from microgrid_cli.model.problem import Grid
 from microgrid_cli.scenario.sections.grid import Connection
 from microgrid_cli.scenario.sections.money import Economics
@@ -29,6 +29,6 @@ def grid_supply(connection: Connection, economics: Economics, series: SiteSeries
             if connection.spells
             else np.ones(series.hours)
         )
-    levelised = flows_by_year(real_prices(connection, economics), economics.project_years)
+    one_kwh = running_lines("grid", Kind.ENERGY, real_prices(connection, economics), economics)
     limit_kw = connection.max_kw or NO_LIMIT * float(series.demand_kw.max() or 1)
-    return Grid(levelised.annual_cost(economics.real_rate), limit_kw * is_on)
+    return Grid(Ledger(one_kwh, economics).annual_cost(), limit_kw * is_on)

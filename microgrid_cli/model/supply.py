@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from microgrid_cli.economics.cashflow import equipment_flows
+from microgrid_cli.economics.ledger import Ledger, equipment_lines
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.grid import grid_supply
 from microgrid_cli.model.problem import Asset, Generator, Problem, Storage
@@ -77,19 +77,14 @@ def given_sizes(scenario: Scenario, case: Case, demand: Demand) -> dict[str, flo
 
 def _asset(name: str, scenario: Scenario, demand: Demand, given: dict[str, float] | None) -> Asset:
     technology, economics = getattr(scenario.technologies, name), scenario.economics
-    fresh = (
-        technology.model_copy(update={f"existing_{technology.UNIT}": 0})
-        if technology.existing_size
-        else technology
-    )
-    flows = equipment_flows(fresh, 1, economics.project_years)
+    fresh = Ledger(equipment_lines(name, technology, 1, economics, existing=0), economics)
     cost, existing, unit = (
-        flows.annual_cost(economics.real_rate),
+        fresh.annual_cost(),
         technology.existing_size,
         technology.unit_size,
     )
     if given is not None and name in given:
-        return Asset(cost, flows.capital, given[name], given[name], min(existing, given[name]))
+        return Asset(cost, fresh.capital(), given[name], given[name], min(existing, given[name]))
     motor_kw = demand.motor_kw if name == "inverter" else 0
     low = max(technology.min_size, existing, motor_kw)
     high = math.inf if technology.max_size is None else technology.max_size
@@ -111,7 +106,7 @@ def _asset(name: str, scenario: Scenario, demand: Demand, given: dict[str, float
         raise SolveError(
             f"technologies.{name} recovers more than it costs, so more is always better. Set {limit}."
         )
-    return Asset(cost, flows.capital, low, high, existing, unit)
+    return Asset(cost, fresh.capital(), low, high, existing, unit)
 
 
 def _storage(technologies: Technologies) -> Storage:

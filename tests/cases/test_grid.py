@@ -11,7 +11,6 @@ from pytest import approx
 from microgrid_cli import api
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
-from microgrid_cli.economics.cashflow import worn_by_hours
 from microgrid_cli.errors import InputError
 from microgrid_cli.runner.plan import make_plan
 from microgrid_cli.scenario.sections.cases import Case
@@ -124,13 +123,6 @@ def test_net_present_cost_by_hand(whole_life):
         found[f"{name}_cost"]
         for name in ("battery", "inverter", "diesel", "diesel_hours", "fuel", "grid")
     ) == approx(found["annual_cost"])
-
-
-def test_a_generator_is_replaced_by_hours_or_age_whichever_comes_first():
-    generator = Diesel(**DIESEL | {"lifetime_years": 2, "lifetime_hours": 3000})
-    wear = worn_by_hours(generator, [4000, 0, 0, 500], 4)
-    assert (*wear.renewals, wear.life_left) == approx((0.75, 2.75, 1 - 1.25 / 2))
-    assert worn_by_hours(generator, [6000], None).years == 0.5
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -56,9 +56,11 @@ def test_a_battery_fades_with_use_and_is_replaced():
     result = by_rules(FLAT, SUN, life(5, fade={"cycle_life": 400}), pv_kw=5, battery_kwh=24)
     full_kwh = result.dispatch["soc_kwh"][17::24]
     assert full_kwh[[400, 799, 800, 1200]] == approx([24 * 0.9, 24 * 0.8, 24, 24 * 0.9], rel=1e-3)
-    flows = result.ledger["battery"]
-    assert [year * 365 for year, _ in flows.payments] == approx([800, 1600], abs=0.1)
-    assert flows.end_credit == approx(2400 * (1 - 225 / 800), rel=1e-3)
+    lines = [line for line in result.ledger.lines if line.part == "battery"]
+    dates = [line.year for line in lines if line.kind == "replacement"]
+    end_values = [-line.amount for line in lines if line.kind == "end_value"]
+    assert [year * 365 for year in dates] == approx([800, 1600], abs=0.1)
+    assert end_values == approx([2400 * (1 - 225 / 800)], rel=1e-3)
     assert (result.figures["battery_replacements"], result.figures["unserved_kwh"]) == (2, 0)
 
 
@@ -72,12 +74,9 @@ def test_fade_loses_load_that_a_new_battery_would_carry():
 
 def test_an_idle_battery_is_replaced_by_age():
     settings = life(7, fade={"cycle_life": 400}, lifetime_years=2.5)
-    assert by_rules(at([12]), SUN, settings, pv_kw=5, battery_kwh=10).ledger[
-        "battery"
-    ].payments == (
-        (2.5, 1000),
-        (5, 1000),
-    )
+    lines = by_rules(at([12]), SUN, settings, pv_kw=5, battery_kwh=10).ledger.lines
+    replaced = [line for line in lines if (line.part, line.kind) == ("battery", "replacement")]
+    assert [(line.year, line.amount) for line in replaced] == [(2.5, 1000), (5, 1000)]
 
 
 def test_without_wear_the_whole_life_is_its_one_period():

@@ -1,0 +1,74 @@
+"""Work out when a part is replaced, by its age or by its running hours."""
+
+import math
+from typing import NamedTuple
+
+from microgrid_cli.economics.discounting import SAME_DATE
+
+
+class ReplacementSchedule(NamedTuple):
+    """The dates at which a part is replaced, and how much of its last unit is left."""
+
+    years: float  # over which the part is costed: the project's, or else its own life
+    dates: tuple[float, ...]  # of the replacements, in years from the start
+    life_left: float  # the share of the last unit's life that is unused at the end
+    # When the first unit was new: above 0 for a later build, and below 0 for a used unit.
+    new_at_year: float = 0.0
+
+    @classmethod
+    def by_age(
+        cls, life_years: float, project_years: int | None, new_at_year: float = 0.0
+    ) -> "ReplacementSchedule":
+        """Return the schedule of a part that is replaced at each multiple of its life.
+
+        Nothing is replaced on the project's last day. A unit that is already past its life is
+        replaced at the start.
+        """
+        new_at_year = max(new_at_year, -life_years)
+        if project_years is None:
+            return cls(life_years, (), 0.0, new_at_year)
+        lives_used = (project_years - new_at_year) / life_years
+        units = math.ceil(lives_used - SAME_DATE)
+        dates = tuple(new_at_year + life_years * unit for unit in range(1, units))
+        return cls(project_years, dates, max(units - lives_used, 0.0), new_at_year)
+
+    @classmethod
+    def by_hours(
+        cls,
+        life_years: float,
+        life_hours: float,
+        hours_by_year: list[float],
+        project_years: int | None,
+        used_hours: float = 0.0,
+    ) -> "ReplacementSchedule":
+        """Return the schedule of a part that lasts `life_hours` or `life_years`, if that is less.
+
+        `hours_by_year` has the running hours of each year, or one figure for all. Within a year,
+        the part runs at a steady rate. The first unit has already run for `used_hours`.
+        """
+        if project_years is None:
+            life = min(life_years, _years_to_run(life_hours, hours_by_year[0]))
+            first_life = min(life, _years_to_run(life_hours - used_hours, hours_by_year[0]))
+            return cls.by_age(life, None, new_at_year=first_life - life)
+
+        dates: list[float] = []
+        now = 0.0
+        bought_at = 0.0
+        for year, hours in enumerate(hours_by_year, 1):
+            end = project_years if len(hours_by_year) == 1 else year
+            while True:
+                worn_out_at = now + _years_to_run(life_hours - used_hours, hours)
+                due = min(bought_at + life_years, worn_out_at)
+                if due >= end - SAME_DATE:
+                    break
+                dates.append(due)
+                now = bought_at = due
+                used_hours = 0.0
+            used_hours += hours * (end - now)
+            now = end
+        life_used = max(used_hours / life_hours, (now - bought_at) / life_years)
+        return cls(project_years, tuple(dates), max(1 - life_used, 0.0))
+
+
+def _years_to_run(hours: float, hours_per_year: float) -> float:
+    return hours / hours_per_year if hours_per_year else math.inf
