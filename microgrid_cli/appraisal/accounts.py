@@ -1,5 +1,6 @@
 """Work out a row's figures of finance and its yearly cash flows from its stored result."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -145,13 +146,24 @@ class _Accounts:
 
     def add_span_note(self) -> None:
         """Say so if figures rest on a span that nothing built in this row has set."""
-        rests_on_span = "finance_years" in self.figures or "lcoe_nominal" in self.stored
-        if self.scenario.economics.project_years or not rests_on_span:
+        if self.scenario.economics.project_years or not self._rests_on_span():
             return
+        note = self._span_note()
+        if note:
+            self.appraisal.notes.append(note)
+            self.figures["finance_years"] = self.project.years
+
+    def _rests_on_span(self) -> bool:
+        """Return whether some figure of this row would differ over another span."""
+        if "finance_years" in self.figures or "lcoe_nominal" in self.stored:
+            return True
+        return not math.isclose(self.owners_cost, self.stored["annual_cost"], rel_tol=1e-6)
+
+    def _span_note(self) -> str | None:
+        """Return what set the span, unless that is the life of a part that this row has."""
         technologies = self.scenario.technologies.present
         if not technologies:
-            self.appraisal.notes.append(NO_EQUIPMENT_SPAN_NOTE)
-            return
+            return NO_EQUIPMENT_SPAN_NOTE
         sizes = {name: self.stored[SIZE_COLUMNS[name]] for name in technologies}
         longest_lived = [
             name
@@ -159,10 +171,10 @@ class _Accounts:
             if finance.span_years(technology.lifetime_years) == self.project.years
         ]
         negligible = NEGLIGIBLE_SIZE * max(sizes.values())
-        if all(sizes[name] <= negligible for name in longest_lived):
-            parts = " or ".join(f"technologies.{name}" for name in longest_lived)
-            note = UNBUILT_SPAN_NOTE.format(years=self.project.years, parts=parts)
-            self.appraisal.notes.append(note)
+        if any(sizes[name] > negligible for name in longest_lived):
+            return None
+        parts = " or ".join(f"technologies.{name}" for name in longest_lived)
+        return UNBUILT_SPAN_NOTE.format(years=self.project.years, parts=parts)
 
     def _per_kwh(self, per_year: float) -> float | None:
         return per_year / self.served_kwh if self.served_kwh else None

@@ -22,7 +22,7 @@ class Result:
     ledger: Ledger = field(default_factory=Ledger)
     # A year's energy, by load and hour of the day.
     served_kwh: dict[str, list[float]] = field(default_factory=dict)
-    # A year's `curtailed` and `unserved` energy, where there is any, by `season`, `hour` and `load`.
+    # A year's `curtailed` and `unserved` energy, if any, by `season`, `hour` and `load`.
     shortfall_kwh: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
     # Each of these is written as a file of this row.
     tables: dict[str, Table] = field(default_factory=dict)

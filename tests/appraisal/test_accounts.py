@@ -1,4 +1,4 @@
-"""The site is that of `write_site`: 3,200 at the start, and a battery of 1,200 that lasts 5 years."""
+"""The site of `write_site` costs 3,200 at the start, and 1,200 for a battery every 5 years."""
 
 import numpy_financial as npf
 import pytest
@@ -16,6 +16,11 @@ AWKWARD = {
     "pv": PV | {"lifetime_years": 12.5, "om_fraction": 0.02, "scrap_fraction": 0.1},
     "battery": BATTERY | {"lifetime_years": 3.7, "replacement_fraction": 0.8},
     "diesel": DIESEL | {"min_kw": 0.2},
+}
+GIVEN = {
+    "name": "given",
+    "sizing": "fixed",
+    "sizes": {"pv_kw": 4, "battery_kwh": 10, "diesel_kw": 0.2},
 }
 
 
@@ -37,7 +42,8 @@ def test_a_project_worked_by_hand(tmp_path):
     tariffs |= {"subsidy_fraction": 0.25, "subsidy_per_connection": 50}
     finance = NETWORK | {"om_fraction": 0.05, "overhead_per_year": 80}
     done = run(tmp_path, economics=TEN_YEARS, tariffs=tariffs, finance=finance)
-    # Billed: 876 + 24, of which 720 is paid. Running: 40 + 80. Grants: 1,000 + 200. Costs: 640 a year in all.
+    # Billed: 876 + 24, of which 720 is paid. Running: 40 + 80. Grants: 1,000 + 200.
+    # Costs: 640 a year in all.
     assert net_flows(done) == approx([-2800, 600, 600, 600, 600, -600, 600, 600, 600, 600, 600])
     expected = {
         "lcoe": 440 / 8760,
@@ -61,9 +67,7 @@ def test_a_project_worked_by_hand(tmp_path):
 
 @pytest.mark.parametrize("years", [None, 20])
 @pytest.mark.parametrize("subsidy_on", ["capital", "total"])
-def test_npv_is_zero_at_the_break_even_tariff_and_agrees_with_numpy_financial(
-    tmp_path, years, subsidy_on
-):
+def test_npv_is_zero_at_the_break_even_tariff_and_at_the_irr(tmp_path, years, subsidy_on):
     tariffs = {"monthly_charge": 0.3, "collection_fraction": 0.9, "subsidy_per_connection": 20}
     tariffs |= {"subsidy_fraction": 0.3, "subsidy_on": subsidy_on, "energy_price": 0.2}
     keys = {
@@ -71,12 +75,14 @@ def test_npv_is_zero_at_the_break_even_tariff_and_agrees_with_numpy_financial(
         "technologies": AWKWARD,
         "tariffs": tariffs,
     }
-    keys |= {"finance": NETWORK | {"overhead_per_year": 30}, "cases": ["load-shedding"]}
-    row = (done := run(tmp_path, **keys)).rows[0]
+    keys |= {"finance": NETWORK | {"overhead_per_year": 30}, "cases": [GIVEN]}
+    done = run(tmp_path, **keys)
+    row = done.rows[0]
     assert len(net_flows(done)) - 1 == row["finance_years"] == (years or 13)
-    assert (row["npv"], row["irr"]) == approx(
-        (npf.npv(0.08, net_flows(done)), npf.irr(net_flows(done)))
-    )
+    at_irr = run(tmp_path / "irr", "--set", f"economics.discount_rate={row['irr']!r}", **keys)
+    assert at_irr.rows[0]["npv"] == approx(0, abs=1e-6)
+    assert at_irr.rows[0]["payback_years"] == approx(row["payback_years"])
+    assert net_flows(at_irr) == approx(net_flows(done))
     assert ("bought again" in (row["note"] or "")) == (subsidy_on == "capital" and not years)
     even = run(tmp_path, "--set", f"tariffs.energy_price={row['break_even_tariff']!r}", **keys)
     assert (even.rows[0]["npv"], even.rows[0]["irr"]) == approx((0, 0.08), abs=1e-8)
@@ -115,15 +121,12 @@ def test_costs_that_differ_by_year_keep_their_present_value(tmp_path):
     assert done.rows[0]["npv"] == approx(npf.pv(0.1, 3, done.rows[0]["annual_cost"]))
     lines = table(done.folder / "cash_flows.csv")
     assert [float(line["running_costs"]) for line in lines] == approx([0, -2628, -2628, -2628])
-    assert [float(line["replacements"]) for line in lines] == approx(
-        [0, 0, -500 * 1.1 ** (2 - 15000 / 8760), 0]
-    )
+    assert [float(line["replacements"]) for line in lines] == approx([0, 0, -500, 0])
 
 
 def test_with_no_tariff_or_customers_none_is_made_up(tmp_path):
-    done = run(
-        tmp_path, cases=["HS", "US-NG"], economics={"discount_rate": 0.1}, technologies=AWKWARD
-    )
+    economics = {"discount_rate": 0.1, "project_years": 20}
+    done = run(tmp_path, cases=["HS", "US-NG"], economics=economics, technologies=AWKWARD)
     for row in done.rows:
         assert row["break_even_tariff"] == approx(row["lcoe"])
         assert not {

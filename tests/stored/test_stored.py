@@ -1,4 +1,4 @@
-"""What a user stored in each format's version still opens. The folders beside this file are never written again."""
+"""What a user stored in each format still opens. The folders here are never written again."""
 
 import shutil
 from pathlib import Path
@@ -30,3 +30,13 @@ def test_the_scenario_runs_into_its_folder_with_the_same_columns_and_figures(sto
         f"--column={name}" for name in ("pv_kw", "battery_kwh", "annual_cost", "lcoe", "npv")
     ]
     assert cli("diff", old, done.folder, *figures).code == 0
+
+
+def test_results_with_an_older_ledger_are_solved_again_and_keep_their_cash_flows(stored):
+    old = table(stored / "out" / "cash_flows.csv")
+    done = run(stored / "village.yaml", "--no-report")
+    assert done.counts == (len(done.rows), 0)
+    new = table(done.folder / "cash_flows.csv")
+    assert [float(line["net"]) for line in new] == pytest.approx(
+        [float(line["net"]) for line in old]
+    )
