@@ -6,7 +6,9 @@ from microgrid_cli.errors import KeyPath, Mistake, suggest
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS, TECHNOLOGY_SECTIONS
+
+_GUIDE_NEEDS = {name for name, section in TECHNOLOGY_SECTIONS.items() if section.GUIDE_NEEDS_IT}
 
 
 def loads_of(scenario: Scenario, program: str) -> list[str]:
@@ -41,9 +43,9 @@ def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
 
 
 def _resources(scenario: Scenario) -> Iterator[Mistake]:
-    site, technologies = scenario.site, scenario.technologies
-    for name, resource in (("pv", "solar"), ("wind", "wind")):
-        if getattr(technologies, name) and not getattr(site, resource):
+    for name, technology in scenario.technologies.present.items():
+        resource = technology.RESOURCE
+        if resource and not getattr(scenario.site, resource):
             yield Mistake(
                 f"needs site.{resource}. Add it, or set this to null.", ("technologies", name)
             )
@@ -66,7 +68,7 @@ def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
                 f"has no costs. Add technologies.{name}, or remove this size.",
                 (*at, "sizes", column),
             )
-    if case.sizing == "guide" and not {"pv", "battery"} <= set(present):
+    if case.sizing == "guide" and not _GUIDE_NEEDS <= set(present):
         yield Mistake(
             "the sizing guide builds PV and a battery. Add both technologies, or leave this case out.",
             at,
@@ -74,7 +76,7 @@ def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
 
 
 def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
-    draws, diesel, grid = scenario.uncertainty, scenario.technologies.diesel, scenario.site.grid
+    draws, grid = scenario.uncertainty, scenario.site.grid
     by_npc = case.sizing == "search" and scenario.search.objective == "net_present_cost"
     with_draws = {
         "site.weather_years": scenario.site.weather_years,
@@ -83,7 +85,11 @@ def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
     }
     with_years = {
         "uncertainty.load_growth_per_year": draws and draws.load_growth_per_year,
-        "technologies.diesel.used_hours": diesel and diesel.used_hours,
+        **{
+            f"technologies.{name}.{key}": getattr(technology, key)
+            for name, technology in scenario.technologies.present.items()
+            for key in technology.PROJECT_LIFE_KEYS
+        },
         "operation.whole_life": scenario.operation.whole_life,
         "site.grid.prices_by_year": grid and grid.prices_by_year,
         "search.objective": by_npc,

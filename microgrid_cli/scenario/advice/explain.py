@@ -30,22 +30,11 @@ _WANTED = {
 }
 # The trade's words for what a key here holds, which no likeness of spelling would find.
 _OTHER_WORDS = {
-    "diesel": ("generator", "genset", "petrol"),
-    "pv": ("solar", "panels"),
-    "battery": ("storage", "batteries"),
     "subsidy_fraction": ("grant", "grant_fraction", "subsidy"),
     "subsidy_per_connection": ("grant_per_connection",),
     "energy_price": ("tariff", "price"),
     "to": ("stop", "end"),
     "from": ("start",),
-}
-_CONVERSIONS = {
-    "depth_of_discharge": ("soc_min", "Give soc_min, which is 1 less the depth of discharge."),
-    "round_trip_efficiency": (
-        "charge_efficiency",
-        "Give its square root as charge_efficiency and discharge_efficiency.",
-    ),
-    "motor_hp": ("motor_kw", "Give motor_kw, at 0.746 kW a horsepower."),
 }
 
 
@@ -111,7 +100,7 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":
-        return _unknown(str(key[-1]), _fields_at(model, key[:-1]), whole)
+        return _unknown(key, model, whole)
     if kind == "missing":
         field = _fields_at(model, key[:-1]).get(str(key[-1]))
         return f"is missing. Add it. {field.description if field else ''}".strip()
@@ -147,12 +136,33 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
     return f"{failure['msg']}."
 
 
-def _unknown(name: str, fields: dict[str, Any], whole: type[BaseModel]) -> str:
+def _other_words(name: str, field: Any) -> list[str]:
+    words = list(_OTHER_WORDS.get(name, ()))
+    for _, section in _sections(field.annotation, ()):
+        words += getattr(section, "OTHER_NAMES", ())
+    return words
+
+
+def _other_measures(model: type[BaseModel], at: KeyPath) -> dict[str, str]:
+    measures: dict[str, str] = {}
+    for key, field in keys_of(model):
+        for path, section in _sections(field.annotation, key):
+            if len(path) == len(at) and all(a in ("*", b) for a, b in zip(path, at, strict=True)):
+                measures |= getattr(section, "OTHER_MEASURES", {})
+    return measures
+
+
+def _unknown(at: KeyPath, model: type[BaseModel], whole: type[BaseModel]) -> str:
+    name = str(at[-1])
+    fields = _fields_at(model, at[:-1])
     homes = [dotted(key[:-1]) or "the top level" for key, _ in keys_of(whole) if key[-1] == name]
     near = closest(name, fields)
-    if name in _CONVERSIONS and _CONVERSIONS[name][0] in fields:
-        return f"is not a key. {_CONVERSIONS[name][1]}"
-    if meant := next((key for key in fields if name.lower() in _OTHER_WORDS.get(key, ())), None):
+    measures = _other_measures(model, at[:-1])
+    if name in measures:
+        return f"is not a key. {measures[name]}"
+    if meant := next(
+        (key for key in fields if name.lower() in _other_words(key, fields[key])), None
+    ):
         if not homes:
             return f"is not a key. Did you mean '{meant}'?"
         near = meant

@@ -7,6 +7,7 @@ from microgrid_cli.scenario.loading.tree import Mapping, assign
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS
 from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import TECHNOLOGY_SECTIONS
 
 if TYPE_CHECKING:
     from microgrid_cli.scenario.loading.load import Row
@@ -41,7 +42,6 @@ _AT_LOW_CHARGE = {"direct-control", "game", "shifting", "flexible-loads"}
 _GUIDE_SIZES = ("pv_kw_per_kwh", "storage_days", "inverter_kw_per_kwh")
 
 NEEDS = (
-    _technology("site.wind", "wind"),
     *map(_program, dict.fromkeys(key for keys in PROGRAMS.values() for key in keys)),
     _contract("rebate_pieces", "rebate"),
     Need(
@@ -53,21 +53,17 @@ NEEDS = (
         Need(f"guide.{key}", "a case with `sizing: guide`", lambda _, case: case.sizing == "guide")
         for key in _GUIDE_SIZES
     ),
-    _technology("guide.inverter_kw_per_kwh", "inverter"),
     Need("search", "a case with `sizing: search`", lambda _, case: case.sizing == "search"),
-    _technology("search.inverter", "inverter"),
     Need(
         "operation",
         "a run by rules: `run_by: rules`, `sizing: search`, `uncertainty` or --replay",
         lambda scenario, case: case.by_rules or scenario.replay or scenario.uncertainty,
     ),
-    _technology("operation.strategy", "diesel"),
     Need(
         "operation.low_charge_fraction",
         "a program that curtails or defers load",
         lambda _, case: _AT_LOW_CHARGE & set(case.programs),
     ),
-    _technology("emissions.fuel_kg_per_litre", "diesel"),
     Need("emissions.grid_kg_per_kwh", "site.grid", lambda scenario, _: scenario.site.grid),
     Need(
         "tariffs.subsidy_on",
@@ -78,6 +74,11 @@ NEEDS = (
         "solver.integer_gap",
         "a technology in whole units",
         lambda scenario, _: any(each.unit_size for each in scenario.technologies.present.values()),
+    ),
+    *(
+        _technology(key, name)
+        for name, section in TECHNOLOGY_SECTIONS.items()
+        for key in section.KEYS_ELSEWHERE
     ),
 )
 

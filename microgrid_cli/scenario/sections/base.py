@@ -9,7 +9,7 @@ import re
 import zoneinfo
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -26,6 +26,13 @@ from microgrid_cli.scenario.sections.zones import zone_cure
 
 
 class Section(BaseModel):
+    """A group of keys in a scenario file. It is immutable, and refuses keys that it lacks."""
+
+    # The trade's other words for this section, which no likeness of spelling would find.
+    OTHER_NAMES: ClassVar[tuple[str, ...]] = ()
+    # Keys that users try here for a quantity that it takes in another form, each with the cure.
+    OTHER_MEASURES: ClassVar[dict[str, str]] = {}
+
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,

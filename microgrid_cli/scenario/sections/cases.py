@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
 
 from microgrid_cli.errors import suggest
-from microgrid_cli.scenario.sections.base import Amount, KeyFault, Section, Text, key
+from microgrid_cli.scenario.sections.base import KeyFault, Section, Text, key
 from microgrid_cli.scenario.sections.programs import PROGRAMS
+from microgrid_cli.scenario.sections.technologies import Sizes
 
 STANDARD_CASES: dict[str, dict[str, Any]] = {
     "HS": {},
@@ -26,16 +27,6 @@ def _known_program(name: str) -> str:
 ProgramName = Annotated[
     str, AfterValidator(_known_program), WithJsonSchema({"enum": list(PROGRAMS)})
 ]
-
-
-class Sizes(Section):
-    pv_kw: Amount | None = key("Default: only what exists.", "kW", None)
-    wind_kw: Amount | None = key("Default: only what exists.", "kW", None)
-    battery_kwh: Amount | None = key("Nameplate. Default: only what exists.", "kWh", None)
-    inverter_kw: Amount | None = key(
-        "Default: the smallest that loses no further load.", "kW", None
-    )
-    diesel_kw: Amount | None = key("Default: only what exists.", "kW", None)
 
 
 class Case(Section):

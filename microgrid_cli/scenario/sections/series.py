@@ -169,6 +169,10 @@ class Wind(Resource):
 
 
 class Load(Series):
+    OTHER_MEASURES: ClassVar[dict[str, str]] = {
+        "motor_hp": "Give motor_kw, at 0.746 kW a horsepower."
+    }
+
     _file_keys = (
         "per_customer",
         "customer_column",

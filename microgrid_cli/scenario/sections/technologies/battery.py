@@ -1,0 +1,95 @@
+"""The `technologies.battery` section."""
+
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from microgrid_cli.scenario.sections.base import (
+    Amount,
+    Efficiency,
+    Fraction,
+    KeyFault,
+    Positive,
+    Section,
+    key,
+)
+from microgrid_cli.scenario.sections.technologies.base import PriceCheck, Technology
+
+
+class Kinetic(Section):
+    """The kinetic battery model, in which only part of the charge is available at once."""
+
+    capacity_ratio: Efficiency = key(
+        "c: the share of the capacity that can be drawn at once.", "fraction"
+    )
+    rate_per_hour: float = key(
+        "k: how fast the rest flows to and from that share.", "1/hour", ge=1e-3, le=1e3
+    )
+
+
+class Fade(Section):
+    """How a battery wears with use."""
+
+    cycle_life: float = key(
+        "Full cycles of the usable charge that one battery lasts.", "cycles", ge=10, le=1e6
+    )
+    replace_at_fraction: Fraction = key(
+        "The capacity lost by then, in step with the energy drawn.", "fraction", 0.2
+    )
+
+
+class Battery(Technology):
+    """A battery, sized by its nameplate capacity in kWh."""
+
+    LABEL = "Battery"
+    OTHER_NAMES = ("storage", "batteries")
+    UNIT = "kwh"
+    UNIT_LABEL = "kWh"
+    SIZE_DESCRIPTION = "Nameplate. Default: only what exists."
+    GUIDE_NEEDS_IT = True
+    PRICE_CHECK = PriceCheck("pv", most_times=100)
+    RULE_KEYS = ("kinetic", "fade")
+    OTHER_MEASURES: ClassVar[dict[str, str]] = {
+        "depth_of_discharge": "Give soc_min, which is 1 less the depth of discharge.",
+        "round_trip_efficiency": (
+            "Give its square root as charge_efficiency and discharge_efficiency."
+        ),
+    }
+
+    capex_per_kwh: Amount = key("The installed price, per kWh of nameplate.", "currency/kWh")
+    min_kwh: Amount = key("The least to have.", "kWh", 0)
+    max_kwh: Amount | None = key("The most to have, existing equipment included.", "kWh", None)
+    unit_kwh: Positive | None = key("Buy whole modules of this size.", "kWh", None)
+    existing_kwh: Amount = key(
+        "Already owned: its capital is sunk. Set `max_kwh` to it to forbid more.", "kWh", 0
+    )
+    soc_min: Fraction = key("The lowest charge allowed, as a share of nameplate.", "fraction")
+    soc_max: Fraction = key("The highest charge allowed, as a share of nameplate.", "fraction", 1)
+    charge_efficiency: Efficiency = key(
+        "The share of the energy put in that is stored.", "fraction"
+    )
+    discharge_efficiency: Efficiency = key(
+        "The share of the energy drawn that comes out.", "fraction"
+    )
+    c_rate: Positive | None = key("The most power in or out, per kWh of nameplate.", "kW/kWh", None)
+    self_discharge_per_hour: float = key(
+        "The share of the charge above `soc_min` that leaks away each hour.",
+        "fraction",
+        0,
+        ge=0,
+        le=0.5,
+    )
+    kinetic: Kinetic | None = key(
+        "The kinetic model of lead-acid cells. Only the rules read it.", "-", None
+    )
+    fade: Fade | None = key(
+        "Wear with use. Only the rules read it, with `operation.whole_life`.", "-", None
+    )
+
+    @model_validator(mode="after")
+    def _has_a_usable_band(self) -> Self:
+        if self.soc_min >= self.soc_max:
+            raise KeyFault(
+                f"must be below soc_max ({self.soc_max:g}), or no charge can be used.", "soc_min"
+            )
+        return self

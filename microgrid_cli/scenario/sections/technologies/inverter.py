@@ -1,0 +1,32 @@
+"""The `technologies.inverter` section."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.scenario.sections.base import Efficiency, key
+from microgrid_cli.scenario.sections.technologies.base import PriceCheck, Rated, Surroundings
+
+
+class Inverter(Rated):
+    """The converter between the battery and the bus, which also starts motors."""
+
+    LABEL = "Inverter"
+    SIZE_DESCRIPTION = "Default: the smallest that loses no further load."
+    PRICE_CHECK = PriceCheck("pv", most_times=100)
+    KEYS_ELSEWHERE = ("guide.inverter_kw_per_kwh", "search.inverter")
+
+    efficiency: Efficiency = key("Of each pass between the battery and the bus.", "fraction", 1)
+
+    def unread_notes(self, surroundings: Surroundings) -> Iterator[str]:
+        if self.efficiency < 1 and "battery" not in surroundings.technologies:
+            yield (
+                "technologies.inverter.efficiency loses nothing here, as it applies only to a "
+                "battery's flows. Count the losses of PV in site.solar."
+            )
+
+    @classmethod
+    def notes_when_absent(cls, surroundings: Surroundings) -> Iterator[str]:
+        if surroundings.motor_kw:
+            yield (
+                "Without technologies.inverter, nothing is sized to run the largest motor "
+                f"({surroundings.motor_kw:g} kW)."
+            )

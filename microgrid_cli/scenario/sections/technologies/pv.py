@@ -1,0 +1,14 @@
+"""The `technologies.pv` section."""
+
+from microgrid_cli.scenario.sections.technologies.base import PriceCheck, Rated
+
+
+class Panels(Rated):
+    """Solar panels, whose output per kW comes from `site.solar`."""
+
+    LABEL = "PV"
+    OTHER_NAMES = ("solar", "panels")
+    RESOURCE = "solar"
+    GUIDE_NEEDS_IT = True
+    PRICE_CHECK = PriceCheck("battery", most_times=50)
+    IS_PRICE_YARDSTICK = True
