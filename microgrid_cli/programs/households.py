@@ -1,4 +1,13 @@
-"""The followers of the game (Diatta et al., 2025, Eqs. 33-37). x is the share of a load that is kept."""
+"""Model the households, which are the followers in the game (Diatta et al., 2025, Eqs. 33-37).
+
+A household keeps the share x of its load L, and bears a discomfort for the rest. With eps its price
+elasticity, w the weight of the hour, and p0 the LCOE with no program:
+
+    discomfort = w p0 L (1 - x^a) / a,    where a = 1 + 1 / eps
+    discomfort = -w p0 L ln x,            its limit where a is 0
+
+So the last kWh that it keeps is worth w p0 x^(1 / eps) to it.
+"""
 
 from typing import Any
 
@@ -10,32 +19,38 @@ from microgrid_cli.scenario.sections.programs import DEFAULT_ELASTICITY
 from microgrid_cli.series.types import Floats
 
 MAX_EQUILIBRIUM_GAP = 1e-6
-LEAST_KEPT = 1e-12  # discomfort has no finite value at nothing
+LEAST_KEPT = 1e-12  # discomfort has no finite value when nothing is kept
+MAX_EXPONENT = 600  # a little short of where the exponential overflows
 
 
 def discomfort(kept: Floats, elasticity: Floats | float) -> Floats:
-    """Eq. 35 for each kWh of demand, in units of w p0: (1 - x^a) / a with a = 1 + 1/eps, and -ln x where a is 0."""
-    alpha, log_kept = 1 + 1 / np.asarray(elasticity), np.log(np.maximum(kept, LEAST_KEPT))
-    limit = np.abs(alpha) < 1e-12
-    return np.where(
-        limit, -log_kept, -np.expm1(np.minimum(alpha * log_kept, 600)) / np.where(limit, 1, alpha)
-    )
+    """Return the discomfort of Eq. 35 for each kWh of demand, in units of w p0."""
+    alpha = 1 + 1 / np.asarray(elasticity)
+    log_kept = np.log(np.maximum(kept, LEAST_KEPT))
+    at_limit = np.abs(alpha) < 1e-12
+    exponent = np.minimum(alpha * log_kept, MAX_EXPONENT)
+    general = -np.expm1(exponent) / np.where(at_limit, 1, alpha)
+    return np.where(at_limit, -log_kept, general)
 
 
 def per_load(given: Any, context: Context, default: float) -> list[Any]:
-    """A setting for each chosen load. A part of a split load takes its own entry, else the whole load's."""
+    """Return a setting for each of the program's loads, from one for all or a mapping by load.
+
+    A part of a split load takes its own entry if it has one, and otherwise the whole load's.
+    """
     if not isinstance(given, dict):
         return [given] * len(context.loads)
-    return [
-        given.get(name, given.get(context.demand.parts[name][0], default)) for name in context.loads
-    ]
+    settings = []
+    for name in context.loads:
+        whole_load = context.demand.parts[name][0]
+        settings.append(given.get(name, given.get(whole_load, default)))
+    return settings
 
 
 def elasticities(context: Context) -> Floats:
-    """A column, with one row for each chosen load."""
-    return np.array(per_load(context.settings.game.elasticity, context, DEFAULT_ELASTICITY), float)[
-        :, np.newaxis
-    ]
+    """Return the elasticities as a column, with one row for each of the program's loads."""
+    values = per_load(context.settings.game.elasticity, context, DEFAULT_ELASTICITY)
+    return np.array(values, float)[:, np.newaxis]
 
 
 def welfare(
@@ -47,13 +62,15 @@ def welfare(
     pain_kwh: float,
     gap: float,
 ) -> Figures:
-    """The game's figures, for a year in which households give up `cut_kwh`.
+    """Return the game's figures, or raise SolveError if its answer is not an equilibrium.
 
-    `pain_kwh` is their discomfort over p0, and `gap` what they gain by deviating.
+    In a year, households give up `cut_kwh` and are `paid` for it. `pain_kwh` is their discomfort
+    divided by p0, and `gap` is the share of their bill that they could gain by acting otherwise.
     """
     if not gap <= MAX_EQUILIBRIUM_GAP:
         raise SolveError(
-            f"The game's answer is not an equilibrium: households could gain {gap:.2g} of their bill."
+            "The game's answer is not an equilibrium: "
+            f"households could gain {gap:.2g} of their bill."
         )
     figures: Figures = {
         "game_tariff": tariff,
@@ -61,15 +78,18 @@ def welfare(
         "welfare_change": None,
         "equilibrium_gap": gap,
     }
-    if (price := context.baseline_lcoe()) is not None and tariff is not None:
-        figures["discomfort"] = price * pain_kwh
-        demand_kwh = context.demand.total_kwh * context.demand.series.per_year
-        # The model puts no price on a blackout, or on what another program cuts: each would pass for a saving.
-        if (
-            not outcome.unserved_kwh
-            and demand_kwh - outcome.served_kwh - cut_kwh <= TOLERANCE * demand_kwh
-        ):
-            figures["welfare_change"] = price * demand_kwh - (
-                tariff * outcome.served_kwh - paid + price * pain_kwh
-            )
+    base_price = context.baseline_lcoe()
+    if base_price is None or tariff is None:
+        return figures
+    discomfort_cost = base_price * pain_kwh
+    figures["discomfort"] = discomfort_cost
+
+    # The model puts no price on a blackout, or on what another program cuts. Either would pass for
+    # a saving, so the change in welfare is given only where there is neither.
+    demand_kwh = context.demand.total_kwh * context.demand.series.per_year
+    otherwise_lost_kwh = demand_kwh - outcome.served_kwh - cut_kwh
+    if not outcome.unserved_kwh and otherwise_lost_kwh <= TOLERANCE * demand_kwh:
+        burden_before = base_price * demand_kwh
+        burden_after = tariff * outcome.served_kwh - paid + discomfort_cost
+        figures["welfare_change"] = burden_before - burden_after
     return figures

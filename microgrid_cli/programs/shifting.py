@@ -1,4 +1,11 @@
-"""Load that may wait some hours, and is never lost."""
+"""Shifting lets part of the load wait some hours, and loses none of it.
+
+With L the program's loads, and the period's end joined to its start:
+
+    waiting_t = waiting_(t-1) + share x L_t - moved_t
+    0 <= waiting_t <= what has arrived in the last max_delay_hours
+    0 <= moved_t <= the peak of L
+"""
 
 from collections.abc import Iterator
 
@@ -11,37 +18,37 @@ from microgrid_cli.series.types import Floats
 
 
 class Shifting(Moving):
+    """One queue, in which a share of each of the program's loads may wait."""
+
     need = "load that is moved together with the sizing (shifting)"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        assert context.settings.shifting
-        self.share, self.delay_hours = (
-            context.settings.shifting.share,
-            context.settings.shifting.max_delay_hours,
-        )
+        terms = context.settings.shifting
+        assert terms
+        self.share = terms.share
         self.movable_kw = self.share * self.total_kw
-        self.queue = waiting_load(self.movable_kw, self.delay_hours, float(self.total_kw.max()))
-        self.most_waiting_kwh = self.queue.most_waiting_kwh
+        self.peak_kw = float(self.total_kw.max())
+        self.queue = waiting_load(self.movable_kw, terms.max_delay_hours, self.peak_kw)
 
     def formulate(self, unit_kw: float) -> Terms:
-        """waiting_t = waiting_(t-1) + m_t - moved_t, cyclic; waiting is at most the last `max_delay_hours` of m."""
         import cvxpy as cp
 
-        if not self.most_waiting_kwh.any():
-            return Terms(0, [], lambda: Response(self.loads_kw))
+        if not self.queue.most_waiting_kwh.any():
+            return Terms(added_load=0, constraints=[], read=lambda: Response(self.loads_kw))
         waiting = cp.Variable(self.hours, nonneg=True)
-        added = waiting[np.roll(np.arange(self.hours), 1)] - waiting
+        hour_before = np.roll(np.arange(self.hours), 1)
+        added = waiting[hour_before] - waiting
         moved = self.movable_kw / unit_kw + added
         constraints = [
-            waiting <= self.most_waiting_kwh / unit_kw,
+            waiting <= self.queue.most_waiting_kwh / unit_kw,
             moved >= 0,
-            moved <= self.total_kw.max() / unit_kw,
+            moved <= self.peak_kw / unit_kw,
         ]
         return Terms(
-            added,
-            constraints,
-            lambda: self.response_to_moves([moved.value * unit_kw]),
+            added_load=added,
+            constraints=constraints,
+            read=lambda: self.response_to_moves([moved.value * unit_kw]),
             effort=cp.sum(waiting),
         )
 
@@ -50,21 +57,21 @@ class Shifting(Moving):
         return [self.queue]
 
     def response_to_moves(self, drawn_kw: list[Floats]) -> Response:
-        moved = first_come_first_served(
-            {name: self.share * kw for name, kw in self.loads_kw.items()}, drawn_kw[0]
-        )
+        arrived_kw = {name: self.share * kw for name, kw in self.loads_kw.items()}
+        moved_kw = first_come_first_served(arrived_kw, drawn_kw[0])
         return Response(
-            {name: (1 - self.share) * kw + moved[name] for name, kw in self.loads_kw.items()}
+            {name: (1 - self.share) * kw + moved_kw[name] for name, kw in self.loads_kw.items()}
         )
 
     def faults(self, response: Response) -> Iterator[str]:
         added_kw = sum(response.loads_kw.values()) - self.total_kw
-        waiting_kwh = -np.cumsum(added_kw)
-        if abs(waiting_kwh[-1]) > self.slack_kw:
+        queue_growth_kwh = -np.cumsum(added_kw)
+        if abs(queue_growth_kwh[-1]) > self.slack_kw:
             yield "shifted load is lost"
-        if (waiting_kwh - waiting_kwh.min() > self.most_waiting_kwh + self.slack_kw).any():
+        waiting_kwh = queue_growth_kwh - queue_growth_kwh.min()
+        if (waiting_kwh > self.queue.most_waiting_kwh + self.slack_kw).any():
             yield "load waits longer than max_delay_hours"
-        if (self.movable_kw + added_kw > self.total_kw.max() + self.slack_kw).any():
+        if (self.movable_kw + added_kw > self.peak_kw + self.slack_kw).any():
             yield "shifted load exceeds the peak"
 
 
