@@ -1,4 +1,10 @@
-"""Kelley's method: try the best design that the planes so far allow, and add its plane, until a design holds."""
+"""Find the best design by Kelley's method of cutting planes.
+
+The load that a design loses is a convex function of the design, and each run of the hours gives a
+plane that lies below that function. A small linear program, the master, picks the best design that
+the planes so far allow. If that design loses more than it allows for, its plane is added, which
+cuts it off. Otherwise it is the optimum, because the planes cut off no design that works.
+"""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -14,12 +20,14 @@ from microgrid_cli.series.types import Floats
 MAX_PLANES = 1000
 FEASIBLE = 1e-12  # the share of the load by which a design may lose more than it allows for
 MAX_GAP = 1e-8
-NEIGHBOUR_BITS = 3  # the binary digits kept of each number; of 3, 4, 5 and 7, this needed the fewest planes in sweeps
+# The binary digits that a neighbour keeps of each number. Of 3, 4, 5 and 7, this needed the fewest
+# planes in sweeps.
+NEIGHBOUR_BITS = 3
 MAX_NEIGHBOURS = 256  # kept for each site
 
 
 class Goal(NamedTuple):
-    """What is asked of a design, as `SmallProgram` takes it."""
+    """The objectives, bounds and limits of a design, in the form that `SmallProgram` takes."""
 
     objectives: Floats
     low: Floats
@@ -28,59 +36,71 @@ class Goal(NamedTuple):
 
 
 def best_design(runner: DesignRunner, goal: Goal, *, warm: bool) -> tuple[Floats, Floats]:
-    """The design, which is the last that `runner` ran, and each objective's proven gap."""
-    master = SmallProgram(*goal[:3], goal.limits, spare_rows=2 * MAX_PLANES)
+    """Return the best design and the proven gap of each objective.
+
+    The design is the last that `runner` ran. With `warm`, the search starts from the planes of a
+    neighbouring goal.
+    """
+    master = SmallProgram(*goal, spare_rows=2 * MAX_PLANES)
     if warm:
         master.add(_neighbour_planes(runner, goal))
-    design, gaps = _converge(master, runner), master.gaps()
-    if not (gaps <= MAX_GAP * (1 + np.abs(goal.objectives @ design))).all():
+    design = _converge(master, runner)
+    gaps = master.gaps()
+    allowed_gaps = MAX_GAP * (1 + np.abs(goal.objectives @ design))
+    if not (gaps <= allowed_gaps).all():
         raise SolveError("The gap did not close.")
     return np.minimum(np.maximum(design, goal.low), goal.high), gaps
 
 
 def _converge(master: SmallProgram, runner: DesignRunner) -> Floats:
+    """Add planes to the master until its best design works, and return that design."""
     for _ in range(MAX_PLANES):
         design = master.solve()
-        missed, shown = runner.run(design)
+        missed, shown_by_plane = runner.run(design)
         if missed <= FEASIBLE:
             return design
-        if not shown > FEASIBLE / 2:
-            break
+        if not shown_by_plane > FEASIBLE / 2:
+            break  # the plane would not cut the design off, so the master would pick it again
         master.add_one(runner.plane)
     raise SolveError("The gap did not close.")
 
 
 def _neighbour_planes(runner: DesignRunner, goal: Goal) -> Floats:
-    """The planes that solve the goal with its numbers rounded, which nearby points of a sweep have in common.
+    """Return the planes that solve the goal with its numbers rounded.
 
-    They depend on this problem alone, so its answer is the same to the bit whatever was solved before it.
+    Nearby points of a sweep round alike, so they share this work. The planes depend on this problem
+    alone, so its answer is the same to the bit whatever was solved before it.
     """
-    known, key = (
-        _known_planes(runner.site),
-        _rounded(np.concatenate(goal, axis=None)).tobytes(),
-    )
-    if (planes := known.get(key)) is None:
-        objectives, low, high, limits = map(_rounded, goal)
-        master = SmallProgram(objectives, low, high, limits, spare_rows=MAX_PLANES)
-        first = master.count
-        with suppress(InfeasibleError, SolveError):  # the planes hold all the same
-            _converge(master, runner)
-        if len(known) >= MAX_NEIGHBOURS:
-            known.clear()
-        planes = known[key] = master.rows[first : master.count].copy()
+    known = _known_planes(runner.site)
+    key = _rounded(np.concatenate(goal, axis=None)).tobytes()
+    if key in known:
+        return known[key]
+
+    neighbour = Goal(*map(_rounded, goal))
+    master = SmallProgram(*neighbour, spare_rows=MAX_PLANES)
+    first_plane = master.count
+    # The planes hold for every design, even if the rounded goal has no answer.
+    with suppress(InfeasibleError, SolveError):
+        _converge(master, runner)
+    planes = master.rows[first_plane : master.count].copy()
+    if len(known) >= MAX_NEIGHBOURS:
+        known.clear()
+    known[key] = planes
     return planes
 
 
 @lru_cache(8)
 def _known_planes(site: ScaledSite) -> dict[bytes, Floats]:
+    """Return a site's store of planes by rounded goal, which the caller fills."""
     return {}
 
 
 def forget_planes() -> None:
-    """So that a benchmark can time a sizing with no help from the last."""
+    """Drop all stored planes, so that a benchmark can time a sizing with no help from the last."""
     _known_planes.cache_clear()
 
 
 def _rounded(values: Floats) -> Floats:
+    """Return the values rounded to NEIGHBOUR_BITS significant binary digits."""
     mantissa, exponent = np.frexp(values)
     return np.ldexp(np.rint(mantissa * 2**NEIGHBOUR_BITS), exponent - NEIGHBOUR_BITS)

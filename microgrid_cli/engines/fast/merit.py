@@ -1,9 +1,13 @@
-"""The merit order of the sources that can be called on at will: direct control, the generator and the grid.
+"""List the merit orders of the sources that can be called on at will.
 
-A kWh from a source priced at p costs p where it covers a deficit, and p / round trip where it charges the battery.
-Lost load is priced at 1. So at any price level each source is off, covering deficits, or flat out, and such a *state*
-of all the sources is run by one greedy pass. The least cost of operation is the integral, over levels from 0 to 1, of
-the shortfall in that level's state.
+Those sources are direct control, the generator and the grid. Lost load is priced at 1, and each
+source has a price p between 0 and 1. A kWh from the source costs p where it covers a deficit, and
+p / round trip where it goes through the battery.
+
+Suppose that everything up to some price level may be used. Each source is then off, covering
+deficits, or running flat out so that it also charges the battery. A *state* says which of these
+holds for each source, and one greedy pass over the hours gives the shortfall in that state. The
+least cost of operation is the integral of that shortfall over the levels from 0 to 1.
 """
 
 from collections.abc import Iterator
@@ -16,62 +20,93 @@ import numpy as np
 from microgrid_cli.series.types import Floats
 
 OFF, COVERING, FLAT_OUT = range(3)
-State = tuple[int, ...]
+State = tuple[int, ...]  # one of those three for each source
 
 
 @dataclass(frozen=True, eq=False)
 class Merit:
-    masks: (
-        np.ndarray
-    )  # for each state, the sources that are flat out and those that are on at all, as bits
-    prices: Floats  # each corner of the space of prices, by source
-    widths: Floats  # for each corner, the range of levels that each state holds
+    """The states of some sources, and how much each state counts at each corner of the prices."""
+
+    masks: np.ndarray  # for each state, as bits: the sources that are flat out, and those not off
+    prices: Floats  # for each corner, the price of each source
+    widths: Floats  # for each corner, the range of levels over which each state holds
 
 
 @cache
 def states(sources: int) -> dict[State, int]:
-    return {state: index for index, state in enumerate(product(range(3), repeat=sources))}
+    """Return every state of this many sources, with its index."""
+    every_state = product((OFF, COVERING, FLAT_OUT), repeat=sources)
+    return {state: index for index, state in enumerate(every_state)}
 
 
 @lru_cache(64)
 def merit(sources: int, round_trip: float) -> Merit:
-    """The order changes only where two prices are equal or a round trip apart, so few corners need trying."""
-    steps = [1.0]
-    for _ in range(sources):
-        steps.append(steps[-1] * round_trip)
-    charging = {0.0: 0.0} | dict(
-        zip(steps, [1.0, *steps], strict=False)
-    )  # p / round trip, without its rounding
-    corners, index = list(product(charging, repeat=sources)), states(sources)
-    widths = np.zeros((len(corners), len(index)))
-    for row, prices in zip(widths, corners, strict=True):
-        for low, high in pairwise(sorted(charging)):
-            row[index[tuple((price <= low) + (charging[price] <= low) for price in prices)]] += (
-                high - low
-            )
-    masks = [[_bits(state, FLAT_OUT), _bits(state, COVERING)] for state in index]
+    """Return the states and the corners for this many sources.
+
+    The merit order changes only where two prices are equal or a round trip apart. Between such
+    places the cost of operation is linear in the prices, so only the corners need trying. At a
+    corner, each price is 0 or a power of the round-trip efficiency.
+    """
+    charging_price = _charging_prices(sources, round_trip)
+    corners = list(product(charging_price, repeat=sources))
+    index_of = states(sources)
+    widths = np.zeros((len(corners), len(index_of)))
+    for corner, prices in enumerate(corners):
+        for level, next_level in pairwise(sorted(charging_price)):
+            state = tuple(_use_at(level, price, charging_price[price]) for price in prices)
+            widths[corner, index_of[state]] += next_level - level
+    masks = [[_bits(state, FLAT_OUT), _bits(state, COVERING)] for state in index_of]
     return Merit(
-        np.array(masks, np.int64), np.array(corners).reshape(len(corners), sources), widths
+        masks=np.array(masks, np.int64),
+        prices=np.array(corners).reshape(len(corners), sources),
+        widths=widths,
     )
 
 
-def _bits(state: State, least: int) -> int:
-    return sum(1 << source for source, level in enumerate(state) if level >= least)
+def _charging_prices(sources: int, round_trip: float) -> dict[float, float]:
+    """Return each price that a corner may have, with its price through the battery, at most 1.
+
+    The second is taken from the power before, since dividing by the round trip would round it.
+    """
+    charging_price = {0.0: 0.0, 1.0: 1.0}
+    price = 1.0
+    for _ in range(sources):
+        charging_price[price * round_trip] = price
+        price *= round_trip
+    return charging_price
+
+
+def _use_at(level: float, price: float, charging_price: float) -> int:
+    """Return how a source is used when everything up to this price level may be."""
+    if charging_price <= level:
+        return FLAT_OUT
+    return COVERING if price <= level else OFF
+
+
+def _bits(state: State, least_use: int) -> int:
+    """Return a mask with a bit for each source that is used at least this much."""
+    return sum(1 << source for source, use in enumerate(state) if use >= least_use)
 
 
 def orders(sources: int, called: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
-    """Every merit order. A source's first mention sets it covering, and its second flat out."""
+    """Yield every merit order that begins with `called`.
+
+    An order is a list of calls. The first call on a source sets it covering, and the second sets it
+    flat out. Sources go flat out in the order in which they began to cover.
+    """
     yield called
     unused = [source for source in range(sources) if source not in called]
-    cheapest_covering = [source for source in called if called.count(source) == 1][:1]
-    for source in unused + cheapest_covering:
+    covering = [source for source in called if called.count(source) == 1]
+    for source in unused + covering[:1]:
         yield from orders(sources, (*called, source))
 
 
 def states_along(sources: int, order: tuple[int, ...]) -> list[int]:
-    """The state before any source is called, and after each call."""
-    counts = (
-        tuple(order[:calls].count(source) for source in range(sources))
-        for calls in range(len(order) + 1)
-    )
-    return [states(sources)[state] for state in counts]
+    """Return the index of the state before any source is called, and after each call."""
+    index_of = states(sources)
+    uses = [OFF] * sources
+    along = [index_of[tuple(uses)]]
+    for source in order:
+        uses[source] += 1
+        along.append(index_of[tuple(uses)])
+    return along

@@ -1,11 +1,18 @@
-"""The least load that a design loses, and a plane below that for every design.
+"""Find the least load that a design loses, and a plane that lies below the loss of every design.
 
-Series are laid out by hour of the day, then day. A day maps its first charge to its last by one shift and one clip,
-so the days are run side by side in vector registers, and only their ends are chained. No sum is reordered, so every
-processor gives the same bits.
+A design is a vector. It holds the size of each renewable, then the sizes at BATTERY, INVERTER and
+GENERATOR, then the mean power that is allowed to each source that can be called on at will, and
+last the mean power that may go unserved. Charge is counted as the energy that it would deliver.
 
-Charge is counted as the energy that it would deliver. A design is the vector: each renewable's size, then the sizes at
-BATTERY, INVERTER and GENERATOR, then the mean power allowed to each source, and last the mean unserved power.
+A forward pass runs the battery greedily, once for each state of the sources (see `merit`), and
+gives the load that is lost. A backward pass then finds the price of power and the worth of charge
+in each hour. These are a feasible point of the dual of the operating problem, so the dual's
+objective, which is linear in the design, is a lower bound on what any design loses.
+
+The series are laid out by hour of the day, and then by day. Each hour maps the charge before it to
+the charge after it by a shift and a clip, and a chain of such maps is again one shift and one clip.
+So all the days are run side by side in vector registers, and only their ends are chained. No sum is
+reordered, so every processor gives the same bits.
 """
 
 import numpy as np
@@ -13,160 +20,210 @@ import numpy as np
 from microgrid_cli.engines.compiled import compiled
 from microgrid_cli.series.types import Floats
 
-BATTERY, INVERTER, GENERATOR, SOURCES = range(4)  # after the renewables
-UNDECIDED = -1.0
+BATTERY, INVERTER, GENERATOR, SOURCES = range(4)  # places in a design, after the renewables
+UNDECIDED = -1.0  # the worth of charge while the battery has neither filled nor run out
 
 
 @compiled
 def clip(value: float, low: float, high: float) -> float:
+    """Return `value` held between the limits, in a form that compiles to vector instructions."""
     value = value if value > low else low
     return value if value < high else high
 
 
 @compiled
 def _gain(flat_out: float, covered: float, limit: float, round_trip: float) -> float:
-    """Of charge, before the battery's size has a say. The arguments are the hour's surplus under the two masks."""
+    """Return the charge that an hour would add to a battery that is never full or empty.
+
+    `flat_out` is the hour's surplus with only the sources that may charge the battery, and
+    `covered` is its surplus with those that only cover deficits as well.
+    """
     return clip(flat_out, 0.0, limit) * round_trip + clip(covered, -limit, 0.0)
 
 
 @compiled
-def _run(
-    flat_out: Floats, covered: Floats, room: float, limit: float, round_trip: float, kept: float, wanted: Floats,
-    ahead: Floats,
-) -> float:  # fmt: skip
-    """Charge on each surplus and discharge on each deficit, cyclically, and give the mean shortfall.
+def _kept_over(hours: int, kept: float) -> float:
+    """Return the share of the charge that self-discharge leaves after some hours."""
+    share = 1.0
+    for _ in range(hours):
+        share *= kept
+    return share
 
-    Fills `wanted` with each hour's charge before it is clipped, and `ahead` with the worth of charge at each day's end.
-    """
-    hours, days = wanted.shape
-    level, from_full, drift, short = np.empty(days), np.empty(days), np.empty(days), np.empty(days)
+
+@compiled
+def _first_charges(
+    flat_out: Floats, covered: Floats, room: float, limit: float, round_trip: float, kept: float
+) -> Floats:
+    """Return the charge at the start of each day, such that the period ends as it starts."""
+    hours, days = flat_out.shape
+    kept_a_day = _kept_over(hours, kept)
+
+    # A day that starts with the charge c ends with clip(c kept_a_day + drift, from_empty,
+    # from_full). Those three numbers are the ends of three runs of the day.
+    from_empty = np.empty(days)
+    from_full = np.empty(days)
+    drift = np.empty(days)
     for day in range(days):
-        level[day], from_full[day], drift[day], short[day], ahead[day] = (
-            0.0,
-            room,
-            0.0,
-            0.0,
-            UNDECIDED,
-        )
-    kept_a_day = 1.0
+        from_empty[day] = 0.0
+        from_full[day] = room
+        drift[day] = 0.0
     for hour in range(hours):
-        kept_a_day *= kept
         for day in range(days):
             gain = _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
-            level[day] = clip(level[day] * kept + gain, 0.0, room)
+            from_empty[day] = clip(from_empty[day] * kept + gain, 0.0, room)
             from_full[day] = clip(from_full[day] * kept + gain, 0.0, room)
             drift[day] = drift[day] * kept + gain
-    # The whole period is one shift and clip too, which gives its fixed point even if it never fills or empties.
-    low, high, shift, scale = 0.0, room, 0.0, 1.0
+
+    # In the same way, the whole period maps c to clip(c scale + shift, low, high). That gives its
+    # fixed point directly, even if the battery never fills or empties.
+    low = 0.0
+    high = room
+    shift = 0.0
+    scale = 1.0
     for day in range(days):
-        low = clip(low * kept_a_day + drift[day], level[day], from_full[day])
-        high = clip(high * kept_a_day + drift[day], level[day], from_full[day])
-        shift, scale = shift * kept_a_day + drift[day], scale * kept_a_day
-    charge = clip(shift / (1 - scale), low, high) if scale < 1 else (high if shift >= 0 else low)
+        low = clip(low * kept_a_day + drift[day], from_empty[day], from_full[day])
+        high = clip(high * kept_a_day + drift[day], from_empty[day], from_full[day])
+        shift = shift * kept_a_day + drift[day]
+        scale *= kept_a_day
+    if scale < 1:
+        charge = clip(shift / (1 - scale), low, high)
+    elif shift >= 0:
+        charge = high
+    else:
+        charge = low
+
+    first_charges = np.empty(days)
     for day in range(days):
-        charge, level[day] = (
-            clip(charge * kept_a_day + drift[day], level[day], from_full[day]),
-            charge,
-        )
-    # Charge is worth 1 if the battery next runs out, and nothing if it next fills.
-    worth = 1.0
-    for hour in range(hours):
-        for day in range(days):
-            charge = level[day] * kept + _gain(
-                flat_out[hour, day], covered[hour, day], limit, round_trip
-            )
-            short[day] -= clip(charge, -np.inf, 0.0) + clip(
-                covered[hour, day] + limit, -np.inf, 0.0
-            )
-            wanted[hour, day], level[day] = charge, clip(charge, 0.0, room)
-            first = worth if charge < 0 else (0.0 if charge >= room else UNDECIDED)
-            ahead[day] = first if ahead[day] == UNDECIDED else ahead[day]
-        worth *= kept
-    worth, scale, total = 0.0, 1.0, 0.0
-    for day in range(days):
+        first_charges[day] = charge
+        charge = clip(charge * kept_a_day + drift[day], from_empty[day], from_full[day])
+    return first_charges
+
+
+@compiled
+def _worth(wanted: float, room: float, if_short: float, otherwise: float) -> float:
+    """Return the worth of charge in an hour that would end with `wanted` if it were not clipped.
+
+    More charge saves lost load if the battery runs out, and is worth nothing if it fills.
+    """
+    unless_short = 0.0 if wanted >= room else otherwise
+    return if_short if wanted < 0 else unless_short
+
+
+@compiled
+def _carry_worth_back(ahead: Floats, kept_a_day: float) -> None:
+    """Turn the worth of charge at each day's start into its worth at each day's end, in place.
+
+    A day that is UNDECIDED passes on the worth of the next, less self-discharge. The day after the
+    last is the first.
+    """
+    worth = 0.0
+    scale = 1.0
+    for day in range(len(ahead)):
         if ahead[day] != UNDECIDED:
             worth = ahead[day] * scale
             break
         scale *= kept_a_day
+    for day in range(len(ahead) - 1, -1, -1):
+        at_start = ahead[day]
+        ahead[day] = worth
+        worth = worth * kept_a_day if at_start == UNDECIDED else at_start
+
+
+@compiled
+def _forward_pass(
+    flat_out: Floats,
+    covered: Floats,
+    room: float,
+    limit: float,
+    round_trip: float,
+    kept: float,
+    wanted: Floats,
+    ahead: Floats,
+) -> float:
+    """Charge on each surplus and discharge on each deficit, and return the mean shortfall.
+
+    For the backward pass, this fills `wanted` with each hour's charge before it is clipped, and
+    `ahead` with the worth of charge at the end of each day.
+    """
+    hours, days = wanted.shape
+    level = _first_charges(flat_out, covered, room, limit, round_trip, kept)
+    short = np.empty(days)
+    for day in range(days):
+        short[day] = 0.0
+        ahead[day] = UNDECIDED
+
+    # The first hour in which the battery fills or runs out decides what a day's first charge is
+    # worth. Only the share `surviving` of that charge lasts until then.
+    surviving = 1.0
+    for hour in range(hours):
+        for day in range(days):
+            gain = _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
+            charge = level[day] * kept + gain
+            below_empty = clip(charge, -np.inf, 0.0)
+            beyond_limit = clip(covered[hour, day] + limit, -np.inf, 0.0)
+            short[day] -= below_empty + beyond_limit
+            wanted[hour, day] = charge
+            level[day] = clip(charge, 0.0, room)
+            worth = _worth(charge, room, surviving, UNDECIDED)
+            ahead[day] = worth if ahead[day] == UNDECIDED else ahead[day]
+        surviving *= kept
+    _carry_worth_back(ahead, surviving)
+
+    total = 0.0
     for day in range(days - 1, -1, -1):
-        worth, ahead[day] = worth * kept_a_day if ahead[day] == UNDECIDED else ahead[day], worth
         total += short[day]
     return total / (hours * days)
 
 
 @compiled
-def _surpluses(x: Floats, series: Floats, sources: int, generator: int, surplus: Floats) -> None:
-    """Supply less load, with each subset of the sources flat out. They are added in one order, so ties are exact."""
-    renewables, hours, days = len(series) - 1 - sources, series.shape[1], series.shape[2]
+def _fill_surpluses(
+    design: Floats, series: Floats, sources: int, generator: int, surplus: Floats
+) -> None:
+    """Fill `surplus[mask]` with supply less load, when the sources in the mask run flat out.
+
+    The sources are always added in the same order, so that ties are exact.
+    """
+    count, hours, days = series.shape
+    renewables = count - 1 - sources
     for hour in range(hours):
         for day in range(days):
             surplus[0, hour, day] = -series[0, hour, day]
-        for each in range(renewables):
-            kw = x[each]
+        for renewable in range(renewables):
+            size = design[renewable]
             for day in range(days):
-                surplus[0, hour, day] += kw * series[1 + each, hour, day]
-    for each in range(sources):
-        kw, capacity = (
-            clip(x[renewables + GENERATOR], 0.0, np.inf) if each == generator else 1.0,
-            series[1 + renewables + each],
-        )
-        for mask in range(1 << each):
-            without, with_it = surplus[mask], surplus[mask + (1 << each)]
+                surplus[0, hour, day] += size * series[1 + renewable, hour, day]
+    for source in range(sources):
+        size = clip(design[renewables + GENERATOR], 0.0, np.inf) if source == generator else 1.0
+        capacity = series[1 + renewables + source]
+        for mask in range(1 << source):
+            without = surplus[mask]
+            with_it = surplus[mask + (1 << source)]
             for hour in range(hours):
                 for day in range(days):
-                    with_it[hour, day] = without[hour, day] + kw * capacity[hour, day]
+                    with_it[hour, day] = without[hour, day] + size * capacity[hour, day]
 
 
 @compiled
-def _dual(
-    series: Floats, masks: np.ndarray, prices: Floats, widths: Floats, surplus: Floats, wanted: Floats, ahead: Floats,
-    room: float, limit: float, round_trip: float, kept: float,
-) -> Floats:  # fmt: skip
-    """The terms of the dual of operation: one for each series, then what more room and more power would save.
+def _price_of_power(
+    flat_out: float, covered: float, worth: float, limit: float, round_trip: float
+) -> float:
+    """Return the lost load that one more unit of supply would save in an hour.
 
-    Any price of power between 0 and 1 and any worth of charge are dual feasible, so these terms bound every design,
-    even one on a kink. Each tie goes the way that a little more supply would take it, which makes the bound tight.
+    In a deficit beyond the battery's power it saves a whole unit, and in a lesser deficit it saves
+    charge. In a surplus it adds charge, unless the battery is already charging at its limit.
     """
-    count, hours, days = series.shape
-    sums, price, worth, later = (
-        np.empty((count + 2, days)),
-        np.empty(days),
-        np.empty(days),
-        np.empty(days),
-    )
-    for term in range(count + 2):
-        for day in range(days):
-            sums[term, day] = 0.0
-    for hour in range(hours - 1, -1, -1):
-        for day in range(days):
-            price[day], worth[day], later[day] = 0.0, 0.0, 0.0
-        for state in range(len(masks)):
-            width, flat_out, covered = widths[state], masks[state, 0], masks[state, 1]
-            for day in range(days if width else 0):
-                spare, owed, charge = (
-                    surplus[flat_out, hour, day],
-                    surplus[covered, hour, day],
-                    wanted[state, hour, day],
-                )
-                carried = ahead[state, day] * kept
-                stored = 1.0 if charge < 0 else (0.0 if charge >= room else carried)
-                charging = stored * round_trip if (spare >= 0) & (spare < limit) else 0.0
-                price[day] += width * (1.0 if owed < -limit else (stored if owed < 0 else charging))
-                worth[day] += width * stored
-                later[day] += width * carried
-                ahead[state, day] = stored
-        for day in range(days):
-            paid, stored = price[day], worth[day]
-            sums[count, day] += clip(later[day] - stored, 0.0, np.inf)
-            sums[count + 1, day] += clip(stored * round_trip - paid, 0.0, np.inf) + clip(
-                paid - stored, 0.0, np.inf
-            )
-        for term in range(count):
-            own = prices[term + len(prices) - count] if term + len(prices) >= count else 0.0
-            for day in range(days):
-                sums[term, day] += clip(price[day] - own, 0.0, np.inf) * series[term, hour, day]
-    means = np.empty(count + 2)
-    for term in range(count + 2):
+    can_charge = (flat_out >= 0) & (flat_out < limit)
+    in_surplus = worth * round_trip if can_charge else 0.0
+    within_limit = worth if covered < 0 else in_surplus
+    return 1.0 if covered < -limit else within_limit
+
+
+@compiled
+def _hourly_means(sums: Floats, hours: int) -> Floats:
+    """Return the mean for an hour of each row of daily sums."""
+    terms, days = sums.shape
+    means = np.empty(terms)
+    for term in range(terms):
         total = 0.0
         for day in range(days):
             total += sums[term, day]
@@ -175,77 +232,191 @@ def _dual(
 
 
 @compiled
-def cut(
-    x: Floats, row: Floats, series: Floats, battery: Floats, generator: int, masks: np.ndarray, prices: Floats,
-    widths: Floats, surplus: Floats, wanted: Floats, short: Floats,
-) -> tuple[float, float]:  # fmt: skip
-    """Write the plane at `x` into `row`. Gives how far `x` understates its loss by the passes, and by the plane.
+def _backward_pass(
+    series: Floats,
+    masks: np.ndarray,
+    prices: Floats,
+    widths: Floats,
+    surplus: Floats,
+    wanted: Floats,
+    ahead: Floats,
+    room: float,
+    limit: float,
+    round_trip: float,
+    kept: float,
+) -> Floats:
+    """Return the terms of the dual: each series' value, then that of more room and of more power.
 
-    `series` is the load, each renewable's output and each source's capacity; that of source `generator` is per kW.
-    `battery` is the charge per kWh of size, the round trip, the share kept each hour, the C-rate (0 for none), and 1 if
-    there is an inverter. `surplus` is filled for each mask, and `wanted` and `short` for each state.
+    Any price of power between 0 and 1 and any worth of charge are feasible in the dual. So these
+    terms bound every design, even when they are taken on a kink. Each tie goes the way that a
+    little more supply would take it, which makes the bound tight at this design.
     """
-    sources, size, count = prices.shape[1], len(x), len(series)
-    renewables = count - 1 - sources
-    per_kwh, round_trip, kept, c_rate, has_inverter = (
-        battery[0],
-        battery[1],
-        battery[2],
-        battery[3],
-        battery[4],
-    )
-    battery_kwh = clip(x[renewables + BATTERY], 0.0, np.inf)
-    by_inverter = clip(x[renewables + INVERTER], 0.0, np.inf) if has_inverter else np.inf
-    by_rate = c_rate * battery_kwh if c_rate else np.inf
-    room, limit = per_kwh * battery_kwh, clip(by_rate, 0.0, by_inverter)
+    count, hours, days = series.shape
+    room_term = count
+    power_term = count + 1
+    first_source = count - len(prices)
+    sums = np.empty((count + 2, days))
+    for term in range(count + 2):
+        for day in range(days):
+            sums[term, day] = 0.0
 
-    _surpluses(x, series, sources, generator, surplus)
+    price = np.empty(days)  # of power in this hour
+    worth = np.empty(days)  # of charge in this hour
+    later = np.empty(days)  # the worth of charge that is carried to the next hour
+    for hour in range(hours - 1, -1, -1):
+        # Each of the three is a mean over the states, weighted by their widths.
+        for day in range(days):
+            price[day] = worth[day] = later[day] = 0.0
+        for state in range(len(masks)):
+            width = widths[state]
+            if not width:
+                continue
+            flat_out_mask = masks[state, 0]
+            covered_mask = masks[state, 1]
+            for day in range(days):
+                flat_out = surplus[flat_out_mask, hour, day]
+                covered = surplus[covered_mask, hour, day]
+                carried = ahead[state, day] * kept
+                stored = _worth(wanted[state, hour, day], room, 1.0, carried)
+                price[day] += width * _price_of_power(flat_out, covered, stored, limit, round_trip)
+                worth[day] += width * stored
+                later[day] += width * carried
+                ahead[state, day] = stored
+
+        # More room pays where charge is worth more later than now. More power pays where the price
+        # and the worth differ by enough to make charging or discharging profitable.
+        for day in range(days):
+            by_charging = clip(worth[day] * round_trip - price[day], 0.0, np.inf)
+            by_discharging = clip(price[day] - worth[day], 0.0, np.inf)
+            sums[room_term, day] += clip(later[day] - worth[day], 0.0, np.inf)
+            sums[power_term, day] += by_charging + by_discharging
+
+        # A series is valued at the price of power, less its own price if it is a source.
+        for term in range(count):
+            own_price = prices[term - first_source] if term >= first_source else 0.0
+            for day in range(days):
+                margin = clip(price[day] - own_price, 0.0, np.inf)
+                sums[term, day] += margin * series[term, hour, day]
+    return _hourly_means(sums, hours)
+
+
+@compiled
+def _least_loss(
+    allowed: Floats, prices: Floats, widths: Floats, short: Floats
+) -> tuple[float, int]:
+    """Return the least loss within the sources' allowances, and the prices' corner that proves it.
+
+    At any prices, the cost of operation less the value of the allowances is a lower bound on the
+    loss. By duality the highest such bound is the loss itself, and it is found at a corner.
+    """
+    lost = -np.inf
+    best_corner = 0
+    for corner in range(len(prices)):
+        bound = 0.0
+        for state in range(len(short)):
+            bound += widths[corner, state] * short[state]
+        for source in range(prices.shape[1]):
+            bound -= prices[corner, source] * allowed[source]
+        if bound > lost:
+            lost = bound
+            best_corner = corner
+    return lost, best_corner
+
+
+@compiled
+def _shortfalls(design: Floats, plane: Floats, lost: float) -> tuple[float, float]:
+    """Return how far a design understates `lost`, and how far it is on the wrong side of `plane`.
+
+    Both are relative to the size of the plane's terms, which is what rounding is proportional to.
+    """
+    size = len(design)
+    broken = plane[size]
+    scale = 1.0
+    for index in range(size):
+        term = plane[index] * design[index]
+        broken -= term
+        scale += abs(term)
+    return (lost - design[size - 1]) / scale, broken / scale
+
+
+@compiled
+def cut(
+    design: Floats,
+    plane: Floats,
+    series: Floats,
+    battery: Floats,
+    generator: int,
+    masks: np.ndarray,
+    prices: Floats,
+    widths: Floats,
+    surplus: Floats,
+    wanted: Floats,
+    short: Floats,
+) -> tuple[float, float]:
+    """Run a design, and write into `plane` the row [a, b] such that any workable x has a . x >= b.
+
+    Return how far the design understates its loss, first by the passes and then by the plane.
+
+    `series` holds the load, each renewable's output per kW, and each source's capacity. The source
+    with the index `generator` has its capacity per kW of its size. `battery` holds the charge per
+    kWh of size, the round-trip efficiency, the share of the charge that is kept each hour, the
+    C-rate (0 for none), and 1 if there is an inverter. `masks`, `prices` and `widths` are those of
+    `merit.Merit`. This fills `surplus` for each mask, and `wanted` and `short` for each state.
+    """
+    count = len(series)
+    sources = prices.shape[1]
+    renewables = count - 1 - sources
+    per_kwh = battery[0]
+    round_trip = battery[1]
+    kept = battery[2]
+    c_rate = battery[3]
+    has_inverter = battery[4]
+
+    battery_size = clip(design[renewables + BATTERY], 0.0, np.inf)
+    by_inverter = clip(design[renewables + INVERTER], 0.0, np.inf) if has_inverter else np.inf
+    by_rate = c_rate * battery_size if c_rate else np.inf
+    room = per_kwh * battery_size
+    limit = clip(by_rate, 0.0, by_inverter)
+
+    _fill_surpluses(design, series, sources, generator, surplus)
     ahead = np.empty((len(masks), series.shape[2]))
     for state in range(len(masks)):
-        flat_out, covered = surplus[masks[state, 0]], surplus[masks[state, 1]]
-        short[state] = _run(
+        flat_out = surplus[masks[state, 0]]
+        covered = surplus[masks[state, 1]]
+        short[state] = _forward_pass(
             flat_out, covered, room, limit, round_trip, kept, wanted[state], ahead[state]
         )
-    lost, corner = -np.inf, 0
-    for each in range(len(prices)):
-        bound = 0.0
-        for state in range(len(masks)):
-            bound += widths[each, state] * short[state]
-        for source in range(sources):
-            bound -= prices[each, source] * x[renewables + SOURCES + source]
-        if bound > lost:
-            lost, corner = bound, each
+    lost, corner = _least_loss(design[renewables + SOURCES :], prices, widths, short)
+    terms = _backward_pass(
+        series, masks, prices[corner], widths[corner], surplus, wanted, ahead,
+        room, limit, round_trip, kept,
+    )  # fmt: skip
 
-    terms = _dual(
-        series,
-        masks,
-        prices[corner],
-        widths[corner],
-        surplus,
-        wanted,
-        ahead,
-        room,
-        limit,
-        round_trip,
-        kept,
-    )
-    for each in range(renewables):
-        row[each] = terms[1 + each]
-    row[renewables + BATTERY] = terms[count] * per_kwh + (
-        terms[count + 1] * c_rate if by_rate < by_inverter else 0.0
-    )
-    row[renewables + INVERTER] = (
-        terms[count + 1] if has_inverter and by_inverter <= by_rate else 0.0
-    )
-    row[renewables + GENERATOR], row[size - 1], row[size] = 0.0, 1.0, terms[0]
-    for each in range(sources):
-        row[renewables + SOURCES + each] = prices[corner, each]
-        if each == generator:
-            row[renewables + GENERATOR] = terms[1 + renewables + each]
+    # The plane says that the value of the sizes and the allowances, plus the load that may go
+    # unserved, is at least the value of the load less that of the capacities that are fixed.
+    unserved = len(design) - 1
+    constant = len(design)
+    plane[unserved] = 1.0
+    plane[constant] = terms[0]
+    for renewable in range(renewables):
+        plane[renewable] = terms[1 + renewable]
+
+    # The value of more power goes to whichever size limits the power.
+    room_value = terms[count]
+    power_value = terms[count + 1]
+    plane[renewables + BATTERY] = room_value * per_kwh
+    plane[renewables + INVERTER] = 0.0
+    if by_rate < by_inverter:
+        plane[renewables + BATTERY] += power_value * c_rate
+    elif has_inverter:
+        plane[renewables + INVERTER] = power_value
+
+    plane[renewables + GENERATOR] = 0.0
+    for source in range(sources):
+        plane[renewables + SOURCES + source] = prices[corner, source]
+        capacity_value = terms[1 + renewables + source]
+        if source == generator:
+            plane[renewables + GENERATOR] = capacity_value
         else:
-            row[size] -= terms[1 + renewables + each]
-    broken, scale = row[size], 1.0
-    for each in range(size):
-        broken -= row[each] * x[each]
-        scale += abs(row[each] * x[each])
-    return (lost - x[size - 1]) / scale, broken / scale
+            plane[constant] -= capacity_value
+    return _shortfalls(design, plane, lost)

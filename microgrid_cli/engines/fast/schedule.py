@@ -1,6 +1,10 @@
-"""When each source runs, given the sizes and how much each may supply in all."""
+"""Work out when each source runs, given the sizes and how much each source may supply in all.
 
-from itertools import pairwise
+Each merit order gives one schedule. The operating problem is linear, so any blend of those
+schedules can be run too, and the best schedule within the allowances is such a blend.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,65 +13,101 @@ from microgrid_cli.engines.fast.merit import orders, states_along
 from microgrid_cli.engines.fast.simplex import SmallProgram
 from microgrid_cli.series.types import Floats
 
+LEAST_SHARE = 1e-14  # a smaller share of a blend is rounding
+
+
+class _Call(NamedTuple):
+    """One step of a merit order, which sets a source covering or flat out."""
+
+    source: int
+    before: int  # the state before the call
+    after: int
+    efficiency: float  # the share of the energy that reaches the load
+
+
+class _Order(NamedTuple):
+    """The calls of a merit order, cheapest first, and the state in which they end."""
+
+    calls: list[_Call]
+    last_state: int
+
 
 def schedule(
     allowed: Floats, short: Floats, gains: Floats, room: float, limit: float, round_trip: float
 ) -> Floats:
-    """Each source's hourly power, as the blend of merit orders that loses least within the `allowed` means.
+    """Return the hourly power of each source that loses least within the `allowed` means.
 
-    For each state, `short` is the mean shortfall, and `gains` the hourly surplus as charge, or else the deficit.
+    `short` is the mean shortfall in each state. `gains` holds, for each state and hour, the surplus
+    as the charge that it would add, or else the deficit as a negative number.
     """
     sources = len(allowed)
-    candidates = list(orders(sources))
-    means = np.zeros((sources + 1, len(candidates)))  # the last row is the load lost
-    for column, order in zip(means.T, candidates, strict=True):
-        calls, last = _calls(sources, order, round_trip)
-        for source, before, after, efficiency in calls:
-            column[source] += (short[before] - short[after]) / efficiency
-        column[sources] = short[last]
-    count = len(candidates)
-    limits = np.vstack([np.ones(count + 1), -np.column_stack([means[:-1], allowed])])
-    shares = np.maximum(
-        SmallProgram(means[-1:], np.zeros(count), np.full(count, np.inf), limits).solve(), 0
-    )
-    power = np.zeros((sources, gains.shape[1]))
-    for order, share in zip(candidates, shares / shares.sum(), strict=True):
-        if share > 1e-14 and order:
-            calls, last = _calls(sources, order, round_trip)
-            dearer = _top_up(gains[last], np.full(gains.shape[1], np.inf), room, limit)
-            for source, before, after, efficiency in reversed(calls):
-                taken = _top_up(gains[before] + dearer, gains[after] + dearer, room, limit)
-                power[source] += share / efficiency * taken
-                dearer += taken
+    hours = gains.shape[1]
+    candidates = [_order_of(sources, called, round_trip) for called in orders(sources)]
+    power = np.zeros((sources, hours))
+    for order, share in zip(candidates, _best_blend(candidates, allowed, short), strict=True):
+        if share <= LEAST_SHARE or not order.calls:
+            continue
+        # Lost load is the dearest supply, so it is placed first, and is as little as it can be.
+        # Each cheaper call then supplies what is still missing without it.
+        dearer = _top_up(gains[order.last_state], np.full(hours, np.inf), room, limit)
+        for call in reversed(order.calls):
+            taken = _top_up(gains[call.before] + dearer, gains[call.after] + dearer, room, limit)
+            power[call.source] += share / call.efficiency * taken
+            dearer += taken
     return power
 
 
-def _calls(
-    sources: int, order: tuple[int, ...], round_trip: float
-) -> tuple[list[tuple[int, int, int, float]], int]:
-    """Each call's source, the states before and after it, and the share of its energy that arrives; the last state."""
-    along = states_along(sources, order)
-    return [
-        (source, before, after, round_trip if source in order[:call] else 1.0)
-        for call, (source, (before, after)) in enumerate(zip(order, pairwise(along), strict=True))
-    ], along[-1]
+def _order_of(sources: int, called: tuple[int, ...], round_trip: float) -> _Order:
+    """Return the steps of an order. What a source's second call adds goes through the battery."""
+    along = states_along(sources, called)
+    calls = []
+    for step, source in enumerate(called):
+        efficiency = round_trip if source in called[:step] else 1.0
+        calls.append(_Call(source, along[step], along[step + 1], efficiency))
+    return _Order(calls, along[-1])
+
+
+def _best_blend(candidates: list[_Order], allowed: Floats, short: Floats) -> Floats:
+    """Return each order's share of the blend that loses least within the `allowed` means."""
+    count = len(candidates)
+    supplied = np.zeros((len(allowed), count))
+    lost = np.zeros((1, count))
+    for column, order in enumerate(candidates):
+        for source, before, after, efficiency in order.calls:
+            supplied[source, column] += (short[before] - short[after]) / efficiency
+        lost[0, column] = short[order.last_state]
+
+    shares_add_up = np.ones(count + 1)
+    within_allowances = -np.column_stack([supplied, allowed])
+    limits = np.vstack([shares_add_up, within_allowances])
+    program = SmallProgram(lost, np.zeros(count), np.full(count, np.inf), limits)
+    shares = np.maximum(program.solve(), 0)
+    return shares / shares.sum()
 
 
 @compiled
 def _top_up(without: Floats, with_all: Floats, room: float, limit: float) -> Floats:
-    """The least to add to the gains `without`, up to `with_all`, so that nothing is short: as late as can be."""
+    """Return the least that must be added to the gains `without`, so that no hour is short.
+
+    No hour may gain more than in `with_all`, and everything is added as late as it can be.
+    """
     hours = len(without)
-    reserve, taken = np.empty(hours), np.empty(hours)
-    needed, drift = 0.0, 0.0
-    for _ in range(
-        2
-    ):  # `with_all` gains over the period, so the first lap ends on the cyclic state
+
+    # Going backwards, find the charge that each hour must leave for those after it. `with_all`
+    # gains over the period, so the first lap ends on the cyclic state, and the second records it.
+    reserve = np.empty(hours)
+    needed = 0.0
+    for _ in range(2):
         for hour in range(hours - 1, -1, -1):
             reserve[hour] = needed
             needed = min(max(needed - with_all[hour], 0.0), room)
+
+    # Going forwards, add only what keeps that reserve and stays within the power limit.
+    drift = 0.0
     for hour in range(hours):
         drift += max(without[hour], -limit)
     level = room if drift >= 0 else reserve[hours - 1]
+    taken = np.empty(hours)
     for _ in range(2):
         for hour in range(hours):
             gain = max(without[hour], -limit, reserve[hour] - level)

@@ -1,4 +1,4 @@
-"""Two ways to find the cheapest point of a box: a particle swarm, and a grid that checks it."""
+"""Find the cheapest point of a box, by a particle swarm or by a grid that checks it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,90 +10,125 @@ import numpy as np
 from microgrid_cli.scenario.sections.operation import Search
 from microgrid_cli.series.types import Floats
 
-Score = tuple[
-    float, float
-]  # how far the limits are passed, then the cost; the lesser is the better
+# A score is how far a point passes the limits, and then its cost. The lesser score is the better.
+Score = tuple[float, float]
 UNTRIED: Score = (math.inf, math.inf)
 
-# Scores points, each with a score to beat. One that surely cannot beat it may be given UNTRIED, to save the work.
+# A judge scores points, each of which comes with a score to beat. To save work, it may give UNTRIED
+# to a point that surely cannot beat its score.
 Judge = Callable[[Floats, list[Score]], list[Score]]
 
-FIRST_INERTIA, LAST_INERTIA, PULL = 0.9, 0.4, 2.0  # Gelchu et al. (2023)
-TOP_SPEED = 0.2  # of the box, in one iteration
+# The swarm. Its inertia and its pull are those of Gelchu et al. (2023).
+FIRST_INERTIA = 0.9
+LAST_INERTIA = 0.4
+PULL = 2.0
+TOP_SPEED = 0.2  # the share of the box that a particle may cross in one iteration
 FINISH = 0.2  # further iterations, as a share of the swarm's own
+
+# The grid. Spans are shares of the box.
 WHOLE_GRID = 50_000  # up to this many combinations of whole units, the grid tries them all
-FIRST_SPAN, SHRINK, FINEST_SPAN = 0.4, 0.85, 2e-3  # of the box
-LEADS = 4
+FIRST_SPAN = 0.4
+SHRINK = 0.85
+FINEST_SPAN = 2e-3
+LEADS = 4  # how many of the first grid's points are followed
 BATCH = 256
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
+    """The sizes that a search may try."""
+
     low: Floats
     high: Floats
-    unit: Floats  # 0 where any size will do; else sizes are `low` plus whole units
+    unit: Floats  # 0 where any size will do; otherwise sizes are `low` plus whole units
     sliver: Floats | float = 0  # a size this close to `low` is taken as `low`
 
+    @property
+    def width(self) -> Floats:
+        return self.high - self.low
+
     def snap(self, points: Floats) -> Floats:
-        points, unit = np.clip(points, self.low, self.high), np.where(self.unit > 0, self.unit, 1)
+        """Return the nearest points that are allowed."""
+        points = np.clip(points, self.low, self.high)
         points = np.where(points - self.low < self.sliver, self.low, points)
-        return np.where(
-            self.unit > 0, self.low + unit * np.round((points - self.low) / unit), points
-        )
+        in_units = self.unit > 0
+        unit = np.where(in_units, self.unit, 1)
+        rounded = self.low + unit * np.round((points - self.low) / unit)
+        return np.where(in_units, rounded, points)
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
+    """A point of the box and its score."""
+
     point: Floats
     score: Score
 
 
-def swarm(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:
-    """The best so far, after each iteration (Gelchu et al., 2023, Eqs. 7-9). One particle starts at `first`."""
-    random, width = np.random.default_rng(settings.seed), box.high - box.low
-    shape = (settings.particles, len(width))
-    # The box's far corner costs several times too much, so the start leans to the near one.
-    points, speed = (
-        box.low + width * random.random(shape) ** 2,
-        TOP_SPEED * width * random.uniform(-1, 1, shape),
-    )
-    points[0] = first.point
-    own_points, own_scores = points.copy(), [first.score] + [UNTRIED] * (len(points) - 1)
+class _OwnBests:
+    """The best point that each particle of a swarm has found."""
 
-    def score(tried: Floats) -> Found:
-        for particle, found in enumerate(judge(tried := box.snap(tried), own_scores)):
-            if found < own_scores[particle]:
-                own_points[particle], own_scores[particle] = tried[particle], found
-        leader = min(range(len(tried)), key=own_scores.__getitem__)
-        return Found(own_points[leader].copy(), own_scores[leader])
+    def __init__(self, box: Box, judge: Judge, points: Floats, first_score: Score) -> None:
+        self.box = box
+        self.judge = judge
+        self.points = points.copy()
+        self.scores = [first_score] + [UNTRIED] * (len(points) - 1)
+
+    def try_points(self, points: Floats) -> Found:
+        """Score a point for each particle, keep those that do better, and return the best yet."""
+        points = self.box.snap(points)
+        for particle, score in enumerate(self.judge(points, self.scores)):
+            if score < self.scores[particle]:
+                self.points[particle] = points[particle]
+                self.scores[particle] = score
+        leader = min(range(len(points)), key=self.scores.__getitem__)
+        return Found(self.points[leader].copy(), self.scores[leader])
+
+
+def swarm(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:
+    """Yield the best point so far after each iteration of a particle swarm.
+
+    The method is that of Gelchu et al. (2023), Eqs. 7-9. One particle starts at `first`.
+    """
+    random = np.random.default_rng(settings.seed)
+    particles = settings.particles
+    shape = (particles, len(box.low))
+    top_speed = TOP_SPEED * box.width
+    # The box's far corner costs several times too much, so the start leans to the near one.
+    points = box.low + box.width * random.random(shape) ** 2
+    points[0] = first.point
+    speed = top_speed * random.uniform(-1, 1, shape)
+    own = _OwnBests(box, judge, points, first.score)
 
     for inertia in np.linspace(FIRST_INERTIA, LAST_INERTIA, settings.iterations):
-        yield (best := score(points))
-        pulls = random.random(shape) * (own_points - points) + random.random(shape) * (
-            best.point - points
-        )
-        speed = np.clip(inertia * speed + PULL * pulls, -TOP_SPEED * width, TOP_SPEED * width)
-        moved = np.clip(points + speed, box.low, box.high)
-        # A particle stops at a wall, where a size is nil, and then rebounds, so that the swarm does not stick there.
-        points, speed = (
-            moved,
-            np.where(moved == points + speed, speed, -random.random(shape) * speed),
-        )
-    # The swarm stalls on the edge of what works. Its particles lie along that edge, so their differences lead on.
+        best = own.try_points(points)
+        yield best
+        to_own_best = random.random(shape) * (own.points - points)
+        to_swarm_best = random.random(shape) * (best.point - points)
+        speed = inertia * speed + PULL * (to_own_best + to_swarm_best)
+        speed = np.clip(speed, -top_speed, top_speed)
+        # A particle stops at a wall, where a size is nil. It then rebounds, so that the swarm does
+        # not stick there.
+        aimed_at = points + speed
+        points = np.clip(aimed_at, box.low, box.high)
+        speed = np.where(points == aimed_at, speed, -random.random(shape) * speed)
+
+    # The swarm stalls on the edge of what works. Its particles lie along that edge, so the
+    # differences between them are directions in which the best point can still move.
     for _ in range(round(FINISH * settings.iterations)):
-        along = (
-            own_points[random.permutation(len(points))]
-            - own_points[random.permutation(len(points))]
-        )
-        reach = 2 ** random.uniform(-2, 2, (len(points), 1))
-        yield (best := score(best.point + reach * along))
+        heads = own.points[random.permutation(particles)]
+        tails = own.points[random.permutation(particles)]
+        reach = 2 ** random.uniform(-2, 2, (particles, 1))
+        best = own.try_points(best.point + reach * (heads - tails))
+        yield best
 
 
 def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:
-    """The best so far, after each round. The first grid spans the box; later ones shrink around its best points."""
-    width = box.high - box.low
-    spans = zip(width, box.unit, strict=True)
-    counts = [round(span / unit) + 1 if unit else math.inf if span else 1 for span, unit in spans]
+    """Yield the best point so far after each round of a grid search.
+
+    The first grid spans the box, and later ones shrink around its best points.
+    """
+    counts = [_choices(span, unit) for span, unit in zip(box.width, box.unit, strict=True)]
     if math.prod(counts) <= WHOLE_GRID:
         axes = [
             np.linspace(low, high, int(count))
@@ -101,35 +136,60 @@ def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fou
         ]
         yield _best_of(axes, box, judge, first)
         return
-    # A generator or a full-battery rule can give the cost several valleys, so several leads are followed at first.
-    steps = np.array(list(product(*(range(settings.grid_points if span else 1) for span in width))))
-    points = box.snap(box.low + width * (steps / (settings.grid_points - 1)) ** 2)
-    scores, leads = judge(points, [UNTRIED] * len(points)), list[int]()
-    for at in sorted(range(len(points)), key=scores.__getitem__):
-        if len(leads) < LEADS and all(
-            np.abs(steps[at] - steps[other]).max() > 1 for other in leads
-        ):
-            leads.append(at)
-    bests = [first, *(Found(points[at], scores[at]) for at in leads)]
-    share, offsets = FIRST_SPAN, np.linspace(-0.5, 0.5, settings.grid_points)
-    # The scale falls by small steps: the best point lies on the edge of what works, where one grid may see no way on.
-    while share > FINEST_SPAN:
-        lines = np.outer(offsets, np.maximum(share * width, 2 * box.unit))
-        bests = [
-            _best_of([np.unique(x) for x in box.snap(each.point + lines).T], box, judge, each)
-            for each in bests
-        ]
-        bests.sort(key=lambda each: each.score)
-        yield bests[0]
-        share *= SHRINK
-        if share < FIRST_SPAN / 2:
-            bests = bests[:-1] or bests
+
+    leads = [first, *_leads(box, judge, settings.grid_points)]
+    offsets = np.linspace(-0.5, 0.5, settings.grid_points)
+    # The span falls by small steps, because the best point lies on the edge of what works, where
+    # any one grid may see no way on.
+    span = FIRST_SPAN
+    while span > FINEST_SPAN:
+        steps = np.outer(offsets, np.maximum(span * box.width, 2 * box.unit))
+        leads = [_best_around(lead, steps, box, judge) for lead in leads]
+        leads.sort(key=lambda lead: lead.score)
+        yield leads[0]
+        span *= SHRINK
+        if span < FIRST_SPAN / 2 and len(leads) > 1:
+            leads.pop()
+
+
+def _choices(span: float, unit: float) -> float:
+    """Return how many values one size can take, which is infinite if it varies freely."""
+    if unit:
+        return round(span / unit) + 1
+    return math.inf if span else 1
+
+
+def _leads(box: Box, judge: Judge, grid_points: int) -> list[Found]:
+    """Return the best few points of a grid over the whole box, no two of them neighbours.
+
+    A generator or a full-battery rule can give the cost several valleys, so one lead is too few.
+    """
+    axes = [range(grid_points if span else 1) for span in box.width]
+    cells = np.array(list(product(*axes)))
+    points = box.snap(box.low + box.width * (cells / (grid_points - 1)) ** 2)
+    scores = judge(points, [UNTRIED] * len(points))
+    chosen: list[int] = []
+    for index in sorted(range(len(points)), key=scores.__getitem__):
+        if all(np.abs(cells[index] - cells[other]).max() > 1 for other in chosen):
+            chosen.append(index)
+        if len(chosen) == LEADS:
+            break
+    return [Found(points[index], scores[index]) for index in chosen]
+
+
+def _best_around(centre: Found, steps: Floats, box: Box, judge: Judge) -> Found:
+    """Return the best point of a grid around `centre`. Each size has a column of `steps`."""
+    axes = [np.unique(sizes) for sizes in box.snap(centre.point + steps).T]
+    return _best_of(axes, box, judge, centre)
 
 
 def _best_of(axes: list[Floats], box: Box, judge: Judge, best: Found) -> Found:
+    """Return the best combination of the axes' values, or `best` if none beats it."""
     points = box.snap(np.array(list(product(*axes))))
     for start in range(0, len(points), BATCH):
         batch = points[start : start + BATCH]
-        for point, score in zip(batch, judge(batch, [best.score] * len(batch)), strict=True):
-            best = Found(point, score) if score < best.score else best
+        scores = judge(batch, [best.score] * len(batch))
+        for point, score in zip(batch, scores, strict=True):
+            if score < best.score:
+                best = Found(point, score)
     return best
