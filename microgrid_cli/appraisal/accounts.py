@@ -8,6 +8,8 @@ from microgrid_cli.appraisal.billing import energy_billed
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import connections
 from microgrid_cli.economics import finance
+from microgrid_cli.economics.discounting import present_value
+from microgrid_cli.economics.returns import internal_rate_of_return
 from microgrid_cli.runner.plan import PlannedRow
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -74,11 +76,12 @@ class _Accounts:
         self.figures = self.appraisal.figures
         self.project = finance.Project(scenario, result.ledger, connections)
         # A row without an LCOE serves nothing but rounding error.
-        self.served_kwh = 0 if self.stored["lcoe"] is None else self.stored["served_kwh"]
+        serves_energy = self.stored["lcoe"] is not None
+        self.served_kwh: float = self.stored["served_kwh"] if serves_energy else 0
         # These three are yearly amounts.
         self.owners_cost = self.project.annual_cost - self.project.subsidies.annual_cost()
         self.fixed_charges = MONTHS * self.tariffs.monthly_charge * connections
-        self.paid_to_customers = self.stored.get("programs_cost") or 0
+        self.paid_to_customers: float = self.stored.get("programs_cost") or 0
 
     def add_network(self) -> None:
         """Add the connections, the network's capital and the second currency."""
@@ -131,14 +134,15 @@ class _Accounts:
         billed = energy_charges + self.fixed_charges
         revenue = billed * self.tariffs.collection_fraction
         flows = self.project.cash_flows(revenue)
+        by_date = flows.by_date()
         self.appraisal.notes += notes
         self.appraisal.statement = flows.statement()
         self.figures |= {
             "mean_tariff": self._per_kwh(energy_charges),
             "annual_revenue": revenue,
             "finance_years": self.project.years,
-            "npv": flows.net_present_value(self.project.rate),
-            "irr": flows.internal_rate_of_return(),
+            "npv": present_value(by_date.items(), self.project.rate),
+            "irr": internal_rate_of_return(by_date),
             "payback_years": flows.payback_years(),
         }
         if self.connections:

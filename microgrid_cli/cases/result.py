@@ -42,5 +42,5 @@ class Result:
         A result of an earlier format never comes here. The store offers only results of the present
         model, and the other rows are solved again.
         """
-        fields = stored | {"ledger": Ledger.from_json(stored["ledger"])}
+        fields: dict[str, Any] = stored | {"ledger": Ledger.from_json(stored["ledger"])}
         return cls(**fields)

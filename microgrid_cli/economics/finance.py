@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from microgrid_cli.economics import returns
-from microgrid_cli.economics.discounting import annuity_factor, present_value, year_of
+from microgrid_cli.economics.discounting import annuity_factor, year_of
 from microgrid_cli.economics.ledger import Kind, Ledger, Line
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import Floats
@@ -123,7 +123,8 @@ class CashFlows:
     def __init__(self, years: int) -> None:
         self.years = years
         self._statement = np.zeros((len(LINES), years + 1))
-        self._running = np.zeros(years + 1)  # revenue less running costs, by year
+        self._running = [0.0] * (years + 1)  # revenue less running costs, by year
+        self._running_every_year = 0.0  # the level part of that, which is kept apart for speed
         self._purchases: dict[float, float] = defaultdict(float)  # less their grants, by date
 
     def enter(self, row: int, line: Line, sign: int) -> None:
@@ -132,10 +133,17 @@ class CashFlows:
         if not amount:
             return
         year = min(year_of(line.year), self.years)
-        when = slice(year + 1, None) if line.is_yearly else year
-        self._statement[row, when] += amount
-        if _ROW_OF_KIND[line.kind] == _RUNNING:
-            self._running[when] += amount
+        if line.is_yearly:
+            self._statement[row, year + 1 :] += amount
+        else:
+            self._statement[row, year] += amount
+        if line.is_yearly and year == 0:
+            self._running_every_year += amount
+        elif line.is_yearly:
+            for later_year in range(year + 1, self.years + 1):
+                self._running[later_year] += amount
+        elif _ROW_OF_KIND[line.kind] == _RUNNING:
+            self._running[year] += amount
         elif row != END_VALUE:
             # Rounding joins dates that differ only by arithmetic, such as 30 x 0.1 and 3.
             self._purchases[round(line.year, 9)] += amount
@@ -147,18 +155,15 @@ class CashFlows:
 
     def by_date(self) -> dict[float, float]:
         """Return the net amount at each date, the end value included."""
-        amounts: dict[float, float] = dict(enumerate(self._running.tolist()))
+        amounts: dict[float, float] = dict(enumerate(self._running_by_year(), 1))
         amounts[self.years] += float(self._statement[END_VALUE, -1])
         for date, amount in self._purchases.items():
             amounts[date] = amounts.get(date, 0.0) + amount
         return amounts
 
-    def net_present_value(self, rate: float) -> float:
-        return present_value(self.by_date().items(), rate)
-
-    def internal_rate_of_return(self) -> float | None:
-        return returns.internal_rate_of_return(self.by_date())
-
     def payback_years(self) -> float | None:
         """Return when the cash is back for good. The end value repays nobody, so it is left out."""
-        return returns.payback_years(self._running[1:].tolist(), self._purchases)
+        return returns.payback_years(self._running_by_year(), self._purchases)
+
+    def _running_by_year(self) -> list[float]:
+        return [self._running_every_year + amount for amount in self._running[1:]]

@@ -54,10 +54,10 @@ class Line(NamedTuple):
 
     def scaled(self, factor: float) -> "Line":
         """Return this line with its money multiplied by `factor`."""
-        life = self.own_life
+        part, kind, year, amount, is_yearly, life, replaces_year = self
         if life:
-            life = life._replace(later_amount=life.later_amount * factor)
-        return self._replace(amount=self.amount * factor, own_life=life)
+            life = OwnLife(life.years, life.later_amount * factor, life.new_at_year)
+        return Line(part, kind, year, amount * factor, is_yearly, life, replaces_year)
 
 
 class Terms(Protocol):
@@ -221,7 +221,7 @@ class Ledger:
         recovery = capital_recovery_factor(rate, years)
         costs: dict[str, float] = {}
         for part, _, year, amount, is_yearly, own_life, _ in self.lines:
-            cost = amount * (1 + rate) ** -year
+            cost = amount * (1 + rate) ** -year if year else amount
             if own_life:
                 cost *= capital_recovery_factor(rate, own_life.years)
             elif not is_yearly:

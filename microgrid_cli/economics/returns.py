@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from microgrid_cli.economics.discounting import year_of
 from microgrid_cli.series.types import Floats
 
 # The values of ln(1 + rate) between which a rate of return is sought, closest together near 0.
@@ -97,14 +96,15 @@ def payback_years(steady: Sequence[float], lumps: Mapping[float, float]) -> floa
     now = 0.0
     for date in sorted({*range(len(steady) + 1), *lumps}):
         if date > now:
-            per_year = steady[year_of(date) - 1]
+            per_year = steady[int(now)]
             reached = total + per_year * (date - now)
             if total < -tiny <= reached:
                 paid_back_at = min(now - total / per_year, date)
             total = reached
-        reached = total + lumps.get(date, 0.0)
-        if total < -tiny <= reached:
-            paid_back_at = float(date)
-        total = reached
+        if date in lumps:
+            reached = total + lumps[date]
+            if total < -tiny <= reached:
+                paid_back_at = float(date)
+            total = reached
         now = date
     return paid_back_at if total >= -tiny else None

@@ -81,7 +81,8 @@ def test_a_solved_case_reports_its_emissions(tmp_path):
 extends: ['{PRESETS / "diesel.yaml"}']
 site: {{timezone: UTC, loads: {{all: {{file: load.csv}}}}}}
 economics: {{discount_rate: 0.1}}
-technologies: {{diesel: {{capex_per_kw: 300, lifetime_years: 10, fuel_price: 1, fuel_l_per_kwh: 0.25}}}}
+technologies:
+  diesel: {{capex_per_kw: 300, lifetime_years: 10, fuel_price: 1, fuel_l_per_kwh: 0.25}}
 cases: [HS]
 """)
     row = load_scenario(tmp_path / "s.yaml").rows[0]
