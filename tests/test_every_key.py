@@ -11,7 +11,7 @@ from unittest.mock import patch
 import pytest
 
 from microgrid_cli.scenario.advice.explain import keys_of
-from microgrid_cli.scenario.advice.idle import NEEDS
+from microgrid_cli.scenario.inputs import NEEDS
 from microgrid_cli.scenario.sections.lighting import LightingFile
 from microgrid_cli.scenario.sections.schema import ScenarioFile
 from tests.keys import lighting, sizing

@@ -13,9 +13,10 @@ from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
 from microgrid_cli.economics.ledger import Kind, running_lines
 from microgrid_cli.programs.base import Account, Figures, Outcome, Program, outcome_for
+from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.technologies import RULE_KEYS, SIZE_COLUMNS
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.types import YEAR_HOURS
 
 Value = TypeVar("Value")
@@ -111,13 +112,7 @@ def _customer_figures(design: Design, figures: Figures, accounts: list[Account])
 
 
 def _foresight_notes(scenario: Scenario, design: Design) -> Iterator[str]:
-    present = scenario.technologies.present
-    unread = [
-        f"{name}.{key}"
-        for name in present
-        for key in RULE_KEYS.get(name, ())
-        if getattr(present[name], key)
-    ]
+    unread = RowInputs.keys_ignored_with_foresight(scenario)
     if unread:
         cure = "--replay shows their effect, and `sizing: search` sizes with them."
         yield f"This row is run with foresight, which ignores these keys of technologies: {', '.join(unread)}. {cure}"

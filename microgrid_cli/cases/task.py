@@ -11,40 +11,59 @@ from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import life_years
 from microgrid_cli.model.wind import check_turbine
 from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.grid import OutageLog
-from microgrid_cli.scenario.sections.money import Tariffs
-from microgrid_cli.scenario.sections.programs import PROGRAMS, DemandResponse
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.series import Load
 from microgrid_cli.scenario.sections.site import Period, Site
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
 MAX_CUSTOMER_HOURS = 5_000_000
-_MODEL_CODE = (
-    "cases",
-    "economics",
-    "engines",
-    "model",
-    "programs",
-    "scenario",
-    "series/metrics.py",
-)
+
+# The parts of the package that cannot change a result, because nothing that solves a task may
+# import them: the import-linter contract says so. Every other file is hashed, new ones included.
+OUTSIDE_THE_MODEL = frozenset({"cli", "api.py", "report", "appraisal", "runner", "lighting"})
+
+
+def model_files(package: Path) -> list[Path]:
+    """Return the source files that a result may depend on, in the same order on every system."""
+    files = []
+    for entry in package.iterdir():
+        if entry.name in OUTSIDE_THE_MODEL:
+            continue
+        if entry.is_dir():
+            files += entry.rglob("*.py")
+        elif entry.suffix == ".py":
+            files.append(entry)
+    return sorted(files, key=Path.as_posix)
+
+
+def hash_of_model(package: Path) -> str:
+    """Return a hash of the names and contents of a package's model files, whatever their line ends."""
+    digest = hashlib.sha256()
+    for path in model_files(package):
+        digest.update(path.relative_to(package).as_posix().encode() + b"\0")
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n") + b"\0")
+    return digest.hexdigest()[:16]
 
 
 @cache
 def model_version() -> str:
-    """A hash of the code that turns a task into a result, so that no change to it can leave a stale result in use."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[1]
-    for place in (package / name for name in _MODEL_CODE):
-        for path in sorted(place.rglob("*.py")) if place.is_dir() else [place]:
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
+    """Return a hash of the code that turns a task into a result.
+
+    It is part of every task's key, so no change to that code can leave a stale result in use.
+    """
+    return hash_of_model(Path(__file__).parents[1])
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """It holds only the settings that its case reads, so rows that pose the same problem have the same key."""
+    """All that one result depends on.
+
+    It holds only the settings that its case reads, so rows that pose the same problem have the
+    same key.
+    """
 
     scenario: Scenario
     case: Case
@@ -52,6 +71,7 @@ class Task:
 
     @cached_property
     def key(self) -> str:
+        """Return the hash under which this task's result is stored."""
         # A result does not depend on how long it was allowed to take.
         settings = self.scenario.model_dump_json(exclude={"solver": {"time_limit_s"}})
         parts = (model_version(), self.series_digest, settings, self.case.model_dump_json())
@@ -59,7 +79,7 @@ class Task:
 
 
 def without_sources(site: Site) -> Site:
-    """The site less where its series came from, since a task knows them by their content."""
+    """Return the site without the sources of its series, which a task knows by their content."""
     loads = {
         name: Load.model_construct(motor_kw=load.motor_kw, split=load.split)
         for name, load in site.loads.items()
@@ -78,89 +98,85 @@ def without_sources(site: Site) -> Site:
 
 
 def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | None = None) -> Task:
-    """`site` is `without_sources(scenario.site)`, for a caller with many rows. Raises InputError."""
+    """Return the task of one row. Raises InputError where the row does not fit its series.
+
+    `site` is `without_sources(scenario.site)`, which a caller with many rows works out once.
+    """
     if scenario.technologies.wind:
         check_turbine(scenario.technologies.wind, series)
     _check_connections(scenario, series)
-    keys = {key for program in case.programs for key in PROGRAMS[program]}
-    terms = {key: getattr(scenario.demand_response, key) for key in keys}
-    price = scenario.tariffs.reference_price if "price_response" in keys else None
-    used = {
-        "site": site or without_sources(scenario.site),
-        "demand_response": _default(DemandResponse).model_copy(update=terms),
-        "tariffs": _default(Tariffs).model_copy(update={"reference_price": price}),
-        "finance": _default(type(scenario.finance)),
-    }
-    if case.sizing != "guide":
-        used["guide"] = _default(type(scenario.guide))
-    if case.sizing != "search":
-        used["search"] = _default(type(scenario.search))
-    if not (case.by_rules or scenario.replay or scenario.uncertainty):
-        used["operation"] = _default(type(scenario.operation)).model_copy(
-            update={"whole_life": scenario.operation.whole_life}
-        )
-    elif "flexible-loads" in case.programs or (
-        case.reads_customers and scenario.operation.whole_life
-    ):
-        _check_customers(scenario, case, series)
-    if not (case.allow_unserved or (scenario.uncertainty and case.has_target)):
-        used["reliability"] = scenario.reliability.model_copy(update={"max_unserved_fraction": 0.0})
-    return Task(
-        scenario.model_copy(update=used), case.model_copy(update={"name": "-"}), series.digest
-    )
+    inputs = RowInputs(scenario, case)
+    if case.reads_customers and inputs.reads("operation"):
+        _check_customer_hours(scenario, case, series)
+    settings = inputs.for_task(site=site or without_sources(scenario.site))
+    return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
 
 
 def connections(scenario: Scenario, series: SiteSeries) -> int | None:
-    """None unless the customers of every load are given or can be counted."""
-    if isinstance(given := scenario.finance.connections, int):
+    """Return how many customers there are, or None if some load's are neither given nor counted."""
+    given = scenario.finance.connections
+    if isinstance(given, int):
         return given
-    counts = {name: len(group.names) for name, group in series.customers.items()} | (given or {})
+    counts = {name: len(group.names) for name, group in series.customers.items()}
+    counts.update(given or {})
     return sum(counts.values()) if len(counts) == len(series.loads_kw) else None
 
 
 def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
-    tariffs, terms = scenario.tariffs, scenario.finance
-    wanted = (
-        terms.connections
-        or terms.capex_per_connection
+    """Refuse a price for each connection where the connections cannot be counted."""
+    tariffs = scenario.tariffs
+    finance = scenario.finance
+    is_needed = (
+        finance.connections
+        or finance.capex_per_connection
         or tariffs.monthly_charge
         or tariffs.subsidy_per_connection
     )
-    if wanted and connections(scenario, series) is None:
-        given = terms.connections if isinstance(terms.connections, dict) else {}
-        lacking = ", ".join(
-            f"{name}: N" for name in series.loads_kw if name not in {*series.customers, *given}
-        )
-        message = f"is needed for what is charged or paid for each connection. Give the total, or add {{{lacking}}}."
-        raise InputError(Mistake(message, ("finance", "connections")))
+    if not is_needed or connections(scenario, series) is not None:
+        return
+    counted = set(series.customers)
+    if isinstance(finance.connections, dict):
+        counted.update(finance.connections)
+    lacking = ", ".join(f"{name}: N" for name in series.loads_kw if name not in counted)
+    message = (
+        "is needed for what is charged or paid for each connection. "
+        f"Give the total, or add {{{lacking}}}."
+    )
+    raise InputError(Mistake(message, ("finance", "connections")))
 
 
-def _check_customers(scenario: Scenario, case: Case, series: SiteSeries) -> None:
-    """The rules keep each flexible customer's hours apart, and a whole life repeats every customer's."""
-    if years := life_years(scenario):
-        count, hours = (
-            sum(len(group.names) for group in series.customers.values()),
-            years * YEAR_HOURS,
-        )
-        key, cure = ("operation", "whole_life"), f"Set this to false for case '{case.name}'."
+def _check_customer_hours(scenario: Scenario, case: Case, series: SiteSeries) -> None:
+    """Refuse a run by rules that would hold too many customers' hours in memory.
+
+    The rules keep each flexible customer's hours apart, and a whole life repeats every customer's.
+    """
+    years = life_years(scenario)
+    if years:
+        customers = sum(len(group.names) for group in series.customers.values())
+        hours = years * YEAR_HOURS
+        key = ("operation", "whole_life")
+        cure = f"Set this to false for case '{case.name}'."
+    elif "flexible-loads" in case.programs:
+        customers = _flexible_customers(scenario, series)
+        hours = series.hours
+        key = ("demand_response", "flexible_loads")
+        cure = "Choose fewer `loads`, or a shorter site.period."
     else:
-        demand, hours = Demand.of(scenario.site, series), series.hours
-        groups = (
-            series.customers.get(demand.parts[name][0])
-            for name in loads_of(scenario, "flexible-loads")
+        return
+    if customers * hours > MAX_CUSTOMER_HOURS:
+        message = (
+            f"{customers:,} customers over {hours:,} hours pass the limit of "
+            f"{MAX_CUSTOMER_HOURS:,} customer-hours for a run by rules. {cure}"
         )
-        count = sum(len(group.names) if group else 1 for group in groups)
-        key, cure = (
-            ("demand_response", "flexible_loads"),
-            "Choose fewer `loads`, or a shorter site.period.",
-        )
-    if count * hours > MAX_CUSTOMER_HOURS:
-        limit = f"the limit of {MAX_CUSTOMER_HOURS:,} customer-hours for a run by rules"
-        raise InputError(
-            Mistake(f"{count:,} customers over {hours:,} hours pass {limit}. {cure}", key)
-        )
+        raise InputError(Mistake(message, key))
 
 
-@cache
-def _default(section: type) -> Any:
-    return section()
+def _flexible_customers(scenario: Scenario, series: SiteSeries) -> int:
+    """Return how many customers the flexible loads have. A load without any counts as one."""
+    demand = Demand.of(scenario.site, series)
+    count = 0
+    for name in loads_of(scenario, "flexible-loads"):
+        whole_load = demand.parts[name][0]
+        group = series.customers.get(whole_load)
+        count += len(group.names) if group else 1
+    return count

@@ -53,7 +53,7 @@ def load_lighting(path: Path | str, overrides: Sequence[str] = ()) -> LightingSt
         )
     except InputError as error:
         mistakes += error.mistakes
-    axes = sweep_axes(tree, mistakes)
+    axes = sweep_axes(tree, LightingFile, mistakes)
     if (count := math.prod(map(len, axes))) > MAX_ROWS:
         message = f"gives {count:,} points, and the limit is {MAX_ROWS:,}. Sweep fewer values, or split the study."
         raise InputError(

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from microgrid_cli import load_scenario
-from microgrid_cli.scenario.advice.idle import NEEDS
+from microgrid_cli.scenario.inputs import NEEDS
 from tests.keys.sizing import TRIALS
 from tests.runs import cli, run, write_site
 

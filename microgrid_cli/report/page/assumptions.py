@@ -9,6 +9,7 @@ from typing import Any
 
 from microgrid_cli.report.numbers import label, listed, shortened
 from microgrid_cli.scenario.advice.explain import keys_of
+from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.lighting import LightingFile
 from microgrid_cli.scenario.sections.programs import PROGRAMS
 from microgrid_cli.scenario.sections.schema import ScenarioFile
@@ -22,18 +23,7 @@ _SIZINGS = {
     "guide": "Sized by a rule of thumb",
     "fixed": "Sizes as given",
 }
-_PROGRAMS = {
-    "direct-control": "the utility switches load off when it chooses",
-    "game": "households choose when to give up load",
-    "shifting": "some load waits for a better hour",
-    "flexible-loads": "some loads run at any hour of their day",
-    "targeted-curtailment": "each customer has a daily limit",
-    "cpp": "peak hours cost more",
-    "time-of-use": "the price follows the time of day",
-    "edrp": "customers are paid to use less at stressed hours",
-    "pcdp": "the price follows the power available",
-    "priority-shifting": "low-priority load waits for surplus",
-}
+_PROGRAMS = {name: program.summary for name, program in PROGRAMS.items()}
 
 
 @dataclass(frozen=True)
@@ -98,14 +88,9 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     resolved, cases = scenario["resolved"], scenario.get("cases", ())
     written = {name: value for name, value in scenario["written"].items() if name in resolved}
     values = {key: _value(key, value) for key, value in _flat(written) if value is not None}
-    used = [
-        f"demand_response.{key}"
-        for case in cases
-        for name in case["programs"]
-        for key in PROGRAMS.get(name, ())
-    ]
-    used += ["reliability"] * any(case["allow_unserved"] for case in cases)
-    used += ["guide"] * any(case["sizing"] == "guide" for case in cases)
+    used = []
+    for case in cases:
+        used += RowInputs.terms_of(case["programs"], case["sizing"], case["allow_unserved"])
     if lighting := resolved.get("lighting"):
         has_readings = "file" in lighting["readings"] or "synthetic" in lighting["customers"]
         used += [f"lighting.{key}" for key in lighting if has_readings or key != "readings"]

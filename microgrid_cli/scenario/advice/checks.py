@@ -12,158 +12,172 @@ _GUIDE_NEEDS = {name for name, section in TECHNOLOGY_SECTIONS.items() if section
 
 
 def loads_of(scenario: Scenario, program: str) -> list[str]:
-    """The undivided loads that a program acts on."""
+    """Return the undivided loads that a program acts on, each once."""
     parts = scenario.site.load_parts
     _, names = chosen_loads(scenario.demand_response, program)
-    return list(dict.fromkeys(part for name in names or parts for part in parts.get(name, ())))
+    loads = []
+    for name in names or parts:
+        loads += parts.get(name, [])
+    return list(dict.fromkeys(loads))
 
 
 def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
-    """`at` is the case's own key."""
-    yield from _resources(scenario)
+    """Yield every mistake in one row that no single section can see. `at` is the case's own key."""
+    yield from _missing_resources(scenario)
     yield from _billed_loads(scenario)
     yield from _sizing(scenario, case, at)
-    yield from _rules(scenario, case)
-    taken: dict[str, str] = {}
-    for program in case.programs:
-        if missing := list(_program(scenario, program, at)):
-            yield from missing
-            continue
-        for load in loads_of(scenario, program):
-            if load in taken:
-                message = (
-                    f"{taken[load]} and {program} would both act on '{load}', and each assumes that it has the load "
-                    "to itself. Give each its own `loads`; `split` divides a load by share."
-                )
-                yield Mistake(message, (*at, "programs"))
-                break
-            taken[load] = program
+    yield from _needing_draws(scenario, case)
+    yield from _needing_project_years(scenario, case)
+    yield from _needing_a_grid(scenario, case)
+    yield from _equivalent_share(scenario, case)
+    yield from _programs(scenario, case, at)
     if "game" in case.programs:
         yield from _game(scenario, case, at)
 
 
-def _resources(scenario: Scenario) -> Iterator[Mistake]:
+def _missing_resources(scenario: Scenario) -> Iterator[Mistake]:
     for name, technology in scenario.technologies.present.items():
         resource = technology.RESOURCE
         if resource and not getattr(scenario.site, resource):
-            yield Mistake(
-                f"needs site.{resource}. Add it, or set this to null.", ("technologies", name)
-            )
+            message = f"needs site.{resource}. Add it, or set this to null."
+            yield Mistake(message, ("technologies", name))
 
 
 def _billed_loads(scenario: Scenario) -> Iterator[Mistake]:
+    """Yield a mistake for each load that the tariffs or the connections name and the site lacks."""
     for name, rate in scenario.tariffs.rates.items():
         yield from _unknown_loads(scenario, rate.loads or [], ("tariffs", "rates", name, "loads"))
-    if isinstance(counts := scenario.finance.connections, dict):
-        for name in (name for name in counts if name not in scenario.site.loads):
-            message = f"is not one of site.loads. {suggest(name, scenario.site.loads)}"
-            yield Mistake(message, ("finance", "connections", name))
+    connections = scenario.finance.connections
+    if isinstance(connections, dict):
+        for name in connections:
+            if name not in scenario.site.loads:
+                message = f"is not one of site.loads. {suggest(name, scenario.site.loads)}"
+                yield Mistake(message, ("finance", "connections", name))
 
 
 def _sizing(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    """Yield a mistake wherever the case would build a technology that has no costs."""
     present = scenario.technologies.present
     for name, column in SIZE_COLUMNS.items():
         if case.sizes and getattr(case.sizes, column) and name not in present:
-            yield Mistake(
-                f"has no costs. Add technologies.{name}, or remove this size.",
-                (*at, "sizes", column),
-            )
-    if case.sizing == "guide" and not _GUIDE_NEEDS <= set(present):
-        yield Mistake(
-            "the sizing guide builds PV and a battery. Add both technologies, or leave this case out.",
-            at,
+            message = f"has no costs. Add technologies.{name}, or remove this size."
+            yield Mistake(message, (*at, "sizes", column))
+    if case.sizing == "guide" and not _GUIDE_NEEDS.issubset(present):
+        message = (
+            "the sizing guide builds PV and a battery. "
+            "Add both technologies, or leave this case out."
         )
+        yield Mistake(message, at)
 
 
-def _rules(scenario: Scenario, case: Case) -> Iterator[Mistake]:
-    draws, grid = scenario.uncertainty, scenario.site.grid
-    by_npc = case.sizing == "search" and scenario.search.objective == "net_present_cost"
-    with_draws = {
-        "site.weather_years": scenario.site.weather_years,
-        "search.confidence_fraction": case.sizing == "search"
-        and scenario.search.confidence_fraction,
-    }
-    with_years = {
-        "uncertainty.load_growth_per_year": draws and draws.load_growth_per_year,
-        **{
-            f"technologies.{name}.{key}": getattr(technology, key)
-            for name, technology in scenario.technologies.present.items()
-            for key in technology.PROJECT_LIFE_KEYS
-        },
-        "operation.whole_life": scenario.operation.whole_life,
-        "site.grid.prices_by_year": grid and grid.prices_by_year,
-        "search.objective": by_npc,
-    }
-    with_grid = {
-        "operation.grid_charge_fraction": scenario.operation.grid_charge_fraction != 1,
-        "search.objective": by_npc,
-    }
-    needs = (
-        (with_draws, draws, "applies to the draws. Add `uncertainty: {draws: 100}`, or remove it."),
-        (
-            with_years,
-            scenario.economics.project_years,
-            "needs economics.project_years. Add that, or remove this.",
-        ),
-        (with_grid, grid, "needs site.grid. Add that, or remove this."),
-    )
-    for keys, met, message in needs:
-        yield from (
-            Mistake(message, tuple(name.split(".")))
-            for name, given in keys.items()
-            if given and not met
-        )
-    terms = scenario.demand_response.priority_shifting
-    if (
-        "priority-shifting" in case.programs
-        and terms.find_equivalent_share
-        and case.sizing != "search"
-    ):
-        key = ("demand_response", "priority_shifting", "find_equivalent_share")
-        yield Mistake(
-            f"compares searches, and case '{case.name}' has given sizes. Set it to false there.",
-            key,
-        )
-    elif (
-        "priority-shifting" in case.programs
-        and terms.find_equivalent_share
-        and len(case.programs) > 1
-    ):
-        key = ("demand_response", "priority_shifting", "find_equivalent_share")
-        yield Mistake(
-            f"needs all load to itself, and case '{case.name}' has other programs. Set it to false there.",
-            key,
-        )
+def _refuse_given(values: dict[str, object], message: str) -> Iterator[Mistake]:
+    """Yield the same mistake for each dotted key whose value is true."""
+    for key, value in values.items():
+        if value:
+            yield Mistake(message, tuple(key.split(".")))
 
 
-def _program(scenario: Scenario, program: str, at: KeyPath) -> Iterator[Mistake]:
-    settings, keys = scenario.demand_response, PROGRAMS[program]
-    if getattr(settings, keys[0]) is None:
-        yield Mistake(
-            f"{program} has no default terms. Add demand_response.{keys[0]}.", (*at, "programs")
-        )
+def _searches_by_present_cost(scenario: Scenario, case: Case) -> bool:
+    return case.sizing == "search" and scenario.search.objective == "net_present_cost"
+
+
+def _needing_draws(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    if scenario.uncertainty:
         return
-    if "price_response" in keys and scenario.tariffs.reference_price is None:
-        yield Mistake(
-            f"{program} sets prices against tariffs.reference_price. Add that key.",
-            (*at, "programs"),
-        )
-    key, names = chosen_loads(settings, program)
-    if names == []:
+    values: dict[str, object] = {"site.weather_years": scenario.site.weather_years}
+    if case.sizing == "search":
+        values["search.confidence_fraction"] = scenario.search.confidence_fraction
+    message = "applies to the draws. Add `uncertainty: {draws: 100}`, or remove it."
+    yield from _refuse_given(values, message)
+
+
+def _needing_project_years(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    if scenario.economics.project_years:
+        return
+    values: dict[str, object] = {}
+    if scenario.uncertainty:
+        values["uncertainty.load_growth_per_year"] = scenario.uncertainty.load_growth_per_year
+    for name, technology in scenario.technologies.present.items():
+        for key in technology.PROJECT_LIFE_KEYS:
+            values[f"technologies.{name}.{key}"] = getattr(technology, key)
+    values["operation.whole_life"] = scenario.operation.whole_life
+    if scenario.site.grid:
+        values["site.grid.prices_by_year"] = scenario.site.grid.prices_by_year
+    values["search.objective"] = _searches_by_present_cost(scenario, case)
+    yield from _refuse_given(values, "needs economics.project_years. Add that, or remove this.")
+
+
+def _needing_a_grid(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    if scenario.site.grid:
+        return
+    values: dict[str, object] = {
+        "operation.grid_charge_fraction": scenario.operation.grid_charge_fraction != 1,
+        "search.objective": _searches_by_present_cost(scenario, case),
+    }
+    yield from _refuse_given(values, "needs site.grid. Add that, or remove this.")
+
+
+def _equivalent_share(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    """Yield a mistake if the case cannot make the searches that find the equivalent share."""
+    terms = scenario.demand_response.priority_shifting
+    if "priority-shifting" not in case.programs or not terms.find_equivalent_share:
+        return
+    if case.sizing != "search":
+        reason = f"compares searches, and case '{case.name}' has given sizes."
+    elif len(case.programs) > 1:
+        reason = f"needs all load to itself, and case '{case.name}' has other programs."
+    else:
+        return
+    key = ("demand_response", "priority_shifting", "find_equivalent_share")
+    yield Mistake(f"{reason} Set it to false there.", key)
+
+
+def _programs(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    """Yield the mistakes in each program's terms, and one wherever two programs share a load."""
+    program_by_load: dict[str, str] = {}
+    for program in case.programs:
+        mistakes = list(_program_terms(scenario, program, at))
+        if mistakes:
+            yield from mistakes
+            continue
+        for load in loads_of(scenario, program):
+            if load in program_by_load:
+                message = (
+                    f"{program_by_load[load]} and {program} would both act on '{load}', and each "
+                    "assumes that it has the load to itself. Give each its own `loads`; `split` "
+                    "divides a load by share."
+                )
+                yield Mistake(message, (*at, "programs"))
+                break
+            program_by_load[load] = program
+
+
+def _program_terms(scenario: Scenario, name: str, at: KeyPath) -> Iterator[Mistake]:
+    """Yield a mistake for each thing that one program needs and the scenario does not give."""
+    program = PROGRAMS[name]
+    section = program.keys[0]
+    if getattr(scenario.demand_response, section) is None:
+        message = f"{name} has no default terms. Add demand_response.{section}."
+        yield Mistake(message, (*at, "programs"))
+        return
+    if program.sets_prices and scenario.tariffs.reference_price is None:
+        message = f"{name} sets prices against tariffs.reference_price. Add that key."
+        yield Mistake(message, (*at, "programs"))
+    key, loads = chosen_loads(scenario.demand_response, name)
+    if loads == []:
         yield Mistake("is empty. Name a load, or remove the key for all of them.", key)
-    yield from _unknown_loads(scenario, names or [], key)
+    yield from _unknown_loads(scenario, loads or [], key)
 
 
 def _unknown_loads(scenario: Scenario, names: list[str], key: KeyPath) -> Iterator[Mistake]:
     known = scenario.site.load_parts
-    yield from (
-        Mistake(f"'{name}' is not a load. {suggest(name, known)}", key)
-        for name in names
-        if name not in known
-    )
+    for name in names:
+        if name not in known:
+            yield Mistake(f"'{name}' is not a load. {suggest(name, known)}", key)
 
 
 def _game(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    """Yield the mistakes in the game's values by load, and in a rebate that cannot be priced."""
     game = scenario.demand_response.game
     for name, given in (("elasticity", game.elasticity), ("discomfort", game.discomfort)):
         if isinstance(given, dict):
@@ -173,4 +187,5 @@ def _game(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
             "the rebate contract needs all other demand served and paid for. "
             "Use `sizing: optimize` or `search` without `allow_unserved`, or the quota contract."
         )
-        yield Mistake(message, (*at, "allow_unserved" if case.allow_unserved else "sizing"))
+        blamed = "allow_unserved" if case.allow_unserved else "sizing"
+        yield Mistake(message, (*at, blamed))

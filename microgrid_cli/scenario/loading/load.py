@@ -14,6 +14,7 @@ from microgrid_cli.scenario.advice.doubts import doubt_warnings
 from microgrid_cli.scenario.advice.explain import checked
 from microgrid_cli.scenario.advice.idle import idle_warnings
 from microgrid_cli.scenario.loading.files import Change, Settings, read_settings
+from microgrid_cli.scenario.loading.scalars import unquoted
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
 from microgrid_cli.scenario.sections.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
@@ -88,7 +89,7 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     except InputError as error:
         mistakes += error.mistakes
     axes, cases, sites = (
-        sweep_axes(tree, mistakes),
+        sweep_axes(tree, ScenarioFile, mistakes),
         _cases(tree, source, mistakes),
         _sites(settings),
     )
@@ -108,7 +109,15 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
         if change.key in swept
     )
     warnings += (*idle_warnings(tree, source, rows), *doubt_warnings(rows, source))
-    return Study(name, settings.path, rows, swept, settings.sha256, plain(tree), warnings)
+    return Study(
+        name,
+        settings.path,
+        rows,
+        swept,
+        settings.sha256,
+        plain(unquoted(tree, ScenarioFile)),
+        warnings,
+    )
 
 
 def _reading_order(mistake: Mistake) -> tuple[str, int]:

@@ -9,7 +9,7 @@ import re
 import zoneinfo
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar
 
 from pydantic import (
     AfterValidator,
@@ -21,6 +21,7 @@ from pydantic import (
     model_validator,
 )
 
+from microgrid_cli.scenario.loading.scalars import forms_of, holds_numbers, unquoted
 from microgrid_cli.scenario.loading.tree import comma_cure
 from microgrid_cli.scenario.sections.zones import zone_cure
 
@@ -43,14 +44,14 @@ class Section(BaseModel):
     )
 
     def given(self, *names: str) -> list[str]:
-        """Those of the keys that differ from their defaults."""
-        return [
-            name for name in names if getattr(self, name) != type(self).model_fields[name].default
-        ]
+        """Return those of the named keys that differ from their defaults."""
+        fields = type(self).model_fields
+        return [name for name in names if getattr(self, name) != fields[name].default]
 
     @model_validator(mode="before")
     @classmethod
     def _as_meant(cls, given: Any) -> Any:
+        """Drop the keys that are null, and read each number as its writer meant it."""
         if not isinstance(given, dict):
             return given
         # A misspelt key stays, so that `batery: null` is refused rather than ignored.
@@ -59,18 +60,32 @@ class Section(BaseModel):
             for name, value in given.items()
             if value is not None or name not in cls.model_fields
         }
+        number_keys = _number_keys(cls)
+        for name, value in kept.items():
+            if name in number_keys and not isinstance(value, int | float):
+                kept[name] = unquoted(value, number_keys[name])
         for name in _whole_keys(cls):  # a script or a spreadsheet writes 20 as 20.0
-            if isinstance(value := kept.get(name), float) and value.is_integer():
+            value = kept.get(name)
+            if isinstance(value, float) and value.is_integer():
                 kept[name] = int(value)
         return kept
 
 
 @cache
-def _whole_keys(section: type[Section]) -> list[str]:
-    def is_whole(annotation: Any) -> bool:
-        return annotation is int or any(map(is_whole, get_args(annotation)))
+def _number_keys(section: type[Section]) -> dict[str, Any]:
+    """Return the type of each of a section's keys that holds numbers or booleans."""
+    return {
+        field.alias or name: field.annotation
+        for name, field in section.model_fields.items()
+        if holds_numbers(field.annotation)
+    }
 
-    return [name for name, field in section.model_fields.items() if is_whole(field.annotation)]
+
+@cache
+def _whole_keys(section: type[Section]) -> list[str]:
+    """Return the keys of a section that take a whole number."""
+    fields = section.model_fields
+    return [name for name, field in fields.items() if int in forms_of(field.annotation)]
 
 
 def key(description: str, unit: str, default: Any = ..., **limits: Any) -> Any:

@@ -24,12 +24,18 @@ def _known_program(name: str) -> str:
     return name
 
 
+def _name_as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 ProgramName = Annotated[
     str, AfterValidator(_known_program), WithJsonSchema({"enum": list(PROGRAMS)})
 ]
 
 
 class Case(Section):
+    """One way to size and run the system, which is one row at each sweep point."""
+
     name: Text = key(
         "The name in the table. A standard name brings that case's choices as defaults.", "-"
     )
@@ -37,9 +43,9 @@ class Case(Section):
         "How the sizes are found.", "-", "optimize"
     )
     sizes: Sizes | None = key("The sizes, with `sizing: fixed`.", "-", None)
-    programs: Annotated[
-        list[ProgramName], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
-    ] = key("The demand-response programs, each on its own loads.", "-", [])
+    programs: Annotated[list[ProgramName], BeforeValidator(_name_as_list)] = key(
+        "The demand-response programs, each on its own loads.", "-", []
+    )
     allow_unserved: bool = key(
         "Load may be lost, up to `reliability.max_unserved_fraction`.", "-", False
     )
@@ -52,11 +58,11 @@ class Case(Section):
 
     @property
     def by_rules(self) -> bool:
-        return (
-            self.run_by == "rules"
-            or self.sizing == "search"
-            or "priority-shifting" in self.programs
-        )
+        """Return whether the system is run by rules, without foresight."""
+        return self.run_by == "rules" or self.sizing == "search" or bool(self._rule_programs())
+
+    def _rule_programs(self) -> list[str]:
+        return [name for name in self.programs if PROGRAMS[name].needs_rules]
 
     @property
     def sizes_are_given(self) -> bool:
@@ -64,18 +70,20 @@ class Case(Section):
 
     @property
     def has_target(self) -> bool:
-        """Whether a draw is held to `reliability.max_unserved_fraction`, rather than to losing nothing."""
+        """Return whether a draw is held to the reliability target, rather than to no loss."""
         return self.allow_unserved or self.sizes_are_given
 
     @property
     def reads_customers(self) -> bool:
-        return "targeted-curtailment" in self.programs or "flexible-loads" in self.programs
+        return any(PROGRAMS[name].reads_customers for name in self.programs)
 
     @model_validator(mode="before")
     @classmethod
     def _standard_choices(cls, given: Any) -> Any:
-        name = given.get("name") if isinstance(given, dict) else None
-        return STANDARD_CASES.get(name, {}) | given if isinstance(name, str) else given
+        """Put a standard case's choices under those that are given."""
+        if isinstance(given, dict) and isinstance(given.get("name"), str):
+            return STANDARD_CASES.get(given["name"], {}) | given
+        return given
 
     @model_validator(mode="after")
     def _sizes_go_with_fixed(self) -> Self:
@@ -87,18 +95,18 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _rules_have_no_foresight(self) -> Self:
-        cause = (
-            "priority-shifting is a rule of operation"
-            if self.run_by != "rules"
-            else "`run_by: rules` has no foresight"
-        )
-        if self.by_rules and self.sizing == "optimize":
+        if not self.by_rules:
+            return self
+        if self.sizing == "optimize":
+            if self.run_by == "rules":
+                cause = "`run_by: rules` has no foresight"
+            else:
+                cause = f"{self._rule_programs()[0]} is a rule of operation"
             raise KeyFault(
                 f"{cause}, which the optimiser cannot follow. Add `sizing: search`, or give sizes.",
                 "sizing",
             )
-        if self.by_rules and self.run_by == "foresight":
-            raise KeyFault(
-                "a search and priority-shifting both run by rules. Remove this.", "run_by"
-            )
+        if self.run_by == "foresight":
+            message = "a search and priority-shifting both run by rules. Remove this."
+            raise KeyFault(message, "run_by")
         return self

@@ -1,5 +1,6 @@
 """The `demand_response` section: one section for each program."""
 
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -103,29 +104,70 @@ class DemandResponse(Section):
     pcdp: DynamicPrice = key("Dynamic pricing by the power available.", "-", DynamicPrice())
 
 
+@dataclass(frozen=True)
+class ProgramEntry:
+    """What the schema, the checks and the report know about a program.
+
+    Its code is the module of the same name in `microgrid_cli.programs`.
+    """
+
+    summary: str  # what it does, as a clause for the report
+    keys: tuple[str, ...]  # the keys of `demand_response` that it reads, its own section first
+    acts_at_low_charge: bool = False  # under rules, it reads `operation.low_charge_fraction`
+    reads_customers: bool = False  # it treats each customer apart
+    needs_rules: bool = False  # it is a rule of operation, which an optimiser cannot follow
+
+    @property
+    def sets_prices(self) -> bool:
+        return "price_response" in self.keys
+
+    @property
+    def keys_elsewhere(self) -> tuple[str, ...]:
+        """Return the dotted keys outside `demand_response` that solving it reads."""
+        return ("tariffs.reference_price",) if self.sets_prices else ()
+
+
 _QUOTA = ("annual_reduction", "hourly_reduction", "loads")
 
-# Each program, and the keys above that it reads; the first that has `loads` chooses them.
-# Its code is the module of the same name in `microgrid_cli.programs`.
-PROGRAMS: dict[str, tuple[str, ...]] = {
-    "direct-control": _QUOTA,
-    "game": (*_QUOTA, "game"),
-    "shifting": ("shifting",),
-    "flexible-loads": ("flexible_loads",),
-    "targeted-curtailment": ("targeted_curtailment",),
-    "cpp": ("cpp", "price_response"),
-    "time-of-use": ("time_of_use", "price_response"),
-    "edrp": ("edrp", "price_response"),
-    "pcdp": ("pcdp", "price_response"),
-    "priority-shifting": ("priority_shifting",),
+PROGRAMS = {
+    "direct-control": ProgramEntry(
+        "the utility switches load off when it chooses", _QUOTA, acts_at_low_charge=True
+    ),
+    "game": ProgramEntry(
+        "households choose when to give up load", (*_QUOTA, "game"), acts_at_low_charge=True
+    ),
+    "shifting": ProgramEntry(
+        "some load waits for a better hour", ("shifting",), acts_at_low_charge=True
+    ),
+    "flexible-loads": ProgramEntry(
+        "some loads run at any hour of their day",
+        ("flexible_loads",),
+        acts_at_low_charge=True,
+        reads_customers=True,
+    ),
+    "targeted-curtailment": ProgramEntry(
+        "each customer has a daily limit", ("targeted_curtailment",), reads_customers=True
+    ),
+    "cpp": ProgramEntry("peak hours cost more", ("cpp", "price_response")),
+    "time-of-use": ProgramEntry(
+        "the price follows the time of day", ("time_of_use", "price_response")
+    ),
+    "edrp": ProgramEntry(
+        "customers are paid to use less at stressed hours", ("edrp", "price_response")
+    ),
+    "pcdp": ProgramEntry("the price follows the power available", ("pcdp", "price_response")),
+    "priority-shifting": ProgramEntry(
+        "low-priority load waits for surplus", ("priority_shifting",), needs_rules=True
+    ),
 }
 
 
 def chosen_loads(
     settings: DemandResponse, program: str
 ) -> tuple[tuple[str, ...], list[str] | None]:
-    """The key that chooses a program's loads, and the names given there (None for all)."""
-    if "loads" in PROGRAMS[program]:
+    """Return the key that chooses a program's loads, and the names given there (None for all)."""
+    keys = PROGRAMS[program].keys
+    if "loads" in keys:
         return ("demand_response", "loads"), settings.loads
-    section = PROGRAMS[program][0]
+    section = keys[0]
     return ("demand_response", section, "loads"), getattr(settings, section).loads

@@ -55,6 +55,8 @@ class Technology(Section):
     UNIT_LABEL: ClassVar[str] = "kW"
     # The key under `site` that it cannot work without.
     RESOURCE: ClassVar[str | None] = None
+    # Whether that resource has no effect without it.
+    OWNS_RESOURCE: ClassVar[bool] = True
     # The description of its entry in a case's `sizes`.
     SIZE_DESCRIPTION: ClassVar[str] = "Default: only what exists."
     # Whether `sizing: guide` cannot do without it.
@@ -120,6 +122,13 @@ class Technology(Section):
     def noun(cls) -> str:
         """Return the label as it is written inside a sentence: "PV", but "battery"."""
         return cls.LABEL if cls.LABEL.isupper() else cls.LABEL.lower()
+
+    @classmethod
+    def keys_read_elsewhere(cls) -> tuple[str, ...]:
+        """Return the dotted keys outside its section that have no effect without it."""
+        if cls.RESOURCE and cls.OWNS_RESOURCE:
+            return (f"site.{cls.RESOURCE}", *cls.KEYS_ELSEWHERE)
+        return cls.KEYS_ELSEWHERE
 
     def doubts(self) -> Iterator[tuple[str, str]]:
         """Yield each key whose value is allowed but probably in another unit, with a warning."""

@@ -9,6 +9,7 @@ class Panels(Rated):
     LABEL = "PV"
     OTHER_NAMES = ("solar", "panels")
     RESOURCE = "solar"
+    OWNS_RESOURCE = False  # a site describes its sun whether or not a study builds panels
     GUIDE_NEEDS_IT = True
     PRICE_CHECK = PriceCheck("battery", most_times=50)
     IS_PRICE_YARDSTICK = True

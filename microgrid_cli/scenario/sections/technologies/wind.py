@@ -18,7 +18,6 @@ class Turbine(Rated):
 
     LABEL = "Wind"
     RESOURCE = "wind"
-    KEYS_ELSEWHERE = ("site.wind",)
 
     hub_height_m: Positive | None = key(
         "Default: the height at which the speed was measured.", "m", None
