@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from microgrid_cli.appraisal.billing import energy_billed
 from microgrid_cli.cases.result import Result
@@ -71,7 +71,7 @@ class _Accounts:
         self.tariffs = scenario.tariffs
         self.result = result
         self.connections = connections
-        self.stored: dict[str, Any] = result.figures
+        self.stored = cast(dict[str, Any], result.figures)
         self.appraisal = Appraisal()
         self.figures = self.appraisal.figures
         self.project = finance.Project(scenario, result.ledger, connections)
