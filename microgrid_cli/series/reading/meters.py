@@ -1,4 +1,4 @@
-"""Counters, and the cleaning of meter readings after Wu et al. (2025), section 2.1.
+"""Turn counters into use, and clean meter readings after Wu et al. (2025), section 2.1.
 
 The paper names the steps but gives its thresholds only in a supplement, so those here are assumed.
 """
@@ -17,160 +17,217 @@ from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.types import Floats
 
 _CATCH_UP_OVER_USUAL = 1.5  # times the meter's 99th percentile at that hour of the day
-_CATCH_UP_OVER_EXPECTED = (
-    10  # a reading far above what the silence can explain is an outlier instead
-)
-_GLITCH_OVER_USUAL = 10
-_GLITCH_READINGS = 48
+_CATCH_UP_OVER_EXPECTED = 10  # a reading far above what the silence explains is an outlier instead
+_GLITCH_OVER_USUAL = 10  # times the 90th percentile of a counter's rises
+_GLITCH_READINGS = 48  # within these, a counter that has strayed comes back
 
 
 class Tally:
-    """Counts one kind of repair over all the meters, and remembers the earliest."""
+    """A count of one kind of repair over all the meters, which remembers the earliest."""
 
-    def __init__(self, grid: RegularSeries, names: Sequence[str]) -> None:
-        self.grid, self.names, self.count, self.kwh = grid, names, 0, 0.0
-        self.first: tuple[int, int] | None = None
+    def __init__(self, series: RegularSeries, names: Sequence[str]) -> None:
+        self.series = series
+        self.names = names
+        self.count = 0
+        self.kwh = 0.0
+        self.first: tuple[int, int] | None = None  # a step and a meter
 
     def add(self, meter: int, steps: Sequence[int] | Ints, kwh: float = 0) -> None:
-        if len(steps):
-            self.count, self.kwh = self.count + len(steps), self.kwh + kwh
-            self.first = min(filter(None, (self.first, (int(min(steps)), meter))))
+        """Count a repair at each of these steps. `kwh` is the energy of them all."""
+        if not len(steps):
+            return
+        self.count += len(steps)
+        self.kwh += kwh
+        earliest = (int(min(steps)), meter)
+        if self.first is None or earliest < self.first:
+            self.first = earliest
 
     def tell(self, notes: Notes, verb: str, noun: str, how: str = "") -> None:
-        if self.first:
-            step, meter = self.first
-            who = f" in '{self.names[meter]}'" if len(self.names) > 1 else ""
-            energy = f" ({self.kwh:,.4g} kWh)" if self.kwh else ""
-            when = shown(self.grid.start_s + step * self.grid.step_s)
-            notes.repairs.append(
-                f"{verb} {plural(self.count, noun)}{energy}{how}, the first at {when}{who}"
-            )
-
-
-def _high(values: Floats) -> float:
-    """The 99th percentile of what is above zero, taken low so that one spike in a few days does not set it."""
-    used = values[values > 0]
-    return float(np.quantile(used, 0.99, method="lower")) if len(used) else np.inf
-
-
-def _glitches(counts: Floats, at: Ints) -> Ints:
-    """Readings that leave a counter's course and then come back to it."""
-    rises = np.diff(counts)
-    drops = np.flatnonzero(rises < 0)
-    if not len(drops):
-        return drops
-    rates = rises / np.diff(at)
-    leap = _GLITCH_OVER_USUAL * (
-        np.quantile(rates[rates > 0], 0.9, method="lower") if (rates > 0).any() else np.inf
-    )
-    wrong = np.zeros(len(counts), bool)
-    for before in drops.tolist():
-        if wrong[before]:
-            continue
-        back = np.flatnonzero(counts[before + 1 : before + 1 + _GLITCH_READINGS] >= counts[before])
-        if before and counts[before + 1] >= counts[before - 1] and rates[before - 1] > leap:
-            wrong[before] = True
-        elif len(back) and (
-            rates[before + back[0]] > leap or counts[before + 1] > 0.9 * counts[before]
-        ):
-            wrong[before + 1 : before + 1 + back[0]] = True
-    return np.flatnonzero(wrong)
+        """Add a sentence on the repairs to the notes, if there were any."""
+        if self.first is None:
+            return
+        step, meter = self.first
+        who = f" in '{self.names[meter]}'" if len(self.names) > 1 else ""
+        energy = f" ({self.kwh:,.4g} kWh)" if self.kwh else ""
+        when = shown(self.series.start_s + step * self.series.step_s)
+        notes.repairs.append(
+            f"{verb} {plural(self.count, noun)}{energy}{how}, the first at {when}{who}"
+        )
 
 
 def use_from_counters(
-    grid: RegularSeries, names: Sequence[str], spec: Load, notes: Notes
+    series: RegularSeries, names: Sequence[str], spec: Load, notes: Notes
 ) -> RegularSeries:
-    """The energy of each step, from counters in kWh that were read at its start."""
-    use = np.full((len(names), grid.values.shape[1] - 1), np.nan)
-    result = replace(grid, values=use, rows=None if grid.rows is None else grid.rows[1:])
-    glitches, resets, spread, lumped = (Tally(grid, names) for _ in range(4))
+    """Return the energy of each step, from counters in kWh that were read at its start."""
+    use_kwh = np.full((len(names), series.values.shape[1] - 1), np.nan)
+    rows = None if series.rows is None else series.rows[1:]
+    result = replace(series, values=use_kwh, rows=rows)
+    glitches, resets, spread, lumped = (Tally(series, names) for _ in range(4))
     steps = step_of_day(result)
-    for meter, (counts, target) in enumerate(zip(grid.values, use, strict=True)):
-        at = np.flatnonzero(np.isfinite(counts))
-        wrong = _glitches(counts[at], at)
-        glitches.add(meter, at[wrong])
-        at = np.delete(at, wrong)
-        rises, spans = np.diff(counts[at]), np.diff(at)
-        if len(drops := np.flatnonzero(rises < 0)):
-            # It restarted from zero, unless what it shows is too much for that: then the use is unknown.
-            after = counts[at[drops + 1]]
-            rises[drops] = np.where(
-                (after > 0) & (after <= 2 * _high(rises / spans) * spans[drops]), after, np.nan
-            )
-            resets.add(meter, at[drops + 1])
-        target[at[:-1][spans == 1]] = rises[spans == 1]
-        silences = np.flatnonzero((spans > 1) & np.isfinite(rises))
-        usual = average_day(target, steps, grid.step_s) if len(silences) else np.zeros(0)
-        for each in silences.tolist():
-            span, is_short = (
-                slice(at[each], at[each + 1]),
-                (spans[each] - 1) * grid.step_s <= SHORT_S,
-            )
+
+    for meter, (counts_kwh, own_kwh) in enumerate(zip(series.values, use_kwh, strict=True)):
+        read_at = np.flatnonzero(np.isfinite(counts_kwh))
+        stray = _glitches(counts_kwh[read_at], read_at)
+        glitches.add(meter, read_at[stray])
+        read_at = np.delete(read_at, stray)
+        spans = np.diff(read_at)
+        rises_kwh, falls = _rises_kwh(counts_kwh[read_at], spans)
+        resets.add(meter, read_at[falls + 1])
+        own_kwh[read_at[:-1][spans == 1]] = rises_kwh[spans == 1]
+
+        silences = np.flatnonzero((spans > 1) & np.isfinite(rises_kwh))
+        if not len(silences):
+            continue
+        usual_kwh = average_day(own_kwh, steps, series.step_s)
+        for silence in silences.tolist():
+            start, end = read_at[silence], read_at[silence + 1]
+            rise_kwh = rises_kwh[silence]
+            is_short = (end - start - 1) * series.step_s <= SHORT_S
             if spec.gaps == "zero" and not spec.spread_catch_up:
-                target[span.stop - 1] = rises[each]
-                lumped.add(meter, [span.stop], rises[each])
+                own_kwh[end - 1] = rise_kwh
+                lumped.add(meter, [end], rise_kwh)
             elif is_short or spec.spread_catch_up or spec.gaps == "profile":
-                target[span] = _shared(rises[each], usual[steps[span]])
-                spread.add(meter, [span.start + 1], rises[each])
+                own_kwh[start:end] = _shared(rise_kwh, usual_kwh[steps[start:end]])
+                spread.add(meter, [start + 1], rise_kwh)
+
     glitches.tell(notes, "dropped", "stray counter reading")
     resets.tell(notes, "bridged", "counter reset")
     spread.tell(notes, "spread the counter's rise over", "gap", " by the average day")
-    lumped.tell(
-        notes,
-        "put the counter's rise over",
-        "gap",
-        " in the last step, unless you set `spread_catch_up`",
-    )
+    in_last_step = " in the last step, unless you set `spread_catch_up`"
+    lumped.tell(notes, "put the counter's rise over", "gap", in_last_step)
     return result
 
 
-def _shared(total: float, weights: Floats) -> Floats:
-    return (
-        total * weights / weights.sum()
-        if weights.any()
-        else np.full(len(weights), total / len(weights))
-    )
+def _rises_kwh(counts_kwh: Floats, spans: Ints) -> tuple[Floats, Ints]:
+    """Return the use between a counter's readings, which are `spans` apart, and where it fell.
+
+    A counter that falls has restarted from zero, unless what it then shows is too much for that.
+    In that case the use is unknown.
+    """
+    rises_kwh = np.diff(counts_kwh)
+    falls = np.flatnonzero(rises_kwh < 0)
+    if len(falls):
+        after_kwh = counts_kwh[falls + 1]
+        plausible_kwh = 2 * _high(rises_kwh / spans) * spans[falls]
+        restarted = (after_kwh > 0) & (after_kwh <= plausible_kwh)
+        rises_kwh[falls] = np.where(restarted, after_kwh, np.nan)
+    return rises_kwh, falls
 
 
-def spread_catch_up(grid: RegularSeries, names: Sequence[str], notes: Notes) -> None:
-    """A meter that lost its link shows nothing, and then all that it counted meanwhile. Keeps the energy."""
-    tally, steps = Tally(grid, names), step_of_day(grid)
-    hours = steps * grid.step_s // HOUR_S
-    by_hour = [np.flatnonzero(hours == hour) for hour in range(24)]
-    for meter, kw in enumerate(grid.values):
+def _glitches(counts_kwh: Floats, read_at: Ints) -> Ints:
+    """Return the readings that leave a counter's course and then come back to it."""
+    rises_kwh = np.diff(counts_kwh)
+    falls = np.flatnonzero(rises_kwh < 0)
+    if not len(falls):
+        return falls
+    rates = rises_kwh / np.diff(read_at)
+    leap = _GLITCH_OVER_USUAL * _high(rates, quantile=0.9)
+
+    is_stray = np.zeros(len(counts_kwh), bool)
+    for before in falls.tolist():  # the reading before the fall
+        if is_stray[before]:
+            continue
+        after = before + 1
+        is_spike = (
+            before > 0 and counts_kwh[after] >= counts_kwh[before - 1] and rates[before - 1] > leap
+        )
+        if is_spike:
+            is_stray[before] = True
+            continue
+        is_back = counts_kwh[after : after + _GLITCH_READINGS] >= counts_kwh[before]
+        if not is_back.any():
+            continue
+        back = after + int(np.argmax(is_back))
+        leaps_back = rates[back - 1] > leap
+        is_slight = counts_kwh[after] > 0.9 * counts_kwh[before]
+        if leaps_back or is_slight:
+            is_stray[after:back] = True
+    return np.flatnonzero(is_stray)
+
+
+def spread_catch_up(series: RegularSeries, names: Sequence[str], notes: Notes) -> None:
+    """Spread each catch-up reading back over the silence before it, keeping its energy.
+
+    A meter that lost its link shows nothing, and then all that it counted meanwhile.
+    """
+    tally = Tally(series, names)
+    steps = step_of_day(series)
+    hours = steps * series.step_s // HOUR_S
+    steps_by_hour = [np.flatnonzero(hours == hour) for hour in range(24)]
+    days = len(steps) * series.step_s / DAY_S
+
+    for meter, kw in enumerate(series.values):
         starts, ends = runs(~(kw > 0))
-        starts, ends = starts[ends < len(kw)], ends[ends < len(kw)]
-        ordinary = kw.copy()
-        ordinary[ends] = np.nan
-        # A mill starts after a night of silence every day: what is usual at that hour is no catch-up.
-        days = np.bincount(hours[ends], minlength=24)
-        habitual = days[hours[ends]] > max(len(kw) * grid.step_s / DAY_S / 10, 2)
-        ordinary[ends[habitual]] = kw[ends[habitual]]
-        overall, usual = _high(ordinary), np.full(24, np.inf)
-        for hour in np.flatnonzero(days).tolist():
-            used = np.sort(ordinary[by_hour[hour]][ordinary[by_hour[hour]] > 0])
-            usual[hour] = used[int(0.99 * (len(used) - 1))] if len(used) else overall
-        high = kw[ends] > _CATCH_UP_OVER_USUAL * usual[hours[ends]]
+        is_followed = ends < len(kw)
+        starts, ends = starts[is_followed], ends[is_followed]  # each end is the next reading
+        ordinary_kw = _ordinary_kw(kw, ends, hours, days)
+        usual_kw = _high_by_hour(ordinary_kw, steps_by_hour, np.unique(hours[ends]))
+        is_high = kw[ends] > _CATCH_UP_OVER_USUAL * usual_kw[hours[ends]]
         spans = [
             slice(start, end + 1)
-            for start, end in zip(starts[high].tolist(), ends[high].tolist(), strict=True)
+            for start, end in zip(starts[is_high].tolist(), ends[is_high].tolist(), strict=True)
         ]
         for span in spans:
-            ordinary[span] = np.nan
-        day = average_day(ordinary, steps, grid.step_s)
+            ordinary_kw[span] = np.nan
+        day_kw = average_day(ordinary_kw, steps, series.step_s)
+
         for span in spans:
-            weights, total = day[steps[span]], float(kw[span.stop - 1])
-            if weights[:-1].any() and total <= _CATCH_UP_OVER_EXPECTED * weights.sum():
-                kw[span] = _shared(total, weights)
-                tally.add(meter, [span.stop - 1], total * grid.step_s / HOUR_S)
+            expected_kw = day_kw[steps[span]]
+            reading_kw = float(kw[span.stop - 1])
+            is_explained = reading_kw <= _CATCH_UP_OVER_EXPECTED * expected_kw.sum()
+            if expected_kw[:-1].any() and is_explained:
+                kw[span] = _shared(reading_kw, expected_kw)
+                tally.add(meter, [span.stop - 1], reading_kw * series.step_s / HOUR_S)
     tally.tell(notes, "spread", "catch-up reading", " back by the average day")
 
 
-def drop_outliers(grid: RegularSeries, names: Sequence[str], multiple: float, notes: Notes) -> None:
-    """They become gaps."""
-    tally = Tally(grid, names)
-    for meter, kw in enumerate(grid.values):
-        wrong = np.flatnonzero((kw > multiple * _high(kw)) | (kw < 0))
-        tally.add(meter, wrong, float(kw[wrong].sum()) * grid.step_s / HOUR_S)
-        kw[wrong] = np.nan
+def _ordinary_kw(kw: Floats, after_silences: Ints, hours: Ints, days: float) -> Floats:
+    """Return the readings with NaN for those that may be a catch-up.
+
+    A mill starts after a night of silence every day, so what is usual at its hour is kept.
+    """
+    their_hours = hours[after_silences]
+    days_at_that_hour = np.bincount(their_hours, minlength=24)[their_hours]
+    is_habit = days_at_that_hour > max(days / 10, 2)
+    ordinary_kw = kw.copy()
+    ordinary_kw[after_silences[~is_habit]] = np.nan
+    return ordinary_kw
+
+
+def _high_by_hour(kw: Floats, steps_by_hour: list[Ints], wanted_hours: Ints) -> Floats:
+    """Return the 99th percentile of use at the wanted hours of the day, and infinity at others."""
+    overall_kw = _high(kw)
+    high_kw = np.full(24, np.inf)
+    for hour in wanted_hours.tolist():
+        at_hour_kw = kw[steps_by_hour[hour]]
+        used_kw = np.sort(at_hour_kw[at_hour_kw > 0])
+        high_kw[hour] = used_kw[int(0.99 * (len(used_kw) - 1))] if len(used_kw) else overall_kw
+    return high_kw
+
+
+def drop_outliers(
+    series: RegularSeries, names: Sequence[str], multiple: float, notes: Notes
+) -> None:
+    """Turn into gaps the readings that are negative, or above a multiple of a meter's high use."""
+    tally = Tally(series, names)
+    for meter, kw in enumerate(series.values):
+        outliers = np.flatnonzero((kw > multiple * _high(kw)) | (kw < 0))
+        tally.add(meter, outliers, float(kw[outliers].sum()) * series.step_s / HOUR_S)
+        kw[outliers] = np.nan
     tally.tell(notes, "dropped", "outlier")
+
+
+def _high(values: Floats, quantile: float = 0.99) -> float:
+    """Return a high quantile of what is above zero, or infinity if nothing is.
+
+    It is taken low, so that one spike in a few days does not set it.
+    """
+    used = values[values > 0]
+    return float(np.quantile(used, quantile, method="lower")) if len(used) else np.inf
+
+
+def _shared(total: float, weights: Floats) -> Floats:
+    """Return the total divided in proportion to the weights, or evenly if they are all zero."""
+    if weights.any():
+        return total * weights / weights.sum()
+    return np.full(len(weights), total / len(weights))

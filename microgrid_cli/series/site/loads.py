@@ -35,7 +35,7 @@ def read_load_files(loader: Loader) -> tuple[dict[str, Metered], Calendar | None
     if loader.mistakes:
         return metered, None
 
-    dated_starts = [whole_days(load.grid).start for load in metered.values() if not load.floats]
+    dated_starts = [whole_days(load.series).start for load in metered.values() if not load.floats]
     real_start = site.period.start or max(dated_starts, default=None)
     if real_start:
         for name, load in metered.items():
@@ -61,7 +61,7 @@ def align_loads(
         load_days = days
         # Without a common calendar, a load's own days still show its gaps.
         if days is None and name in metered and loader.site.period == Period():
-            load_days = whole_days(metered[name].grid)
+            load_days = whole_days(metered[name].series)
         if load_days is not None:
             with loader.blaming(("site", "loads", name)):
                 loads[name] = _align_load(loader, name, metered.get(name), load_days)
@@ -75,8 +75,8 @@ def _read_file(loader: Loader, spec: Load, year: int | None) -> Metered:
     timezone = loader.site.timezone
     cache_key = ("load", table, reading_keys(spec), timezone, year)
     metered = loader.cached(cache_key, lambda: read_load(table, spec, timezone, year))
-    if whole_days(metered.grid).days < 1:
-        span = f"{shown(metered.grid.start_s)} to {shown(metered.grid.end_s)}"
+    if whole_days(metered.series).days < 1:
+        span = f"{shown(metered.series.start_s)} to {shown(metered.series.end_s)}"
         doubts = [f"{doubt[0].upper()}{doubt[1:]}." for doubt in metered.notes.doubts]
         cure = " ".join(doubts) or "It needs one, from midnight."
         raise table.fault(f"covers {span}, which holds no whole day. {cure}")
@@ -85,7 +85,7 @@ def _read_file(loader: Loader, spec: Load, year: int | None) -> Metered:
 
 def _leading_spans(metered: dict[str, Metered], period: Period) -> dict[str, Calendar]:
     """Return the days covered by each load that has a say in the calendar."""
-    spans = {name: whole_days(load.grid) for name, load in metered.items()}
+    spans = {name: whole_days(load.series) for name, load in metered.items()}
     leading = {}
     for name, span in spans.items():
         is_undated_year = metered[name].floats and span.days in (365, 366)
@@ -127,24 +127,26 @@ def _rescaled(load: Aligned, annual_kwh: float) -> Aligned:
 
 def _cut(key: KeyPath, spec: Load, metered: Metered, days: Calendar, period: Period) -> Aligned:
     """Return the hours of the calendar from a load's readings."""
-    grid = metered.grid
+    series = metered.series
     notes = metered.notes.copy()
-    covered = whole_days(grid)
+    covered = whole_days(series)
     if covered.start_s <= days.start_s and days.end_s <= covered.end_s:
-        kw = grid.hourly(days.start_s, days.end_s)
-        used_steps = (grid.starts_s + grid.step_s > days.start_s) & (grid.starts_s < days.end_s)
+        kw = series.hourly(days.start_s, days.end_s)
+        used_steps = (series.starts_s + series.step_s > days.start_s) & (
+            series.starts_s < days.end_s
+        )
     else:
-        hours = Hours(grid)
+        hours = Hours(series)
         places = hours.choose(metered.table, days, year=None, floats=True, notes=Notes())
         kw = hours.take(places)
         used_steps = hours.steps_of(places)
         notes.details["period"] = "an undated year, matched by month and day"
 
     notes.repairs.extend(metered.gaps.report(metered.table, used_steps, metered.names))
-    if grid.start_s < covered.start_s == days.start_s and not period.start:
-        notes.repairs.append(f"dropped the part day at the start, from {shown(grid.start_s)}")
-    if grid.end_s > covered.end_s == days.end_s and not period.days:
-        notes.repairs.append(f"dropped the part day at the end, up to {shown(grid.end_s)}")
+    if series.start_s < covered.start_s == days.start_s and not period.start:
+        notes.repairs.append(f"dropped the part day at the start, from {shown(series.start_s)}")
+    if series.end_s > covered.end_s == days.end_s and not period.days:
+        notes.repairs.append(f"dropped the part day at the end, up to {shown(series.end_s)}")
     is_rescaled = spec.annual_kwh is not None
     notes.doubts.extend(checks.load_doubts(kw, metered.unit_is_assumed, is_rescaled))
 

@@ -1,5 +1,6 @@
-"""What one cell holds."""
+"""Tell what one cell holds, and turn it into text for comparing or for a message."""
 
+import math
 import re
 import unicodedata
 from enum import Enum
@@ -10,30 +11,51 @@ Cell = str | float  # workbooks, JSON and the parser of large files give numbers
 MISSING = frozenset(
     {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nil", "-", "--", "\N{EN DASH}", "\\n"}
 )
+# How each month's name begins in English, French and Portuguese.
 MONTHS = (
-    "jan", "feb|f[eé]v", "mar", "apr|avr|abr", "may|mai", "jun|juin", "jul|juil", "aug|ao[uû]|ago", "sep|set",
-    "oct|out", "nov", "d[eé]c|dez",
+    "jan", "feb|f[eé]v", "mar", "apr|avr|abr", "may|mai", "jun|juin", "jul|juil",
+    "aug|ao[uû]|ago", "sep|set", "oct|out", "nov", "d[eé]c|dez",
 )  # fmt: skip
+MONTH = rf"(?:{'|'.join(MONTHS)})[a-zçéû]{{0,6}}\.?"
 UNIT = r"[kM]?Wh?(?:/m(?:2|\^2|\*\*2))?|m/s|km/h"
+# The first group is the figure with its sign or brackets, and the second is its unit.
 NUMBER = re.compile(
     rf"(\(?[-+]?(?:\d(?:[\d.,' ]*\d)?[.,]?|[.,]\d+)(?:e[-+]?\d+)?[-)]?) ?({UNIT})?", re.IGNORECASE
 )
-SHAPES = {  # of the digits, by decimal mark
+# The ways in which digits may be grouped, for each decimal mark.
+SHAPES = {
     mark: re.compile(
         rf"(?:\d*|[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
     )
     for mark, thousands in ((".", ","), (",", "."))
 }
-_MONTH = rf"(?:{'|'.join(MONTHS)})[a-zçéû]{{0,6}}\.?"
-_STAMP = re.compile(
-    rf"(?:[a-z]{{3,9}}\.?,? )?(?:\d{{1,4}}[-/]\d\d?[-/]\d|\d\d?\.\d\d?\.\d\d(?:\d\d)?(?!\d|\.\d)|\d{{4}}\.\d\d?\.\d"
-    rf"|\d{{8}}[:t _]\d\d|\d\d?[:h]\d\d|\d\d? ?[ap]m$|\d\d?/\d\d? +\d\d?:"
-    rf"|\d{{1,4}}(?:st|nd|rd|th)?[-/ ]?{_MONTH}(?![a-z])|{_MONTH}[-/ ]\d)",
-    re.IGNORECASE,
+_STAMP_OPENINGS = (
+    r"\d{1,4}[-/]\d\d?[-/]\d",  # 2023-03-14, 14/03/2023
+    r"\d\d?\.\d\d?\.\d\d(?:\d\d)?(?!\d|\.\d)",  # 14.03.2023
+    r"\d{4}\.\d\d?\.\d",  # 2023.03.14
+    r"\d{8}[:t _]\d\d",  # 20230314:1830
+    r"\d\d?[:h]\d\d",  # 18:30
+    r"\d\d? ?[ap]m$",  # 6 pm
+    r"\d\d?[-/]\d\d? +\d\d?:",  # 14/03 18:30
+    r"\d\d?\.\d\d?\.? +\d\d?:",  # 14.03. 18:30
+    rf"\d{{1,4}}(?:st|nd|rd|th)?[-/ ]?{MONTH}(?![a-z])",  # 14th March
+    rf"{MONTH}[-/ ]\d",  # March 14
+)
+_WEEKDAY = r"[a-z]{3,9}\.?,? "
+_STAMP = re.compile(rf"(?:{_WEEKDAY})?(?:{'|'.join(_STAMP_OPENINGS)})", re.IGNORECASE)
+_PLAIN_FORMS = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+        "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+        "\N{ZERO WIDTH SPACE}": "",
+    }
 )
 
 
 class Kind(Enum):
+    """The kinds of thing that a cell can hold."""
+
     BLANK = 0
     NUMBER = 1
     STAMP = 2
@@ -41,48 +63,52 @@ class Kind(Enum):
 
 
 def tidy(cell: Cell) -> str:
-    """The cell as text, without stray spaces or typographic forms."""
+    """Return the cell as text, without stray spaces or typographic forms."""
     if not isinstance(cell, str):
-        return "" if cell != cell else f"{cell:.15g}"
+        return "" if math.isnan(cell) else f"{cell:.15g}"
     if not cell.isascii():
-        cell = (
-            unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\ufeff", "")
-        )
-        cell = cell.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'").replace(
-            "\N{ZERO WIDTH SPACE}", ""
-        )
-    if cell.startswith('="') and cell.endswith(
-        '"'
-    ):  # how exports keep a spreadsheet from converting a cell
+        cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN_FORMS)
+    # Exports write ="..." to keep a spreadsheet from converting a cell.
+    if cell.startswith('="') and cell.endswith('"'):
         cell = cell[2:-1]
     return " ".join(cell.split())
 
 
 def kind_of(cell: Cell) -> Kind:
+    """Return what the cell looks like. A stamp is judged by its opening alone."""
     text = tidy(cell)
     if _STAMP.match(text):
         return Kind.STAMP
-    if (match := NUMBER.fullmatch(text)) and any(
-        shape.fullmatch(match[1].strip("()+-")) for shape in SHAPES.values()
-    ):
-        return Kind.NUMBER
+    number = NUMBER.fullmatch(text)
+    if number:
+        digits = number[1].strip("()+-")
+        if any(shape.fullmatch(digits) for shape in SHAPES.values()):
+            return Kind.NUMBER
     return Kind.BLANK if text.lower() in MISSING else Kind.TEXT
+
+
+def month_number(name: str) -> int | None:
+    """Return the month, from 1 to 12, that a lower-case word names."""
+    for number, opening in enumerate(MONTHS, 1):
+        if re.match(opening, name):
+            return number
+    return None
 
 
 @lru_cache(maxsize=2**16)
 def words(name: str) -> str:
-    """A name without its case, accents or punctuation, for comparing."""
-    letters = "".join(
-        each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each)
-    )
+    """Return a name without its case, accents or punctuation, for comparing."""
+    decomposed = unicodedata.normalize("NFKD", name)
+    letters = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
 
 
 def quoted(cell: Cell) -> str:
-    """A cell as a message can show it."""
+    """Return a cell in quotation marks, as a message can show it."""
     return f"'{printable(tidy(cell), 60)}'"
 
 
 def printable(text: str, limit: int = 200) -> str:
-    shown = "".join(each if each.isprintable() else "?" for each in text[:limit])
+    """Return at most `limit` characters of the text, with ? for those that cannot be printed."""
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:limit])
     return shown + ("..." if len(text) > limit else "")

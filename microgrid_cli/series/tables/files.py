@@ -1,4 +1,4 @@
-"""Opening a file as a table, by its content rather than its extension."""
+"""Open a file as a table, going by its content rather than its extension."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.errors import closest
+from microgrid_cli.errors import InputError, closest
 from microgrid_cli.series.tables.cells import printable
 from microgrid_cli.series.tables.delimited import read_text
 from microgrid_cli.series.tables.large import read_large
@@ -22,6 +22,9 @@ MAX_TEXT_BYTES = 2000 * 10**6
 MAX_WHOLE_BYTES = 100 * 10**6  # workbooks and JSON, which cannot be streamed
 LARGE_BYTES = 8 * 10**6  # from here pandas repays its import
 
+_WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive; the older Office format
+_MARKUP_OPENINGS = ("<!doctype", "<html", "<?xml")
+
 FromJson = Callable[[Table, Any], Table]
 
 
@@ -31,75 +34,95 @@ def read_table(
     decimal: str | None = None,
     from_json: FromJson | None = None,
 ) -> Table:
-    """`decimal` is "point" or "comma", where the file cannot settle it. `from_json` fills in a table from JSON."""
+    """Return the table in a file.
+
+    `decimal` is "point" or "comma", for a file that cannot settle it. `from_json` fills in a table
+    from a JSON document; without it, JSON is refused.
+    """
     blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal)
     try:
         return _read(blank, path, sheet, from_json)
     except FileNotFoundError:
-        near = closest(path.name, (each.name for each in path.parent.glob("*")))
-        hint = (
-            f"Did you mean '{printable(near)}'?"
-            if near
-            else "A path is relative to the file that names it."
-        )
-        raise blank.fault(f"is not in {path.parent}. {hint}") from None
+        raise _not_found(blank, path) from None
     except OSError as error:
         raise blank.fault(f"cannot be read: {error.strerror}. Check {path}.") from None
 
 
+def _not_found(blank: Table, path: Path) -> InputError:
+    near = closest(path.name, (other.name for other in path.parent.glob("*")))
+    if near:
+        hint = f"Did you mean '{printable(near)}'?"
+    else:
+        hint = "A path is relative to the file that names it."
+    return blank.fault(f"is not in {path.parent}. {hint}")
+
+
 def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | None) -> Table:
+    """Choose the reader from the file's first bytes, and return what it gives."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise blank.fault("is a folder or a device. Name a file.")
-    _within(blank, status.st_size, MAX_TEXT_BYTES)
+    _check_size(blank, status.st_size, MAX_TEXT_BYTES)
     with path.open("rb") as file:
         head = file.read(2**20)
-        is_workbook = head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        try:
-            encoding = "" if is_workbook else encoding_of(head)
-        except ValueError as error:
-            raise blank.fault(str(error)) from None
-        opening = "" if is_workbook else head[:400].decode(encoding, errors="ignore").lstrip()
-        is_json = opening.startswith("{") or opening.replace(" ", "").replace("\n", "").startswith(
-            "[{"
-        )
-        if is_workbook or is_json:
-            _within(blank, status.st_size, MAX_WHOLE_BYTES)
-        file.seek(0)
-        blank = replace(blank, sha256=hashlib.file_digest(file, "sha256").hexdigest())
-    if is_workbook:
-        return read_workbook(blank, path.read_bytes(), sheet)
+
+    if head.startswith(_WORKBOOK_OPENINGS):
+        _check_size(blank, status.st_size, MAX_WHOLE_BYTES)
+        return read_workbook(_with_hash(blank, path), path.read_bytes(), sheet)
+
+    try:
+        encoding = encoding_of(head)
+    except ValueError as error:
+        raise blank.fault(str(error)) from None
+    opening = head[:400].decode(encoding, errors="ignore").lstrip()
+    is_json = opening.replace(" ", "").replace("\n", "").startswith(("{", "[{"))
+    if is_json:
+        _check_size(blank, status.st_size, MAX_WHOLE_BYTES)
     if sheet is not None:
         raise blank.fault("is not a workbook, so it has no sheets. Remove `sheet`.", key="sheet")
-    if opening.lower().startswith(("<!doctype", "<html", "<?xml")):
+    if opening.lower().startswith(_MARKUP_OPENINGS):
         raise blank.fault(
             "is a web page or XML, not a table. Download the data again, or save it as CSV."
         )
-    if status.st_size > LARGE_BYTES and not is_json:
+
+    blank = _with_hash(blank, path)
+    if is_json:
+        return _read_json(blank, _whole_text(blank, path), from_json)
+    if status.st_size > LARGE_BYTES:
         return read_large(blank, path, encoding)
+    return read_text(blank, _whole_text(blank, path))
+
+
+def _with_hash(blank: Table, path: Path) -> Table:
+    with path.open("rb") as file:
+        return replace(blank, sha256=hashlib.file_digest(file, "sha256").hexdigest())
+
+
+def _whole_text(blank: Table, path: Path) -> str:
     try:
-        text = decode(path.read_bytes())
+        return decode(path.read_bytes())
     except ValueError as error:
         raise blank.fault(str(error)) from None
-    if not is_json:
-        return read_text(blank, text)
+
+
+def _read_json(blank: Table, text: str, from_json: FromJson | None) -> Table:
+    """Parse the text as JSON, and return the table that `from_json` makes of it."""
     if from_json is None:
         raise blank.fault("is JSON, not a table. Save it as CSV.")
     try:
         document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        where = (
-            f" at line {error.lineno}, column {error.colno}"
-            if isinstance(error, json.JSONDecodeError)
-            else ""
-        )
-        raise blank.fault(f"is not valid JSON{where}. Download it again.") from None
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise blank.fault(f"is not valid JSON at {where}. Download it again.") from None
+    except (ValueError, RecursionError):
+        raise blank.fault("is not valid JSON. Download it again.") from None
     return from_json(replace(blank, form="JSON"), document)
 
 
-def _within(blank: Table, size: int, limit: int) -> None:
-    if size > limit:
+def _check_size(blank: Table, size_bytes: int, limit_bytes: int) -> None:
+    if size_bytes > limit_bytes:
         raise blank.fault(
-            f"is {size / 1e6:,.0f} MB, and the limit for its kind is {limit / 1e6:,.0f} MB. "
+            f"is {size_bytes / 1e6:,.0f} MB, "
+            f"and the limit for its kind is {limit_bytes / 1e6:,.0f} MB. "
             "Export hourly readings as CSV, or divide the file among several loads."
         )

@@ -1,4 +1,4 @@
-"""Cells to numbers, with either decimal mark and any thousands separator."""
+"""Turn cells into numbers, with either decimal mark and any thousands separator."""
 
 import re
 from collections.abc import Iterable
@@ -10,16 +10,38 @@ from microgrid_cli.series.tables.cells import MISSING, NUMBER, SHAPES, Cell, Kin
 from microgrid_cli.series.tables.table import Column, Table
 from microgrid_cli.series.types import Floats
 
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+MARKS = {"point": ".", "comma": ","}  # by the values of the key `decimal`
+
+_READS_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_VOTERS = 9
+_LARGEST = 1e18
 
 
-def _digits(cell: Cell) -> str:
-    match = NUMBER.fullmatch(tidy(cell)) if isinstance(cell, str) else None
-    return match[1].strip("()+-") if match else ""
+def read_numbers(table: Table, column: Column) -> Floats:
+    """Return one number a row, with NaN where the cell is blank or says so (`n/a`, `null`).
+
+    The result may be the column's own array, so do not write to it.
+    """
+    values = column.by_row(_numbers_of_cells(table, column))
+    bad_rows = np.flatnonzero((values > _LARGEST) | (values < -_LARGEST))
+    if len(bad_rows):
+        raise table.bad_cells(
+            column, bad_rows, "is not a number", "Correct it, or leave the cell empty."
+        )
+    return values
+
+
+def unit_in_cells(column: Column) -> str:
+    """Return the unit in cells like `1.5 kW`, or an empty string."""
+    for cell in column.cells[:20]:
+        number = NUMBER.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+        if number and number[2]:
+            return number[2]
+    return ""
 
 
 def evident_mark(cells: Iterable[Cell]) -> str | None:
-    """The decimal mark, from the first cell that can be read in only one way."""
+    """Return the decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             digits = _digits(cell)
@@ -29,96 +51,114 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
     return None
 
 
+def _numbers_of_cells(table: Table, column: Column) -> Floats:
+    """Return one number for each of the column's stored cells."""
+    if isinstance(column.cells, np.ndarray):
+        return column.cells
+    mark = _decimal_mark(table, column)
+    plain = _plain_numbers(column, mark)
+    if plain is not None:
+        return plain
+    unit = unit_in_cells(column)
+    known = {cell: _number(cell, mark, unit) for cell in set(column.cells)}
+    return np.array([known[cell] for cell in column.cells], dtype=float)
+
+
+def _digits(cell: Cell) -> str:
+    """Return a number's text without its sign or unit, or an empty string if it is no number."""
+    number = NUMBER.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+    return number[1].strip("()+-") if number else ""
+
+
 def _common_mark(column: Column) -> str | None:
-    """By a vote, so that one stray cell is the one that gets blamed."""
+    """Return the decimal mark that most of a column's first telling cells have.
+
+    It is a vote, so that one stray cell is the one that gets blamed.
+    """
     if isinstance(column.cells, np.ndarray):
         return None
-    marks = list(islice(filter(None, (evident_mark([cell]) for cell in column.cells)), 9))
-    return max(marks, key=marks.count, default=None)
+    evident = (evident_mark([cell]) for cell in column.cells)
+    votes = list(islice(filter(None, evident), _VOTERS))
+    return max(votes, key=votes.count, default=None)
 
 
-def _mark(table: Table, column: Column) -> str:
+def _mark_of_table(table: Table) -> str | None:
+    """Return the decimal mark of the first column of numbers that shows one."""
+    if "mark" not in table.memo:
+        marks = (_common_mark(column) for column in table.columns if column.kind is Kind.NUMBER)
+        table.memo["mark"] = next(filter(None, marks), None)
+    return table.memo["mark"]
+
+
+def _decimal_mark(table: Table, column: Column) -> str:
+    """Return the column's decimal mark, or raise if `1,234` could be either of two numbers."""
     if table.decimal:
-        return "." if table.decimal == "point" else ","
-    if mark := _common_mark(column):
-        return mark
+        return MARKS[table.decimal]
+    own_mark = _common_mark(column)
+    if own_mark:
+        return own_mark
+
     marked = [
         cell for cell in column.cells if isinstance(cell, str) and ("." in cell or "," in cell)
     ]
-    doubtful = next((cell for cell in marked if _EITHER.fullmatch(_digits(cell))), None)
+    doubtful = next((cell for cell in marked if _READS_EITHER_WAY.fullmatch(_digits(cell))), None)
     if doubtful is None:
         return "."
-    if "mark" not in table.memo:
-        others = (_common_mark(other) for other in table.columns if other.kind is Kind.NUMBER)
-        table.memo["mark"] = next(filter(None, others), None)
-    if table.memo["mark"]:
-        return str(table.memo["mark"])
-    mark = "." if "." in doubtful else ","
+    shared_mark = _mark_of_table(table)
+    if shared_mark:
+        return shared_mark
+
+    written = "." if "." in doubtful else ","
     hundreds = {cell for cell in map(tidy, column.cells) if re.fullmatch(r"[1-9]\d\d", cell)}
     # Whatever writes decimals keeps the zero of 1.250 only if it also writes 987.000.
     if len(hundreds) > 2 and any(_digits(cell).endswith("0") for cell in marked):
-        return "," if mark == "." else "."
-    if not hundreds and (mark == ",") == (
-        table.delimiter == ";"
-    ):  # semicolons go with decimal commas
-        return mark
+        return "," if written == "." else "."
+    usual = "," if table.delimiter == ";" else "."  # semicolons go with decimal commas
+    if not hundreds and written == usual:
+        return written
     raise table.fault(
-        f"{quoted(doubtful)} in column '{column.name}' may have a decimal mark or a thousands separator, and no other "
-        "cell settles it. Set `decimal: point` or `decimal: comma`.",
-        int(np.argmax(column.where(lambda cell: cell == doubtful))),
+        f"{quoted(doubtful)} in column '{column.name}' may have a decimal mark or a thousands "
+        "separator, and no other cell settles it. Set `decimal: point` or `decimal: comma`.",
+        column.first_row(lambda cell: cell == doubtful),
         "decimal",
     )
 
 
 def _number(cell: Cell, mark: str, unit: str) -> float:
-    """NaN if blank, and infinite if it is no number."""
+    """Return the cell's number: NaN if it is blank, and infinity if it is no number."""
     if not isinstance(cell, str):
         return cell
     text = tidy(cell)
     if text.lower() in MISSING:
         return np.nan
-    match = NUMBER.fullmatch(text)
-    if not match or (match[2] or unit).lower() != unit.lower():
+    number = NUMBER.fullmatch(text)
+    if not number:
         return np.inf
-    digits = match[1].strip("()+-")
-    if not SHAPES[mark].fullmatch(digits) or match[1].startswith("(") != match[1].endswith(")"):
+    figure, own_unit = number.groups()
+    if own_unit and own_unit.lower() != unit.lower():
         return np.inf
-    size = float(re.sub("[,' ]" if mark == "." else "[.' ]", "", digits).replace(",", "."))
-    return -size if match[1][0] in "(-" or match[1][-1] == "-" else size
+    digits = figure.strip("()+-")
+    if not SHAPES[mark].fullmatch(digits) or figure.startswith("(") != figure.endswith(")"):
+        return np.inf
+
+    separators = "[,' ]" if mark == "." else "[.' ]"
+    size = float(re.sub(separators, "", digits).replace(",", "."))
+    is_negative = figure[0] in "(-" or figure[-1] == "-"
+    return -size if is_negative else size
 
 
-def unit_in_cells(column: Column) -> str:
-    """The unit in cells like `1.5 kW`."""
-    matches = (NUMBER.fullmatch(tidy(cell)) for cell in column.cells[:20] if isinstance(cell, str))
-    return next((match[2] for match in matches if match and match[2]), "")
-
-
-def _plain(column: Column, mark: str) -> Floats | None:
-    """The quick way, for a column with nothing unusual in it."""
-    try:
-        texts = [cell for cell in column.cells if isinstance(cell, str)]
-        joined = "".join(texts)
-        if "_" in joined or (mark == "," and ("." in joined or len(texts) < len(column.cells))):
+def _plain_numbers(column: Column, mark: str) -> Floats | None:
+    """Return the numbers in the quick way, or None if the column holds anything unusual."""
+    texts = [cell for cell in column.cells if isinstance(cell, str)]
+    joined = "".join(texts)
+    if "_" in joined:  # Python would read 1_0 as ten
+        return None
+    cells = column.cells
+    if mark == ",":
+        if "." in joined or len(texts) < len(cells):
             return None
-        cells = column.cells if mark == "." else [text.replace(",", ".") for text in texts]
+        cells = [text.replace(",", ".") for text in texts]
+    try:
         return np.array([np.nan if cell == "" else float(cell) for cell in cells], dtype=float)
     except ValueError:
         return None
-
-
-def read_numbers(table: Table, column: Column) -> Floats:
-    """One number a row, NaN where the cell is blank or says so (`n/a`, `null`). Do not write to the result."""
-    if isinstance(column.cells, np.ndarray):
-        values = column.cells
-    elif (plain := _plain(column, mark := _mark(table, column))) is not None:
-        values = plain
-    else:
-        unit = unit_in_cells(column)
-        known = {cell: _number(cell, mark, unit) for cell in set(column.cells)}
-        values = np.array([known[cell] for cell in column.cells], dtype=float)
-    values = column.by_row(values)
-    if len(bad := np.flatnonzero((values > 1e18) | (values < -1e18))):
-        raise table.bad_cells(
-            column, bad, "is not a number", "Correct it, or leave the cell empty."
-        )
-    return values
