@@ -11,7 +11,7 @@ from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.technologies import Technology
 
 if TYPE_CHECKING:
-    from microgrid_cli.scenario.loading.load import Row
+    from microgrid_cli.scenario.loading.rows import Row
 
 # The price of a kW of the yardstick technology buys some thousands of kWh or litres.
 _FEWEST_UNITS_PER_KW = 50

@@ -10,7 +10,7 @@ from microgrid_cli.scenario.inputs import NEEDS, RowInputs, is_within
 from microgrid_cli.scenario.loading.tree import Mapping, assign
 
 if TYPE_CHECKING:
-    from microgrid_cli.scenario.loading.load import Row
+    from microgrid_cli.scenario.loading.rows import Row
 
 
 def idle_warnings(tree: Mapping, source: str, rows: Sequence["Row"]) -> Iterator[str]:

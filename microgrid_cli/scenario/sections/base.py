@@ -1,6 +1,7 @@
 """What every section of the schema is made of.
 
-A validator raises ValueError with a sentence that gives the cure; the loader adds the file, line and key.
+A validator raises ValueError with a sentence that gives the cure. The loader adds the file, line
+and key.
 """
 
 import datetime as dt
@@ -89,12 +90,15 @@ def _whole_keys(section: type[Section]) -> list[str]:
 
 
 def key(description: str, unit: str, default: Any = ..., **limits: Any) -> Any:
-    """A scenario key. `unit` is "-" where there is none; `limits` are Pydantic's (`gt`, `le`, ...)."""
+    """Return the field of a scenario key.
+
+    `unit` is "-" where there is none, and `limits` are Pydantic's (`gt`, `le` and so on).
+    """
     return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
 
 
 class KeyFault(ValueError):
-    """Raised by a section's validator to blame one key inside it."""
+    """A mistake that a section's validator blames on one key inside it."""
 
     def __init__(self, message: str, *path: str | int) -> None:
         super().__init__(message)
@@ -102,14 +106,17 @@ class KeyFault(ValueError):
 
 
 def _as_written(value: Any) -> Any:
-    # `name: 010` and `column: 3` are text to whoever wrote them.
+    """Return a number as it was written: `name: 010` and `column: 3` are text to their writer."""
     return getattr(value, "written", value)
 
 
 def _not_a_percentage(value: Any) -> Any:
-    if isinstance(value, str) and (match := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*%\s*", value)):
+    """Refuse "10%", and 10, where a fraction is wanted."""
+    match = re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*%\s*", value) if isinstance(value, str) else None
+    if match:
+        fraction = float(match[1]) / 100
         raise ValueError(
-            f"is a fraction, not a percentage: write {float(match[1]) / 100:g} for {value.strip()}."
+            f"is a fraction, not a percentage: write {fraction:g} for {value.strip()}."
         )
     if isinstance(value, int | float) and 1 < abs(value) <= 100:
         raise ValueError(f"is a fraction, not a percentage: write {value / 100:g} for {value:g}%.")
@@ -117,13 +124,15 @@ def _not_a_percentage(value: Any) -> Any:
 
 
 def _not_one_number(value: Any) -> Any:
-    # A list of prices often holds just one, so `[1,200]` may be either.
-    if written := getattr(value, "as_one_number", ""):
+    """Refuse `[1,200]`, which may be one price or two, since a list of prices often holds one."""
+    written = getattr(value, "as_one_number", "")
+    if written:
         raise ValueError(comma_cure(written))
     return value
 
 
 def _date(value: Any) -> Any:
+    """Return the date that is written as year-month-day."""
     if isinstance(value, dt.date):
         return value
     try:
@@ -146,19 +155,22 @@ def _zone(name: str) -> str:
 
 
 def _path(value: Any) -> Any:
+    """Return the full path of a file that is named relative to the file that names it."""
     written = _as_written(value)
     if not isinstance(written, str):
         return value
     if not written.strip() or "\0" in written:
         raise ValueError("needs the name of a file.")
     folder = getattr(value, "folder", Path.cwd())
-    path = folder / os.path.expanduser(written)  # noqa: PTH111 - Path's version raises when there is no home
+    # Path.expanduser raises where there is no home folder.
+    path = folder / os.path.expanduser(written)  # noqa: PTH111
     if "\\" in written and not os.path.lexists(path):
         path = folder / written.replace("\\", "/")  # written on Windows
     return Path(os.path.realpath(path))
 
 
 def _clock_hour(text: str) -> int:
+    """Return the hour, 0 to 24, of a clock time like 18:00 or 18."""
     match = re.fullmatch(r"\s*(\d\d?)(?::(\d\d))?\s*", text)
     if not match or int(match[1]) > 24:
         raise ValueError(f"'{text}' is not a clock time. Write it like 18:00.")
@@ -170,6 +182,7 @@ def _clock_hour(text: str) -> int:
 
 
 def _clock_range(text: str) -> str:
+    """Return a range of clock times in the one form that `hours_of` reads, like 08:00-17:00."""
     ends = re.split("[-\N{EN DASH}]", text)
     if len(ends) != 2:
         raise ValueError(f"'{text}' is not a range of clock times. Write it like 20:00-23:00.")
@@ -180,14 +193,21 @@ def _clock_range(text: str) -> str:
 
 
 def hours_of(ranges: list[str]) -> list[int]:
-    """The hours of the day, 0 to 23, in checked clock ranges. A range excludes its end, and may pass midnight."""
-    spans = [(int(each[:2]), int(each[6:8])) for each in ranges]
-    return sorted(
-        {(first + step) % 24 for first, last in spans for step in range((last - first) % 24 or 24)}
-    )
+    """Return the hours of the day, 0 to 23, that lie in checked clock ranges.
+
+    A range excludes its end, and may pass midnight.
+    """
+    hours: set[int] = set()
+    for clock_range in ranges:
+        first = int(clock_range[:2])
+        last = int(clock_range[6:8])
+        length = (last - first) % 24 or 24
+        hours.update((first + step) % 24 for step in range(length))
+    return sorted(hours)
 
 
-def _listed(value: Any) -> Any:
+def as_list(value: Any) -> Any:
+    """Return a single value as a list of one, for a key that takes one or several."""
     return value if isinstance(value, list | dict) else [value]
 
 
@@ -210,7 +230,7 @@ Hour = Annotated[int, Field(ge=0, le=23), BeforeValidator(_hour_of_day)]
 _ONE_OR_MORE = WithJsonSchema(
     {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
 )
-Names = Annotated[list[Text], BeforeValidator(_listed), _ONE_OR_MORE]
+Names = Annotated[list[Text], BeforeValidator(as_list), _ONE_OR_MORE]
 ClockRanges = Annotated[
-    list[Annotated[Text, AfterValidator(_clock_range)]], BeforeValidator(_listed), _ONE_OR_MORE
+    list[Annotated[Text, AfterValidator(_clock_range)]], BeforeValidator(as_list), _ONE_OR_MORE
 ]

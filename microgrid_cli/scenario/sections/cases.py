@@ -50,7 +50,8 @@ class Case(Section):
         "Load may be lost, up to `reliability.max_unserved_fraction`.", "-", False
     )
     run_by: Literal["foresight", "rules"] | None = key(
-        "How given sizes are operated. Default: by rules with priority-shifting, else with foresight.",
+        "How given sizes are operated. "
+        "Default: by rules with priority-shifting, else with foresight.",
         "-",
         None,
     )

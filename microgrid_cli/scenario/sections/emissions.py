@@ -14,6 +14,8 @@ Factor = Annotated[float, Field(ge=0)]
 
 
 class Factors(Section):
+    """The mass of each pollutant that one litre or one kWh emits."""
+
     co2: Factor | None = key("Carbon dioxide.", "kg", None)
     co: Factor | None = key("Carbon monoxide.", "kg", None)
     pm25: Factor | None = key("Fine particles, PM2.5.", "kg", None)
@@ -32,6 +34,8 @@ class Factors(Section):
 
 
 class Emissions(Section):
+    """What fuel and the grid emit, and the households to which that is scaled."""
+
     fuel_kg_per_litre: Factors = key(
         f"What the generator emits. Without `co2`, diesel emits {DIESEL_CO2_KG_PER_LITRE}.",
         "kg/litre",

@@ -18,8 +18,11 @@ Count = Annotated[int, Field(ge=1, le=10_000_000)]
 
 
 class Finance(Section):
+    """The network and the business, which change no size."""
+
     connections: Count | dict[Text, Count] | None = key(
-        "How many customers are connected: one number, or one for each load. Default: counted, in loads by customer.",
+        "How many customers are connected: one number, or one for each load. "
+        "Default: counted, in loads by customer.",
         "customers",
         None,
     )
@@ -51,10 +54,8 @@ class Finance(Section):
             raise KeyFault(
                 "needs display_currency, like NGN. Add that, or remove this.", "exchange_rate"
             )
-        if (
-            self.om_fraction
-            and not {"distribution_capex", "capex_per_connection"} & self.model_fields_set
-        ):
+        capex_keys = {"distribution_capex", "capex_per_connection"}
+        if self.om_fraction and capex_keys.isdisjoint(self.model_fields_set):
             raise KeyFault(
                 "is a share of distribution_capex and capex_per_connection. Add one.", "om_fraction"
             )

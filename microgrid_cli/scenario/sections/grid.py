@@ -25,7 +25,8 @@ SHORTEST_SPELL_HOURS = 0.1
 def _lasts(hours: float) -> float:
     if hours < SHORTEST_SPELL_HOURS:
         raise ValueError(
-            f"must be at least {SHORTEST_SPELL_HOURS} hours, not {hours:g}. For a grid that never fails, remove "
+            f"must be at least {SHORTEST_SPELL_HOURS} hours, not {hours:g}. "
+            "For a grid that never fails, remove "
             "`spells`; for one that is never on, remove site.grid."
         )
     return hours
@@ -35,10 +36,13 @@ Spell = Annotated[float, Field(le=1e6), AfterValidator(_lasts)]
 
 
 class Spells(Section):
+    """Spells of supply and outages, of random length."""
+
     mean_on_hours: Spell = key("The mean length of a spell of supply.", "hours")
     mean_off_hours: Spell = key("The mean length of an outage.", "hours")
     improvement_per_year: Rate = key(
-        "After y years of a run, supply lasts exp(this x y) times as long, and outages are that much shorter.",
+        "After y years of a run, supply lasts exp(this x y) times as long, and outages are that "
+        "much shorter.",
         "1/year",
         0,
     )
@@ -46,6 +50,8 @@ class Spells(Section):
 
 
 class OutageLog(Section):
+    """A file of recorded outages."""
+
     file: DataFile = key(
         "A table with one row an outage: its start, and its end or duration.", "path"
     )
@@ -79,11 +85,14 @@ class OutageLog(Section):
 
 
 class Connection(Section):
+    """A connection to a grid: its tariff, its limit and its outages."""
+
     price_per_kwh: Amount | None = key(
         "The tariff, in today's money. It rises with inflation.", "currency/kWh", None
     )
     prices_by_year: Amounts | None = key(
-        "The tariff in years 1, 2, ..., each in that year's money. After the last, it rises with inflation.",
+        "The tariff in years 1, 2, ..., each in that year's money. "
+        "After the last, it rises with inflation.",
         "currency/kWh",
         None,
         min_length=1,

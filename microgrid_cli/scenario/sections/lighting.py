@@ -43,6 +43,8 @@ class Spread(Section):
 
 
 class SyntheticCustomers(Section):
+    """Synthetic customers, drawn from the spread of their spending and use."""
+
     count: int = key("How many customers to make.", "customers", ge=1, le=10_000)
     seed: Seed = key("Another seed gives other customers.", "-", 0)
     nights: float = key(
@@ -59,6 +61,8 @@ class SyntheticCustomers(Section):
 
 
 class TableFile(Section):
+    """A file that holds a table, and how to read it."""
+
     _file_keys: ClassVar[tuple[str, ...]] = ("sheet", "decimal", "date_order", "columns")
 
     file: DataFile | None = key("The table, relative to the file that names it.", "path", None)
@@ -72,9 +76,8 @@ class TableFile(Section):
 
     @model_validator(mode="after")
     def _file_keys_have_a_file(self) -> Self:
-        if self.file is None and (
-            idle := [name for name in self._file_keys if name in self.model_fields_set]
-        ):
+        idle = [name for name in self._file_keys if name in self.model_fields_set]
+        if self.file is None and idle:
             raise KeyFault(
                 "describes a file, and none is named. Add `file`, or remove this.", idle[0]
             )
@@ -82,6 +85,8 @@ class TableFile(Section):
 
 
 class CustomerColumns(Section):
+    """The user's own headings in the customer table."""
+
     customer: Text | None = key("The customer's name or number.", "-", None)
     kerosene_per_month: Text | None = key("Spending on kerosene for light.", "-", None)
     phone_charging_per_month: Text | None = key("Spending on charging phones.", "-", None)
@@ -97,6 +102,8 @@ class CustomerColumns(Section):
 
 
 class CustomerTable(TableFile):
+    """The customers: a table of them, or how to make synthetic ones."""
+
     columns: CustomerColumns = key("Your own heading for any column.", "-", CustomerColumns())
     synthetic: SyntheticCustomers | None = key(
         "Make synthetic customers and their readings.", "-", None
@@ -112,6 +119,8 @@ class CustomerTable(TableFile):
 
 
 class ReadingColumns(Section):
+    """The user's own headings in the readings file."""
+
     customer: Text | None = key(
         "The customer's name or number, as in the customer table.", "-", None
     )
@@ -127,7 +136,10 @@ class ReadingColumns(Section):
 
 
 class Readings(TableFile):
-    """The defaults describe the 15 W system in chapter 2 and Appendix A of Udeani (2019)."""
+    """The systems' readings, and how lamps are counted in them.
+
+    The defaults describe the 15 W system in chapter 2 and Appendix A of Udeani (2019).
+    """
 
     _file_keys = (*TableFile._file_keys, "timezone", "site_timezone", "positive")
 
@@ -159,7 +171,8 @@ class Readings(TableFile):
         "What each other appliance draws.", "W", [4, 3.8], max_length=8
     )
     lamp_use: Literal["high", "low"] = key(
-        "Where lamps and other appliances would draw the same power, count the most lamps or the fewest.",
+        "Where lamps and other appliances would draw the same power, count the most lamps or the "
+        "fewest.",
         "-",
         "high",
     )
@@ -188,6 +201,8 @@ class Readings(TableFile):
 
 
 class Kerosene(Section):
+    """The fuel that the lamps burn today."""
+
     price_per_litre: Positive = key("It turns spending into litres.", "currency/litre")
     klm_h_per_litre: float = key(
         "The light of a wick lamp. The default is assumed.", "klm-h/litre", 0.78, gt=0, le=100
@@ -202,6 +217,8 @@ def _costs_something(payments: list[float]) -> list[float]:
 
 
 class Option(Section):
+    """One solar light that is on offer."""
+
     lamp_lumens: float = key("The light of one lamp.", "lm", ge=1, le=100_000)
     payments: Annotated[Amounts, AfterValidator(_costs_something)] = key(
         "What one unit costs in the year it is bought, and in each year after.",
@@ -228,6 +245,8 @@ def _unsigned(value: Any) -> Any:
 
 
 class Lighting(Section):
+    """The customers, their readings, and the lights on offer."""
+
     customers: CustomerTable = key(
         "What each customer spent before, with lamp-hours if there are no readings.", "-"
     )
@@ -251,17 +270,19 @@ class Lighting(Section):
             raise KeyFault(
                 "cannot go with synthetic customers. Name a customer table too.", "readings", "file"
             )
-        if (
-            self.customers.file
-            and not self.readings.file
-            and (idle := sorted(self.readings.model_fields_set))
-        ):
-            message = "has no effect without readings. Add `readings.file`, or remove this, from the sweep too."
+        idle = sorted(self.readings.model_fields_set)
+        if self.customers.file and not self.readings.file and idle:
+            message = (
+                "has no effect without readings. "
+                "Add `readings.file`, or remove this, from the sweep too."
+            )
             raise KeyFault(message, "readings", idle[0])
         return self
 
 
 class Appraisal(Section):
+    """The cost of money, and the years over which benefits count."""
+
     currency: Text = key("The label of every price. Nothing is converted.", "-", "USD")
     discount_rate: Rate = key("The real rate.", "fraction/year")
     project_years: int = key(
@@ -277,6 +298,8 @@ class LightingScenario(Section):
 
 
 class LightingHeading(Section):
+    """The keys of a lighting file that say which rows there are."""
+
     version: Literal[1] = key("The version of this format.", "-", 1)
     name: Text | None = key(
         "The name in the table, and of the output folder. Default: the file's.", "-", None

@@ -20,6 +20,8 @@ from microgrid_cli.scenario.sections.base import (
 
 
 class Economics(Section):
+    """The cost of money, and the span over which a project is costed."""
+
     currency: Text = key("The label of every price. Nothing is converted.", "-", "USD")
     discount_rate: Rate | None = key(
         "The real rate. Give this, or interest and inflation.", "fraction/year", None
@@ -39,6 +41,7 @@ class Economics(Section):
 
     @property
     def real_rate(self) -> float:
+        """Return the discount rate after inflation, however the file gives it."""
         if self.discount_rate is not None:
             return self.discount_rate
         return (1 + (self.interest_rate or 0)) / (1 + (self.inflation_rate or 0)) - 1
@@ -63,6 +66,8 @@ class Economics(Section):
 
 
 class TariffRate(Section):
+    """A price for some loads, or for some hours."""
+
     price: Amount = key("Charged for these loads in these hours.", "currency/kWh")
     loads: Names | None = key("Default: all.", "-", None)
     hours: ClockRanges | None = key("Default: all day.", "clock times", None)
@@ -81,6 +86,8 @@ class TariffRate(Section):
 
 
 class Tariffs(Section):
+    """What customers pay, and what a subsidy pays for them."""
+
     reference_price: Positive | None = key("What customers pay today.", "currency/kWh", None)
     energy_price: Amount | None = key(
         "What this project charges. With it come revenue, NPV, IRR and the cash flows.",
@@ -88,7 +95,8 @@ class Tariffs(Section):
         None,
     )
     rates: dict[Text, TariffRate] = key(
-        "Other prices by load or time of day, each under a name. Where two overlap, the later holds.",
+        "Other prices by load or time of day, each under a name. "
+        "Where two overlap, the later holds.",
         "-",
         {},
     )
@@ -102,7 +110,8 @@ class Tariffs(Section):
         "The share of cost that a subsidy pays, the network's included.", "fraction", 0
     )
     subsidy_on: Literal["capital", "total"] = key(
-        "Whether the subsidy is a share of the capital paid at the start, or of the whole yearly cost.",
+        "Whether the subsidy is a share of the capital paid at the start, or of the whole yearly "
+        "cost.",
         "-",
         "capital",
     )

@@ -18,14 +18,18 @@ _OF_USABLE = "fraction of the usable charge"
 
 
 def _refuse_idle(section: Section, choice: str, *names: str) -> None:
-    for name in names:
-        if getattr(section, name) != type(section).model_fields[name].default:
-            raise KeyFault(f"has no effect without `{choice}`. Set that, or remove this.", name)
+    """Refuse the first of these keys that is given, since it needs a choice that was not made."""
+    given = section.given(*names)
+    if given:
+        raise KeyFault(f"has no effect without `{choice}`. Set that, or remove this.", given[0])
 
 
 class Operation(Section):
+    """The rules that run a system without foresight."""
+
     strategy: Literal["load-following", "cycle-charging"] = key(
-        "A running generator makes only what the battery cannot give, or runs flat out and charges it.",
+        "A running generator makes only what the battery cannot give, or runs flat out and charges "
+        "it.",
         "-",
         "load-following",
     )
@@ -44,7 +48,8 @@ class Operation(Section):
     )
 
     whole_life: bool = key(
-        "The rules run every hour of `economics.project_years`, in place of one period that stands for all.",
+        "The rules run every hour of `economics.project_years`, in place of one period that stands "
+        "for all.",
         "-",
         False,
     )
@@ -57,6 +62,8 @@ class Operation(Section):
 
 
 class Search(Section):
+    """How `sizing: search` looks for the cheapest sizes."""
+
     method: Literal["swarm", "grid"] = key("A particle swarm, or ever finer grids.", "-", "swarm")
     particles: int = key("The size of the swarm.", "-", 100, ge=2, le=10_000)
     iterations: int = key(
@@ -94,12 +101,15 @@ class Search(Section):
 
 
 class Uncertainty(Section):
+    """The random draws of sun and load on which each design is tested."""
+
     draws: int = key(
         "How many times each design is run by rules, on varied inputs.", "-", 100, ge=1, le=100_000
     )
     seed: Seed = key("The same seed gives the same draws, in every row.", "-", 0)
     solar_variation: Fraction | None = key(
-        "The standard deviation of PV output over its mean, in Beta draws. Default: 0.05, or 0 with "
+        "The standard deviation of PV output over its mean, in Beta draws. "
+        "Default: 0.05, or 0 with "
         "`site.weather_years`.",
         "fraction",
         None,
@@ -108,7 +118,8 @@ class Uncertainty(Section):
         "The standard deviation of the load over its mean, in normal draws.", "fraction", 0.11
     )
     varies_by: Literal["hour", "day", "run"] = key(
-        "How long one drawn error lasts. Hourly errors largely cancel; one for the run is a wrong estimate.",
+        "How long one drawn error lasts. "
+        "Hourly errors largely cancel; one for the run is a wrong estimate.",
         "-",
         "hour",
     )

@@ -1,4 +1,7 @@
-"""Programs that work through prices (Kiptoo et al., 2023). Every price is a multiple of the reference price."""
+"""Programs that work through prices (Kiptoo et al., 2023).
+
+Every price is a multiple of the reference price.
+"""
 
 from typing import Annotated, Self
 
@@ -17,9 +20,8 @@ from microgrid_cli.scenario.sections.base import (
 
 def _negative(elasticity: float) -> float:
     if elasticity >= 0:
-        raise ValueError(
-            f"must be negative, since use falls as its price rises: like {-abs(elasticity) or -0.1:g}."
-        )
+        example = -abs(elasticity) or -0.1
+        raise ValueError(f"must be negative, since use falls as its price rises: like {example:g}.")
     return elasticity
 
 
@@ -29,10 +31,14 @@ _OF_REFERENCE = "x reference price"
 
 
 class OnLoads(Section):
+    """The terms of a program that acts on loads of its own choosing."""
+
     loads: Names | None = key("The loads that the program acts on. Default: all.", "-", None)
 
 
 class PriceResponse(Section):
+    """How each hour's use answers its own price, and those of the other periods."""
+
     peak_hours: ClockRanges = key("The peak period.", "clock times", ["20:00-23:00"])
     valley_hours: ClockRanges = key(
         "The valley period. All other hours are off-peak.", "clock times", ["00:00-08:00"]
@@ -53,7 +59,8 @@ class PriceResponse(Section):
 
     @model_validator(mode="after")
     def _periods_are_apart(self) -> Self:
-        if both := sorted(set(hours_of(self.peak_hours)) & set(hours_of(self.valley_hours))):
+        both = sorted(set(hours_of(self.peak_hours)) & set(hours_of(self.valley_hours)))
+        if both:
             blamed = "valley_hours" if "valley_hours" in self.model_fields_set else "peak_hours"
             raise KeyFault(
                 f"the peak and the valley overlap at {both[0]:02d}:00. Put each hour in one.",
@@ -63,16 +70,22 @@ class PriceResponse(Section):
 
 
 class CriticalPeak(OnLoads):
+    """Critical peak pricing: a higher price in the peak."""
+
     peak_multiple: Multiple = key("The price in the peak.", _OF_REFERENCE, 1.5)
 
 
 class TimeOfUse(OnLoads):
+    """A price for each of the three periods of the day."""
+
     peak_multiple: Multiple = key("The price in the peak.", _OF_REFERENCE)
     off_peak_multiple: Multiple = key("The price off-peak.", _OF_REFERENCE, 1)
     valley_multiple: Multiple = key("The price in the valley.", _OF_REFERENCE, 1)
 
 
 class Emergency(OnLoads):
+    """Emergency demand response: an incentive to use less in stressed hours."""
+
     stress_hours: ClockRanges | None = key(
         "When the incentive is offered. Default: the peak.", "clock times", None
     )
@@ -80,13 +93,16 @@ class Emergency(OnLoads):
         "Paid for each kWh given up in those hours.", _OF_REFERENCE, 0.5
     )
     penalty_multiple: Multiple = key(
-        "Threatened for each kWh not given up. It deepens the response; everyone complies, so none is collected.",
+        "Threatened for each kWh not given up. "
+        "It deepens the response; everyone complies, so none is collected.",
         _OF_REFERENCE,
         0,
     )
 
 
 class DynamicPrice(OnLoads):
+    """The range of a price that follows the power available."""
+
     min_multiple: float = key("The lowest hourly price.", _OF_REFERENCE, 0.10 / 0.158, ge=0, le=1)
     max_multiple: float = key(
         "The highest hourly price.", _OF_REFERENCE, 0.20 / 0.158, ge=1, le=100

@@ -31,8 +31,11 @@ DEFAULT_ELASTICITY = -0.3
 
 
 class Game(Section):
+    """The terms of the game between the utility and households."""
+
     contract: Literal["quota", "rebate"] = key(
-        "quota: households must give up `annual_reduction`, and choose when. rebate: they are paid to, and are free.",
+        "quota: households must give up `annual_reduction`, and choose when. "
+        "rebate: they are paid to, and are free.",
         "-",
         "quota",
     )
@@ -40,7 +43,8 @@ class Game(Section):
         "The price elasticity of use: one number, or one for each load.", "-", DEFAULT_ELASTICITY
     )
     discomfort: Weights | dict[Text, Weights] = key(
-        "How much a cut hurts under the quota: one number or 24, from midnight, for all loads or for each.",
+        "How much a cut hurts under the quota: one number or 24, from midnight, for all loads or "
+        "for each.",
         "-",
         1,
     )
@@ -50,29 +54,38 @@ class Game(Section):
 
 
 class Shifting(OnLoads):
+    """The terms on which load may wait for a later hour."""
+
     share: Fraction = key("The share of these loads that may wait.", "fraction")
     max_delay_hours: int = key("The longest wait, up to a week.", "hours", ge=0, le=168)
 
 
 class PriorityShifting(OnLoads):
+    """The terms on which low-priority load waits for surplus."""
+
     share: Fraction = key("The share of these loads that has low priority.", "fraction", 1)
     max_delay_hours: int = key(
         "The wait after which load is lost, up to a week.", "hours", 24, ge=0, le=168
     )
     find_equivalent_share: bool = key(
-        "With `sizing: search`, also find the share of all load that gives the same LCOE. It takes more searches.",
+        "With `sizing: search`, also find the share of all load that gives the same LCOE. "
+        "It takes more searches.",
         "-",
         False,
     )
 
 
 class TargetedCurtailment(OnLoads):
+    """The daily limit on each customer's use."""
+
     multiple: Positive = key("A customer's daily limit, over their mean daily use.", "-", 30)
     floor_kwh: Amount = key("No customer's daily limit is below this.", "kWh", 1)
     reset_hour: Hour = key("When each day's count starts again.", "hour of day", 7)
 
 
 class DemandResponse(Section):
+    """The terms of every program. A case says which programs run."""
+
     annual_reduction: Fraction = key(
         "The share of total demand that direct control or the game may take in a year.",
         "fraction",

@@ -25,17 +25,22 @@ from microgrid_cli.scenario.sections.technologies import Backup, Technologies
 
 
 class Reliability(Section):
+    """How much load may be lost."""
+
     max_unserved_fraction: Fraction = key(
         "The share of yearly demand that may be lost, in cases that allow it.", "fraction", 0.05
     )
     backup_diesel: Backup | None = key(
-        "Also report the LCOE if a generator with these costs, and just large enough, covered the lost load.",
+        "Also report the LCOE if a generator with these costs, and just large enough, covered the "
+        "lost load.",
         "-",
         None,
     )
 
 
 class Guide(Section):
+    """The rule of thumb by which `sizing: guide` sizes a system."""
+
     pv_kw_per_kwh: Amount = key("PV for each kWh of mean daily demand.", "kW/kWh", 0.5)
     storage_days: Amount = key("Usable battery for each kWh of mean daily demand.", "days", 1.5)
     inverter_kw_per_kwh: Amount = key("Inverter for each kWh of mean daily demand.", "kW/kWh", 0.3)
@@ -45,6 +50,8 @@ class Guide(Section):
 
 
 class Solver(Section):
+    """The solver behind cvxpy, and its limits."""
+
     name: Text | None = key(
         "A solver that cvxpy has. Default: Clarabel, then HiGHS if that is unsure.", "-", None
     )

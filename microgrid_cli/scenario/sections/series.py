@@ -28,6 +28,8 @@ ARRAY_KEYS = (
 
 
 class Series(Section):
+    """The source of one hourly series, and how to read it if it is a file."""
+
     _origins: ClassVar[tuple[str, ...]] = ("file", "synthetic")
     _file_keys: ClassVar[tuple[str, ...]] = ()  # beside those of this class
 
@@ -52,7 +54,8 @@ class Series(Section):
         "How to read 01/02/2024, where the column does not settle it.", "-", None
     )
     decimal: Literal["point", "comma"] | None = key(
-        "The decimal mark, where the file does not settle whether 1,234 is about one or a thousand.",
+        "The decimal mark, where the file does not settle whether 1,234 is about one or a "
+        "thousand.",
         "-",
         None,
     )
@@ -63,7 +66,8 @@ class Series(Section):
         "The step of undated rows. Default: 60.", "minutes", None, ge=1, le=60
     )
     gaps: Literal["refuse", "zero", "profile"] = key(
-        "Refuse gaps of over three hours, count every gap as zero, or fill long gaps from the average day.",
+        "Refuse gaps of over three hours, count every gap as zero, or fill long gaps from the "
+        "average day.",
         "-",
         "refuse",
     )
@@ -80,7 +84,8 @@ class Series(Section):
             raise KeyFault(
                 f"cannot go with `{origins[0]}`. Remove one, or set it to null.", origins[1]
             )
-        if self.file is None and (idle := self.given(*Series.model_fields, *self._file_keys)):
+        idle = self.given(*Series.model_fields, *self._file_keys)
+        if self.file is None and idle:
             raise KeyFault(
                 f"describes a file, so it has no effect with `{origins[0]}`. Remove it.", idle[0]
             )
@@ -90,6 +95,8 @@ class Series(Section):
 
 
 class Resource(Series):
+    """A series of weather, or of a plant's output."""
+
     year: int | None = key(
         "The weather year to use, where there are several.", "year", None, ge=1900, le=2200
     )
@@ -109,6 +116,8 @@ class Resource(Series):
 
 
 class Solar(Resource):
+    """The site's sun, and the array that turns it into output per kW."""
+
     _origins = ("file", "synthetic", "download")
     _file_keys = ("capacity_kw",)
 
@@ -154,6 +163,8 @@ class Solar(Resource):
 
 
 class Wind(Resource):
+    """The site's wind speed, or a turbine's output per kW."""
+
     _file_keys = ("capacity_kw",)
 
     synthetic: SyntheticWind | None = key("Make a synthetic year of wind speed.", "-", None)
@@ -169,6 +180,8 @@ class Wind(Resource):
 
 
 class Load(Series):
+    """One of the site's loads."""
+
     OTHER_MEASURES: ClassVar[dict[str, str]] = {
         "motor_hp": "Give motor_kw, at 0.746 kW a horsepower."
     }
@@ -198,18 +211,21 @@ class Load(Series):
         "The readings are those of an energy counter, which may reset.", "-", False
     )
     outlier_multiple: float | None = key(
-        "Drop readings above this multiple of the meter's 99th percentile of use. Default: drop none.",
+        "Drop readings above this multiple of the meter's 99th percentile of use. "
+        "Default: drop none.",
         "-",
         None,
         gt=1,
     )
     spread_catch_up: bool = key(
-        "Spread a reading that makes up for the silence before it back over that silence, by the average day.",
+        "Spread a reading that makes up for the silence before it back over that silence, by the "
+        "average day.",
         "-",
         False,
     )
     split: dict[Text, Fraction] | None = key(
-        "Divide the load into named parts by share, such as appliances, so that programs can act on each.",
+        "Divide the load into named parts by share, such as appliances, so that programs can act "
+        "on each.",
         "fraction",
         None,
     )

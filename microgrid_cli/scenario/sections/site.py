@@ -13,6 +13,8 @@ MAX_DAYS = 7320
 
 
 class Period(Section):
+    """The days that are modelled."""
+
     start: Date | None = key(
         "The first day. Default: the first that all the loads cover.", "date", None
     )
@@ -22,6 +24,8 @@ class Period(Section):
 
 
 class Site(Section):
+    """The place: its clock, its resources, its loads and any grid."""
+
     RESOURCES: ClassVar[tuple[str, ...]] = ("solar", "wind", "river")  # the keys that hold one
 
     timezone: Zone = key(
@@ -50,9 +54,12 @@ class Site(Section):
 
     @property
     def load_parts(self) -> dict[str, list[str]]:
-        """Every name that a program may choose, and the undivided loads that it stands for."""
+        """Return every name that a program may choose, with the undivided loads that it means."""
         parts = {name: list(load.split or [name]) for name, load in self.loads.items()}
-        return parts | {part: [part] for names in parts.values() for part in names}
+        for load in self.loads.values():
+            for part in load.split or ():
+                parts[part] = [part]
+        return parts
 
     @model_validator(mode="after")
     def _splits_are_whole(self) -> Self:
@@ -60,17 +67,14 @@ class Site(Section):
         for name, load in self.loads.items():
             if load.split is None:
                 continue
-            if abs((total := sum(load.split.values())) - 1) > 1e-6:
-                raise KeyFault(
-                    f"the shares add up to {total:g}. Make them add up to 1.",
-                    "loads",
-                    name,
-                    "split",
-                )
-            if twice := sorted(taken & set(load.split)):
-                raise KeyFault(
-                    f"'{twice[0]}' already names a load. Rename one.", "loads", name, "split"
-                )
+            total = sum(load.split.values())
+            if abs(total - 1) > 1e-6:
+                message = f"the shares add up to {total:g}. Make them add up to 1."
+                raise KeyFault(message, "loads", name, "split")
+            repeated = sorted(taken & set(load.split))
+            if repeated:
+                message = f"'{repeated[0]}' already names a load. Rename one."
+                raise KeyFault(message, "loads", name, "split")
             taken |= set(load.split)
         return self
 
@@ -78,6 +82,7 @@ class Site(Section):
     def _seasons_cover_the_year(self) -> Self:
         if self.seasons is not None:
             months = [month for season in self.seasons.values() for month in season]
-            if wrong := [month for month in range(1, 13) if months.count(month) != 1]:
-                raise KeyFault(f"put month {wrong[0]} in exactly one season.", "seasons")
+            for month in range(1, 13):
+                if months.count(month) != 1:
+                    raise KeyFault(f"put month {month} in exactly one season.", "seasons")
         return self

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.advice.explain import checked
-from microgrid_cli.scenario.loading.files import Change
+from microgrid_cli.scenario.loading.files import Change, Settings
 from microgrid_cli.scenario.loading.scalars import unquoted_at
-from microgrid_cli.scenario.loading.tree import Items, Mapping, plain
+from microgrid_cli.scenario.loading.tree import Items, Mapping, place_of, plain
 from microgrid_cli.scenario.sections.base import KeyFault, Section, key
 
 MAX_ROWS = 100_000
@@ -71,6 +71,17 @@ def sweep_axes(tree: Mapping, schema: type[Section], mistakes: list[Mistake]) ->
         except InputError as error:
             mistakes += error.mistakes
     return list(axes.values())
+
+
+def refuse_too_many(count: int, noun: str, settings: Settings, source: str) -> None:
+    """Raise InputError, with the mistakes found so far, if a study has too many rows or points."""
+    if count > MAX_ROWS:
+        message = (
+            f"gives {count:,} {noun}, and the limit is {MAX_ROWS:,}. "
+            "Sweep fewer values, or split the study."
+        )
+        place = place_of(settings.tree, ("sweep",), source)
+        raise InputError(*settings.mistakes, Mistake(message, ("sweep",), place))
 
 
 def _entries(sweep: Mapping, prefix: str) -> Iterator[tuple[str, Any, str]]:

@@ -13,7 +13,7 @@ from microgrid_cli.scenario.sections.base import (
     Section,
     Seed,
     Text,
-    _listed,
+    as_list,
     key,
 )
 
@@ -26,15 +26,19 @@ _FULL_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "satur
 
 
 def _weekday(value: Any) -> Any:
+    """Return "mon" for "Monday" or "MON", and any value that names no day as it is."""
     if not isinstance(value, str):
         return value
     return value.lower()[:3] if value.lower() in (*WEEKDAYS, *_FULL_WEEKDAYS) else value
 
 
 def _values(wanted: str, *lengths: int) -> AfterValidator:
+    """Return a validator that refuses a list of any other length, and says what is `wanted`."""
+
     def check(values: list[float]) -> list[float]:
         if len(values) not in lengths:
-            raise ValueError(f"has {len(values)} value{'s' * (len(values) != 1)}. Give {wanted}.")
+            noun = "value" if len(values) == 1 else "values"
+            raise ValueError(f"has {len(values)} {noun}. Give {wanted}.")
         return values
 
     return AfterValidator(check)
@@ -46,23 +50,29 @@ def _one_or_many(item: dict[str, Any]) -> WithJsonSchema:
 
 ByMonth = Annotated[
     list[Positive],
-    BeforeValidator(_listed),
+    BeforeValidator(as_list),
     _values("one for the year, or 12 from January", 1, MONTHS_A_YEAR),
     _one_or_many({"type": "number"}),
 ]
 Day = Annotated[list[Amount], _values("24, from 00:00", 24)]
 DayOrWeek = Annotated[list[Amount], _values("24 from 00:00, or 168 from Monday 00:00", 24, 168)]
+MonthlyFactors = Annotated[
+    list[Annotated[float, Field(ge=0, le=10)]], _values("12, from January", 12)
+]
 Weekdays = Annotated[
     list[Annotated[Weekday, BeforeValidator(_weekday)]],
-    BeforeValidator(_listed),
+    BeforeValidator(as_list),
     _one_or_many({"type": "string"}),
 ]
 _SEED = "The same seed gives the same year; another gives another."
 
 
 class SyntheticSolar(Section):
+    """A synthetic year of sun, from its mean irradiation or its yield."""
+
     irradiation_kwh_m2_day: ByMonth | None = key(
-        "Mean daily irradiation on level ground (GHI): one figure for the year, or 12 from January.",
+        "Mean daily irradiation on level ground (GHI): one figure for the year, or 12 from "
+        "January.",
         "kWh/m2/day",
         None,
     )
@@ -80,13 +90,16 @@ class SyntheticSolar(Section):
             raise ValueError("needs irradiation_kwh_m2_day, annual_kwh_per_kw or both.")
         if self.annual_kwh_per_kw is not None and not 300 <= self.annual_kwh_per_kw <= 2600:
             raise KeyFault(
-                f"{self.annual_kwh_per_kw:g} is not between 300 and 2600. Give a year's kWh from 1 kW, such as 1500.",
+                f"{self.annual_kwh_per_kw:g} is not between 300 and 2600. "
+                "Give a year's kWh from 1 kW, such as 1500.",
                 "annual_kwh_per_kw",
             )
         return self
 
 
 class SyntheticWind(Section):
+    """A synthetic year of wind speed, from its mean."""
+
     mean_m_s: ByMonth = key(
         "The mean speed at height_m: one figure for the year, or 12 from January.", "m/s"
     )
@@ -108,6 +121,8 @@ class SyntheticWind(Section):
 
 
 class Appliance(Section):
+    """One kind of appliance, and when it is used."""
+
     count: int = key(
         "How many there are; in a customer type, how many each customer has.",
         "-",
@@ -127,6 +142,8 @@ class Appliance(Section):
 
 
 class CustomerType(Section):
+    """A number of customers who have the same appliances."""
+
     count: int = key("How many customers are of this type.", "-", 1, ge=0, le=100_000)
     appliances: dict[Text, Appliance] = key(
         "What each of them has, under names of your choice.", "-", min_length=1
@@ -134,6 +151,8 @@ class CustomerType(Section):
 
 
 class Spikes(Section):
+    """Rare days on which a customer uses far more than usual."""
+
     customer_fraction: Fraction = key("The share of customers who have spikes.", "fraction")
     days_per_year: float = key(
         "How many each of those customers has, on average.", "days/year", ge=1, le=100
@@ -143,10 +162,13 @@ class Spikes(Section):
 
 
 class SyntheticCustomers(Section):
+    """Customers whose years are drawn from billing statistics."""
+
     count: int = key("How many customers.", "-", ge=1, le=MAX_CUSTOMERS)
     mean_kwh_per_month: Positive = key("The mean use of a customer, spikes included.", "kWh/month")
     median_kwh_per_month: Positive | None = key(
-        "The middle customer's use; the further below the mean, the more a few dominate. Default: all use the same.",
+        "The middle customer's use; the further below the mean, the more a few dominate. "
+        "Default: all use the same.",
         "kWh/month",
         None,
     )
@@ -180,22 +202,19 @@ class SyntheticCustomers(Section):
 
     @property
     def spike_fraction(self) -> float:
-        """The share of the energy that is expected in spikes."""
-        if (spikes := self.spikes) is None:
+        """Return the share of the energy that is expected in spikes."""
+        spikes = self.spikes
+        if spikes is None:
             return 0
-        return (
-            self.count
-            * spikes.customer_fraction
-            * spikes.days_per_year
-            * spikes.mean_kwh
-            / self.annual_kwh
-        )
+        spikes_a_year = self.count * spikes.customer_fraction * spikes.days_per_year
+        return spikes_a_year * spikes.mean_kwh / self.annual_kwh
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
         if not any(self.shape):
             raise KeyFault("is zero in every hour. Give some hour a share.", "shape")
-        mean, median = self.mean_kwh_per_month, self.median_kwh_per_month
+        mean = self.mean_kwh_per_month
+        median = self.median_kwh_per_month
         if median is not None and not mean / 20 <= median <= mean:
             raise KeyFault(
                 f"must be from {mean / 20:g} up to the mean, {mean:g}.", "median_kwh_per_month"
@@ -207,13 +226,16 @@ class SyntheticCustomers(Section):
             )
         if self.spike_fraction > 0.5:
             raise KeyFault(
-                f"would be {self.spike_fraction:.0%} of all use, and may be half. Make them rarer or smaller.",
+                f"would be {self.spike_fraction:.0%} of all use, and may be half. "
+                "Make them rarer or smaller.",
                 "spikes",
             )
         return self
 
 
 class SyntheticLoad(Section):
+    """A synthetic load, in one of four forms."""
+
     profile_kw: DayOrWeek | None = key(
         "Hourly load: 24 values from 00:00, or 168 from Monday 00:00.", "kW", None
     )
@@ -232,10 +254,9 @@ class SyntheticLoad(Section):
     customers: SyntheticCustomers | None = key(
         "Draw each customer's own year from billing statistics.", "-", None
     )
-    monthly_factors: (
-        Annotated[list[Annotated[float, Field(ge=0, le=10)]], _values("12, from January", 12)]
-        | None
-    ) = key("Seasons: the load of each month is multiplied by its factor.", "ratio", None)
+    monthly_factors: MonthlyFactors | None = key(
+        "Seasons: the load of each month is multiplied by its factor.", "ratio", None
+    )
     daily_variation: Fraction = key(
         "The standard deviation of the whole load's days, over their mean.", "fraction", 0.1
     )
