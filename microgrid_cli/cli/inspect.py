@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -92,6 +93,7 @@ def inspect(
 
 def _read(studies: "list[Study]") -> "list[Inspected]":
     from microgrid_cli.report.tables.inspection import Inspected
+    from microgrid_cli.series.checks import connection_doubts
     from microgrid_cli.series.site import load_site
 
     sites, cache = [], dict[Any, Any]()
@@ -99,7 +101,10 @@ def _read(studies: "list[Study]") -> "list[Inspected]":
     for study in studies:
         for name, site in study.sites.items():
             try:
-                sites.append(Inspected(study.name, name, site.timezone, load_site(site, cache)))
+                series = load_site(site, cache)
+                doubts = connection_doubts(study.first_row(name).scenario, series)
+                series = replace(series, warnings=(*series.warnings, *doubts.values()))
+                sites.append(Inspected(study.name, name, site.timezone, series))
             except InputError as error:
                 mistakes += study.explain(error, study.first_row(name)).mistakes
     if mistakes:

@@ -9,6 +9,7 @@ from microgrid_cli.cases.task import Task, make_task, without_sources
 from microgrid_cli.errors import InputError, Mistake, suggest
 from microgrid_cli.scenario.loading.load import MAX_MISTAKES, Row, Study
 from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.series.checks import connection_doubts
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import SiteSeries
 
@@ -44,7 +45,7 @@ def make_plan(studies: Sequence[Study], cases: Sequence[str] = ()) -> Plan:
     for study in studies:
         chosen = [row for row in study.rows if not cases or row.case.name in cases]
         planned = list(_planned(study, chosen, rows[-1].group + 1 if rows else 0, cache, mistakes))
-        said = [*study.warnings, *_series_warnings(planned)]
+        said = [*study.warnings, *_series_warnings(planned), *_connection_warnings(planned)]
         if not chosen:
             said.append("has none of the cases that --case names, so it has no rows.")
         warnings += [f"{study.name}: {each}" if len(studies) > 1 else each for each in said]
@@ -106,6 +107,18 @@ def _series(site: Site, cache: dict[Any, Any]) -> SiteSeries:
 def _series_warnings(rows: list[PlannedRow]) -> Iterator[str]:
     for site_name, series in dict.fromkeys((each.row.site_name, each.series) for each in rows):
         yield from (f"{site_name}: {said}" if site_name else said for said in series.warnings)
+
+
+def _connection_warnings(rows: list[PlannedRow]) -> list[str]:
+    """Return the first warning for each load that is implausible for its connections."""
+    # Rows share their sections, so a large sweep has few that differ in what matters here.
+    distinct = {(each.series, id(each.row.scenario.finance)): each for each in rows}
+    warnings: dict[tuple[str | None, str], str] = {}
+    for each in distinct.values():
+        site_name = each.row.site_name
+        for key, doubt in connection_doubts(each.row.scenario, each.series).items():
+            warnings.setdefault((site_name, key), f"{site_name}: {doubt}" if site_name else doubt)
+    return list(warnings.values())
 
 
 def _repeated_names(studies: Sequence[Study]) -> Iterator[Mistake]:

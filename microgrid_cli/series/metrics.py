@@ -1,4 +1,7 @@
-"""Figures that describe the shape of a load or a resource (Wu et al., 2025). None where there is nothing to measure."""
+"""Figures that describe the shape of a load or a resource (Wu et al., 2025).
+
+A figure is None where there is nothing to measure.
+"""
 
 import numpy as np
 
@@ -9,28 +12,37 @@ DAYTIME_HOURS = slice(9, 17)
 
 
 def solar_days(kw: Floats) -> Floats:
-    """The energy of each whole day from 07:00 to 07:00, along the last axis."""
+    """Return the energy of each whole day from 07:00 to 07:00, along the last axis."""
     if kw.shape[-1] == 24:  # a lone day repeats, so it is its own such day
         return kw.sum(axis=-1, keepdims=True)
-    whole = kw[..., DAY_START_HOUR : DAY_START_HOUR - 24]
-    return whole.reshape(*kw.shape[:-1], -1, 24).sum(axis=-1)
+    whole_days_kw = kw[..., DAY_START_HOUR : DAY_START_HOUR - 24]
+    return whole_days_kw.reshape(*kw.shape[:-1], -1, 24).sum(axis=-1)
 
 
 def by_hour_of_day(kw: Floats) -> Floats:
+    """Return the energy in each of the 24 hours of the day, summed over all days."""
     return kw.reshape(-1, 24).sum(axis=0)
 
 
 def peak_day_ratio(load_kw: Floats) -> float | None:
+    """Return the energy of the largest day over that of the mean day."""
     days_kwh = solar_days(load_kw)
-    return float(days_kwh.max() / days_kwh.mean()) if days_kwh.any() else None
+    if not days_kwh.any():
+        return None
+    return float(days_kwh.max() / days_kwh.mean())
 
 
 def daytime_fraction(load_kw: Floats) -> float | None:
+    """Return the share of the energy that is used from 09:00 to 17:00."""
     hours_kwh = by_hour_of_day(load_kw)
-    return float(hours_kwh[DAYTIME_HOURS].sum() / hours_kwh.sum()) if hours_kwh.any() else None
+    if not hours_kwh.any():
+        return None
+    return float(hours_kwh[DAYTIME_HOURS].sum() / hours_kwh.sum())
 
 
 def centre_hour(output_kw: Floats) -> float | None:
-    """The output-weighted mean clock time, taken at mid-step."""
+    """Return the mean clock time, weighted by output and taken at the middle of each hour."""
     hours_kwh = by_hour_of_day(output_kw)
-    return float(hours_kwh @ (np.arange(24) + 0.5) / hours_kwh.sum()) if hours_kwh.any() else None
+    if not hours_kwh.any():
+        return None
+    return float(hours_kwh @ (np.arange(24) + 0.5) / hours_kwh.sum())

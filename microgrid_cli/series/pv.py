@@ -1,8 +1,11 @@
-"""PV output per kW installed, from irradiance, with pvlib.
+"""Compute PV output per kW installed from irradiance, with pvlib.
 
-Erbs splits global irradiance where the source does not, Hay-Davies tilts it, Faiman gives the cell temperature and
-PVWatts the power.
+The Erbs model splits global irradiance where the source does not, and Hay-Davies tilts it. Faiman
+gives the temperature of the cells, and PVWatts their power.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,24 +16,52 @@ from microgrid_cli.series.types import Floats
 LOSS_FRACTION = 0.14
 TEMPERATURE_COEFFICIENT_PER_C = -0.004
 AIR_TEMPERATURE_C = 25.0
-_UNREFLECTED = (
-    0.97  # one figure for all angles, since in-plane irradiance often comes without its parts
-)
-_LOW_SUN = (
-    0.087  # the sine of 5 degrees: any lower, and a small error in the beam becomes a large one
-)
+WIND_HEIGHT_M = 10.0  # at which the functions here take the wind
+
+# One figure serves all angles, since irradiance in a plane often comes without its parts.
+_UNREFLECTED_FRACTION = 0.97
+# The sine of 5 degrees. With a lower sun, a small error in the level beam becomes a large one.
+_LOW_SUN = 0.087
+_ALBEDO = 0.2
+_ARRAY_HEIGHT_M = 2.0
 _WIND_AT_ARRAY = 0.6  # of the speed at 10 m
+_WIND_AT_ARRAY_M_S = 1.0  # where the weather has none
 
 
 def orientation(solar: Solar, latitude: float) -> tuple[float, float]:
-    """Tilt and azimuth in degrees. By default the array faces the equator, steeply enough for rain to wash it."""
-    tilt = min(max(round(abs(latitude)), 10), 35) if solar.tilt_deg is None else solar.tilt_deg
-    azimuth = (180 if latitude >= 0 else 0) if solar.azimuth_deg is None else solar.azimuth_deg
-    return tilt, azimuth
+    """Return the array's tilt and azimuth in degrees.
+
+    By default it faces the equator, steeply enough for rain to wash it.
+    """
+    tilt_deg = solar.tilt_deg
+    if tilt_deg is None:
+        tilt_deg = min(max(round(abs(latitude)), 10), 35)
+    azimuth_deg = solar.azimuth_deg
+    if azimuth_deg is None:
+        azimuth_deg = 180 if latitude >= 0 else 0
+    return tilt_deg, azimuth_deg
 
 
 def loss_fraction(solar: Solar) -> float:
+    """Return the share of output lost to dirt, wiring, mismatch and conversion."""
     return LOSS_FRACTION if solar.loss_fraction is None else solar.loss_fraction
+
+
+def wind_at_10_m(speed_m_s: Floats, height_m: float) -> Floats:
+    """Return the speed at 10 m, by the power law under which an array at 2 m has 0.6 of it."""
+    exponent = math.log(_WIND_AT_ARRAY) / math.log(_ARRAY_HEIGHT_M / WIND_HEIGHT_M)
+    return speed_m_s * math.pow(WIND_HEIGHT_M / height_m, exponent)
+
+
+def sun_ahead_of_zone_s(utc_s: NDArray[Any], longitude: float) -> NDArray[np.int64]:
+    """Return the seconds by which true solar time leads that of the nearest multiple of 15°."""
+    from pvlib import solarposition
+
+    days = utc_s.astype("datetime64[s]").astype("datetime64[D]")
+    day_of_year = (days - days.astype("datetime64[Y]")).astype(int) + 1
+    equation_of_time_min = solarposition.equation_of_time_spencer71(day_of_year)
+    east_of_meridian_min = 4 * (longitude - 15 * round(longitude / 15))
+    return np.asarray(np.round(60 * (equation_of_time_min + east_of_meridian_min)), np.int64)
 
 
 def output_from_horizontal(
@@ -45,58 +76,76 @@ def output_from_horizontal(
     air_c: Floats | None = None,
     wind_m_s: Floats | None = None,
 ) -> Floats:
-    """kW per kW, from global irradiance or both its parts. `utc` is each value's instant, or its step's middle."""
+    """Return kW per kW from global horizontal irradiance, or from its direct and diffuse parts.
+
+    `utc` is the instant of each value, or the middle of its step.
+    """
     import pandas as pd
     from pvlib import irradiance, solarposition
 
     times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
+    day_of_year = times.day_of_year.to_numpy()
     sun = solarposition.ephemeris(times, latitude, longitude)
-    zenith, day_of_year = sun["zenith"].to_numpy(), times.day_of_year.to_numpy()
+    zenith_deg = sun["zenith"].to_numpy()
     if ghi_w_m2 is None:
         assert dni_w_m2 is not None
         assert dhi_w_m2 is not None
-        ghi_w_m2 = np.nan_to_num(dhi_w_m2 + dni_w_m2 * np.maximum(np.cos(np.radians(zenith)), 0))
-    parts = irradiance.erbs(ghi_w_m2, zenith, day_of_year)
-    dni, dhi = parts["dni"], parts["dhi"]
-    if dhi_w_m2 is not None:
-        if dni_w_m2 is None:
-            dni_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0) / np.maximum(
-                np.cos(np.radians(zenith)), _LOW_SUN
-            )
-        known = np.isfinite(dni_w_m2 + dhi_w_m2)
-        dni, dhi = np.where(known, dni_w_m2, dni), np.where(known, dhi_w_m2, dhi)
+        level_beam_w_m2 = dni_w_m2 * np.maximum(np.cos(np.radians(zenith_deg)), 0)
+        ghi_w_m2 = np.nan_to_num(dhi_w_m2 + level_beam_w_m2)
+    direct_w_m2, diffuse_w_m2 = _split(ghi_w_m2, dni_w_m2, dhi_w_m2, zenith_deg, day_of_year)
     plane = irradiance.get_total_irradiance(
         *orientation(solar, latitude),
-        np.minimum(zenith, 89),
+        np.minimum(zenith_deg, 89),
         sun["azimuth"].to_numpy(),
-        dni,
+        direct_w_m2,
         ghi_w_m2,
-        dhi,
+        diffuse_w_m2,
         dni_extra=irradiance.get_extra_radiation(day_of_year),
-        albedo=0.2,
+        albedo=_ALBEDO,
         model="haydavies",
     )
     return output_from_plane(solar, np.asarray(plane["poa_global"]), air_c=air_c, wind_m_s=wind_m_s)
 
 
+def _split(
+    ghi_w_m2: Floats,
+    dni_w_m2: Floats | None,
+    dhi_w_m2: Floats | None,
+    zenith_deg: Floats,
+    day_of_year: NDArray[Any],
+) -> tuple[Floats, Floats]:
+    """Return direct normal and diffuse irradiance: the source's where it has them, else Erbs's."""
+    from pvlib import irradiance
+
+    modelled = irradiance.erbs(ghi_w_m2, zenith_deg, day_of_year)
+    if dhi_w_m2 is None:
+        return modelled["dni"], modelled["dhi"]
+    if dni_w_m2 is None:
+        level_beam_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0)
+        dni_w_m2 = level_beam_w_m2 / np.maximum(np.cos(np.radians(zenith_deg)), _LOW_SUN)
+    known = np.isfinite(dni_w_m2 + dhi_w_m2)
+    return np.where(known, dni_w_m2, modelled["dni"]), np.where(known, dhi_w_m2, modelled["dhi"])
+
+
 def output_from_plane(
     solar: Solar, plane_w_m2: Floats, *, air_c: Floats | None = None, wind_m_s: Floats | None = None
 ) -> Floats:
-    """kW per kW from irradiance in the plane of the array. `wind_m_s` is at 10 m."""
+    """Return kW per kW from irradiance in the plane of the array. `wind_m_s` is at 10 m."""
     from pvlib import pvsystem, temperature
 
-    assumed_c = AIR_TEMPERATURE_C if solar.air_temperature_c is None else solar.air_temperature_c
-    air = (
-        assumed_c
-        if air_c is None or solar.air_temperature_c is not None
-        else np.nan_to_num(air_c, nan=assumed_c)
-    )
-    wind = 1.0 if wind_m_s is None else np.nan_to_num(_WIND_AT_ARRAY * wind_m_s, nan=1.0)
-    coefficient = solar.temperature_coefficient_per_c
-    direct_current = pvsystem.pvwatts_dc(
-        _UNREFLECTED * plane_w_m2,
-        temperature.faiman(plane_w_m2, air, wind),
-        1.0,
-        TEMPERATURE_COEFFICIENT_PER_C if coefficient is None else coefficient,
-    )
-    return np.maximum(direct_current, 0) * (1 - loss_fraction(solar))
+    array_air_c: Floats | float = AIR_TEMPERATURE_C
+    if solar.air_temperature_c is not None:
+        array_air_c = solar.air_temperature_c
+    elif air_c is not None:
+        array_air_c = np.nan_to_num(air_c, nan=AIR_TEMPERATURE_C)
+    array_wind_m_s: Floats | float = _WIND_AT_ARRAY_M_S
+    if wind_m_s is not None:
+        array_wind_m_s = np.nan_to_num(_WIND_AT_ARRAY * wind_m_s, nan=_WIND_AT_ARRAY_M_S)
+    coefficient_per_c = solar.temperature_coefficient_per_c
+    if coefficient_per_c is None:
+        coefficient_per_c = TEMPERATURE_COEFFICIENT_PER_C
+
+    cell_c = temperature.faiman(plane_w_m2, array_air_c, array_wind_m_s)
+    absorbed_w_m2 = _UNREFLECTED_FRACTION * plane_w_m2
+    dc_kw_per_kw = pvsystem.pvwatts_dc(absorbed_w_m2, cell_c, 1.0, coefficient_per_c)
+    return np.maximum(dc_kw_per_kw, 0) * (1 - loss_fraction(solar))

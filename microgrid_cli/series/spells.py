@@ -1,4 +1,4 @@
-"""Outages, drawn or recorded, as the state of the grid in each hour."""
+"""Turn outages, drawn or recorded, into the state of the grid in each hour."""
 
 import math
 
@@ -9,44 +9,56 @@ from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 
 def hourly_state(starts: Floats, ends: Floats, hours: int) -> Floats:
-    """1 in each hour when the grid is on, else 0. Outages are in hours from the start, in order and apart.
+    """Return 1 for each hour in which the grid is on, and 0 for the others.
 
-    An hour is on or off as a whole. Parts of hours are carried forward, so short outages add up rather than vanish.
+    Outages are given in hours from the start, in order and apart. An hour is on or off as a whole.
+    Parts of hours are carried forward, so that short outages add up rather than vanish.
     """
     if not len(starts):
         return np.ones(hours)
-    off_by_end = np.cumsum(ends - starts)
-    times, off = (
-        np.column_stack((starts, ends)),
-        np.column_stack((off_by_end - (ends - starts), off_by_end)),
-    )
-    off_hours = np.interp(np.arange(hours + 1), times.ravel(), off.ravel())
-    return 1 - np.diff(np.floor(off_hours - off_hours[0] + 0.5 + 1e-7)).clip(0, 1)
+    lengths = ends - starts
+    off_by_end = np.cumsum(lengths)
+    switch_times = np.column_stack((starts, ends)).ravel()
+    off_by_switch = np.column_stack((off_by_end - lengths, off_by_end)).ravel()
+    off_by_hour = np.interp(np.arange(hours + 1), switch_times, off_by_switch)
+    whole_hours_off = np.floor(off_by_hour - off_by_hour[0] + 0.5 + 1e-7)
+    return 1 - np.diff(whole_hours_off).clip(0, 1)
 
 
 def drawn_outages(spells: Spells, hours: int, random: np.random.Generator) -> tuple[Floats, Floats]:
-    """The start and end of each outage, in hours (Udeani, 2019, Eqs. 3-1 to 3-6)."""
-    is_on = random.random() <= spells.mean_on_hours / (spells.mean_on_hours + spells.mean_off_hours)
-    switches, now = [np.zeros(0 if is_on else 1)], 0.0
+    """Return the start and end of each outage, in hours (Udeani, 2019, Eqs. 3-1 to 3-6)."""
+    share_on = spells.mean_on_hours / (spells.mean_on_hours + spells.mean_off_hours)
+    is_on = random.random() <= share_on
+    switches = [np.array([] if is_on else [0.0])]
+    now = 0.0
     while now < hours:
-        # Exponential spells have no memory, so cutting one at New Year and drawing afresh changes nothing.
+        # Exponential spells have no memory, so one may be cut at New Year and drawn afresh.
         year = int(now // YEAR_HOURS)
-        end, factor = (
-            min((year + 1) * YEAR_HOURS, hours),
-            math.exp(spells.improvement_per_year * year),
-        )
-        means = np.array([spells.mean_on_hours * factor, spells.mean_off_hours / factor])[
-            :: 1 if is_on else -1
-        ]
-        pairs = int(1.1 * (end - now) / means.sum()) + 10
-        times = now + np.cumsum(random.standard_exponential((pairs, 2)) * means)
-        switches.append(times[times < end])
-        is_on, now = is_on == (len(switches[-1]) % 2 == 0), min(float(times[-1]), end)
-    every = np.concatenate([*switches, np.full(0 if is_on else 1, float(hours))])
-    return every[::2], every[1::2]
+        year_end = min((year + 1) * YEAR_HOURS, hours)
+        means_hours = _next_two_means(spells, year, is_on)
+        pairs = int(1.1 * (year_end - now) / means_hours.sum()) + 10  # nearly always enough
+        times = now + np.cumsum(random.standard_exponential((pairs, 2)) * means_hours)
+        this_year = times[times < year_end]
+        switches.append(this_year)
+        if len(this_year) % 2:
+            is_on = not is_on
+        now = min(float(times[-1]), year_end)
+    if not is_on:
+        switches.append(np.array([float(hours)]))
+    all_switches = np.concatenate(switches)
+    return all_switches[::2], all_switches[1::2]
+
+
+def _next_two_means(spells: Spells, year: int, is_on: bool) -> Floats:
+    """Return the mean hours of the present spell and of the next, as they are in a given year."""
+    improvement = math.exp(spells.improvement_per_year * year)
+    on_hours = spells.mean_on_hours * improvement
+    off_hours = spells.mean_off_hours / improvement
+    return np.array([on_hours, off_hours] if is_on else [off_hours, on_hours])
 
 
 def drawn_state(spells: Spells, hours: int, *seeds: int) -> Floats:
-    return hourly_state(
-        *drawn_outages(spells, hours, np.random.default_rng([spells.seed, *seeds])), hours
-    )
+    """Return the grid's state in each hour, drawn from the spells' own seed and these others."""
+    random = np.random.default_rng([spells.seed, *seeds])
+    starts, ends = drawn_outages(spells, hours, random)
+    return hourly_state(starts, ends, hours)

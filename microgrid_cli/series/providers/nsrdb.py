@@ -1,12 +1,23 @@
-"""NSRDB, SAM and the Wind Toolkit: facts, then rows in `Time Zone` (not `Local Time Zone`); instants, given minutes."""
+"""Recognise files of the NSRDB, of SAM and of the Wind Toolkit.
+
+Facts about the place stand above the columns. The rows are in `Time Zone`, and not in `Local Time
+Zone`. They are of instants if there is a column of minutes.
+"""
 
 import re
 
-from microgrid_cli.series.providers.base import Provider, facts_by_name, number, offset_s, quantity
+from microgrid_cli.series.providers.base import (
+    Provider,
+    facts_by_name,
+    number,
+    offset_s,
+    quantity,
+    speeds_by_height,
+)
 from microgrid_cli.series.tables import Table
 from microgrid_cli.series.tables.cells import words
 
-_SPELLINGS = (
+_NAMES_OF_PLACE_AND_ZONE = (
     ("latitude", "longitude", "time zone"),
     ("lat", "lon", "tz"),
     ("latitude", "longitude", "tz"),
@@ -14,31 +25,17 @@ _SPELLINGS = (
 )
 
 
-def _facts(table: Table) -> dict[str, str]:
-    first = next(filter(any, table.preamble), ())
-    if table.find("ETRN") and table.find("GHI source"):  # TMY3 does not name them
-        return dict(
-            zip(
-                ("elevation", "longitude", "latitude", "tz"),
-                filter(None, first[::-1]),
-                strict=False,
-            )
-        )
-    if "data timezone" in map(words, first):  # each name beside its value
-        return dict(zip(map(words, first[::2]), first[1::2], strict=False))
-    found = (facts_by_name(table, *names) for names in _SPELLINGS)
-    return next((facts for facts in found if facts and table.find("hour", "hr")), {})
-
-
 def recognise(table: Table) -> Provider | None:
+    """Return what such a file says of itself, or None for any other table."""
     facts = _facts(table)
-    names = next((names for names in _SPELLINGS if set(names) <= set(facts)), None)
+    names = next((each for each in _NAMES_OF_PLACE_AND_ZONE if set(each) <= set(facts)), None)
     if names is None:
         return None
     latitude, longitude, zone_hours = (number(facts[name]) for name in names)
-    heights = (re.fullmatch(r"wind speed at (\d+)m", column.bare_name) for column in table.columns)
-    speeds = {float(match[1]): quantity(table, "m/s", match[0]) for match in heights if match}
-    usual_m = 2 if facts.get("source", "").upper() == "NSRDB" else 10
+    speeds = speeds_by_height(table, r"wind speed at (\d+)m", "m/s")
+    if not speeds:
+        speeds = {_wind_height_m(facts): quantity(table, "m/s", "wind speed", "Wspd")}
+    air_names = ("temperature", "Tdry", "dry bulb", "air temperature", "temp")
     return Provider(
         f"NSRDB or SAM, {table.form}",
         {
@@ -46,13 +43,33 @@ def recognise(table: Table) -> Provider | None:
             "ghi": quantity(table, "W/m2", "GHI", "GH", "global", "global horizontal"),
             "dni": quantity(table, "W/m2", "DNI", "DN", "beam", "direct normal"),
             "dhi": quantity(table, "W/m2", "DHI", "DF", "diffuse", "diffuse horizontal"),
-            "air": quantity(
-                table, "C", "temperature", "Tdry", "dry bulb", "air temperature", "temp"
-            ),
+            "air": quantity(table, "C", *air_names),
         },
-        speeds or {usual_m: quantity(table, "m/s", "wind speed", "Wspd")},
+        speeds,
         utc_offset_s=offset_s(table, zone_hours),
         marks="instant" if table.find("minute", "min") else None,
         latitude=latitude,
         longitude=longitude,
     )
+
+
+def _facts(table: Table) -> dict[str, str]:
+    """Return the facts above the columns by name, or none if the table has no such header."""
+    first_row = next(filter(any, table.preamble), ())
+    if "data timezone" in map(words, first_row):  # the Wind Toolkit puts each name beside its value
+        return dict(zip(map(words, first_row[::2]), first_row[1::2], strict=False))
+    for names in _NAMES_OF_PLACE_AND_ZONE:
+        facts = facts_by_name(table, *names)
+        if facts and table.find("hour", "hr"):
+            return facts
+    return {}
+
+
+def _wind_height_m(facts: dict[str, str]) -> float:
+    """Return the height of a wind speed whose column names none.
+
+    The NSRDB has given it at 2 m since version 3 of its model. Other sources use 10 m.
+    """
+    is_nsrdb = re.search(r"nsrdb|psm", facts.get("source", ""), re.IGNORECASE)
+    is_version_2 = re.match(r"v?2[.,]", facts.get("version", ""), re.IGNORECASE)
+    return 2 if is_nsrdb and not is_version_2 else 10

@@ -1,4 +1,8 @@
-"""Open-Meteo: radiation is the mean of the step before the stamp, wind is of the instant, units are in the names."""
+"""Recognise Open-Meteo's files.
+
+Radiation is the mean of the step before the stamp, and wind is of the instant. The columns' names
+hold their units.
+"""
 
 import re
 from typing import Any
@@ -10,69 +14,75 @@ from microgrid_cli.series.providers.base import (
     number,
     offset_s,
     quantity,
+    speeds_by_height,
     table_of,
 )
 from microgrid_cli.series.tables import Table
 
-_OWN_NAMES = re.compile(
-    r"(?:shortwave radiation|global tilted irradiance)(?: instant)?|wind ?speed \d+m"
-)
+_SUNLIGHT_NAME = re.compile(r"(?:shortwave radiation|global tilted irradiance)(?: instant)?")
+_WIND_NAME = re.compile(r"wind ?speed \d+m")
 _FACTS = ("latitude", "longitude", "utc_offset_seconds")
 
 
 def recognise(table: Table) -> Provider | None:
+    """Return what an Open-Meteo file says of itself, or None for any other table."""
     facts = facts_by_name(table, "utc offset seconds")
-    own = [column for column in table.columns if _OWN_NAMES.fullmatch(column.bare_name)]
-    # Anyone might name a column wind_speed_10m, so alone it is no proof.
-    if facts is None and not (
-        own and (table.find("temperature_2m") or not all("wind" in c.bare_name for c in own))
-    ):
+    if facts is None and not _has_own_names(table):
         return None
     facts = facts or {"utc offset seconds": "0"}
-    speeds = (
-        re.fullmatch(r"wind ?speed (\d+)m.*", column.bare_name) for column in table.columns[::-1]
-    )
-    seconds = number(facts.get("utc offset seconds"))
-    # A name may go on with `_instant`, and with the weather model if several were asked for.
-    endings = (
-        re.fullmatch(r"(?:\w+ radiation|global tilted irradiance)(.*)", c.bare_name)
-        for c in table.columns
-    )
-    ending = min(
-        (match[1] for match in endings if match), key=lambda each: "instant" in each, default=""
-    )
+    zone_s = number(facts.get("utc offset seconds"))
+    suffix = _radiation_suffix(table)
+    model_suffix = suffix.removeprefix(" instant")
 
-    def light(*names: str) -> Quantity | None:
-        return quantity(table, "W/m2", *(name + ending for name in names), parts=True)
+    def sunlight(*names: str) -> Quantity | None:
+        return quantity(table, "W/m2", *(name + suffix for name in names), parts=True)
 
+    horizontal = sunlight("shortwave_radiation")
     return Provider(
         f"Open-Meteo, {table.form}",
         {
-            "plane": light("global_tilted_irradiance"),
-            "ghi": light("shortwave_radiation") or light("direct_radiation", "diffuse_radiation"),
-            "dni": light("direct_normal_irradiance"),
-            "dhi": light("diffuse_radiation"),
-            "air": quantity(
-                table, "C", "temperature_2m", f"temperature_2m{ending.removeprefix(' instant')}"
-            ),
+            "plane": sunlight("global_tilted_irradiance"),
+            "ghi": horizontal or sunlight("direct_radiation", "diffuse_radiation"),
+            "dni": sunlight("direct_normal_irradiance"),
+            "dhi": sunlight("diffuse_radiation"),
+            "air": quantity(table, "C", "temperature_2m", f"temperature_2m{model_suffix}"),
         },
-        {
-            float(match[1]): quantity(table, "km/h", match[0], marks="instant")
-            for match in speeds
-            if match
-        },
-        utc_offset_s=offset_s(table, None if seconds is None else seconds / 3600),
+        speeds_by_height(table, r"wind ?speed (\d+)m.*", "km/h", marks="instant"),
+        utc_offset_s=offset_s(table, None if zone_s is None else zone_s / 3600),
         marks="end",
         latitude=number(facts.get("latitude")),
         longitude=number(facts.get("longitude")),
     )
 
 
+def _has_own_names(table: Table) -> bool:
+    """Return whether the columns' names show a file of Open-Meteo's that has lost its header."""
+    names = [column.bare_name for column in table.columns]
+    if any(map(_SUNLIGHT_NAME.fullmatch, names)):
+        return True
+    # Anyone might name a column wind_speed_10m, so alone it is no proof.
+    return any(map(_WIND_NAME.fullmatch, names)) and table.find("temperature_2m") is not None
+
+
+def _radiation_suffix(table: Table) -> str:
+    """Return what follows the names of the radiation columns, preferring means to instants.
+
+    A name may go on with `_instant`, and with the weather model if several were asked for.
+    """
+    suffixes = []
+    for column in table.columns:
+        match = re.fullmatch(r"(?:\w+ radiation|global tilted irradiance)(.*)", column.bare_name)
+        if match:
+            suffixes.append(match[1])
+    return min(suffixes, key=lambda suffix: "instant" in suffix, default="")
+
+
 def from_json(blank: Table, document: Any) -> Table:
+    """Return the table of an Open-Meteo document, with each unit in its column's name."""
     step = "hourly" if "hourly" in document else "minutely_15"
     units = document[f"{step}_units"]
-    columns = {
-        name if name == "time" else f"{name} ({units[name]})": values
-        for name, values in document[step].items()
-    }
+    columns = {}
+    for name, values in document[step].items():
+        label = name if name == "time" else f"{name} ({units[name]})"
+        columns[label] = values
     return table_of(blank, columns, _FACTS, [document[name] for name in _FACTS])

@@ -1,4 +1,7 @@
-"""Individual customers from billing statistics: a few use most of the energy, and some have rare, large days."""
+"""Draw individual customers from billing statistics.
+
+A few customers use most of the energy, and some have rare, large days, called spikes.
+"""
 
 from statistics import NormalDist
 
@@ -6,33 +9,36 @@ import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
 from microgrid_cli.scenario.sections.synthetic import Spikes, SyntheticCustomers
-from microgrid_cli.series.synthetic.year import Year, factors, ratio
+from microgrid_cli.series.synthetic.year import BISECTIONS, Year, factors, ratio
 from microgrid_cli.series.types import Floats
 
 
 def customers_kw(
-    spec: SyntheticCustomers, year: Year, common: Floats, seasons: float, key: KeyPath
+    spec: SyntheticCustomers, year: Year, common_use: Floats, season_factor: float, key: KeyPath
 ) -> Floats:
-    """One row a customer, one column an hour.
+    """Return a year of load, with a row for each customer and a column for each hour.
 
-    `common` is the relative use that all share, one row a day; `seasons` is the monthly factors' effect on the year.
+    `common_use` is the relative use that all share, with a row for each day. `season_factor` is
+    the effect of the monthly factors on the year's energy.
     """
-    total_kwh = spec.annual_kwh * year.days / 365 * seasons
+    total_kwh = spec.annual_kwh * year.days / 365 * season_factor
     # Who is large and who has spikes is the same in every year.
-    lasting = Year(0, year.seed, year.name)
-    shares = lasting.random("sizes").permutation(_shares_of_use(spec))
+    every_year = Year(0, year.seed, year.name)
+    shares = every_year.random("sizes").permutation(_shares_of_use(spec))
 
     kw = factors(year.random("own hours"), (spec.count, year.days, 24), spec.hourly_variation)
     kw *= factors(year.random("own days"), (spec.count, year.days, 1), spec.daily_variation)
-    kw *= common
+    kw *= common_use
     kw = kw.reshape(spec.count, -1)
-    kw *= ratio((1 - spec.spike_fraction) * total_kwh * shares, kw.sum(axis=1))[:, None]
-    if spec.spikes is not None and common.any():
-        spiky = max(
-            round(spec.count * spec.spikes.customer_fraction), spec.spikes.customer_fraction > 0
-        )
-        for row in lasting.random("who spikes").permutation(spec.count)[:spiky]:
-            kw[row] += _spikes_kw(spec.spikes, year, common.ravel(), str(row))
+    ordinary_kwh = (1 - spec.spike_fraction) * total_kwh * shares
+    kw *= ratio(ordinary_kwh, kw.sum(axis=1))[:, None]
+
+    if spec.spikes is not None and common_use.any():
+        spiking = round(spec.count * spec.spikes.customer_fraction)
+        if spec.spikes.customer_fraction > 0:
+            spiking = max(spiking, 1)
+        for row in every_year.random("who spikes").permutation(spec.count)[:spiking]:
+            kw[row] += _spikes_kw(spec.spikes, year, common_use.ravel(), str(row))
         kw *= total_kwh / kw.sum()
     if spec.max_kw is not None:
         for row in np.flatnonzero(kw.max(axis=1) > spec.max_kw):
@@ -41,42 +47,56 @@ def customers_kw(
 
 
 def _shares_of_use(spec: SyntheticCustomers) -> Floats:
-    """Evenly spaced lognormal quantiles, as wide as it takes to give the stated median and mean. They sum to 1."""
-    scores = np.array(
-        [NormalDist().inv_cdf((rank + 0.5) / spec.count) for rank in range(spec.count)]
-    )
-    wanted = (spec.median_kwh_per_month or spec.mean_kwh_per_month) / spec.mean_kwh_per_month
-    if wanted == 1:
+    """Return each customer's share of the energy, from the smallest to the largest.
+
+    The shares are evenly spaced lognormal quantiles, spread as widely as it takes to give the
+    stated median and mean.
+    """
+    median_kwh = spec.median_kwh_per_month or spec.mean_kwh_per_month
+    median_over_mean = median_kwh / spec.mean_kwh_per_month
+    if median_over_mean == 1:
         return np.full(spec.count, 1 / spec.count)
-    width, step = 8.0, 4.0
-    for _ in range(48):  # bisection
-        use = np.exp(width * scores)
-        width += step if np.median(use) > wanted * use.mean() else -step
+    probabilities = [(rank + 0.5) / spec.count for rank in range(spec.count)]
+    scores = np.array([NormalDist().inv_cdf(probability) for probability in probabilities])
+    spread = 8.0
+    step = 4.0
+    for _ in range(BISECTIONS):
+        use = np.exp(spread * scores)
+        is_too_even = np.median(use) > median_over_mean * use.mean()
+        spread += step if is_too_even else -step
         step /= 2
     return use / use.sum()
 
 
-def _spikes_kw(spikes: Spikes, year: Year, common: Floats, customer: str) -> Floats:
-    """Blocks of steady use with exponentially distributed energy, which begin when people use power."""
+def _spikes_kw(spikes: Spikes, year: Year, common_use: Floats, customer: str) -> Floats:
+    """Return one customer's spikes: blocks of steady use with exponentially distributed energy.
+
+    They begin in the hours when people use power.
+    """
     random = year.random("spikes", customer)
     count = 1 + random.poisson(spikes.days_per_year - 1)
-    starts = random.choice(len(common), count, p=common / common.sum())
-    kw = np.zeros(len(common))
-    for start, kwh in zip(starts, random.exponential(spikes.mean_kwh, count), strict=True):
-        kw[(start + np.arange(spikes.duration_hours)) % len(kw)] += kwh / spikes.duration_hours
+    starts = random.choice(len(common_use), count, p=common_use / common_use.sum())
+    energies_kwh = random.exponential(spikes.mean_kwh, count)
+    kw = np.zeros(len(common_use))
+    for start, kwh in zip(starts, energies_kwh, strict=True):
+        hours = (start + np.arange(spikes.duration_hours)) % len(kw)
+        kw[hours] += kwh / spikes.duration_hours
     return kw
 
 
 def _capped(kw: Floats, max_kw: float, key: KeyPath) -> Floats:
-    """Hold one customer to `max_kw`, and scale up their other hours so that the energy stays."""
-    ranked = np.sort(kw[kw > 0])[::-1]
-    # With the first n hours at the limit, the others are multiplied by scales[n].
-    scales = (ranked.sum() - max_kw * np.arange(len(ranked))) / np.cumsum(ranked[::-1])[::-1]
-    fits = np.flatnonzero(scales * ranked <= max_kw * (1 + 1e-12))
-    if ranked.sum() > max_kw * len(ranked) or not len(fits):
+    """Return one customer's load held to `max_kw`, with other hours raised to keep the energy."""
+    ranked_kw = np.sort(kw[kw > 0])[::-1]
+    total_kwh = ranked_kw.sum()
+    # With the n highest hours at the limit, the others are multiplied by scales[n].
+    left_for_others_kwh = total_kwh - max_kw * np.arange(len(ranked_kw))
+    others_kwh = np.cumsum(ranked_kw[::-1])[::-1]
+    scales = left_for_others_kwh / others_kwh
+    fitting = np.flatnonzero(scales * ranked_kw <= max_kw * (1 + 1e-12))
+    if total_kwh > max_kw * len(ranked_kw) or not len(fitting):
         message = (
-            f"{max_kw:g} kW cannot supply a customer who uses {ranked.sum() / 12:.0f} kWh a month in the hours of "
-            "`shape`. Raise it, or lower the use."
+            f"{max_kw:g} kW cannot supply a customer who uses {total_kwh / 12:.0f} kWh a month "
+            "in the hours of `shape`. Raise it, or lower the use."
         )
         raise InputError(Mistake(message, (*key, "max_kw")))
-    return np.minimum(kw * scales[fits[0]], max_kw)
+    return np.minimum(kw * scales[fitting[0]], max_kw)

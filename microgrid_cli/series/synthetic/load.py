@@ -1,11 +1,11 @@
-"""A load from an hourly profile, from appliances, or from individual customers."""
+"""Make a load from an hourly profile, from appliances, or from individual customers."""
 
 import datetime as dt
 from functools import partial
 
 import numpy as np
 
-from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.errors import InputError, KeyPath, Mistake
 from microgrid_cli.scenario.sections.base import hours_of
 from microgrid_cli.scenario.sections.synthetic import (
     MAX_CUSTOMERS,
@@ -22,76 +22,89 @@ from microgrid_cli.series.types import Customers, Floats
 def synthetic_load(
     spec: SyntheticLoad, start: dt.date, days: int, name: str
 ) -> tuple[Floats, Customers | None]:
-    """The hourly load in kW, and its customers if it has them. The load's `name` is mixed into its seed."""
+    """Return the hourly load in kW, and its customers if it has them.
+
+    The load's `name` is mixed into its seed, so that two loads vary independently.
+    """
     label = f"load {name}"
-    if (customers := spec.customers) is None:
+    if spec.customers is None:
         return over_period(partial(_year_kw, spec), start, days, spec.seed, label), None
 
+    count = spec.customers.count
     key = ("site", "loads", name, "synthetic", "customers")
-    if customers.count * days > MAX_CUSTOMERS * 366:
-        message = f"may be {MAX_CUSTOMERS * 366 // days} at most over {days} days. Lower it, or shorten site.period."
+    if count * days > MAX_CUSTOMERS * 366:
+        most = MAX_CUSTOMERS * 366 // days
+        message = f"may be {most} at most over {days} days. Lower it, or shorten site.period."
         raise InputError(Mistake(message, (*key, "count")))
+    kw = over_period(partial(_customers_year_kw, spec, key), start, days, spec.seed, label)
+    digits = len(str(count))
+    names = tuple(f"{name}-{number:0{digits}d}" for number in range(1, count + 1))
+    return kw.sum(axis=0), Customers(names, kw)
 
-    def year_kw(year: Year) -> Floats:
-        expected = _in_season(spec, year, year.by_hour(customers.shape))
-        seasons = expected.sum() / year.by_hour(customers.shape).sum()
-        return customers_kw(customers, year, _varied(spec, year, expected, expected), seasons, key)
 
-    kw = over_period(year_kw, start, days, spec.seed, label)
-    width = len(str(customers.count))
-    return kw.sum(axis=0), Customers(
-        tuple(f"{name}-{row + 1:0{width}d}" for row in range(customers.count)), kw
-    )
+def _customers_year_kw(spec: SyntheticLoad, key: KeyPath, year: Year) -> Floats:
+    """Return a year of load with a row for each customer."""
+    assert spec.customers is not None
+    shape = year.by_hour(spec.customers.shape)
+    seasonal_shape = _in_season(spec, year, shape)
+    season_factor = seasonal_shape.sum() / shape.sum()
+    common_use = _varied(spec, year, seasonal_shape, seasonal_shape)
+    return customers_kw(spec.customers, year, common_use, season_factor, key)
 
 
 def _year_kw(spec: SyntheticLoad, year: Year) -> Floats:
-    if spec.profile_kw is not None:
-        week_kw = (
-            spec.profile_kw * 5 + spec.weekend_profile_kw * 2
-            if spec.weekend_profile_kw
-            else spec.profile_kw
-        )
-        expected = drawn = year.by_hour(week_kw)
+    """Return a year of load from a profile or from appliances."""
+    if spec.profile_kw is None:
+        drawn_kw, expected_kw = _appliances_kw(spec, year)
     else:
-        expected, drawn = np.zeros((2, year.days, 24))
-        for kind, owners in (
-            spec.customer_types or {"": CustomerType(appliances=spec.appliances or {})}
-        ).items():
-            for name, appliance in owners.appliances.items():
-                count, chance = owners.count * appliance.count, _chance_of_use(appliance, year)
-                expected += appliance.watts / 1000 * count * chance
-                drawn += (
-                    appliance.watts
-                    / 1000
-                    * year.random("appliance", kind, name).binomial(count, chance)
-                )
-    return _varied(
-        spec, year, _in_season(spec, year, drawn), _in_season(spec, year, expected)
-    ).ravel()
+        profile_kw = spec.profile_kw
+        if spec.weekend_profile_kw:
+            profile_kw = profile_kw * 5 + spec.weekend_profile_kw * 2
+        drawn_kw = expected_kw = year.by_hour(profile_kw)
+    drawn_kw = _in_season(spec, year, drawn_kw)
+    expected_kw = _in_season(spec, year, expected_kw)
+    return _varied(spec, year, drawn_kw, expected_kw).ravel()
+
+
+def _appliances_kw(spec: SyntheticLoad, year: Year) -> tuple[Floats, Floats]:
+    """Return the appliances' load as drawn and as expected, each with a row for each day."""
+    customer_types = spec.customer_types or {"": CustomerType(appliances=spec.appliances or {})}
+    drawn_kw = np.zeros((year.days, 24))
+    expected_kw = np.zeros((year.days, 24))
+    for type_name, owners in customer_types.items():
+        for name, appliance in owners.appliances.items():
+            count = owners.count * appliance.count
+            chance = _chance_of_use(appliance, year)
+            switched_on = year.random("appliance", type_name, name).binomial(count, chance)
+            each_kw = appliance.watts / 1000
+            drawn_kw += each_kw * switched_on
+            expected_kw += each_kw * count * chance
+    return drawn_kw, expected_kw
 
 
 def _chance_of_use(appliance: Appliance, year: Year) -> Floats:
+    """Return the chance that one appliance is on in each hour, with a row for each day."""
     week = np.zeros((7, 24))
     weekdays = np.array([WEEKDAYS.index(day) for day in appliance.days or WEEKDAYS])
-    for span in appliance.hours:
-        for hour in hours_of([span]):
-            past_midnight = hour < int(span[:2])  # Saturday's 22:00-02:00 ends on Sunday
-            week[(weekdays + past_midnight) % 7, hour] = appliance.probability
+    for clock_range in appliance.hours:
+        first_hour = int(clock_range[:2])
+        for hour in hours_of([clock_range]):
+            days_later = 1 if hour < first_hour else 0  # Saturday's 22:00-02:00 ends on Sunday
+            week[(weekdays + days_later) % 7, hour] = appliance.probability
     return week[year.weekdays]
 
 
 def _in_season(spec: SyntheticLoad, year: Year, kw: Floats) -> Floats:
-    return (
-        kw
-        if spec.monthly_factors is None
-        else kw * np.array(spec.monthly_factors)[year.months, None]
-    )
+    """Return the load with each day multiplied by its month's factor."""
+    if spec.monthly_factors is None:
+        return kw
+    return kw * np.array(spec.monthly_factors)[year.months, None]
 
 
 def _varied(spec: SyntheticLoad, year: Year, kw: Floats, expected_kw: Floats) -> Floats:
-    """Add the variation of days and of hours, and bring the year's energy back to what the inputs imply."""
-    varied = kw * factors(year.random("days"), (year.days, 1), spec.daily_variation)
-    varied *= factors(year.random("hours"), kw.shape, spec.hourly_variation)
+    """Return the load with its days and hours varied, and the year's energy as expected."""
+    varied_kw = kw * factors(year.random("days"), (year.days, 1), spec.daily_variation)
+    varied_kw *= factors(year.random("hours"), kw.shape, spec.hourly_variation)
     if spec.daily_variation == spec.hourly_variation == 0:
-        return varied  # an appliance then draws exactly its watts
-    return varied * ratio(expected_kw.sum(), varied.sum())
+        return varied_kw  # unscaled, so that an appliance draws exactly its watts
+    return varied_kw * ratio(expected_kw.sum(), varied_kw.sum())

@@ -1,4 +1,7 @@
-"""Hourly irradiance from monthly irradiation: the clear sky, and the share of it that clouds let through."""
+"""Make hourly irradiance from monthly irradiation.
+
+It is the irradiance of a clear sky, times the share of it that the clouds let through.
+"""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -7,10 +10,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from microgrid_cli.series.synthetic.year import Year, persistent_noise, ratio
+from microgrid_cli.series.synthetic.year import BISECTIONS, Year, persistent_noise, ratio
 from microgrid_cli.series.types import Floats
 
-# Of the log-odds of the share let through. docs/synthetic.md compares what they give with recorded weather.
+# These three describe the log-odds of the share let through. docs/synthetic.md compares what they
+# give with recorded weather.
 _DAILY_SPREAD = 0.9
 _HOURLY_SPREAD = 0.8
 _HOURLY_PERSISTENCE = 0.7
@@ -20,58 +24,66 @@ _STEPS_AN_HOUR = 4
 
 @dataclass(frozen=True, eq=False)
 class Sky:
-    """A cloudless year. Each array has a row a day, a column an hour, and the steps within the hour."""
+    """A cloudless year. Each array is indexed by day, by hour, and by step within the hour."""
 
-    utc: NDArray[np.datetime64]
+    utc: NDArray[np.datetime64]  # the middle of each step
     clear_w_m2: Floats
     space_w_m2: Floats  # on level ground with no atmosphere
 
     @classmethod
     def at(cls, latitude: float, longitude: float, utc_offset: dt.timedelta, year: Year) -> Self:
+        """Return the sky over a place, for a year of its own clock."""
         import pandas as pd
         from pvlib import clearsky, irradiance, solarposition
 
+        shape = (year.days, 24, _STEPS_AN_HOUR)
         step = np.timedelta64(3600 // _STEPS_AN_HOUR, "s")
-        utc = (
-            year.dates[0]
-            - np.timedelta64(utc_offset)
-            + step // 2
-            + step * np.arange(year.days * 24 * _STEPS_AN_HOUR)
-        )
+        first_utc = year.dates[0] - np.timedelta64(utc_offset) + step // 2
+        utc = first_utc + step * np.arange(year.days * 24 * _STEPS_AN_HOUR)
         times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
-        zenith = solarposition.ephemeris(times, latitude, longitude)["zenith"]
-        height = np.maximum(np.cos(np.radians(zenith.to_numpy())), 0)
-        space = irradiance.get_extra_radiation(times.day_of_year.to_numpy()) * height
-        clear = clearsky.haurwitz(zenith)["ghi"].to_numpy()
-        return cls(*(each.reshape(year.days, 24, _STEPS_AN_HOUR) for each in (utc, clear, space)))
+
+        zenith_deg = solarposition.ephemeris(times, latitude, longitude)["zenith"]
+        sun_height = np.maximum(np.cos(np.radians(zenith_deg.to_numpy())), 0)
+        space_w_m2 = irradiance.get_extra_radiation(times.day_of_year.to_numpy()) * sun_height
+        clear_w_m2 = clearsky.haurwitz(zenith_deg)["ghi"].to_numpy()
+        return cls(utc.reshape(shape), clear_w_m2.reshape(shape), space_w_m2.reshape(shape))
 
 
 def monthly_kwh_m2_day(w_m2: Floats, year: Year) -> Floats:
-    return np.bincount(year.months, w_m2.mean(axis=2).sum(axis=1)) / np.bincount(year.months) / 1000
+    """Return each month's mean daily irradiation, from irradiance shaped like a Sky's."""
+    daily_wh_m2 = w_m2.mean(axis=2).sum(axis=1)
+    return np.bincount(year.months, daily_wh_m2) / np.bincount(year.months) / 1000
 
 
 def cloudy_w_m2(sky: Sky, year: Year, irradiation_kwh_m2_day: Floats, persistence: float) -> Floats:
-    """Global horizontal irradiance, shaped like `sky`, whose 12 monthly means are those given."""
-    share = ratio(irradiation_kwh_m2_day, monthly_kwh_m2_day(sky.clear_w_m2, year))
+    """Return global horizontal irradiance, shaped like `sky`, with the 12 monthly means given."""
+    monthly_shares = ratio(irradiation_kwh_m2_day, monthly_kwh_m2_day(sky.clear_w_m2, year))
     # High, dry places get more than the clear-sky model, which knows nothing of altitude.
-    lift = np.maximum(share / _SUNNIEST_MONTH, 1)
+    lift = np.maximum(monthly_shares / _SUNNIEST_MONTH, 1)
     clear_wh_m2 = sky.clear_w_m2.mean(axis=2)
 
     daily_noise = _DAILY_SPREAD * persistent_noise(year.random("days"), year.days, persistence)
-    daily = _shares(daily_noise, clear_wh_m2.sum(axis=1), year.months, share / lift)
+    daily_shares = _shares(daily_noise, clear_wh_m2.sum(axis=1), year.months, monthly_shares / lift)
+
+    day_of_hour = np.arange(year.days).repeat(24)
     hourly_noise = _HOURLY_SPREAD * persistent_noise(
-        year.random("hours"), 24 * year.days, _HOURLY_PERSISTENCE
+        year.random("hours"), len(day_of_hour), _HOURLY_PERSISTENCE
     )
-    hourly = _shares(hourly_noise, clear_wh_m2.ravel(), np.arange(year.days).repeat(24), daily)
-    return sky.clear_w_m2 * hourly.reshape(-1, 24, 1) * lift[year.months, None, None]
+    hourly_shares = _shares(hourly_noise, clear_wh_m2.ravel(), day_of_hour, daily_shares)
+    return sky.clear_w_m2 * hourly_shares.reshape(-1, 24, 1) * lift[year.months, None, None]
 
 
 def _shares(noise: Floats, weights: Floats, groups: NDArray[np.int64], means: Floats) -> Floats:
-    """Shares between 0 and 1 whose log-odds are `noise`, shifted until each group has its weighted mean."""
-    wanted = means * np.bincount(groups, weights)
-    shift, step = np.zeros(len(means)), 16.0
-    for _ in range(48):  # bisection
-        shares = 1 / (1 + np.exp(-noise - shift[groups]))
-        shift += np.where(np.bincount(groups, weights * shares) < wanted, step, -step)
+    """Return shares between 0 and 1, whose weighted mean in each group is the one given.
+
+    Their log-odds are `noise`, plus a shift for each group that is found by bisection.
+    """
+    wanted_sums = means * np.bincount(groups, weights)
+    shifts = np.zeros(len(means))
+    step = 16.0
+    for _ in range(BISECTIONS):
+        shares = 1 / (1 + np.exp(-noise - shifts[groups]))
+        is_too_low = np.bincount(groups, weights * shares) < wanted_sums
+        shifts += np.where(is_too_low, step, -step)
         step /= 2
     return shares

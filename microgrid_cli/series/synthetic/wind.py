@@ -1,4 +1,4 @@
-"""Hourly wind speed from monthly means and a Weibull shape."""
+"""Make hourly wind speed from monthly means and a Weibull shape."""
 
 import datetime as dt
 from functools import partial
@@ -11,20 +11,22 @@ from microgrid_cli.series.types import Floats
 
 
 def synthetic_wind_speed(spec: SyntheticWind, start: dt.date, days: int) -> Floats:
-    """Speed in m/s, at the height of the stated means."""
+    """Return the speed in m/s in each hour, at the height of the stated means."""
     return over_period(partial(_year_m_s, spec), start, days, spec.seed, "wind")
 
 
 def _year_m_s(spec: SyntheticWind, year: Year) -> Floats:
-    """Each month holds evenly spaced Weibull quantiles, in the order of a persistent noise."""
+    """Return a year in which each month's Weibull quantiles follow the order of a noise.
+
+    The noise is persistent, so windy hours come together.
+    """
     noise = persistent_noise(year.random(), 24 * year.days, spec.persistence)
-    speed = np.empty_like(noise)
+    month_of_hour = year.months.repeat(24)
+    speed_m_s = np.empty_like(noise)
     for month, mean_m_s in enumerate(np.broadcast_to(spec.mean_m_s, 12)):
-        hours = np.flatnonzero(year.months.repeat(24) == month)
-        quantiles = (-np.log1p(-(np.arange(len(hours)) + 0.5) / len(hours))) ** (
-            1 / spec.weibull_shape
-        )
-        speed[hours[np.argsort(noise[hours], kind="stable")]] = (
-            quantiles * mean_m_s / quantiles.mean()
-        )
-    return speed
+        hours = np.flatnonzero(month_of_hour == month)
+        probabilities = (np.arange(len(hours)) + 0.5) / len(hours)
+        quantiles = (-np.log1p(-probabilities)) ** (1 / spec.weibull_shape)
+        calmest_first = hours[np.argsort(noise[hours], kind="stable")]
+        speed_m_s[calmest_first] = quantiles * mean_m_s / quantiles.mean()
+    return speed_m_s

@@ -1,6 +1,9 @@
 """Against a server on the loopback address that answers as the services' documents say they do."""
 
 import json
+import shutil
+import ssl
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -135,3 +138,43 @@ def test_nothing_is_asked_without_coordinates(service):
     assert "site.latitude" in refusal(site, solar={"download": "pvgis"})
     assert "2005 or later" in refusal(fetch, year=1990)
     assert service.queries == []
+
+
+@pytest.fixture
+def untrusted_service(tmp_path, monkeypatch):
+    """A server on the loopback address whose certificate nobody has vouched for."""
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl to make a certificate")
+    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
+    command = "openssl req -x509 -nodes -newkey rsa:2048 -days 1 -subj /CN=localhost"
+    subprocess.run(
+        [*command.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True
+    )
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    server = ThreadingHTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setenv("MICROGRID_PVGIS_URL", f"https://127.0.0.1:{server.server_port}/")
+    yield
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.mark.usefixtures("untrusted_service")
+@pytest.mark.parametrize(
+    ("bundle", "said"),
+    [
+        (None, "certificate could not be verified"),
+        ("certificate.pem", "certificate could not be verified"),  # it names another host
+        ("absent.pem", "trusted certificates cannot be read"),
+        ("key.pem", "trusted certificates cannot be read"),
+    ],
+)
+def test_a_certificate_failure_is_not_waited_out(service, tmp_path, monkeypatch, bundle, said):
+    if bundle:
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / bundle))
+    with pytest.raises(MicrogridError, match=f"{said}.*REQUESTS_CA_BUNDLE") as caught:
+        fetch()
+    assert "later" not in str(caught.value)
+    assert service.waits == [0]

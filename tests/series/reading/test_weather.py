@@ -31,7 +31,7 @@ IRRADIANCE = [
     ("EPW from PVGIS", samples.epw_from_old_pvgis()),
     ("NASA POWER", samples.nasa_without_header()),
     ("NSRDB", samples.nsrdb()),
-    ("NSRDB", samples.tmy3()),
+    ("TMY3", samples.tmy3()),
     ("NSRDB", samples.sam_without_global()),
     ("Open-Meteo", samples.open_meteo_of_a_model()),
     ("Open-Meteo", samples.open_meteo()),
@@ -53,7 +53,7 @@ def wind(folder, lines, **keys):
 
 
 def level_output(sky_w_m2):
-    """The model by hand: 3% reflected, a cell heated as Faiman has it in 2.4 m/s, 0.4% a degree, 14% lost."""
+    """By hand: 3% reflected, cells heated as Faiman has it in 2.4 m/s, 0.4% a degree, 14% lost."""
     return 0.97 * sky_w_m2 / 1000 * (1 - 0.004 * sky_w_m2 / (25 + 6.84 * 2.4)) * 0.86
 
 

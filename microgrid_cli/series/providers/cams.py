@@ -1,0 +1,34 @@
+"""Recognise files of the CAMS radiation service.
+
+Each stamp is an interval, in universal or true solar time, and each value is the Wh/m2 received
+in that interval. The columns for a clear sky are not weather, so they are never offered.
+"""
+
+import re
+
+from microgrid_cli.series.providers.base import Provider, fact, heading, quantity
+from microgrid_cli.series.tables import Table
+
+
+def recognise(table: Table) -> Provider | None:
+    """Return what a CAMS file says of itself, or None for any other table."""
+    # A copy written by pvlib has an index before this column, and its values are in W/m2.
+    if table.columns[0].bare_name != "observation period":
+        return None
+    if not table.find("GHI", "Clear sky GHI"):
+        return None
+    text = heading(table)
+    is_solar_time = re.search(r"time reference.*(?:true solar|\bTST\b)", text, re.IGNORECASE)
+    name = "CAMS" if table.find("GHI") else "CAMS McClear, for a cloudless sky"
+    return Provider(
+        f"{name}, {table.form}",
+        {
+            "ghi": quantity(table, "Wh/m2", "GHI"),
+            "dni": quantity(table, "Wh/m2", "BNI"),
+            "dhi": quantity(table, "Wh/m2", "DHI"),
+        },
+        solar_time="true" if is_solar_time else None,
+        marks="start",
+        latitude=fact(text, r"latitude(?: \([^)]*\))?"),
+        longitude=fact(text, r"longitude(?: \([^)]*\))?"),
+    )
