@@ -1,7 +1,14 @@
-"""The rules, hour by hour. They are set out in docs/operation.md.
+"""Run a system hour by hour on rules that look only at the present (see docs/operation.md).
 
-Every compiled function that another calls is in this file, since numba's cache watches only the caller's own.
-The charge is counted above `soc_min`, and the battery's flow on the bus side, as in the linear program.
+`run_hours` is the hourly loop, and each rule is a small step that it calls. The steps take and
+return plain numbers, so that the compiler inlines them and they cost nothing. `run_period` repeats
+the loop until the period ends in the state in which it starts, and `run_batch` does that for many
+designs. They are all in one file because numba's cache watches only the file of the caller, and
+would miss a change to a step that was kept elsewhere.
+
+The charge is counted above `soc_min`, and the battery's flow on the bus side, as in the linear
+program. A step is one hour long, so a power in kW is also an energy in kWh. The *need* is the load
+that nothing has covered yet. A negative need is a surplus.
 """
 
 import math
@@ -14,21 +21,32 @@ from microgrid_cli.series.types import Floats
 
 WARM_UP_HOURS = 336
 
-# The columns of each array. The state and the trace end with one more for each movable load.
-BATTERY, POWER_LIMIT, RATING, SOURCES = range(4)  # then one size for each renewable source
+# A design's sizes. From SOURCES on, there is one size for each renewable source.
+BATTERY, POWER_LIMIT, RATING, SOURCES = range(4)
+
+# The columns of `Hours.movable`.
 USUAL, MOST, MOST_WAITING, MOST_AHEAD = range(4)
+
+# The state that one hour hands to the next: the energy drawn from the battery since it was new, its
+# age in hours, whether the generator keeps running, the charge, the kinetic model's ready charge,
+# and the low-priority load in the queue. From WAITING on, there is a column for each movable load.
 DRAWN, AGE, RUNNING, LEVEL, READY, QUEUE, WAITING = range(7)
+
+# A year's totals. RENEWAL_HOURS is the sum of the hours at which the battery was replaced.
 UNSERVED, CURTAILED, GENERATOR, GRID, RUNNING_HOURS, RENEWALS, RENEWAL_HOURS, LIFE_LEFT = range(8)
-FLOW, SPILLED, STORED, LOW_SERVED, LAPSED, MOVED = range(
-    4, 10
-)  # the trace, after the first four of the totals
 TOTALS = LIFE_LEFT + 1
+
+# The hourly trace begins with the first four columns of the totals, and goes on with these. From
+# MOVED on, there is a column for each movable load.
+FLOW, SPILLED, STORED, LOW_SERVED, LAPSED, MOVED = range(4, 10)
 
 
 class Hours(NamedTuple):
+    """The hourly series of a site, which are the same for every design."""
+
     firm_kw: Floats  # the load that cannot wait
-    output_per_kw: Floats  # by renewable source and hour
-    grid_kw: Floats
+    output_per_kw: Floats  # by renewable source and hour; it may have no rows
+    grid_kw: Floats  # the most that can be bought
     allowed: Floats  # 1 where the generator may run
     control_kw: Floats  # the most that may be curtailed
     low_kw: Floats  # low-priority load, as it arrives
@@ -37,30 +55,111 @@ class Hours(NamedTuple):
 
 
 class Rules(NamedTuple):
+    """The equipment's properties and the controller's settings, the same for every design."""
+
     soc_min: float
-    usable: float
+    usable: float  # the share of the battery's nameplate that may be used
     charge_efficiency: float
     discharge_efficiency: float
-    self_discharge: float
-    ready_share: float  # the kinetic model's c; 1 for none
-    ready_rate: float  # and its k
-    cycle_life: float  # 0 for no fade
-    end_fade: float
+    self_discharge: float  # the share of the charge that is lost each hour
+    ready_share: float  # the kinetic model's capacity ratio c; 1 turns the model off
+    ready_rate: float  # the kinetic model's rate constant k, per hour
+    cycle_life: float  # 0 turns fade off
+    end_fade: float  # the share of the nameplate that has faded at the end of the cycle life
     life_hours: float
-    min_load: float
-    cycle_to: float  # 0 for load following
-    grid_to: float
-    low_charge: float
+    min_load: float  # the generator's least output, as a share of its rating
+    cycle_to: float  # the share of the usable charge where cycle charging stops; 0 follows load
+    grid_to: float  # the share of the usable charge up to which the grid charges the battery
+    low_charge: float  # the share of the usable charge below which the charge counts as low
     budget_kwh: float  # of curtailment, in each year of the totals
-    tiny_kw: float
+    tiny_kw: float  # any less is rounding
     settled_kwh: float  # a start and an end this close are the same
+
+
+class _Battery(NamedTuple):
+    """The constants of one design's battery, worked out before the hourly loop."""
+
+    nameplate_kwh: float
+    new_kwh: float  # the usable capacity before any fade
+    floor_kwh: float  # the charge at `soc_min`
+    limit_kw: float
+    kept: float  # the share of the charge that is left after an hour of self-discharge
+    taken_per_kwh: float  # from the bus, for each kWh that is stored
+    drawn_per_kwh: float  # from the store, for each kWh that is delivered
+    decay: float  # the share of the kinetic wells' imbalance that is left after an hour
+    drain: float  # what each kWh drawn takes from the ready well
+    per_drain: float
+    life_kwh: float  # the energy that can be drawn before replacement; 0 without fade
+    fade_per_kwh: float  # the capacity that is lost for each kWh drawn
+
+
+@compiled
+def _battery_of(rules: Rules, size: Floats) -> _Battery:
+    """Return the constants of a design's battery. Reciprocals keep division out of the loop."""
+    new_kwh = rules.usable * size[BATTERY]
+    life_kwh = rules.cycle_life * new_kwh
+    decay = math.exp(-rules.ready_rate)
+    drain = (1 - decay + rules.ready_share * (rules.ready_rate - 1 + decay)) / rules.ready_rate
+    return _Battery(
+        nameplate_kwh=size[BATTERY],
+        new_kwh=new_kwh,
+        floor_kwh=rules.soc_min * size[BATTERY],
+        limit_kw=size[POWER_LIMIT],
+        kept=1 - rules.self_discharge,
+        taken_per_kwh=1 / rules.charge_efficiency,
+        drawn_per_kwh=1 / rules.discharge_efficiency,
+        decay=decay,
+        drain=drain,
+        per_drain=1 / drain,
+        life_kwh=life_kwh,
+        fade_per_kwh=rules.end_fade / rules.cycle_life if life_kwh else 0.0,
+    )
+
+
+@compiled
+def _self_discharge(
+    rules: Rules, battery: _Battery, level: float, ready: float
+) -> tuple[float, float]:
+    """Return the charge and the ready charge that are left after an hour of self-discharge."""
+    lost_from_ready = rules.ready_share * (1 - battery.kept) * level
+    return level * battery.kept, max(ready - lost_from_ready, 0.0)
+
+
+@compiled
+def _kinetic_limits(
+    rules: Rules, battery: _Battery, level: float, ready: float, usable: float
+) -> tuple[float, float, float]:
+    """Return what the store can give and take in an hour, and the ready charge if it rests.
+
+    This is the kinetic battery model of Manwell and McGowan, solved over an hour of steady flow.
+    Only the ready well can be reached at once. Without flow it goes to `rested`, and each kWh that
+    is drawn takes `drain` from it. It may neither run dry nor overflow.
+    """
+    share = rules.ready_share
+    rested = ready * battery.decay + (level + battery.floor_kwh) * share * (1 - battery.decay)
+    well_kwh = share * (battery.nameplate_kwh - battery.new_kwh + usable)
+    can_give = min(level, rested * battery.per_drain)
+    can_take = min(usable - level, max(well_kwh - rested, 0.0) * battery.per_drain)
+    return can_give, can_take, rested
+
+
+@compiled
+def _backed_kw(rules: Rules, level: float, usable: float, most_out: float, grid: float) -> float:
+    """Return the need that is carried before programs act. A low battery does not count."""
+    if level < rules.low_charge * usable:
+        return grid
+    return grid + most_out
 
 
 @compiled
 def _run_movable(
     movable: Floats, hour: int, state: Floats, trace: Floats, need_kw: float, backed_kw: float
 ) -> float:
-    """Run what is due; catch up as far as `backed_kw` carries it; work ahead on surplus. Returns the new need."""
+    """Run the movable loads for an hour, and return the need with them included.
+
+    Work that can wait no longer runs first. Then each load catches up as far as `backed_kw`
+    carries it, and works ahead if there is a surplus.
+    """
     for load in range(movable.shape[1]):
         state[WAITING + load] += movable[hour, load, USUAL]
         need_kw += max(state[WAITING + load] - movable[hour, load, MOST_WAITING], 0.0)
@@ -69,12 +168,80 @@ def _run_movable(
         due = max(waiting - movable[hour, load, MOST_WAITING], 0.0)
         catch_up = min(waiting - due, backed_kw - need_kw)
         ahead = min(waiting + movable[hour, load, MOST_AHEAD] - due, -need_kw)
-        more = max(min(max(catch_up, ahead), movable[hour, load, MOST] - due), 0.0)
+        headroom = movable[hour, load, MOST] - due
+        more = max(min(max(catch_up, ahead), headroom), 0.0)
         need_kw += more
         state[WAITING + load] = waiting - due - more
         if len(trace):
             trace[hour, MOVED + load] = due + more
     return need_kw
+
+
+@compiled
+def _generator_is_wanted(rules: Rules, need: float, most_out: float, keeps_running: bool) -> bool:
+    """Return whether the battery cannot cover the need, or a charging cycle meets any need."""
+    if keeps_running:
+        return need > rules.tiny_kw
+    return need > most_out + rules.tiny_kw
+
+
+@compiled
+def _generator_kw(
+    rules: Rules, rating_kw: float, need: float, most_out: float, most_in: float
+) -> float:
+    """Return the output of a running generator, between its minimum load and its rating.
+
+    Under cycle charging it makes all that the load and the battery can take. Under load following
+    it makes only what the battery cannot give.
+    """
+    wanted = need + most_in if rules.cycle_to else need - most_out
+    return min(max(wanted, rules.min_load * rating_kw), rating_kw)
+
+
+@compiled
+def _discharge(rules: Rules, need: float, most_out: float) -> tuple[float, float]:
+    """Cover a deficit, and return the battery's flow, which is negative, and the load lost."""
+    flow = -min(need, most_out)
+    short = need + flow
+    return flow, short if short > rules.tiny_kw else 0.0
+
+
+@compiled
+def _grid_top_up(
+    rules: Rules, battery: _Battery, level: float, usable: float, most_in: float, flow: float
+) -> float:
+    """Return the charging, beyond `flow`, that would bring the battery towards `grid_to`."""
+    to_target = (rules.grid_to * usable - level) * battery.taken_per_kwh
+    return min(most_in, to_target) - flow
+
+
+@compiled
+def _serve_queue(queue: float, surplus: float, spare_grid: float) -> tuple[float, float]:
+    """Return the low-priority load that is served from the surplus, and then from the grid."""
+    from_surplus = min(queue, surplus)
+    return from_surplus, min(queue - from_surplus, spare_grid)
+
+
+@compiled
+def _lapse(rules: Rules, queue: float, most_queued: float) -> tuple[float, float]:
+    """Return the low-priority load that has waited too long, and the queue without it."""
+    if queue > most_queued + rules.tiny_kw:
+        return queue - most_queued, most_queued
+    return 0.0, queue
+
+
+@compiled
+def _is_worn_out(rules: Rules, battery: _Battery, drawn: float, age: float) -> bool:
+    """Return whether the battery has reached its cycle life or its calendar life."""
+    return drawn >= battery.life_kwh or age >= rules.life_hours
+
+
+@compiled
+def _life_left(rules: Rules, battery: _Battery, drawn: float, age: float) -> float:
+    """Return the share of the battery's life that is left, by use or age, whichever is less."""
+    if not battery.life_kwh:
+        return 1.0
+    return max(1 - max(drawn / battery.life_kwh, age / rules.life_hours), 0.0)
 
 
 @compiled
@@ -89,147 +256,173 @@ def run_hours(
     totals: Floats,
     trace: Floats,
 ) -> None:
-    """Advance `state` from hour `first` to `last`. Fills `totals`, and `trace` unless it is empty."""
-    firm_kw, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
-    limit_kw, rating_kw = size[POWER_LIMIT], size[RATING]
-    new_kwh, floor_kwh = rules.usable * size[BATTERY], rules.soc_min * size[BATTERY]
-    eta_c, eta_d, keep = (
-        rules.charge_efficiency,
-        rules.discharge_efficiency,
-        1 - rules.self_discharge,
-    )
-    per_c, per_d, tiny, budget = 1 / eta_c, 1 / eta_d, rules.tiny_kw, rules.budget_kwh
-    # The kinetic model (Manwell and McGowan), solved over one hour of steady flow: without flow the ready well goes
-    # to `rested`, and each kWh drawn takes `drain` from it.
-    share, rate, decay = rules.ready_share, rules.ready_rate, math.exp(-rules.ready_rate)
-    drain = (1 - decay + share * (rate - 1 + decay)) / rate
-    per_drain, kinetic = 1 / drain, share < 1
-    life_kwh = rules.cycle_life * new_kwh
-    fade_per_kwh = rules.end_fade / rules.cycle_life if life_kwh else 0.0
-    drawn, age, running, level = state[DRAWN], state[AGE], state[RUNNING] > 0, state[LEVEL]
-    ready, queue, usable = state[READY], state[QUEUE], new_kwh - fade_per_kwh * drawn
-    unserved = curtailed = generated = bought = running_hours = renewals = renewal_hours = (
-        rested
-    ) = 0.0
-    moves, traced = movable.shape[1] > 0, len(trace) > 0
+    """Advance `state` from hour `first` to `last`, and fill `totals`, and `trace` if it has rows.
 
-    for hour in range(
-        np.uint64(first), np.uint64(last)
-    ):  # unsigned, so that no index is checked for wrapping
-        need, grid = net_kw[hour], grid_kw[hour]
-        if keep < 1:
-            ready, level = max(ready - share * (1 - keep) * level, 0.0), level * keep
-        can_give, can_take = level, usable - level
-        if kinetic:
-            rested = ready * decay + (level + floor_kwh) * share * (1 - decay)
-            can_give = min(can_give, rested * per_drain)
-            can_take = min(
-                can_take, max(share * (size[BATTERY] - new_kwh + usable) - rested, 0.0) * per_drain
-            )
-        most_out, most_in = min(can_give * eta_d, limit_kw), min(can_take * per_c, limit_kw)
+    `net_kw` is the firm load less the design's renewable output. The state and the totals are held
+    in local variables during the loop, so that they stay in the processor's registers.
+    """
+    # An array that is taken from the tuple inside the loop has its references counted every hour.
+    _, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
+    battery = _battery_of(rules, size)
+    rating_kw = size[RATING]
+    is_kinetic = rules.ready_share < 1
+    has_movable = movable.shape[1] > 0
+    is_traced = len(trace) > 0
 
-        cut = 0.0
-        if moves or budget > 0:
-            backed = grid if level < rules.low_charge * usable else grid + most_out
-            if moves:
+    drawn = state[DRAWN]
+    age = state[AGE]
+    keeps_running = state[RUNNING] > 0
+    level = state[LEVEL]
+    ready = state[READY]
+    queue = state[QUEUE]
+    usable = battery.new_kwh - battery.fade_per_kwh * drawn
+    budget = rules.budget_kwh
+    unserved_kwh = curtailed_kwh = generated_kwh = bought_kwh = 0.0
+    running_hours = renewals = renewal_hours = 0.0
+
+    # The hour is unsigned, so that no index is checked for wrapping around.
+    for hour in range(np.uint64(first), np.uint64(last)):
+        need = net_kw[hour]
+        grid = grid_kw[hour]
+
+        # 1. Find what the battery could give to the bus, and take from it.
+        if battery.kept < 1:
+            level, ready = _self_discharge(rules, battery, level, ready)
+        can_give = level
+        can_take = usable - level
+        rested = 0.0
+        if is_kinetic:
+            can_give, can_take, rested = _kinetic_limits(rules, battery, level, ready, usable)
+        most_out = min(can_give * rules.discharge_efficiency, battery.limit_kw)
+        most_in = min(can_take * battery.taken_per_kwh, battery.limit_kw)
+
+        # 2. Programs move load, and then curtail it.
+        curtailed = 0.0
+        if has_movable or budget > 0:
+            backed = _backed_kw(rules, level, usable, most_out, grid)
+            if has_movable:
                 need = _run_movable(movable, int(hour), state, trace, need, backed)
-            cut = max(min(need - backed, control_kw[hour], budget), 0.0)
-            need, budget, curtailed = need - cut, budget - cut, curtailed + cut
+            curtailed = max(min(need - backed, control_kw[hour], budget), 0.0)
+            need -= curtailed
+            budget -= curtailed
+            curtailed_kwh += curtailed
 
-        buy = made = 0.0
+        # 3. The grid covers what it can.
+        bought = 0.0
         if grid > 0:
-            buy = min(max(need, 0.0), grid)
-            need -= buy
-        if rating_kw > 0 and need > (tiny if running else most_out + tiny) and allowed[hour] > 0:
-            made = need + most_in if rules.cycle_to else need - most_out
-            made = min(max(made, rules.min_load * rating_kw), rating_kw)
-            unbought = min(
-                buy, max(made - need - most_in, 0.0)
-            )  # nothing is bought in order to be spilt
-            need, buy = need - made + unbought, buy - unbought
-            generated, running_hours = generated + made, running_hours + 1
+            bought = min(max(need, 0.0), grid)
+            need -= bought
 
+        # 4. The generator runs if it is wanted and allowed.
+        generated = 0.0
+        if (
+            rating_kw > 0
+            and _generator_is_wanted(rules, need, most_out, keeps_running)
+            and allowed[hour] > 0
+        ):
+            generated = _generator_kw(rules, rating_kw, need, most_out, most_in)
+            # Nothing is bought in order to be spilled.
+            unbought = min(bought, max(generated - need - most_in, 0.0))
+            need = need - generated + unbought
+            bought -= unbought
+            generated_kwh += generated
+            running_hours += 1
+
+        # 5. The battery covers a deficit, or takes a surplus and then what the grid can spare.
         spilled = lost = 0.0
         if need > 0:
-            flow = -min(need, most_out)
-            lost = need + flow if need + flow > tiny else 0.0
+            flow, lost = _discharge(rules, need, most_out)
+            gain = flow * battery.drawn_per_kwh
+            level = max(level + gain, 0.0)
         else:
             flow = min(-need, most_in)
             spilled = -need - flow
-            if grid > buy:
-                top_up = max(
-                    min(min(most_in, (rules.grid_to * usable - level) * per_c) - flow, grid - buy),
-                    0.0,
-                )
-                flow, buy = flow + top_up, buy + top_up
-        gain = flow * per_d if need > 0 else flow * eta_c
-        level = max(level + gain, 0.0) if need > 0 else min(level + gain, usable)
-        ready = rested + gain * drain
-        running = made > 0 and level < rules.cycle_to * usable - tiny
+            if grid > bought:
+                wanted = _grid_top_up(rules, battery, level, usable, most_in, flow)
+                top_up = max(min(wanted, grid - bought), 0.0)
+                flow += top_up
+                bought += top_up
+            gain = flow * rules.charge_efficiency
+            level = min(level + gain, usable)
+        ready = rested + gain * battery.drain
+        keeps_running = generated > 0 and level < rules.cycle_to * usable - rules.tiny_kw
 
-        served = lapsed = 0.0
+        # 6. Low-priority load gets the surplus once the battery is full or the grid is on.
+        low_served = lapsed = 0.0
         queue += low_kw[hour]
         if queue > 0:
-            served = min(queue, spilled) if flow >= can_take * per_c - tiny or grid > 0 else 0.0
-            from_grid = min(queue - served, grid - buy)
-            spilled, buy, served = spilled - served, buy + from_grid, served + from_grid
-            queue -= served
-            if queue > most_queued_kwh[hour] + tiny:
-                lapsed, queue = queue - most_queued_kwh[hour], most_queued_kwh[hour]
+            is_full = flow >= can_take * battery.taken_per_kwh - rules.tiny_kw
+            surplus = spilled if is_full or grid > 0 else 0.0
+            from_surplus, from_grid = _serve_queue(queue, surplus, grid - bought)
+            spilled -= from_surplus
+            bought += from_grid
+            low_served = from_surplus + from_grid
+            lapsed, queue = _lapse(rules, queue - low_served, most_queued_kwh[hour])
 
-        if life_kwh:
-            drawn, age = drawn - min(gain, 0.0), age + 1
-            if (drawn >= life_kwh or age >= rules.life_hours) and hour + 1 < len(firm_kw):
-                drawn, age, renewals, renewal_hours = (
-                    0.0,
-                    0.0,
-                    renewals + 1,
-                    renewal_hours + hour + 1,
-                )
-            usable = max(new_kwh - fade_per_kwh * drawn, level)
+        # 7. The battery fades with use. It is replaced when worn out, except in the last hour.
+        if battery.life_kwh:
+            drawn -= min(gain, 0.0)
+            age += 1
+            if _is_worn_out(rules, battery, drawn, age) and hour + 1 < len(net_kw):
+                drawn = age = 0.0
+                renewals += 1
+                renewal_hours += hour + 1
+            usable = max(battery.new_kwh - battery.fade_per_kwh * drawn, level)
 
-        unserved, bought = unserved + lost + lapsed, bought + buy
-        if traced:
-            trace[hour, UNSERVED], trace[hour, CURTAILED], trace[hour, GENERATOR] = lost, cut, made
-            trace[hour, GRID], trace[hour, FLOW], trace[hour, SPILLED] = buy, flow, spilled
-            trace[hour, STORED], trace[hour, LOW_SERVED], trace[hour, LAPSED] = (
-                level,
-                served,
-                lapsed,
-            )
+        unserved_kwh = unserved_kwh + lost + lapsed
+        bought_kwh += bought
+        if is_traced:
+            trace[hour, UNSERVED] = lost
+            trace[hour, CURTAILED] = curtailed
+            trace[hour, GENERATOR] = generated
+            trace[hour, GRID] = bought
+            trace[hour, FLOW] = flow
+            trace[hour, SPILLED] = spilled
+            trace[hour, STORED] = level
+            trace[hour, LOW_SERVED] = low_served
+            trace[hour, LAPSED] = lapsed
 
-    state[DRAWN], state[AGE], state[RUNNING], state[LEVEL], state[QUEUE] = (
-        drawn,
-        age,
-        running,
-        level,
-        queue,
-    )
-    state[READY] = ready if kinetic else 0.0
-    totals[UNSERVED], totals[CURTAILED], totals[GENERATOR], totals[GRID] = (
-        unserved,
-        curtailed,
-        generated,
-        bought,
-    )
-    totals[RUNNING_HOURS], totals[RENEWALS], totals[RENEWAL_HOURS] = (
-        running_hours,
-        renewals,
-        renewal_hours,
-    )
-    totals[LIFE_LEFT] = (
-        max(1 - max(drawn / life_kwh, age / rules.life_hours), 0.0) if life_kwh else 1.0
-    )
+    state[DRAWN] = drawn
+    state[AGE] = age
+    state[RUNNING] = keeps_running
+    state[LEVEL] = level
+    state[READY] = ready if is_kinetic else 0.0
+    state[QUEUE] = queue
+    totals[UNSERVED] = unserved_kwh
+    totals[CURTAILED] = curtailed_kwh
+    totals[GENERATOR] = generated_kwh
+    totals[GRID] = bought_kwh
+    totals[RUNNING_HOURS] = running_hours
+    totals[RENEWALS] = renewals
+    totals[RENEWAL_HOURS] = renewal_hours
+    totals[LIFE_LEFT] = _life_left(rules, battery, drawn, age)
+
+
+@compiled
+def _net_load_kw(hours: Hours, size: Floats) -> Floats:
+    """Return the firm load less the output of each renewable source, subtracted in their order."""
+    if len(hours.output_per_kw) == 0:
+        return hours.firm_kw
+    net_kw = np.empty(len(hours.firm_kw))
+    for source in range(len(hours.output_per_kw)):
+        size_kw = size[SOURCES + source]
+        output_per_kw = hours.output_per_kw[source]
+        if source == 0:
+            for hour in range(len(net_kw)):
+                net_kw[hour] = hours.firm_kw[hour] - size_kw * output_per_kw[hour]
+        else:
+            for hour in range(len(net_kw)):
+                net_kw[hour] -= size_kw * output_per_kw[hour]
+    return net_kw
 
 
 @compiled
 def _set_level(rules: Rules, size: Floats, state: Floats, level: float) -> None:
+    """Set the state's charge, with the two wells of the kinetic model in balance."""
     state[LEVEL] = level
-    state[READY] = (
-        rules.ready_share * (level + rules.soc_min * size[BATTERY])
-        if rules.ready_share < 1
-        else 0.0
-    )
+    state[READY] = 0.0
+    if rules.ready_share < 1:
+        state[READY] = rules.ready_share * (level + rules.soc_min * size[BATTERY])
 
 
 @compiled
@@ -243,69 +436,90 @@ def _run_years(
     totals: Floats,
     trace: Floats,
 ) -> float:
-    """One pass with a new battery, from `state`, which is copied to `start`. Returns how far the end differs."""
-    state[DRAWN] = state[AGE] = apart = 0.0
+    """Run the period once with a new battery, and return how far its end differs from its start.
+
+    The run begins from `state`, which is first copied to `start`.
+    """
+    state[DRAWN] = state[AGE] = 0.0
     for column in range(len(state)):
         start[column] = state[column]
-    length = len(hours.firm_kw) // len(totals)
+    year_hours = len(net_kw) // len(totals)
     for year in range(len(totals)):
-        run_hours(
-            hours,
-            rules,
-            size,
-            net_kw,
-            state,
-            year * length,
-            (year + 1) * length,
-            totals[year],
-            trace,
-        )
-    if (
-        rules.cycle_life
-    ):  # a faded battery cannot end as a new one starts, so it need only end no lower
+        first = year * year_hours
+        run_hours(hours, rules, size, net_kw, state, first, first + year_hours, totals[year], trace)
+
+    apart = 0.0
+    first_compared = LEVEL
+    if rules.cycle_life:
+        # A faded battery cannot end as a new one starts, so it need only end no lower.
         apart = start[LEVEL] - state[LEVEL]
-    for column in range(QUEUE if rules.cycle_life else LEVEL, len(state)):
+        first_compared = QUEUE
+    for column in range(first_compared, len(state)):
         apart = max(apart, abs(state[column] - start[column]))
     return apart
+
+
+@compiled
+def _end_of_drift(
+    level: float, gain: float, last_level: float, last_gain: float, usable: float
+) -> float:
+    """Return the starting charge at which the period would gain nothing, by the secant method."""
+    slope = 0.0
+    if level != last_level:
+        slope = (gain - last_gain) / (level - last_level)
+    return min(max(level - gain / min(slope, -1e-9), 0.0), usable)
 
 
 @compiled
 def run_period(
     hours: Hours, rules: Rules, size: Floats, start: Floats, totals: Floats, trace: Floats
 ) -> bool:
-    """Run from the state in which the period ends, which is left in `start`. `totals` has a row for each year.
+    """Run one design from the state in which the period ends, and return whether there is one.
 
-    The rules are not monotone, so there may be no such state. Then this returns False, having run from a charge no
-    higher than the last, with no load waiting, and having counted the load that is left waiting as lost.
+    The starting state is left in `start`, and `totals` has a row for each year.
+
+    More charge at the start can mean less at the end, as with a minimum generator load, so there
+    may be no such state. The run then starts with no more charge than it ends with, and with no
+    load waiting. The load that is left waiting at the end is counted as lost.
     """
-    length, usable = len(hours.firm_kw), rules.usable * size[BATTERY]
-    net_kw = hours.firm_kw.copy()
-    for source in range(len(hours.output_per_kw)):
-        size_kw, output = size[SOURCES + source], hours.output_per_kw[source]
-        for hour in range(length):
-            net_kw[hour] -= size_kw * output[hour]
+    net_kw = _net_load_kw(hours, size)
+    length = len(net_kw)
+    usable = rules.usable * size[BATTERY]
+
+    # The last two weeks, run from a full battery, usually end in the state that is sought.
     state = np.zeros(len(start))
     _set_level(rules, size, state, usable)
-    run_hours(
-        hours, rules, size, net_kw, state, max(length - WARM_UP_HOURS, 0), length, totals[0], trace
-    )
-    gains_from, loses_from, last_level, last_gain = -1.0, math.inf, 0.0, 0.0
+    warm_up_from = max(length - WARM_UP_HOURS, 0)
+    run_hours(hours, rules, size, net_kw, state, warm_up_from, length, totals[0], trace)
+
+    # The charge that is sought lies between one from which the period gains and one that loses.
+    gains_from = -1.0
+    loses_from = math.inf
+    last_level = last_gain = 0.0
     attempts = min(max(100_000 // length, 8), 100)
     for attempt in range(attempts):
-        if _run_years(hours, rules, size, net_kw, state, start, totals, trace) <= rules.settled_kwh:
+        apart = _run_years(hours, rules, size, net_kw, state, start, totals, trace)
+        if apart <= rules.settled_kwh:
             return True
-        level, gain = start[LEVEL], state[LEVEL] - start[LEVEL]
+        level = start[LEVEL]
+        gain = state[LEVEL] - level
         if abs(gain) > rules.settled_kwh:
-            gains_from, loses_from = (level, loses_from) if gain > 0 else (gains_from, level)
-            if attempt % 2 and attempt < 2 * attempts // 3 and abs(gain) > 0.1 * abs(last_gain):
-                # A battery that neither fills nor empties only drifts, so jump to where the drift would end.
-                # The last attempts make no jump, so that the rest of the state can settle too.
-                slope = (gain - last_gain) / (level - last_level) if level != last_level else 0.0
-                guess = min(max(level - gain / min(slope, -1e-9), 0.0), usable)
+            if gain > 0:
+                gains_from = level
+            else:
+                loses_from = level
+            # A battery that neither fills nor empties only drifts, so jump to where the drift would
+            # end. The last attempts make no jump, so that the rest of the state can settle too.
+            may_jump = attempt % 2 == 1 and attempt < 2 * attempts // 3
+            if may_jump and abs(gain) > 0.1 * abs(last_gain):
+                guess = _end_of_drift(level, gain, last_level, last_gain, usable)
                 if not gains_from < guess < loses_from:
                     guess = (max(gains_from, 0.0) + min(loses_from, usable)) / 2
                 _set_level(rules, size, state, guess)
-        last_level, last_gain = level, gain
+        last_level = level
+        last_gain = gain
+
+    # No state repeats. Start from a charge that was seen to gain, or failing that from empty.
     for level in (max(gains_from, 0.0), 0.0):
         for column in range(len(state)):
             state[column] = 0.0
@@ -320,7 +534,8 @@ def run_period(
 
 @compiled
 def run_batch(hours: Hours, rules: Rules, sizes: Floats, totals: Floats) -> None:
-    """`run_period` for each row of `sizes`, into the same row of `totals`."""
-    start, no_trace = np.zeros(WAITING + hours.movable.shape[1]), np.zeros((0, 0))
+    """Run each row of `sizes` as `run_period` does, into the same row of `totals`."""
+    start = np.zeros(WAITING + hours.movable.shape[1])
+    no_trace = np.zeros((0, 0))
     for row in range(len(sizes)):
         run_period(hours, rules, sizes[row], start, totals[row], no_trace)
