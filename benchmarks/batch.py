@@ -1,7 +1,10 @@
-"""What the runner costs and saves: python benchmarks/batch.py [SCENARIO] [--only jobs,rerun,memory,overhead,programs]
+"""Measure what the runner costs and saves.
 
-Every figure is of the whole command, in fresh processes. The scenario needs a battery, and defaults to the synthetic
-Gombe year. Memory is the peak of all the run's processes together. Wall times mean little on a busy machine.
+    python benchmarks/batch.py [SCENARIO] [--only jobs,rerun,memory,overhead,programs]
+
+Every figure is of the whole command, in fresh processes. The scenario needs a battery, and defaults
+to the synthetic Gombe year. Memory is the peak of all the run's processes together. Wall times mean
+little on a busy machine.
 """
 
 import argparse
@@ -23,6 +26,8 @@ COMMAND = [sys.executable, "-c", "from microgrid_cli.cli.main import main; main(
 
 @dataclass
 class Cost:
+    """The time and memory that one run took."""
+
     wall_s: float = 0
     cpu_s: float = 0  # of all processes
     main_cpu_s: float = 0
@@ -34,7 +39,10 @@ class Cost:
 
 
 def measure(scenario: Path, out: Path, *flags: str) -> Cost:
-    cost, start, before = Cost(), time.perf_counter(), os.times()
+    """Run the command in a fresh process, and sample its cost until it ends."""
+    cost = Cost()
+    start = time.perf_counter()
+    cpu_before_s = sum(os.times()[2:4])  # of child processes
     with subprocess.Popen([*COMMAND, str(scenario), "--out", str(out), "--quiet", *flags]) as child:
         main = psutil.Process(child.pid)
         while child.poll() is None:
@@ -46,11 +54,13 @@ def measure(scenario: Path, out: Path, *flags: str) -> Cost:
             time.sleep(0.05)
     if child.returncode:
         raise SystemExit(f"The run ended with status {child.returncode}.")
-    cost.wall_s, cost.cpu_s = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+    cost.wall_s = time.perf_counter() - start
+    cost.cpu_s = sum(os.times()[2:4]) - cpu_before_s
     return cost
 
 
 def sweep(rows: int) -> list[str]:
+    """Return the flags for a sweep of the battery price with this many rows."""
     prices = {"from": 100, "to": 300 - 200 / rows / 2, "step": round(200 / rows, 9)}
     return [
         "--set",
@@ -61,56 +71,58 @@ def sweep(rows: int) -> list[str]:
 
 
 def jobs(scenario: Path, folder: Path) -> None:
-    one, two = (measure(scenario, folder / count, *sweep(24), "--jobs", count) for count in "12")
+    """Compare one job with two, which must write the same table."""
+    one = measure(scenario, folder / "1", *sweep(24), "--jobs", "1")
+    two = measure(scenario, folder / "2", *sweep(24), "--jobs", "2")
     again = measure(scenario, folder / "2", *sweep(24))
-    if len({(folder / count / "comparison.csv").read_bytes() for count in "12"}) != 1:
+    if (folder / "1/comparison.csv").read_bytes() != (folder / "2/comparison.csv").read_bytes():
         raise SystemExit("The two tables differ.")
-    print(
-        f"24 rows on cvxpy, one job: {one}\n  two jobs: {two}; {one.wall_s / two.wall_s:.2f} times as fast"
-    )
+    print(f"24 rows on cvxpy, one job: {one}")
+    print(f"  two jobs: {two}; {one.wall_s / two.wall_s:.2f} times as fast")
     print(f"  unchanged rerun: {again}; {again.wall_s / two.wall_s:.3f} of the two-job run")
 
 
 def rerun(scenario: Path, folder: Path) -> None:
-    first, again = (measure(scenario, folder) for _ in range(2))
-    print(
-        f"The scenario as it stands: {first}\n  unchanged rerun: {again}; {again.wall_s / first.wall_s:.3f} of that"
-    )
+    """Compare a run with an unchanged rerun into the same folder."""
+    first = measure(scenario, folder)
+    again = measure(scenario, folder)
+    print(f"The scenario as it stands: {first}")
+    print(f"  unchanged rerun: {again}; {again.wall_s / first.wall_s:.3f} of that")
 
 
 def memory(scenario: Path, folder: Path) -> None:
+    """Show whether memory grows with the number of dispatch files that a run writes."""
     for rows in (20, 200):
-        cost = measure(
-            scenario,
-            out := folder / str(rows),
-            *sweep(rows),
-            "--engine",
-            "fast",
-            "--dispatch",
-            "--jobs=1",
-        )
+        out = folder / str(rows)
+        cost = measure(scenario, out, *sweep(rows), "--engine", "fast", "--dispatch", "--jobs=1")
         written_mb = sum(path.stat().st_size for path in out.glob("dispatch/*")) / 1e6
         print(
-            f"{rows} rows with {written_mb:.0f} MB of dispatch: {cost}; main process {cost.main_peak_mb:.0f} MB"
+            f"{rows} rows with {written_mb:.0f} MB of dispatch: {cost}; "
+            f"main process {cost.main_peak_mb:.0f} MB"
         )
 
 
 def overhead(scenario: Path, folder: Path) -> None:
-    few, many = (
-        measure(scenario, folder / str(rows), *sweep(rows), "--engine", "fast")
-        for rows in (1000, 10_000)
-    )
+    """Find the cost of one further row, from sweeps of 1,000 and 10,000 rows."""
+    few = measure(scenario, folder / "1000", *sweep(1000), "--engine", "fast")
+    many = measure(scenario, folder / "10000", *sweep(10_000), "--engine", "fast")
     again = measure(scenario, folder / "10000", *sweep(10_000), "--engine", "fast")
-    main_ms, all_ms = (many.main_cpu_s - few.main_cpu_s) / 9, (many.cpu_s - few.cpu_s) / 9
+    # Seconds over 9,000 further rows are milliseconds over 9.
+    main_ms = (many.main_cpu_s - few.main_cpu_s) / 9
+    all_ms = (many.cpu_s - few.cpu_s) / 9
     print(f"1,000 rows on the fast engine: {few}\n10,000 rows: {many}\n  unchanged rerun: {again}")
     print(
-        f"  a further row: {all_ms:.2f} ms of CPU, of which {main_ms:.2f} ms to plan, hash, store and write"
+        f"  a further row: {all_ms:.2f} ms of CPU, "
+        f"of which {main_ms:.2f} ms to plan, hash, store and write"
     )
 
 
 def programs(_: Path, folder: Path) -> None:
-    """The heaviest problems, each on a synthetic year."""
-    diesel = "{capex_per_kw: 500, lifetime_years: 15, fuel_price: 1.2, fuel_l_per_kwh: 0.3, unit_kw: 250}"
+    """Time the heaviest problems, each on a synthetic year."""
+    diesel = (
+        "{capex_per_kw: 500, lifetime_years: 15, "
+        "fuel_price: 1.2, fuel_l_per_kwh: 0.3, unit_kw: 250}"
+    )
     units = ["pv.unit_kw=50", "wind.unit_kw=250", "battery.unit_kwh=200", f"diesel={diesel}"]
     studies = {
         "The rebate game, after HS": (
@@ -130,10 +142,10 @@ def programs(_: Path, folder: Path) -> None:
             *(f"technologies.{each}" for each in units),
         ),
     }
-    for at, (name, (study, *keys)) in enumerate(studies.items()):
-        print(
-            f"{name}: {measure(SCENARIOS / f'{study}.yaml', folder / str(at), *(f'--set={key}' for key in keys))}"
-        )
+    for number, (name, (study, *keys)) in enumerate(studies.items()):
+        flags = [f"--set={key}" for key in keys]
+        cost = measure(SCENARIOS / f"{study}.yaml", folder / str(number), *flags)
+        print(f"{name}: {cost}")
 
 
 def main() -> None:
@@ -143,9 +155,8 @@ def main() -> None:
     parser.add_argument("--only", default=",".join(parts))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        measure(
-            arguments.scenario, Path(folder, "warm"), "--engine", "fast"
-        )  # so that compiling is not timed
+        # A first run compiles the engine, so that compiling is not timed.
+        measure(arguments.scenario, Path(folder, "warm"), "--engine", "fast")
         for name in arguments.only.split(","):
             parts[name](arguments.scenario, Path(folder, name))
 

@@ -1,6 +1,9 @@
-"""PyPSA with HiGHS, our cvxpy path and the fast engine on the same problems: python benchmarks/engines.py [SCENARIO]
+"""Time PyPSA with HiGHS, our cvxpy engine and the fast engine on the same problems.
 
-It needs the extra `bench`. The default scenario is a synthetic year. It exits with 1 if any two optima differ.
+    python benchmarks/engines.py [SCENARIO]
+
+It needs the extra `bench`. The default scenario is a synthetic year. It exits with 1 if any two
+optima differ.
 """
 
 import argparse
@@ -18,9 +21,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
-os.environ.setdefault(
-    "OPENBLAS_NUM_THREADS", "1"
-)  # as in a worker; idle threads would count as CPU time
+# One thread, as in a worker. Idle threads would count as CPU time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
@@ -43,16 +45,20 @@ PARTS = ("sizing", "sweep", "horizon")
 
 
 class Timed(NamedTuple):
+    """The time that some work took, and what it returned."""
+
     wall_s: float
     cpu_s: float
     value: Any
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> Timed:
-    """The median of the repeats."""
-    walls, cpus = [], []
+    """Run the work several times, and return the median times."""
+    walls = []
+    cpus = []
     for _ in range(repeats):
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall = time.perf_counter()
+        cpu = time.process_time()
         value = work()
         walls.append(time.perf_counter() - wall)
         cpus.append(time.process_time() - cpu)
@@ -60,11 +66,10 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> Timed:
 
 
 def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
-    """Programs, sizing, tie-break, dispatch, verification and metrics, with no planes from an earlier sizing."""
+    """Solve a row from its programs to its metrics, with no planes from an earlier sizing."""
     forget_planes()
-    result = solve_task(
-        make_task(row.scenario.model_copy(update={"engine": engine}), row.case, series), series
-    )
+    scenario = row.scenario.model_copy(update={"engine": engine})
+    result = solve_task(make_task(scenario, row.case, series), series)
     if (result.status, result.engine) != ("ok", engine):
         sys.exit(
             f"{row.case.name} is {result.status} on the engine {result.engine}. {result.message}"
@@ -73,7 +78,7 @@ def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
 
 
 def posed(row: Row, series: SiteSeries) -> tuple[Problem, float]:
-    """The row's problem, and its least cost by the fast engine."""
+    """Return the row's problem, and its least cost by the fast engine."""
     with mock.patch.object(design, "settle", wraps=design.settle) as settle:
         whole_row(row, series, "fast")
     problem, solution, _ = settle.call_args_list[0].args
@@ -85,6 +90,8 @@ def first_days(series: SiteSeries, days: int) -> SiteSeries:
 
 
 def resampled(series: SiteSeries, days: np.ndarray, load_factor: Any) -> SiteSeries:
+    """Return the series for these days, with each day's load scaled by `load_factor`."""
+
     def pick(kw: np.ndarray | None, factor: Any = 1) -> Any:
         return None if kw is None else (kw.reshape(-1, 24)[days] * factor).ravel()
 
@@ -97,17 +104,19 @@ def resampled(series: SiteSeries, days: np.ndarray, load_factor: Any) -> SiteSer
 
 
 def line(*cells: Any) -> None:
+    """Print a row of a Markdown table."""
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def heading(title: str, *columns: str) -> None:
+    """Print a title and the head of a Markdown table."""
     print(f"\n{title}\n")
     line(*columns)
     line(*["---"] * len(columns))
 
 
 def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Timed], bool]:
-    """PyPSA's time for each case, and whether all the optima agree."""
+    """Print each case's times, and return PyPSA's with whether all the optima agree."""
     from pypsa_model import least_cost
 
     short = first_days(series, 7)  # to pay for imports, and anything else that is done once
@@ -123,32 +132,42 @@ def compare_sizings(rows: list[Row], series: SiteSeries) -> tuple[dict[str, Time
         "cost differs by",
     )
     heading("One sizing, in CPU time, without imports", "case", *columns)
-    baselines, agree = {}, True
+    baselines = {}
+    agree = True
     for row in rows:
         problem, cost = posed(row, series)
         fast = timed(lambda row=row: whole_row(row, series, "fast"), REPEATS)
         if "game" in row.case.programs:  # it reads the cost of HS, which a run solves only once
             whole_row(row, series, "cvxpy")
         ours = timed(lambda row=row: whole_row(row, series, "cvxpy"))
-        theirs = baselines[row.case.name] = timed(lambda problem=problem: least_cost(problem))
-        differs = max(
-            abs(theirs.value - cost), abs(ours.value["annual_cost"] - fast.value["annual_cost"])
-        ) / abs(cost)
+        theirs = timed(lambda problem=problem: least_cost(problem))
+        baselines[row.case.name] = theirs
+        from_pypsa = abs(theirs.value - cost)
+        from_cvxpy = abs(ours.value["annual_cost"] - fast.value["annual_cost"])
+        differs = max(from_pypsa, from_cvxpy) / abs(cost)
         agree &= differs <= AGREE_TO
-        times = f"{theirs.cpu_s:.1f}", f"{ours.cpu_s:.2f}", f"{fast.cpu_s * 1e3:.1f}"
-        ratios = f"{theirs.cpu_s / fast.cpu_s:,.0f}", f"{theirs.wall_s / fast.wall_s:,.0f}"
-        line(row.case.name, *times, f"{theirs.cpu_s / ours.cpu_s:.1f}", *ratios, f"{differs:.0e}")
+        line(
+            row.case.name,
+            f"{theirs.cpu_s:.1f}",
+            f"{ours.cpu_s:.2f}",
+            f"{fast.cpu_s * 1e3:.1f}",
+            f"{theirs.cpu_s / ours.cpu_s:.1f}",
+            f"{theirs.cpu_s / fast.cpu_s:,.0f}",
+            f"{theirs.wall_s / fast.wall_s:,.0f}",
+            f"{differs:.0e}",
+        )
     return baselines, agree
 
 
 def run_command(*arguments: Any) -> tuple[float, float, float]:
-    """Wall and CPU seconds of `microgrid run` with its workers, and the MB of its largest process."""
+    """Return the wall and CPU seconds of `microgrid run`, and the MB of its largest process."""
     # Linux starts a child's peak memory at its parent's, so a small process stands between.
     measure = (
         "import json, resource, subprocess, sys, time; start = time.perf_counter();"
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
-        "print(json.dumps([time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss]))"
+        "wall_s = time.perf_counter() - start;"
+        "print(json.dumps([wall_s, used.ru_utime + used.ru_stime, used.ru_maxrss]))"
     )
     command = [
         Path(sys.executable).with_name("microgrid"),
@@ -166,6 +185,7 @@ def run_command(*arguments: Any) -> tuple[float, float, float]:
 
 
 def time_sweeps(scenario: Path, rows: int, pypsa: Timed | None) -> None:
+    """Print the cost of whole sweeps, also as a number of PyPSA's sizings if that is known."""
     columns = "wall s", "CPU s", "largest process MB", "PyPSA sizings, wall", "PyPSA sizings, CPU"
     heading(
         "A load-shedding sweep to 20% unserved: the whole command, with its outputs",
@@ -178,35 +198,28 @@ def time_sweeps(scenario: Path, rows: int, pypsa: Timed | None) -> None:
             json.dumps({"extends": [str(scenario.resolve())], "sweep": None})
         )
         for count in (1, rows, 10 * rows):
-            targets = {
-                "reliability.max_unserved_fraction": [
-                    0.2 * (step + 1) / count for step in range(count)
-                ]
-            }
+            targets = [0.2 * (step + 1) / count for step in range(count)]
             study = {
                 "extends": ["bare.yaml"],
                 "engine": "fast",
                 "cases": ["load-shedding"],
-                "sweep": targets,
+                "sweep": {"reliability.max_unserved_fraction": targets},
             }
             (folder / "sweep.yaml").write_text(json.dumps(study))
             wall_s, cpu_s, peak_mb = run_command(
                 folder / "sweep.yaml", "--out", folder / str(count)
             )
-            ratios = (
-                (f"{wall_s / pypsa.wall_s:.2f}", f"{cpu_s / pypsa.cpu_s:.2f}")
-                if pypsa
-                else ("-", "-")
-            )
+            ratios = ("-", "-")
+            if pypsa:
+                ratios = (f"{wall_s / pypsa.wall_s:.2f}", f"{cpu_s / pypsa.cpu_s:.2f}")
             line(f"{count:,}", f"{wall_s:.1f}", f"{cpu_s:.1f}", f"{peak_mb:.0f}", *ratios)
 
 
 def time_horizons(rows: list[Row], series: SiteSeries) -> None:
-    columns = [
-        each
-        for name in ("CPU ms", "peak MB", "passes")
-        for each in (name, "at ten times", "growth")
-    ]
+    """Print how the effort of a fast sizing grows when the period is ten times as long."""
+    columns = []
+    for name in ("CPU ms", "peak MB", "passes"):
+        columns += [name, "at ten times", "growth"]
     heading(
         f"One fast sizing of {series.hours:,} hours, and of ten times as many",
         "case",
@@ -219,16 +232,15 @@ def time_horizons(rows: list[Row], series: SiteSeries) -> None:
     for row in rows:
         short = effort(row, series)
         for years, factor in factors.items():
-            pairs = zip(short, effort(row, resampled(series, days, factor)), strict=True)
-            line(
-                row.case.name,
-                years,
-                *(round(each, 1) for one, ten in pairs for each in (one, ten, ten / one)),
-            )
+            long = effort(row, resampled(series, days, factor))
+            cells = []
+            for one, ten in zip(short, long, strict=True):
+                cells += [round(one, 1), round(ten, 1), round(ten / one, 1)]
+            line(row.case.name, years, *cells)
 
 
 def effort(row: Row, series: SiteSeries) -> tuple[float, float, int]:
-    """CPU ms, peak MB and the number of passes of one fast sizing."""
+    """Return the CPU ms, the peak MB and the number of passes of one fast sizing."""
     cpu_ms = timed(lambda: whole_row(row, series, "fast"), REPEATS).cpu_s * 1e3
     tracemalloc.start()
     whole_row(row, series, "fast")
@@ -265,9 +277,13 @@ def main() -> int:
     if not rows:
         sys.exit("The scenario has no case that the fast engine sizes. Add HS or load-shedding.")
     print(f"{study.name}: {series.hours:,} hours, on {os.cpu_count()} cores")
-    if left_out := [row.case.name for row in first if row not in rows]:
+    left_out = [row.case.name for row in first if row not in rows]
+    if left_out:
         print(f"Left out, as they are not sized by the fast engine: {', '.join(left_out)}")
-    baselines, agree = compare_sizings(rows, series) if "sizing" in options.only else ({}, True)
+    baselines = {}
+    agree = True
+    if "sizing" in options.only:
+        baselines, agree = compare_sizings(rows, series)
     if "sweep" in options.only:
         time_sweeps(options.scenario, options.rows, baselines.get("load-shedding"))
     if "horizon" in options.only:

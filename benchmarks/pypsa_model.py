@@ -1,4 +1,7 @@
-"""A sizing problem as a PyPSA user would write it: a store behind two links, and lost load as a generator."""
+"""Pose a sizing problem as a PyPSA user would write it.
+
+The battery is a store behind two links, and lost load is a generator.
+"""
 
 import logging
 import warnings
@@ -13,7 +16,10 @@ for _name in ("pypsa", "linopy"):
 
 
 def least_cost(problem: Problem) -> float:
-    """The yearly cost of supply, by HiGHS on one thread. It does not go on to break ties, as our engines do."""
+    """Return the least yearly cost of supply, found by HiGHS on one thread.
+
+    It does not go on to break ties, as our engines do.
+    """
     with warnings.catch_warnings(action="ignore"):
         network = _network(problem)
         _, outcome = network.optimize(
@@ -30,12 +36,16 @@ def least_cost(problem: Problem) -> float:
 
 
 def _sized(asset: Asset, kind: str = "p") -> dict[str, float]:
+    """Return the attributes that let PyPSA size an asset, by power ("p") or by energy ("e")."""
     bounds = {f"{kind}_nom_min": asset.low, f"{kind}_nom_max": asset.high}
     return {f"{kind}_nom_extendable": True, "capital_cost": asset.cost_per_year, **bounds}
 
 
 def _network(problem: Problem) -> pypsa.Network:
-    network, assets, storage = pypsa.Network(), problem.assets, problem.storage
+    """Return the network of the problem's load, sources and battery."""
+    assets = problem.assets
+    storage = problem.storage
+    network = pypsa.Network()
     network.set_snapshots(range(len(problem.load_kw)))
     network.add("Bus", "site")
     network.add("Load", "load", bus="site", p_set=problem.load_kw)
@@ -48,11 +58,10 @@ def _network(problem: Problem) -> pypsa.Network:
 
     for name, output in problem.output_per_kw.items():
         network.add("Generator", name, bus="site", p_max_pu=output, **_sized(assets[name]))
-    if generator := problem.generator:
-        allowed, fuel = (
-            1 if generator.allowed is None else generator.allowed,
-            generator.cost_per_kwh * problem.per_year,
-        )
+    generator = problem.generator
+    if generator:
+        allowed = 1 if generator.allowed is None else generator.allowed
+        fuel = generator.cost_per_kwh * problem.per_year
         network.add(
             "Generator",
             "diesel",
@@ -95,6 +104,8 @@ def _network(problem: Problem) -> pypsa.Network:
 
 
 def _further_limits(problem: Problem, model) -> None:
+    """Add the constraints that PyPSA's components cannot express."""
+
     def size(name: str):
         variable = {"battery": "Store-e_nom", "inverter": "Link-p_nom", "discharge": "Link-p_nom"}
         return model[variable.get(name, "Generator-p_nom")].sel(name=name, drop=True)
@@ -106,14 +117,12 @@ def _further_limits(problem: Problem, model) -> None:
     if "battery" in problem.assets:
         on_the_bus = size("discharge") * problem.storage.discharge_efficiency
         model.add_constraints(on_the_bus - size("inverter") == 0, name="one inverter")
-        if (
-            c_rate := problem.storage.c_rate
-        ):  # on the flows, since a motor may call for a larger inverter
-            flows = (
-                model["Link-p"].sel(name="inverter", drop=True),
-                model["Link-p"].sel(name="discharge", drop=True),
-            )
-            on_the_bus = flows[0] + flows[1] * problem.storage.discharge_efficiency
+        c_rate = problem.storage.c_rate
+        if c_rate:
+            # The limit is on the flows, since a motor may call for a larger inverter.
+            charge = model["Link-p"].sel(name="inverter", drop=True)
+            discharge = model["Link-p"].sel(name="discharge", drop=True)
+            on_the_bus = charge + discharge * problem.storage.discharge_efficiency
             model.add_constraints(on_the_bus - c_rate * size("battery") <= 0, name="c rate")
     if problem.capital_budget is not None:
         capital = sum(asset.capital * size(name) for name, asset in problem.assets.items())

@@ -1,6 +1,9 @@
-"""The rule-based simulator against Microgrids.py, and its searches and draws: python benchmarks/simulator.py [PART...]
+"""Compare the rule-based simulator with Microgrids.py, and time its searches and draws.
 
-It needs the extra `bench`. The parts are year, swarm, bada and draws. It exits with 1 if the two simulators differ.
+    python benchmarks/simulator.py [PART...]
+
+It needs the extra `bench`. The parts are year, swarm, bada and draws. It exits with 1 if the two
+simulators differ.
 """
 
 import os
@@ -13,9 +16,8 @@ import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
-os.environ.setdefault(
-    "OPENBLAS_NUM_THREADS", "1"
-)  # as in a worker; idle threads would count as CPU time
+# One thread, as in a worker. Idle threads would count as CPU time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from microgrid_cli.cases.operate import Setting
 from microgrid_cli.cases.solve import solve_task
@@ -29,7 +31,7 @@ LOSS = 0.05  # Microgrids.py stores (1 - loss) of a charge, and draws (1 + loss)
 
 
 def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
-    """The median of the repeats."""
+    """Run the work several times, and return the median of its CPU seconds."""
     times = []
     for _ in range(repeats):
         start = time.process_time()
@@ -39,20 +41,21 @@ def cpu_s(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def solver(file: str, case: str, *overrides: str) -> Callable[[], object]:
-    """Solves the last row of a case, from series that are already made."""
-    row = [
-        each for each in load_scenario(SCENARIOS / file, overrides).rows if each.case.name == case
-    ][-1]
+    """Return a function that solves the last row of a case, from series that are already made."""
+    rows = load_scenario(SCENARIOS / file, overrides).rows
+    row = [each for each in rows if each.case.name == case][-1]
     series = load_site(row.scenario.site)
 
     def solve() -> None:
-        if (result := solve_task(make_task(row.scenario, row.case, series), series)).status != "ok":
+        result = solve_task(make_task(row.scenario, row.case, series), series)
+        if result.status != "ok":
             sys.exit(result.message)
 
     return solve
 
 
 def year() -> None:
+    """Run one year in both simulators, check that they agree, and compare their speed."""
     import microgrids
 
     both_can_express = (
@@ -64,11 +67,13 @@ def year() -> None:
         f"technologies.battery.discharge_efficiency={1 / (1 + LOSS)}",
     )
     row = load_scenario(SCENARIOS / "bada.yaml", both_can_express).rows[0]
-    series, sizes = load_site(row.scenario.site), {"pv": 400.0, "battery": 1000.0, "diesel": 60.0}
+    series = load_site(row.scenario.site)
+    sizes = {"pv": 400.0, "battery": 1000.0, "diesel": 60.0}
     ours = Setting(
         row.scenario, row.case, Demand.of(row.scenario.site, series), lambda _: {}
     ).controller
-    design, diesel = ours.design(sizes), row.scenario.technologies.diesel
+    design = ours.design(sizes)
+    diesel = row.scenario.technologies.diesel
     start = {
         "SoC_min": ours.problem.storage.soc_min,
         "SoC_ini": design.dispatch.start_kwh / sizes["battery"],
@@ -93,7 +98,8 @@ def year() -> None:
             )
         },
     )
-    stats, usage = microgrids.sim_operation(theirs), design.usage
+    stats = microgrids.sim_operation(theirs)
+    usage = design.usage
     pairs = {
         "unserved kWh": (usage.unserved_kwh[0], stats.shed_energy),
         "generator kWh": (usage.diesel_kwh[0], stats.gen_energy),
@@ -108,19 +114,21 @@ def year() -> None:
     their_s = cpu_s(lambda: microgrids.sim_operation(theirs), 31)
     our_s = cpu_s(lambda: [ours.usages([sizes]) for _ in range(100)], 31) / 100
     print(
-        f"A year: {our_s * 1e6:.0f} us here, {their_s * 1e3:.1f} ms in Microgrids.py: {their_s / our_s:.0f} times"
+        f"A year: {our_s * 1e6:.0f} us here, {their_s * 1e3:.1f} ms in Microgrids.py: "
+        f"{their_s / our_s:.0f} times"
     )
 
 
 def swarm() -> None:
+    """Time a whole swarm search, with and without priority shifting."""
     solver("bada.yaml", "C-1", "search.iterations=1")()  # loads the compiled code
     for case in ("no shifting", "C-1"):
-        print(
-            f"100 particles, 100 iterations, Bada with a generator, {case}: {cpu_s(solver('bada.yaml', case), 3):.2f} s"
-        )
+        seconds = cpu_s(solver("bada.yaml", case), 3)
+        print(f"100 particles, 100 iterations, Bada with a generator, {case}: {seconds:.2f} s")
 
 
 def bada() -> None:
+    """Time the whole Bada study as one command."""
     with tempfile.TemporaryDirectory() as out:
         command = [
             Path(sys.executable).with_name("microgrid"),
@@ -129,14 +137,17 @@ def bada() -> None:
             "--out",
             out,
         ]
-        wall, cpu = time.perf_counter(), sum(os.times()[2:4])
+        start = time.perf_counter()
+        cpu_before_s = sum(os.times()[2:4])  # of child processes
         subprocess.run([*command, "--jobs", "1", "--quiet"], check=True)
-        print(
-            f"The 32 Bada rows, one job: {time.perf_counter() - wall:.0f} s, {sum(os.times()[2:4]) - cpu:.0f} s of CPU"
-        )
+        wall_s = time.perf_counter() - start
+        used_s = sum(os.times()[2:4]) - cpu_before_s
+        print(f"The 32 Bada rows, one job: {wall_s:.0f} s, {used_s:.0f} s of CPU")
 
 
 def draws() -> None:
+    """Time 1,000 whole-life draws, and show whether memory grows with their number."""
+
     def run(count: int, *overrides: str) -> Callable[[], object]:
         return solver("lagos-draws.yaml", "GD-BP", f"uncertainty.draws={count}", *overrides)
 
@@ -158,7 +169,8 @@ def draws() -> None:
 
 if __name__ == "__main__":
     parts = {each.__name__: each for each in (year, swarm, bada, draws)}
-    if unknown := set(sys.argv[1:]) - set(parts):
+    unknown = set(sys.argv[1:]) - set(parts)
+    if unknown:
         sys.exit(f"Unknown part: {', '.join(sorted(unknown))}. Choose from: {', '.join(parts)}.")
     for part in sys.argv[1:] or parts:
         parts[part]()

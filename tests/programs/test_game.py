@@ -105,7 +105,10 @@ def test_the_rebate_recovers_costs_and_leaves_households_no_worse_off(seed):
 
 
 def test_no_rebate_schedule_found_by_brute_force_does_better():
-    """Two hours of load: noon, and the evening through the battery. Tariff and response are iterated to agree."""
+    """Two hours of load: noon, and the evening through the battery.
+
+    Tariff and response are iterated to agree.
+    """
     load, solar, elasticity = at([12], 3.0) + at([20]), at([12]), -0.5
     settings = REBATE | {
         "demand_response.game.elasticity": elasticity,
@@ -135,7 +138,10 @@ def test_no_rebate_schedule_found_by_brute_force_does_better():
 
 
 def beside_a_daily_limit(mills, settings):
-    """Homes play the game, and the limit halves the mills. A kWh a day costs 100 a year at noon, and 500 at night."""
+    """Homes play the game, and the limit halves the mills.
+
+    A kWh a day costs 100 a year at noon, and 500 at night.
+    """
     settings = settings | {
         "technologies.battery.capex_per_kwh": 2000,
         "demand_response.loads": ["homes"],
@@ -152,7 +158,8 @@ def beside_a_daily_limit(mills, settings):
 
 
 def test_the_rebate_tariff_is_not_spread_over_what_another_program_cuts():
-    # HS costs 300 for each daily kWh. Homes give up 0.1 kWh at night, valued at 300 / 0.9, and 5 kWh share the cost.
+    # HS costs 300 for each daily kWh. Homes give up 0.1 kWh at night, valued at 300 / 0.9, and 5
+    # kWh share the cost.
     found = beside_a_daily_limit(at([20], 2.0), REBATE).figures
     tariff = (100 * 3 + 500 * 1.9 + 0.1 * 300 / 0.9) / (5 * 365)
     assert (found["game_tariff"], found["lcoe"]) == approx((tariff, tariff), rel=1e-5)
@@ -175,7 +182,8 @@ def test_a_rebate_tariff_above_that_of_hs_is_refused_with_the_reason():
 
 @pytest.mark.parametrize("noon_kw", [1.0, 2.0, 3.0, 10.0])
 def test_the_rebate_tariff_is_near_the_least_when_any_share_may_be_cut(noon_kw):
-    # A daily kWh costs 100 at noon and 2100 at night. At eps = -1, rebates cost p0 / x^2 at the margin.
+    # A daily kWh costs 100 at noon and 2100 at night. At eps = -1, rebates cost p0 / x^2 at the
+    # margin.
     settings = {"demand_response": {"annual_reduction": 1, "hourly_reduction": 1}} | REBATE
     settings |= {
         "demand_response.game.elasticity": -1,

@@ -9,7 +9,8 @@ PEAK, VALLEY, OFF_PEAK = [20, 21, 22], list(range(8)), [*range(8, 20), 23]
 
 
 def test_cpp_gives_back_no_more_than_the_peak_gave_up():
-    # The peak falls 5%. Off-peak would rise 3 x 0.5 x 0.016 and the valley 3 x 0.5 x 0.012: 0.456 kWh against 0.15.
+    # The peak falls 5%. Off-peak would rise 3 x 0.5 x 0.016 and the valley 3 x 0.5 x 0.012: 0.456
+    # kWh against 0.15.
     result = size(FLAT, SUN, PRICE, programs=["cpp"])
     served, scale = result.dispatch["served_kw"], 0.15 / 0.456
     assert (served[20], served[10], served[2]) == approx(

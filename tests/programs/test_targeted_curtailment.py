@@ -7,7 +7,7 @@ DAYS = 4
 
 
 def village():
-    """Three steady customers of 0.1 kW, and one who uses nothing but 2 kW from 20:00 to 01:00 one night."""
+    """Return three steady customers, and one who uses only 2 kW from 20:00 to 01:00 one night."""
     kw = np.full((4, 24 * DAYS), 0.1)
     kw[3] = 0
     kw[3, 44:49] = 2
