@@ -1,4 +1,7 @@
-"""The manual says what the product does. Its commands take some minutes, so they run only with `pytest -m manual`."""
+"""The manual says what the product does.
+
+Its commands take some minutes, so they run only with `pytest -m manual`.
+"""
 
 import os
 import re

@@ -1,4 +1,7 @@
-"""Every key of a scenario changes some output. The trials are in tests/keys, and a new key needs one there."""
+"""Every key of a scenario changes some output.
+
+The trials are in tests/keys, and a new key needs one there.
+"""
 
 import html
 import json
@@ -24,15 +27,19 @@ COMMANDS = {"run": (ScenarioFile, sizing), "lighting": (LightingFile, lighting)}
 
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
-    """What a command makes of a scenario: its exit status, what it said, and the cells of each table that it wrote."""
+    """What a command makes of a scenario: its exit status, what it said, and the cells of each
+    table that it wrote.
+    """
     folder = tmp_path_factory.mktemp("keys")
     write_files(folder)
 
     @cache
     def outcome(command, text, page):
         flags = ["--no-dispatch", "--report" if page else "--no-report"] if command == "run" else []
-        (path := folder / "scenario.yaml").write_text(text)
-        done, out = cli(command, path, "--out", folder / "out", "--quiet", *flags), folder / "out"
+        path = folder / "scenario.yaml"
+        path.write_text(text)
+        out = folder / "out"
+        done = cli(command, path, "--out", out, "--quiet", *flags)
         done.cells = {
             (file.relative_to(out).parts[0], number, column): cell
             for file in sorted(out.rglob("*.csv"))
@@ -67,7 +74,9 @@ def number(cell):
 
 
 def changed_figures(before, after, setting):
-    """The cells with a number that is new, by more than a solver's rounding, and that does not repeat the setting."""
+    """The cells with a number that is new, by more than a solver's rounding, and that does not
+    repeat the setting.
+    """
     for place in before.keys() | after.keys():
         old, new = number(before.get(place)), number(after.get(place))
         is_echo = new and new == setting
@@ -156,7 +165,9 @@ def test_a_setting_that_changes_no_figure_would_be_caught(outcome, idle):
 
 @pytest.mark.parametrize("need", NEEDS, ids=lambda need: need.key)
 def test_a_key_that_is_said_to_have_no_effect_has_none(outcome, need):
-    """Each is tried where its need is not met: in a plain case of PV and a battery, or one that reads its section."""
+    """Each is tried where its need is not met: in a plain case of PV and a battery, or one that
+    reads its section.
+    """
     plain = {f"technologies.{name}": None for name in ("wind", "inverter", "diesel")}
     plain |= {"operation": sizing.BY_RULES, "search": sizing.SEARCH}.get(
         need.key.rpartition(".")[0], {}

@@ -40,7 +40,7 @@ def model_files(package: Path) -> list[Path]:
 
 
 def hash_of_model(package: Path) -> str:
-    """Return a hash of the names and contents of a package's model files, whatever their line ends."""
+    """Return a hash of the model's files and their names, whatever their line ends."""
     digest = hashlib.sha256()
     for path in model_files(package):
         digest.update(path.relative_to(package).as_posix().encode() + b"\0")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from microgrid_cli.lighting.types import Flags
 from microgrid_cli.scenario.sections.base import Section
 from microgrid_cli.scenario.sections.lighting import MAX_LAMP_HOURS
 from microgrid_cli.series.tables import Column, Table, read_numbers
@@ -9,8 +10,8 @@ from microgrid_cli.series.tables.cells import Kind, words
 from microgrid_cli.series.tables.table import Ints
 from microgrid_cli.series.types import Floats
 
-# Beside the key's own name.
-_ALSO = {
+# The headings that are recognised beside each key's own name.
+_OTHER_HEADINGS = {
     "customer": (
         "customer id",
         "customer name",
@@ -33,57 +34,64 @@ _ALSO = {
 
 
 def find(table: Table, columns: Section, name: str) -> Column | None:
-    if given := getattr(columns, name):
+    """Return the column that `columns` names, or else one with a usual heading, or else None."""
+    given = getattr(columns, name)
+    if given:
         return table.column(given, "columns")
-    found = next((each for each in (name, *_ALSO.get(name, ())) if table.matches(each)), None)
-    return table.column(found, "columns") if found else None
+    for heading in (name, *_OTHER_HEADINGS.get(name, ())):
+        if table.matches(heading):
+            return table.column(heading, "columns")
+    return None
 
 
 def need(table: Table, columns: Section, name: str, other_cure: str = "") -> Column:
-    if column := find(table, columns, name):
+    """Return the column as `find` does, or raise InputError."""
+    column = find(table, columns, name)
+    if column:
         return column
-    has = ", ".join(column.name for column in table.columns[:30])
+    headings = ", ".join(each.name for each in table.columns[:30])
     raise table.fault(
-        f"has no column '{name}', only: {has}. Rename one, or set `columns.{name}`{other_cure}."
+        f"has no column '{name}', only: {headings}. "
+        f"Rename one, or set `columns.{name}`{other_cure}."
     )
 
 
 def label(column: Column) -> str:
-    """All that the file says of a column."""
+    """Return all that the file says of a column: its heading and its unit."""
     return f"{column.name} {column.unit}"
 
 
+def refuse_cells(table: Table, column: Column, is_bad: Flags, fault: str, cure: str) -> None:
+    """Raise InputError if any of the column's cells is bad."""
+    if is_bad.any():
+        raise table.bad_cells(column, np.flatnonzero(is_bad), fault, cure)
+
+
 def names_in(table: Table, column: Column) -> tuple[list[str], Ints]:
-    """The distinct customers, and which of them each row names."""
+    """Return the distinct customers, and which of them each row names."""
     names, codes = column.groups()
-    if not names[0]:
-        raise table.bad_cells(
-            column,
-            np.flatnonzero(codes == 0),
-            "names no customer",
-            "Fill it in, or remove the row.",
-        )
+    if not names[0]:  # a blank name sorts first
+        cure = "Fill it in, or remove the row."
+        refuse_cells(table, column, codes == 0, "names no customer", cure)
     return names, codes
 
 
 def amounts(table: Table, column: Column) -> Floats:
-    """NaN where blank."""
+    """Return a column's numbers, none of which may be negative, with NaN for a blank."""
     if column.kind is Kind.BLANK:
         raise table.fault(
             f"has nothing in column '{column.name}'. Fill it in, or remove the column."
         )
     values = read_numbers(table, column)
-    if len(bad := np.flatnonzero(values < 0)):
-        raise table.bad_cells(column, bad, "is negative", "Correct it, or leave the cell empty.")
+    refuse_cells(table, column, values < 0, "is negative", "Correct it, or leave the cell empty.")
     return values
 
 
 def lamp_hours_in(table: Table, column: Column) -> Floats:
+    """Return a column's lamp-hours a night, refusing minutes and what no night could hold."""
     if {"min", "mins", "minutes"} & set(words(label(column)).split()):
         raise table.fault(f"has column '{column.name}' in minutes. Convert it to hours.")
     values = amounts(table, column)
-    if len(bad := np.flatnonzero(values > MAX_LAMP_HOURS)):
-        raise table.bad_cells(
-            column, bad, f"is over {MAX_LAMP_HOURS}", "Give the lamp-hours of one night."
-        )
+    cure = "Give the lamp-hours of one night."
+    refuse_cells(table, column, values > MAX_LAMP_HOURS, f"is over {MAX_LAMP_HOURS}", cure)
     return values

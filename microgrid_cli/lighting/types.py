@@ -23,7 +23,7 @@ class LampUse:
 
 @dataclass(frozen=True, eq=False)
 class Customers:
-    """Spending is for a month, and NaN where it was left blank."""
+    """The customers, and what each spent before in a month. NaN is a cell left blank."""
 
     names: list[str]
     kerosene: Floats
@@ -46,6 +46,15 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Nights:
+    """The lamp-hours of each usable night, and whose night it was."""
+
     customer: Ints
     lamp_hours: Floats
     dropped: dict[str, int]  # how many more there were, by reason
+
+
+def is_before_lease(customer: Ints, day: Ints, lease_start_day: Floats | None) -> Flags:
+    """Return which days lie before their customer's lease. No day does if its start is unknown."""
+    if lease_start_day is None:
+        return np.zeros(len(day), bool)
+    return day < lease_start_day[customer]

@@ -134,7 +134,7 @@ class RowInputs(NamedTuple):
         return bool(need.condition.is_met(self.scenario, self.case))
 
     def reads(self, key: str) -> bool:
-        """Return whether this row meets the needs of a dotted key, and of the sections around it."""
+        """Return whether this row meets the needs of a dotted key and the sections around it."""
         return all(self.meets(need) for need in NEEDS if is_within(key, need.key))
 
     def for_task(self, **replaced_sections: Any) -> Scenario:

@@ -37,7 +37,8 @@ def except_at(values):
 def site_row(t):
     homes = 2 + 6 * (18 <= t.hour < 23) + t.day % 3
     mills = (3 + t.hour % 3) * (5 <= t.hour < 9 or 16 <= t.hour < 21)
-    return f"{t},{homes},{mills},{sunlight(t, 0) and level(t)},{8 + 6 * math.sin(t.timetuple().tm_yday + t.hour / 3):.2f}"
+    wind_m_s = 8 + 6 * math.sin(t.timetuple().tm_yday + t.hour / 3)
+    return f"{t},{homes},{mills},{sunlight(t, 0) and level(t)},{wind_m_s:.2f}"
 
 
 SERIES = {
@@ -76,7 +77,10 @@ SERIES = {
 
 
 def reading(customer, t, form="%Y-%m-%d %H:%M"):
-    """The battery charges by day. By night it feeds lamps, and `other` columns hold what another logger saw."""
+    """The battery charges by day.
+
+    By night it feeds lamps, and `other` columns hold what another logger saw.
+    """
     amps = (
         -1.0 if 8 <= t.hour < 16 else (1.2 + (t.hour + (t.day % 4 == 0) + len(customer)) % 6) / 12.5
     )
@@ -87,7 +91,8 @@ def reading(customer, t, form="%Y-%m-%d %H:%M"):
 READINGS = "customer,time,voltage,current,other_who,other_time,other_volts,other_amps,other_watts"
 NIGHTS = times("2025-02-01", 9)
 CUSTOMERS = [
-    "customer,kerosene,phone charging,batteries,lamp_hours,lamp_hours_sd,nights,alias,other,other_sd,joined",
+    "customer,kerosene,phone "
+    "charging,batteries,lamp_hours,lamp_hours_sd,nights,alias,other,other_sd,joined",
     "ab,4,1,0.5,9,3,20,ba,6,30,2025-02-04",
     "ba,6,2,1.5,12,4,25,ab,3,1,2025-02-01",
     "abc,2,3,1,7,2,15,abc,8,2,2025-02-02",

@@ -17,15 +17,15 @@ CHOSEN = {
 
 @dataclass(frozen=True)
 class Trial:
-    """Both runs must succeed and differ in a figure, unless `label`, `settles` or `code` says otherwise."""
+    """Both runs must succeed and differ in a figure, unless `label`, `settles` or `code` says
+    otherwise.
+    """
 
     key: str
     value: object
     given: dict = field(default_factory=dict)  # what both runs change in the base scenario
     label: str | None = None  # the column that it is meant to change, where that is no figure
-    page: str | None = (
-        None  # the unit of the amounts that it changes, where those are only in report.html
-    )
+    page: str | None = None  # the unit of the amounts that it changes, if only in report.html
     settles: bool = False  # the file is refused without it
     code: int = 0  # the exit status with it
 

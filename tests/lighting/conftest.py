@@ -14,7 +14,12 @@ def write(tmp_path):
 
     def write(customers, readings=None):
         (tmp_path / "customers.csv").write_text(customers)
-        text = f"extends: ['{PRESET}']\nlighting:\n  elasticity: 0.5\n  customers: {{file: customers.csv}}\n"
+        text = (
+            f"extends: ['{PRESET}']\n"
+            "lighting:\n"
+            "  elasticity: 0.5\n"
+            f"  customers: {{file: customers.csv}}\n"
+        )
         if readings is not None:
             (tmp_path / "readings.csv").write_text(readings)
             text += "  readings: {file: readings.csv}\n"

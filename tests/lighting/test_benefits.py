@@ -15,7 +15,8 @@ def surplus(spending, before, after, elasticity):
 
 
 def test_surplus_by_hand():
-    # 4 for 2 klm-h is a price of 2, so at e = 0.5, p = 8 / q^2. From 2 to 8 its area is 8 (1/2 - 1/8) = 3.
+    # 4 for 2 klm-h is a price of 2, so at e = 0.5, p = 8 / q^2. From 2 to 8 its area is 8 (1/2 -
+    # 1/8) = 3.
     assert surplus(4, 2, 8, 0.5) == pytest.approx(7)
 
 
@@ -64,7 +65,8 @@ def test_present_cost_by_hand(terms, years, by_hand):
 
 def test_one_customer_from_the_table_to_the_ratios_by_hand(appraise):
     home, lanterns = appraise(HEADER + "a,5,1,0.5,12.5\n", None, "economics.discount_rate=0").rows
-    # 5 litres give 3.9 klm-h and the lamps 48. At e = 0.5 the surplus is the spending x (2 - before / after).
+    # 5 litres give 3.9 klm-h and the lamps 48. At e = 0.5 the surplus is the spending x (2 - before
+    # / after).
     assert home["light_before_klm_h_per_month_mean"] == pytest.approx(3.9)
     assert home["light_after_klm_h_per_month_mean"] == pytest.approx(48)
     assert home["surplus_per_year_median"] == pytest.approx(115.125)

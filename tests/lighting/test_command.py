@@ -10,7 +10,11 @@ from microgrid_cli.lighting import results
 from microgrid_cli.report.tables.columns import LIGHTING_FIGURES
 from microgrid_cli.runner.folder import held
 
-TABLE = "customer,kerosene,phone_charging,batteries,lamp_hours,lamp_hours_sd,nights\n=1+1,5,1,1,12,1,9\nb,3,0,0,0,0,9\n"
+TABLE = (
+    "customer,kerosene,phone_charging,batteries,lamp_hours,lamp_hours_sd,nights\n"
+    "=1+1,5,1,1,12,1,9\n"
+    "b,3,0,0,0,0,9\n"
+)
 SIZING = """
 site: {timezone: UTC, loads: {all: {file: load.csv}}}
 economics: {discount_rate: 0.1}
@@ -62,7 +66,10 @@ def test_the_formats_and_files_agree(microgrid, tmp_path):
 def test_the_report_words_the_figures_and_is_built_again_from_the_folder(
     microgrid, tmp_path, write
 ):
-    """Lanterns cost 80 in each of years 0, 2 and 4, or 186 at 15%. Saving 60 a year pays for that, and 12 does not."""
+    """Lanterns cost 80 in each of years 0, 2 and 4, or 186 at 15%.
+
+    Saving 60 a year pays for that, and 12 does not.
+    """
     write("kerosene,lamp_hours\n5,0.01\n1,0.01\n")
     microgrid(
         "lighting", "village.yaml", "--out", "out", "--set", "name=<b>x", "--case", "lanterns"

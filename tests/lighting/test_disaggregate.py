@@ -7,8 +7,10 @@ from microgrid_cli.scenario.sections.lighting import Readings
 
 # Table A-1 of Udeani (2019): watts, and lamps in the high and low scenarios.
 STATES = [
-    (0, 0, 0), (1, 1, 1), (2, 2, 2), (3, 3, 3), (3.8, 0, 0), (4, 4, 0), (4.8, 1, 1), (5, 1, 1), (5.8, 2, 2), (6, 2, 2),
-    (6.8, 3, 3), (7, 3, 3), (7.8, 4, 0), (8, 4, 4), (8.8, 1, 1), (9.8, 2, 2), (10.8, 3, 3), (11.8, 4, 4),
+    (0, 0, 0), (1, 1, 1), (2, 2, 2), (3, 3, 3), (3.8, 0, 0),
+    (4, 4, 0), (4.8, 1, 1), (5, 1, 1), (5.8, 2, 2), (6, 2, 2),
+    (6.8, 3, 3), (7, 3, 3), (7.8, 4, 0), (8, 4, 4),
+    (8.8, 1, 1), (9.8, 2, 2), (10.8, 3, 3), (11.8, 4, 4),
 ]  # fmt: skip
 
 
@@ -36,7 +38,10 @@ def test_another_system_has_its_own_states():
 
 
 def nights(changes=None, days=3, lease=None, **settings):
-    """One lamp all night and charging all day, read hourly. `changes` are (volts, amps) by hour, or None for a gap."""
+    """One lamp all night and charging all day, read hourly.
+
+    `changes` are (volts, amps) by hour, or None for a gap.
+    """
     hours = {
         hour: (12.5, -1 if 6 <= hour % 24 < 19 else 0.08) for hour in range(19, 24 * days + 6)
     } | (changes or {})

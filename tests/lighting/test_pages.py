@@ -29,5 +29,7 @@ def test_the_validation_page_has_todays_figures():
             "expenditure_only_": "Expenditure only",
         }
         for prefix, model in models.items():
-            cell = f"{row[f'{prefix}bcr_median']:.2f} ({100 * row[f'{prefix}bcr_above_1_fraction']:.0f})"
+            median = row[f"{prefix}bcr_median"]
+            percent = 100 * row[f"{prefix}bcr_above_1_fraction"]
+            cell = f"{median:.2f} ({percent:.0f})"
             assert cell in next(line for line in lines if line.startswith(f"| {option} | {model}"))

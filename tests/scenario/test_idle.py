@@ -21,7 +21,10 @@ def warnings(path, *overrides):
 def test_terms_of_a_program_that_no_case_runs_are_named_with_their_line(tmp_path):
     path = write_site(tmp_path, demand_response=SHIFTING)
     line = 1 + next(at for at, text in enumerate(path.read_text().splitlines()) if "share" in text)
-    said = f"site.yaml:{line}: demand_response.shifting has no effect. It needs a case with shifting in its `programs`."
+    said = (
+        f"site.yaml:{line}: demand_response.shifting has no effect. "
+        "It needs a case with shifting in its `programs`."
+    )
     assert said in cli("validate", path).err
     assert run(path).manifest["warnings"][0].endswith(said)
 
@@ -45,7 +48,8 @@ def test_a_preset_may_hold_more_than_is_read_but_a_flag_may_not(tmp_path):
 def test_a_cases_own_settings_must_be_read_by_that_case(tmp_path):
     cases = ["load-shedding", {"name": "lax", "set": {"reliability.max_unserved_fraction": 0.1}}]
     assert warnings(write_site(tmp_path, cases=cases)) == [
-        "reliability.max_unserved_fraction has no effect in case 'lax'. It needs a case with `allow_unserved: true`."
+        "reliability.max_unserved_fraction has no effect in case 'lax'. "
+        "It needs a case with `allow_unserved: true`."
     ]
 
 

@@ -14,7 +14,8 @@ site:
 economics: {discount_rate: 0.1}
 technologies:
   pv: {capex_per_kw: 1000, lifetime_years: 10}
-  battery: {capex_per_kwh: 100, lifetime_years: 5, soc_min: 0.2, charge_efficiency: 0.9, discharge_efficiency: 0.9}
+  battery: {capex_per_kwh: 100, lifetime_years: 5, soc_min: 0.2,
+            charge_efficiency: 0.9, discharge_efficiency: 0.9}
 """
 TURBINE = (
     "site: {wind: {file: w.csv}}\ntechnologies:\n  wind: {capex_per_kw: 1, lifetime_years: 9, "
@@ -23,7 +24,7 @@ TURBINE = (
 
 @pytest.fixture
 def load(tmp_path):
-    """Load a file whose first line extends a sound preset, so that the given text starts on line 2."""
+    """Load a file whose first line extends a sound preset, so the given text starts on line 2."""
     (tmp_path / "presets").mkdir()
     (tmp_path / "presets/base.yaml").write_text(BASE)
 
@@ -101,7 +102,12 @@ def test_null_removes_and_one_cases_changes_stay_its_own(load):
 
 
 def test_a_sweep_runs_every_combination_in_exact_steps(load):
-    text = "cases: [HS]\nsweep:\n  economics.discount_rate: {from: 0, to: 0.3, step: 0.1}\n  engine: [cvxpy, fast]"
+    text = (
+        "cases: [HS]\n"
+        "sweep:\n"
+        "  economics.discount_rate: {from: 0, to: 0.3, step: 0.1}\n"
+        "  engine: [cvxpy, fast]"
+    )
     points = [
         (row.scenario.economics.discount_rate, row.point["engine"]) for row in load(text).rows
     ]
@@ -109,7 +115,10 @@ def test_a_sweep_runs_every_combination_in_exact_steps(load):
 
 
 def test_a_cases_own_keys_can_be_swept(load):
-    text = "cases: [HS, {name: built, sizing: fixed, sizes: {pv_kw: 1}}]\nsweep: {cases.built.sizes.pv_kw: [2, 3]}"
+    text = (
+        "cases: [HS, {name: built, sizing: fixed, sizes: {pv_kw: 1}}]\n"
+        "sweep: {cases.built.sizes.pv_kw: [2, 3]}"
+    )
     assert [row.case.sizes and row.case.sizes.pv_kw for row in load(text).rows] == [
         None,
         2,
@@ -137,7 +146,11 @@ cases: [HS, {name: homes alone, set: {site.loads.mills: null}}]
 
 
 def test_anchors_and_merge_keys(load):
-    text = "technologies:\n  pv: &p {capex_per_kw: 5, lifetime_years: 2}\n  inverter: {<<: *p, lifetime_years: 3}"
+    text = (
+        "technologies:\n"
+        "  pv: &p {capex_per_kw: 5, lifetime_years: 2}\n"
+        "  inverter: {<<: *p, lifetime_years: 3}"
+    )
     inverter = load(text).scenario.technologies.inverter
     assert (inverter.capex_per_kw, inverter.lifetime_years) == (5, 3)
 
@@ -233,7 +246,8 @@ def test_anchors_and_merge_keys(load):
             r"^[^\n]*discomfort: needs at least 24[^\n]*$",
         ),
         (
-            "demand_response: {game: {contract: rebate}}\ncases: [{name: US-G, allow_unserved: true}]",
+            "demand_response: {game: {contract: rebate}}\ncases: "
+            "[{name: US-G, allow_unserved: true}]",
             r"paid for",
         ),
         ("demand_response: {price_response: {own_elasticity: 0.1}}", r"must be negative"),
@@ -258,7 +272,8 @@ def test_anchors_and_merge_keys(load):
         ("#" * 1_000_001, r"over 1,000,000 bytes"),
         ("sweep: {economics.capital_budget: {from: 0, to: 1e9, step: 1}}", r"over 100,000 values"),
         (
-            "sweep: {economics.capital_budget: &r {from: 1, to: 999, step: 1}, solver.time_limit_s: *r}",
+            "sweep: "
+            "{economics.capital_budget: &r {from: 1, to: 999, step: 1}, solver.time_limit_s: *r}",
             r"4,990,005 rows",
         ),
     ],
@@ -271,7 +286,13 @@ def test_a_mistake_gets_its_place_and_cure(load, text, says):
 
 
 def test_every_mistake_is_reported_at_once_in_order(load):
-    text = "economics: {discount_rate: 10}\ncases: [HSS]\nengine: cvxpy\nengine: fast\ntechnologies: {pv: {min_kw: -1}}"
+    text = (
+        "economics: {discount_rate: 10}\n"
+        "cases: [HSS]\n"
+        "engine: cvxpy\n"
+        "engine: fast\n"
+        "technologies: {pv: {min_kw: -1}}"
+    )
     assert re.findall(r"^\S*yaml:(\d)", refusal(load, text), re.MULTILINE) == ["2", "3", "5", "6"]
 
 

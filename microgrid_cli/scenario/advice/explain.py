@@ -167,7 +167,7 @@ def _type_cure(kind: str, given: Any, key: KeyPath, model: type[BaseModel]) -> s
 
 
 def _unknown_key(key: KeyPath, model: type[BaseModel], whole: type[BaseModel]) -> str:
-    """Return the message for a key that its section lacks, with the best guess at what was meant."""
+    """Return the message for a key that its section lacks, with a guess at what was meant."""
     name = str(key[-1])
     fields = _fields_at(model, key[:-1])
     measures = _other_measures(model, key[:-1])
@@ -223,7 +223,7 @@ def _in_full(name: str, whole: type[BaseModel]) -> str:
 
 
 def _sections(annotation: Any, key: KeyPath) -> Iterator[tuple[KeyPath, type[BaseModel]]]:
-    """Yield the sections inside a type, with `*` for each name or position that the user chooses."""
+    """Yield the sections inside a type, with `*` for each name or position of the user's."""
     origin = get_origin(annotation)
     if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield key, annotation

@@ -39,7 +39,7 @@ def _own_settings(row: "Row") -> Mapping:
 def _unread_keys(
     tree: Mapping, own_places: tuple[str, ...], rows: Sequence["Row"], where: str
 ) -> Iterator[str]:
-    """Yield a warning for each key that was written at one of `own_places`, and that no row reads."""
+    """Yield a warning for each key that is written at one of `own_places` and that no row reads."""
     warned: list[str] = []
     for need in NEEDS:
         places = [

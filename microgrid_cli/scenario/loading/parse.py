@@ -197,7 +197,7 @@ class _Builder:
         return items
 
     def check_commas(self, items: Items, runs: list[_Run], key: KeyPath) -> None:
-        """Add a mistake where a comma is surely part of a number, and mark a list where it may be."""
+        """Add a mistake where a comma is surely part of a number, and mark where it may be."""
         # In `[800, 1,200]`, the spaces show that the last comma was not meant to part two values.
         one_number = _WITH_COMMAS if len(runs) > 1 else _ZERO_AFTER_COMMA
         for run in runs:
