@@ -18,10 +18,10 @@ def pvgis(power=True, stamps=UTC):
         "Slope: 0 deg. ",
     ]
     head += ["Nominal power of the PV system (c-Si) (kWp):\t2.5"] * power
-    rows = [
-        f"{t:%Y%m%d:%H30},{f'{2 * sunlight(t + HALF)},' * power}{sunlight(t + HALF)},0.0,0.0,25.0,4.0"
-        for t in stamps
-    ]
+    rows = []
+    for t in stamps:
+        watts = f"{2 * sunlight(t + HALF)}," if power else ""
+        rows.append(f"{t:%Y%m%d:%H30},{watts}{sunlight(t + HALF)},0.0,0.0,25.0,4.0")
     foot = [
         "",
         "T2m: 2-m air temperature (degree Celsius)",

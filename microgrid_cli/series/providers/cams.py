@@ -12,12 +12,13 @@ from microgrid_cli.series.tables import Table
 
 def recognise(table: Table) -> Provider | None:
     """Return what a CAMS file says of itself, or None for any other table."""
-    # A copy written by pvlib has an index before this column, and its values are in W/m2.
-    if table.columns[0].bare_name != "observation period":
-        return None
-    if not table.find("GHI", "Clear sky GHI"):
+    period = table.find("Observation period")
+    if period is None or not table.find("GHI", "Clear sky GHI"):
         return None
     text = heading(table)
+    # A copy written by pvlib is in W/m2. It has no heading, and has an index before the period.
+    if period is not table.columns[0] and "time reference" not in text.lower():
+        return None
     is_solar_time = re.search(r"time reference.*(?:true solar|\bTST\b)", text, re.IGNORECASE)
     name = "CAMS" if table.find("GHI") else "CAMS McClear, for a cloudless sky"
     return Provider(

@@ -28,14 +28,14 @@ _JSON_COLUMNS = {
 
 def recognise(table: Table) -> Provider | None:
     """Return what a PVWatts file says of itself, or None for any other table."""
-    output = quantity(table, "W", "AC System Output", "DC Array Output")
-    if output is None:
+    if not table.find("AC System Output", "DC Array Output"):
         return None
     text = heading(table)
     return Provider(
         f"PVWatts, {table.form}",
         {
-            "output": output,
+            # DC output leaves out the inverter's losses, so it is read only if `column` names it.
+            "output": quantity(table, "W", "AC System Output"),
             "plane": quantity(table, "W/m2", "Plane of Array Irradiance"),
             "air": quantity(table, "C", "Ambient Temperature"),
         },

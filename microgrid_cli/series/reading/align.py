@@ -187,6 +187,7 @@ class Hours:
         The hours that a change of zone leaves out at an end wrap around at New Year. With
         `any_amount`, any number of hours may. The result is None if the series does not reach.
         """
+        places: Ints
         if year is None:
             places = np.arange(days.days * 24) + days.start_s // HOUR_S - self.first_hour
             other_years = {self.all_years[0], self.all_years[-1]}

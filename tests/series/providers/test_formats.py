@@ -190,6 +190,11 @@ def test_cams_gives_the_energy_of_each_interval(tmp_path, minutes):
     assert found.warnings == ()
 
 
+def test_cams_with_its_columns_reordered(tmp_path):
+    lines = [";".join(line.split(";")[::-1]) for line in cams()]
+    assert_allclose(solar(tmp_path, lines, tilt_deg=0).solar_kw_per_kw, by_hand(25, 1), atol=2e-3)
+
+
 def test_cams_may_change_its_step(tmp_path):
     lines = cams(15)[: 4 + 96 * 4] + cams(60)[4 + 24 * 4 :]
     assert_allclose(solar(tmp_path, lines, tilt_deg=0).solar_kw_per_kw, by_hand(25, 1), atol=2e-3)

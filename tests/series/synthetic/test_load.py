@@ -91,7 +91,8 @@ def test_a_date_keeps_its_values_whatever_the_period():
 
 
 def test_the_draws_of_a_seed_never_change():
-    # Recorded values: a saved scenario must give the same year on any machine and in any later version.
+    # These values are recorded: a saved scenario must give the same year on any machine, and in
+    # any later version.
     assert days_kw(days=3, profile_kw=FLAT, seed=7)[:, 0] == pytest.approx(
         [1.10323153, 0.999724, 0.87529238], abs=2e-8
     )
