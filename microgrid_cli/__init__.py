@@ -21,7 +21,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # On first use, so that `microgrid --help` imports none of the model.
+    """Import the API on first use, so that `microgrid --help` imports none of the model."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     import importlib

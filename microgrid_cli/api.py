@@ -1,9 +1,8 @@
-"""The Python interface, which the commands call. Everything else in the package is private."""
+"""Provide the Python interface, which the commands call. The rest of the package is private."""
 
 import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -12,9 +11,9 @@ from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.folder.documents import Documents
 from microgrid_cli.report.folder.files import Outputs
 from microgrid_cli.report.safe import file_stem, is_folder_name
-from microgrid_cli.runner.execute import Means, Observer, execute
-from microgrid_cli.runner.folder import held, was_used
-from microgrid_cli.runner.plan import check_solvers, make_plan
+from microgrid_cli.runner.execute import ExecutionOptions, Observer, execute
+from microgrid_cli.runner.folder import OutputFolder, held, was_used
+from microgrid_cli.runner.plan import Plan, check_solvers, make_plan
 from microgrid_cli.runner.store import Store
 from microgrid_cli.scenario.loading.load import Study, load_scenario
 
@@ -35,64 +34,94 @@ def run(
     force: bool = False,
     _observer: Observer | None = None,
 ) -> Comparison:
-    """Solve the rows that `out` has no result for, write the outputs there, and return the comparison.
+    """Solve the rows that `out` has no result for, write the outputs, and return the comparison.
 
-    The arguments are the flags of `microgrid run`. An infeasible or failed row is a row, with that `status`.
-    Raises InputError for bad input, FolderBusyError if another run holds `out`, and else MicrogridError.
+    The arguments are the flags of `microgrid run`. An infeasible or failed row is still a row,
+    with that `status`. Raises InputError for bad input, FolderBusyError if another run holds
+    `out`, and MicrogridError for any other failure.
     """
     studies = [studies] if isinstance(studies, Study) else list(studies)
+    cases = [cases] if isinstance(cases, str) else cases
+    _check_arguments(studies, jobs, scheduler)
+    documents = Documents(report, xlsx, charts)
+    options = ExecutionOptions(jobs, scheduler, force)
+    observer = _observer or Observer()
+    recorder = _WarningRecorder(observer)
+    path = default_folder([study.name for study in studies]) if out is None else Path(out)
+
+    # Bad input should leave no new folder behind, so for a new folder the plan comes first. A
+    # busy folder should be known before any data is read, so for a used one the lock comes first.
+    plan = None
+    if not was_used(path):
+        plan = make_plan(studies, cases)
+        check_solvers(plan.rows)
+    with held(path) as folder:
+        plan = plan or make_plan(studies, cases)
+        for warning in plan.warnings:
+            recorder.warn(warning)
+        # Warnings about the folder are not about these results, so they are not recorded.
+        if out is None:
+            for warning in folder.takeover_warnings(study.path for study in studies):
+                observer.warn(warning)
+        outputs = Outputs(plan, folder, dispatch, documents)
+        comparison = _solve_and_write(plan, folder, outputs, options, recorder)
+    given_by_writing = comparison.warnings[len(recorder.warnings) :]
+    for warning in (*given_by_writing, *folder.long_path_warnings()):
+        observer.warn(warning)
+    return comparison
+
+
+def default_folder(names: Sequence[str]) -> Path:
+    """Return `outputs/<name>` for the studies of these names.
+
+    A name that had to be changed to suit file systems gets a hash, so that two names do not
+    share a folder.
+    """
+    name = "+".join(sorted(names))
+    if not is_folder_name(name):
+        digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()
+        name = f"{file_stem(name)}-{digest[:6]}"
+    return Path("outputs", name)
+
+
+def _check_arguments(studies: Sequence[Study], jobs: int | None, scheduler: str | None) -> None:
     if not studies:
         raise InputError("Name at least one scenario.")
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError(
             "--jobs is a number of workers on this machine: 1 or more, and not with --scheduler."
         )
-    heard, documents = _Recorder(_observer or Observer()), Documents(report, xlsx, charts)
-    path = default_folder([each.name for each in studies]) if out is None else Path(out)
-    planned = cache(lambda: make_plan(studies, [cases] if isinstance(cases, str) else cases))
-    # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
-    if not was_used(path):
-        check_solvers(planned().rows)
-    with held(path) as folder:
-        plan = planned()
-        for warning in plan.warnings:
-            heard.warn(warning)
-        if out is None:
-            for warning in folder.takeover_warnings(each.path for each in studies):
-                heard.observer.warn(warning)  # not of these results, so not for their report
-        outputs = Outputs(plan, folder, dispatch, documents)
-        with Store(folder.private) as store:
-            solved = execute(
-                plan, store, outputs.dispatch_keys, Means(jobs, scheduler, force), heard
-            )
-            comparison = outputs.write(store, solved, heard.warnings)
-            with suppress(OSError):  # the outputs are whole, and the next run tidies again
-                store.tidy({each.task.key for each in plan.rows})
-    for warning in comparison.warnings[len(heard.warnings) :]:
-        heard.warn(warning)
+
+
+def _solve_and_write(
+    plan: Plan,
+    folder: OutputFolder,
+    outputs: Outputs,
+    options: ExecutionOptions,
+    recorder: "_WarningRecorder",
+) -> Comparison:
+    """Solve what the folder's store lacks, publish the outputs, and tidy the store."""
+    with Store(folder.private) as store:
+        solved = execute(plan, store, outputs.dispatch_keys, options, recorder)
+        comparison = outputs.write(store, solved, recorder.warnings)
+        with suppress(OSError):  # The outputs are whole, and the next run tidies again.
+            store.tidy({planned.task.key for planned in plan.rows})
     return comparison
 
 
-def default_folder(names: Sequence[str]) -> Path:
-    """`outputs/<name>`. A name that had to be changed gets a hash, so that two names do not share a folder."""
-    name = "+".join(sorted(names))
-    if not is_folder_name(name):
-        name = f"{file_stem(name)}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}"
-    return Path("outputs", name)
-
-
-class _Recorder(Observer):
-    """Keeps the warnings for the manifest, and passes everything on."""
+class _WarningRecorder(Observer):
+    """An observer that keeps the warnings for the manifest, and passes everything on."""
 
     def __init__(self, observer: Observer) -> None:
-        self.observer, self.warnings = observer, list[str]()
+        self.warnings: list[str] = []
+        self._observer = observer
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
-        self.observer.warn(message)
+        self._observer.warn(message)
 
     def advise(self, message: str) -> None:
-        self.observer.advise(message)
+        self._observer.advise(message)
 
     def solving(self, done: int, total: int) -> None:
-        self.observer.solving(done, total)
+        self._observer.solving(done, total)

@@ -1,1 +1,1 @@
-"""Commands and terminal output; no modelling."""
+"""Define the commands and their terminal output. No modelling is done here."""

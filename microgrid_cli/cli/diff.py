@@ -1,16 +1,19 @@
-"""`microgrid diff`."""
+"""Define the command `microgrid diff`."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from microgrid_cli.cli.common import Format, emit, show
+from microgrid_cli.cli.options import Format
+from microgrid_cli.cli.streams import emit, emit_rows, show
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.safe import printable
+from microgrid_cli.runner.disk import TABLE_NAME, reachable
 
-DIFFERENT = 5  # not the 1 of diff(1), which here means a failure
+DIFFERENT = 5  # The exit status is not the 1 of diff(1), which here means a failure.
 
 
 def diff(
@@ -36,30 +39,33 @@ def diff(
     Exit status: 0 the same; 5 different; 2 bad input.
     """
     from microgrid_cli.report.folder.stored import read_comparison
-    from microgrid_cli.report.tables import formats
     from microgrid_cli.report.tables.diff import compare, described
 
     if not 0 <= tolerance < 1:
         raise InputError(
             f"--tolerance is a fraction from 0 to under 1, not {tolerance:g}. Write 0.01 for 1%."
         )
-    found = compare(read_comparison(old), read_comparison(new), tolerance, columns or ())
+    old_table = read_comparison(reachable(old, room=TABLE_NAME))
+    new_table = read_comparison(reachable(new, room=TABLE_NAME))
+    found = compare(old_table, new_table, tolerance, columns or ())
     if quiet and not found.changes:
         return
     if form is Format.table:
         show(map(printable, described(found, tolerance)))
     elif form is Format.markdown:
-        heads = found.columns
-        cells = (
-            ["" if row[name] is None else formats.as_text(row[name]) for name in heads]
-            for row in found.records()
-        )
-        emit(line.encode() for line in formats.markdown_lines(heads, cells, len(heads)))
+        _emit_markdown(found.columns, found.records())
     else:
-        emit(
-            (formats.csv_chunks if form is Format.csv else formats.json_chunks)(
-                found.columns, found.records()
-            )
-        )
+        emit_rows(form, found.columns, found.records())
     if found.changes:
         raise typer.Exit(DIFFERENT)
+
+
+def _emit_markdown(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> None:
+    """Write the differences as a Markdown table in which every column is text."""
+    from microgrid_cli.report.tables.formats import as_text, markdown_lines
+
+    def cells(record: Mapping[str, Any]) -> list[str]:
+        return ["" if record[name] is None else as_text(record[name]) for name in columns]
+
+    lines = markdown_lines(columns, map(cells, records), len(columns))
+    emit(line.encode() for line in lines)

@@ -1,4 +1,4 @@
-"""The example scenarios, and the files that a copy of one needs."""
+"""Find the example scenarios, and the files that a copy of one needs."""
 
 import os
 import re
@@ -10,11 +10,14 @@ from microgrid_cli.errors import InputError, MicrogridError, suggest
 from microgrid_cli.scenario.loading.parse import parse
 from microgrid_cli.text import decode
 
-_SETTINGS = (".yaml", ".yml")
+_SETTINGS_SUFFIXES = (".yaml", ".yml")
 
 
 def bundle() -> Path:
-    """The folder that holds `scenarios` and `configs`: inside an installed package, and beside it in a checkout."""
+    """Return the folder that holds `scenarios` and `configs`.
+
+    It is inside an installed package, and beside the package in a checkout.
+    """
     package = Path(__file__).resolve().parents[1]
     for root in (package / "bundled", package.parent):
         if (root / "scenarios").is_dir():
@@ -23,38 +26,65 @@ def bundle() -> Path:
 
 
 def example_names() -> list[str]:
+    """Return the names that `microgrid init` takes."""
     return sorted(path.stem for path in (bundle() / "scenarios").glob("*.yaml"))
 
 
 def example_files(name: str) -> dict[Path, bytes]:
-    """By place in the copy, the scenario first. It stands at the top, and paths inside the files are made to fit."""
+    """Return the content of each file of an example, by its place in the copy.
+
+    The scenario comes first. It stands at the top of the copy, and the paths inside the files are
+    changed to fit.
+    """
     if name not in example_names():
         raise InputError(f"'{name}' is not an example. {suggest(name, example_names())}")
     files: dict[Path, bytes] = {}
     waiting = [bundle() / "scenarios" / f"{name}.yaml"]
     while waiting:
-        if (place := _place(source := waiting.pop())) in files:
+        source = waiting.pop()
+        place = _place_in_copy(source)
+        if place in files:
             continue
-        files[place] = source.read_bytes()
-        if source.suffix in _SETTINGS:
-            text = decode(files[place])
-            for written in dict.fromkeys(_texts(parse(text, str(source), source.parent, []))):
-                if os.path.isfile(target := source.parent / written):  # noqa: PTH113 - Path's raises on long text
-                    waiting.append(target.resolve())
-                    moved = Path(os.path.relpath(_place(target.resolve()), place.parent)).as_posix()
-                    text = re.sub(rf"(?<![\w./-]){re.escape(written)}", moved, text)
-            files[place] = text.encode()
+        content = source.read_bytes()
+        if source.suffix in _SETTINGS_SUFFIXES:
+            text = decode(content)
+            named = _named_files(text, source)
+            waiting += named.values()
+            content = _with_paths_moved(text, named, place.parent).encode()
+        files[place] = content
     return files
 
 
-def _place(source: Path) -> Path:
-    parts = source.relative_to(bundle()).parts
-    return Path(*parts[parts[0] == "scenarios" :])
+def _place_in_copy(source: Path) -> Path:
+    """Return where a bundled file goes: the content of `scenarios` moves up to the top."""
+    place = source.relative_to(bundle())
+    return place.relative_to("scenarios") if place.parts[0] == "scenarios" else place
+
+
+def _named_files(text: str, source: Path) -> dict[str, Path]:
+    """Return the files that a settings file names, by the text that names each."""
+    named = {}
+    for written in _texts(parse(text, str(source), source.parent, [])):
+        target = source.parent / written
+        if os.path.isfile(target):  # noqa: PTH113 - Path's version raises on long text
+            named[written] = target.resolve()
+    return named
+
+
+def _with_paths_moved(text: str, named: dict[str, Path], folder: Path) -> str:
+    """Return the text with each path changed to lead from this folder of the copy."""
+    for written, target in named.items():
+        moved = Path(os.path.relpath(_place_in_copy(target), folder)).as_posix()
+        text = re.sub(rf"(?<![\w./-]){re.escape(written)}", moved, text)
+    return text
 
 
 def _texts(tree: Any) -> Iterator[str]:
+    """Yield every text among the values of a tree of settings."""
     if isinstance(tree, str):
         yield tree
-    elif isinstance(tree, dict | list):
-        for each in tree.values() if isinstance(tree, dict) else tree:
-            yield from _texts(each)
+    elif isinstance(tree, dict):
+        yield from _texts(list(tree.values()))
+    elif isinstance(tree, list):
+        for branch in tree:
+            yield from _texts(branch)

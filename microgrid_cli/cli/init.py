@@ -1,17 +1,17 @@
-"""`microgrid init`."""
+"""Define the command `microgrid init`."""
 
 import os
 import re
-import shlex
 import textwrap
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
-from microgrid_cli.cli.common import output_width, show
+from microgrid_cli.cli.streams import output_width, show
 from microgrid_cli.errors import InputError, MicrogridError
 from microgrid_cli.report.safe import printable
+from microgrid_cli.text import shell_argument
 
 
 def init(
@@ -30,31 +30,42 @@ def init(
     files = {folder / place: content for place, content in example_files(name).items()}
     scenario = next(iter(files))
     try:
-        new = {path: content for path, content in files.items() if not os.path.lexists(path)}
-        # Examples share presets, so one that is there already, unchanged, is no obstacle.
-        for path in (path for path in files if path not in new):
-            if path == scenario or not path.is_file() or path.read_bytes() != files[path]:
-                raise InputError(
-                    f"{path} is there already. Name another folder: microgrid init {name} DIR"
-                )
-        _write_all(new)
+        new_files = _files_to_write(files, scenario, name)
+        _write_all_or_none(new_files)
     except (FileExistsError, NotADirectoryError) as error:
         raise InputError(
             f"{error.filename} cannot be made: a file is in the way. Name another folder."
         ) from None
     except OSError as error:
         raise MicrogridError(f"Cannot write to {folder.absolute()}: {error.strerror}.") from None
-    command = "lighting" if re.search(rb"(?m)^lighting:", files[scenario]) else "run"
-    others = f"Other examples: {', '.join(each for each in example_names() if each != name)}."
-    lines = [
-        *(f"Wrote {path}" for path in new),
-        *textwrap.wrap(others, output_width(), break_on_hyphens=False),
-    ]
-    show(map(printable, [*lines, "", f"Next: microgrid {command} {shlex.quote(str(scenario))}"]))
+
+    others = ", ".join(other for other in example_names() if other != name)
+    is_lighting = re.search(rb"(?m)^lighting:", files[scenario])
+    command = "lighting" if is_lighting else "run"
+    lines = [f"Wrote {path}" for path in new_files]
+    lines += textwrap.wrap(f"Other examples: {others}.", output_width(), break_on_hyphens=False)
+    lines += ["", f"Next: microgrid {command} {shell_argument(scenario)}"]
+    show(map(printable, lines))
 
 
-def _write_all(files: dict[Path, bytes]) -> None:
-    """Or none, so that the command can be tried again."""
+def _files_to_write(files: dict[Path, bytes], scenario: Path, name: str) -> dict[Path, bytes]:
+    """Return the files that are not there yet, or raise InputError if one is in the way.
+
+    Examples share presets, so a preset that is there already, unchanged, is no obstacle.
+    """
+    new_files = {}
+    for path, content in files.items():
+        if not os.path.lexists(path):
+            new_files[path] = content
+        elif path == scenario or not path.is_file() or path.read_bytes() != content:
+            raise InputError(
+                f"{path} is there already. Name another folder: microgrid init {name} DIR"
+            )
+    return new_files
+
+
+def _write_all_or_none(files: dict[Path, bytes]) -> None:
+    """Write the files, and remove them if one fails, so that the command can be tried again."""
     made = []
     try:
         for path, content in files.items():

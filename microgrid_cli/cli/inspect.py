@@ -1,26 +1,19 @@
-"""`microgrid inspect`."""
+"""Define the command `microgrid inspect`."""
 
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from microgrid_cli.cli.common import (
-    Format,
-    Overrides,
-    Scenarios,
-    emit,
-    output_width,
-    say,
-    show,
-    studies_of,
-    warn,
-)
+from microgrid_cli.cli.options import Format, Overrides, Scenarios, studies_of
+from microgrid_cli.cli.streams import emit, emit_rows, output_width, say, show, warn
 from microgrid_cli.errors import InputError, MicrogridError, Mistake
+from microgrid_cli.runner import disk
 
 if TYPE_CHECKING:
     from microgrid_cli.report.tables.inspection import Inspected
@@ -36,67 +29,30 @@ def inspect(
         Option(metavar="FILE", help="Also write the aligned hourly series to this CSV file."),
     ] = None,
 ) -> None:
-    """Show the load and resource as they were understood, without solving. Of a sweep, it shows the first point.
+    """Show the load and resource as they were understood, without solving. Of a sweep, it shows
+    the first point.
 
     Example: microgrid inspect gombe.yaml --hourly gombe-hours.csv
     """
-    from microgrid_cli.report.tables import inspection
-    from microgrid_cli.report.tables.formats import csv_chunks, json_chunks
+    from microgrid_cli.report.tables.inspection import hourly_chunks
 
     studies = studies_of(scenarios, overrides)
-    sites = _read(studies)
+    sites = _read_sites(studies)
     if hourly is not None:
-        inputs = [source.file for each in sites for source in each.series.sources if source.file]
-        _write(
-            hourly,
-            inspection.hourly_chunks(sites),
-            [*inputs, *(name for s in studies for name in s.sha256)],
-        )
-    for each in sites:
-        named = [each.scenario] * (len(studies) > 1) + ([] if each.site is None else [each.site])
-        for warning in each.series.warnings:
-            warn(": ".join([*named, warning]))
-        for source in each.series.sources:
-            if form is not Format.table and len(source.years) > 1:  # the rows have no place for it
-                say(
-                    ": ".join(
-                        [
-                            "Note",
-                            *named,
-                            source.key,
-                            f"weather year: {source.details['weather year']}.",
-                        ]
-                    )
-                )
-    if form is Format.table:
-        can_draw = (
-            inspection.BLOCKS.encode(
-                getattr(sys.stdout, "encoding", None) or "ascii", "replace"
-            ).count(b"?")
-            == 0
-        )
-        show(
-            inspection.terminal_lines(
-                sites, output_width(), inspection.BLOCKS if can_draw else inspection.PLAIN_BLOCKS
-            )
-        )
-    elif form is Format.markdown:
-        emit(inspection.markdown_chunks(sites))
-    else:
-        columns = [*inspection.label_columns(sites), *inspection.FIGURES]
-        emit(
-            (csv_chunks if form is Format.csv else json_chunks)(
-                columns, [each.row for each in sites]
-            )
-        )
+        _write_hourly(hourly, hourly_chunks(sites), _input_files(studies, sites))
+    for site in sites:
+        _remark_on(site, form, name_scenario=len(studies) > 1)
+    _print(sites, form)
 
 
-def _read(studies: "list[Study]") -> "list[Inspected]":
+def _read_sites(studies: "list[Study]") -> "list[Inspected]":
+    """Read the series of every site, or raise InputError with the mistakes of all."""
     from microgrid_cli.report.tables.inspection import Inspected
     from microgrid_cli.series.checks import connection_doubts
     from microgrid_cli.series.site import load_site
 
-    sites, cache = [], dict[Any, Any]()
+    sites = []
+    cache: dict[Any, Any] = {}
     mistakes: list[Mistake] = []
     for study in studies:
         for name, site in study.sites.items():
@@ -112,21 +68,73 @@ def _read(studies: "list[Study]") -> "list[Inspected]":
     return sites
 
 
-def _write(path: Path, chunks: Iterable[bytes], inputs: list[str]) -> None:
-    """All of it or nothing, and never over what was read."""
-    target = path.resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(Mistake(f"{path} is a folder or a device. Name a file.", place="--hourly"))
-    if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
-        raise InputError(
-            Mistake(f"{path} is one of the inputs. Choose another name.", place="--hourly")
-        )
+def _remark_on(site: "Inspected", form: Format, *, name_scenario: bool) -> None:
+    """Write a site's warnings, and any choice of weather year that this format has no place for."""
+    prefix = f"{site.scenario}: " if name_scenario else ""
+    if site.site is not None:
+        prefix += f"{site.site}: "
+    for warning in site.series.warnings:
+        warn(prefix + warning)
+    if form is Format.table:
+        return
+    for source in site.series.sources:
+        if len(source.years) > 1:
+            say(f"Note: {prefix}{source.key}: weather year: {source.details['weather year']}.")
+
+
+def _print(sites: "list[Inspected]", form: Format) -> None:
+    from microgrid_cli.report.tables import inspection
+
+    if form is Format.table:
+        blocks = inspection.BLOCKS if _can_print(inspection.BLOCKS) else inspection.PLAIN_BLOCKS
+        show(inspection.terminal_lines(sites, output_width(), blocks))
+    elif form is Format.markdown:
+        emit(inspection.markdown_chunks(sites))
+    else:
+        columns = [*inspection.label_columns(sites), *inspection.FIGURES]
+        emit_rows(form, columns, [site.row for site in sites])
+
+
+def _can_print(characters: str) -> bool:
+    """Return whether the encoding of standard output has all these characters."""
+    try:
+        characters.encode(getattr(sys.stdout, "encoding", None) or "ascii")
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def _input_files(studies: "list[Study]", sites: "list[Inspected]") -> list[Path]:
+    """Return every scenario, preset and data file that was read."""
+    files = [Path(name) for study in studies for name in study.sha256]
+    for site in sites:
+        files += [Path(source.file) for source in site.series.sources if source.file]
+    return files
+
+
+def _write_hourly(path: Path, chunks: Iterable[bytes], inputs: list[Path]) -> None:
+    """Write the whole file or nothing, and never over a file that was read."""
+    target = disk.reachable(path.resolve())
+    if target.exists():
+        if not target.is_file():
+            message = f"{path} is a folder or a device. Name a file."
+            raise InputError(Mistake(message, place="--hourly"))
+        if any(file.exists() and target.samefile(file) for file in inputs):
+            message = f"{path} is one of the inputs. Choose another name."
+            raise InputError(Mistake(message, place="--hourly"))
+    # `tempfile` is avoided, since on Windows it never gives up on a folder that refuses it.
+    draft = target.with_name(f".microgrid-{uuid.uuid4().hex[:8]}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            with (draft := Path(folder) / target.name).open("wb") as file:
-                file.writelines(chunks)
-            draft.replace(target)
+        with draft.open("xb") as file:
+            file.writelines(chunks)
+        try:
+            disk.move(draft, target)
+        except PermissionError:
+            raise MicrogridError(disk.in_use_message(path)) from None
     except OSError as error:
         raise MicrogridError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
     say(f"Hourly series: {path}")

@@ -1,13 +1,21 @@
-"""`microgrid lighting`."""
+"""Define the command `microgrid lighting`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Option
-
-from microgrid_cli.cli.common import Cases, Format, Overrides, Scenarios, counted, warn
-from microgrid_cli.cli.report import Charts, Report, Xlsx
+from microgrid_cli.cli.options import (
+    Cases,
+    Charts,
+    Out,
+    Overrides,
+    Quiet,
+    Report,
+    ResultFormat,
+    Scenarios,
+    Xlsx,
+)
 from microgrid_cli.cli.run import conclude
+from microgrid_cli.cli.streams import counted, warn
 from microgrid_cli.errors import InputError, Mistake
 
 if TYPE_CHECKING:
@@ -16,27 +24,24 @@ if TYPE_CHECKING:
 
 def lighting(
     scenarios: Scenarios,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")
-    ] = None,
+    out: Out = None,
     overrides: Overrides = None,
     cases: Cases = None,
-    form: Annotated[
-        Format | None, Option("--format", help="Of standard output. Default: table.")
-    ] = None,
+    form: ResultFormat = None,
     report: Report = True,
     xlsx: Xlsx = False,
     charts: Charts = None,
-    quiet: Annotated[
-        bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")
-    ] = False,
+    quiet: Quiet = False,
 ) -> None:
-    """Value solar home systems and lanterns in place of kerosene, from customers' spending and use of lamps.
+    """Value solar home systems and lanterns in place of kerosene, from customers' spending and use
+    of lamps.
 
-    Example: microgrid init homa-bay && microgrid lighting homa-bay.yaml
+    \b
+    Example: microgrid init homa-bay
+    and then: microgrid lighting homa-bay.yaml
 
-    Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row has no customers left;
-    4 another run holds the output folder; 130 or 143 interrupted.
+    Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row has no
+    customers left; 4 another run holds the output folder; 130 or 143 interrupted.
     """
     from microgrid_cli.api import default_folder
     from microgrid_cli.lighting.results import evaluate_all
@@ -45,50 +50,53 @@ def lighting(
     from microgrid_cli.runner.folder import held, was_used
     from microgrid_cli.runner.studies import lighting_files
 
-    if not (files := lighting_files(scenarios, or_named=True)):
+    files = lighting_files(scenarios, or_named=True)
+    if not files:
         raise InputError(
-            f"{scenarios[0]} holds no file with `lighting.customers`. To size systems, use `microgrid run`."
+            f"{scenarios[0]} holds no file with `lighting.customers`. "
+            "To size systems, use `microgrid run`."
         )
     studies = _load(files, overrides)
     is_folder = len(scenarios) == 1 and scenarios[0].is_dir()
-    # Apart from the folder that `run` would use for the same scenarios.
-    names = (
-        [f"{scenarios[0].resolve().name}-lighting"]
-        if is_folder
-        else [study.name for study in studies]
-    )
+    if is_folder:
+        # The suffix keeps it apart from the folder that `run` would use for the same scenarios.
+        names = [f"{scenarios[0].resolve().name}-lighting"]
+    else:
+        names = [study.name for study in studies]
     path = out or default_folder(names)
-    # Bad input should leave no new folder behind, and a busy one should be known before any data is read.
+
+    # Bad input should leave no new folder behind, so for a new folder the results come first. A
+    # busy folder should be known before any data is read, so for a used one the lock comes first.
     results = None if was_used(path) else evaluate_all(studies, cases or ())
     with held(path) as folder:
-        replaced = [] if out or is_folder else folder.takeover_warnings(files)
-        wanted = Documents(report, xlsx, charts)
-        comparison = write_lighting(folder, results or evaluate_all(studies, cases or ()), wanted)
-    for warning in (*replaced, *comparison.warnings):
+        takeovers = [] if out or is_folder else folder.takeover_warnings(files)
+        results = results or evaluate_all(studies, cases or ())
+        comparison = write_lighting(folder, results, Documents(report, xlsx, charts))
+    for warning in (*takeovers, *comparison.warnings, *folder.long_path_warnings()):
         warn(warning)
     conclude(comparison, form, quiet)
 
 
 def validated(files: list[Path], overrides: list[str] | None, cases: list[str] | None) -> list[str]:
-    """For `microgrid validate`: a line for each file."""
+    """Check lighting studies for `microgrid validate`, and return a line for each."""
     from microgrid_cli.lighting.results import evaluate_all
 
     lines = []
     for study, results in evaluate_all(_load(files, overrides), cases or ()).items():
-        for warning in dict.fromkeys(
-            [*results.warnings, *filter(None, (row["message"] for row in results.rows))]
-        ):
+        row_messages = [row["message"] for row in results.rows if row["message"]]
+        for warning in dict.fromkeys([*results.warnings, *row_messages]):
             warn(warning)
-        lines.append(
-            f"{study.path} is valid: {counted(len(results.rows), 'row')} of `microgrid lighting`."
-        )
+        rows = counted(len(results.rows), "row")
+        lines.append(f"{study.path} is valid: {rows} of `microgrid lighting`.")
     return lines
 
 
 def _load(files: list[Path], overrides: list[str] | None) -> "list[LightingStudy]":
+    """Load each file, or raise InputError with the mistakes of all."""
     from microgrid_cli.lighting.study import load_lighting
 
-    studies, mistakes = [], list[Mistake]()
+    studies = []
+    mistakes: list[Mistake] = []
     for file in files:
         try:
             studies.append(load_lighting(file, overrides or ()))

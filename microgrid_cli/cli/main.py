@@ -1,4 +1,7 @@
-"""The `microgrid` command. A command's module imports the model only once it is called, so help is quick."""
+"""Assemble the `microgrid` command.
+
+A command's module imports the model only once the command is called, so that help is quick.
+"""
 
 import gc
 import io
@@ -8,7 +11,6 @@ from typing import Annotated
 
 import typer
 
-from microgrid_cli.cli.common import say, show
 from microgrid_cli.cli.diff import diff
 from microgrid_cli.cli.init import init
 from microgrid_cli.cli.inspect import inspect
@@ -16,10 +18,13 @@ from microgrid_cli.cli.lighting import lighting
 from microgrid_cli.cli.report import report
 from microgrid_cli.cli.run import run
 from microgrid_cli.cli.schema import schema
+from microgrid_cli.cli.streams import discard, is_closed_pipe, say, show
 from microgrid_cli.cli.validate import validate
-from microgrid_cli.errors import MicrogridError
+from microgrid_cli.errors import InputError, MicrogridError
 from microgrid_cli.runner.signals import Interrupted, interruptible
 from microgrid_cli.version import __version__
+
+_HELP_FLAGS = ["-h", "--help"]
 
 app = typer.Typer(
     add_completion=False,
@@ -43,7 +48,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+@app.callback(context_settings={"help_option_names": _HELP_FLAGS})
 def microgrid(
     version: Annotated[
         bool,
@@ -54,19 +59,15 @@ def microgrid(
 ) -> None:
     """Size solar mini-grids, and compare what each way of managing demand saves.
 
-    Example: microgrid init && microgrid run gombe.yaml
+    \b
+    Example: microgrid init
+    and then: microgrid run gombe.yaml
     """
 
 
 def main() -> None:
-    """Turns every failure into plain lines on standard error and its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # this process does no algebra that threads would speed up
-    gc.set_threshold(50_000)  # a long sweep makes millions of objects, and no cycles
+    """Run the command line, and turn any failure into plain lines and an exit status."""
+    _prepare_process()
     try:
         with interruptible():
             app(prog_name="microgrid")
@@ -74,13 +75,33 @@ def main() -> None:
         say("Interrupted. Any finished rows are kept: run the same command to go on.")
         sys.exit(stop.exit_code)
     except MicrogridError as error:
-        for line in getattr(error, "mistakes", [error]):
+        lines = error.mistakes if isinstance(error, InputError) else [error]
+        for line in lines:
             say(f"Error: {line}")
         sys.exit(error.exit_code)
     except Exception as error:
+        if _is_unread_help(error):
+            discard(sys.stdout)
+            sys.exit(0)
         if os.environ.get("MICROGRID_DEBUG"):
             raise
-        say(
-            f"Error: unexpected {type(error).__name__}: {error}. Set MICROGRID_DEBUG=1 to see where."
-        )
+        cause = f"{type(error).__name__}: {error}"
+        say(f"Error: unexpected {cause}. Set MICROGRID_DEBUG=1 to see where.")
         sys.exit(1)
+
+
+def _prepare_process() -> None:
+    """Set up the streams, threads and garbage collector for a command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # This process does no algebra that threads would speed up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A long sweep makes millions of objects, and no cycles.
+    gc.set_threshold(50_000)
+
+
+def _is_unread_help(error: Exception) -> bool:
+    """Return whether help met a closed pipe, which Typer recognises only in its Unix form."""
+    asked_for_help = any(flag in sys.argv for flag in _HELP_FLAGS)
+    return asked_for_help and isinstance(error, OSError) and is_closed_pipe(error)

@@ -1,20 +1,22 @@
-"""How a run is going, on standard error: a bar on a terminal, and else a plain line now and then."""
+"""Show on standard error how a run is going."""
 
 import sys
 import time
 from typing import Any
 
-from microgrid_cli.cli.common import counted, is_terminal, say, warn
+from microgrid_cli.cli.streams import counted, is_terminal, say, warn
 from microgrid_cli.runner.execute import Observer
 
 LOG_EVERY_S = 15.0
 
 
 class Progress(Observer):
+    """An observer that draws a bar on a terminal, and elsewhere logs a line now and then."""
+
     def __init__(self, *, quiet: bool) -> None:
         self.quiet = quiet
         self._bar: Any = None
-        self._logged = time.monotonic()
+        self._logged_at = time.monotonic()
 
     def warn(self, message: str) -> None:
         warn(message)
@@ -27,25 +29,32 @@ class Progress(Observer):
         if self.quiet:
             return
         if is_terminal(sys.stderr) or self._bar:
-            self._bar = self._bar or _started_bar(total)
-            self._bar.update(self._bar.task_ids[0], completed=done)
-            if done == total:
-                self.close()
-        elif not done or time.monotonic() - self._logged >= LOG_EVERY_S:
-            say(
-                f"Solved {done:,} of {counted(total, 'row')}."
-                if done
-                else f"Solving {counted(total, 'row')}."
-            )
-            self._logged = time.monotonic()
+            self._draw(done, total)
+        elif done == 0:
+            self._log(f"Solving {counted(total, 'row')}.")
+        elif time.monotonic() - self._logged_at >= LOG_EVERY_S:
+            self._log(f"Solved {done:,} of {counted(total, 'row')}.")
 
     def close(self) -> None:
+        """Take the bar off the screen, if there is one."""
         if self._bar:
             self._bar.stop()
             self._bar = None
 
+    def _draw(self, done: int, total: int) -> None:
+        if self._bar is None:
+            self._bar = _started_bar(total)
+        self._bar.update(self._bar.task_ids[0], completed=done)
+        if done == total:
+            self.close()
+
+    def _log(self, line: str) -> None:
+        say(line)
+        self._logged_at = time.monotonic()
+
 
 def _started_bar(total: int) -> Any:
+    """Return a progress bar that is on screen, and that leaves no trace when it stops."""
     from rich import progress
     from rich.console import Console
 

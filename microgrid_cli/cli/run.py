@@ -1,30 +1,29 @@
-"""`microgrid run`."""
+"""Define the command `microgrid run`."""
 
 import json
 import logging
 import sys
 from contextlib import closing
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
-from microgrid_cli.cli.common import (
+from microgrid_cli.cli.options import (
     Cases,
+    Charts,
     Format,
+    Out,
     Overrides,
+    Quiet,
+    Report,
+    ResultFormat,
     Scenarios,
-    counted,
-    emit,
-    is_terminal,
-    output_width,
-    say,
-    show,
+    Xlsx,
     studies_of,
 )
-from microgrid_cli.cli.report import Charts, Report, Xlsx
+from microgrid_cli.cli.streams import counted, emit, emit_rows, is_terminal, output_width, say, show
 
 if TYPE_CHECKING:
     from microgrid_cli.report.comparison import Comparison
@@ -33,20 +32,18 @@ SOME_ROW_NOT_OK = 3
 
 
 class Engine(StrEnum):
+    """The values of `--engine`."""
+
     cvxpy = "cvxpy"
     fast = "fast"
 
 
 def run(
     scenarios: Scenarios,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The output folder. Default: outputs/NAME.")
-    ] = None,
+    out: Out = None,
     overrides: Overrides = None,
     cases: Cases = None,
-    form: Annotated[
-        Format | None, Option("--format", help="Of standard output. Default: table.")
-    ] = None,
+    form: ResultFormat = None,
     dispatch: Annotated[
         bool | None,
         Option(
@@ -79,39 +76,40 @@ def run(
     force: Annotated[
         bool, Option("--force", help="Solve every row, even those with a stored result.")
     ] = False,
-    quiet: Annotated[
-        bool, Option("--quiet", help="Print only what is wrong, and a --format if one is named.")
-    ] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Size every case, compare them, and write the outputs.
 
     \b
     Example: microgrid run gombe.yaml --set economics.discount_rate=0.08
 
-    Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row is infeasible or failed;
-    4 another run holds the output folder; 130 or 143 interrupted.
+    Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row is
+    infeasible or failed; 4 another run holds the output folder; 130 or 143 interrupted.
     """
     from microgrid_cli import api
     from microgrid_cli.cli.progress import Progress
 
-    flags = {
-        "engine": engine,
-        "solver.name": solver,
-        "solver.time_limit_s": time_limit,
-        "replay": replay or None,
-    }
-    keys = [f"{key}={json.dumps(value)}" for key, value in flags.items() if value is not None]
     if scheduler:
-        logging.disable()  # Dask would print tracebacks of what we report in a line
-    studies = studies_of(scenarios, [*(overrides or ()), *keys])
+        logging.disable()  # Dask would print tracebacks of what we report in a line.
+    flag_overrides = _as_overrides(engine, solver, time_limit, replay)
+    studies = studies_of(scenarios, [*(overrides or ()), *flag_overrides])
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
-        out = api.default_folder(
-            [scenarios[0].resolve().name]
-        )  # the same folder, whatever files come and go
+        # A folder's outputs take its name, so they stay in one place as files come and go.
+        out = api.default_folder([scenarios[0].resolve().name])
     with closing(Progress(quiet=quiet)) as progress:
-        means = {"jobs": jobs, "scheduler": scheduler, "force": force, "_observer": progress}
-        means |= {"report": report, "xlsx": xlsx, "charts": charts}
-        comparison = api.run(studies, out, cases=cases or (), dispatch=dispatch, **means)  # type: ignore[arg-type]
+        comparison = api.run(
+            studies,
+            out,
+            cases=cases or (),
+            dispatch=dispatch,
+            report=report,
+            xlsx=xlsx,
+            charts=charts,
+            jobs=jobs,
+            scheduler=scheduler,
+            force=force,
+            _observer=progress,
+        )
     conclude(comparison, form, quiet)
 
 
@@ -119,23 +117,36 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
     """Print the result and what is wrong with it, and set the exit status."""
     from microgrid_cli.report.tables.summary import problems
 
-    form = form or (None if quiet else Format.table)
+    if form is None and not quiet:
+        form = Format.table
     if form:
         _print(comparison, form)
-    if not (
-        form is Format.table and is_terminal(sys.stdout)
-    ):  # else they were just seen under the table
+    seen_under_table = form is Format.table and is_terminal(sys.stdout)
+    if not seen_under_table:
         for problem in problems(comparison):
             say(problem)
-    if not (quiet and comparison.ok):
-        counts = f"{counted(len(comparison.rows), 'row')}: {comparison.solved:,} solved, {comparison.reused:,} reused"
-        say(f"Outputs: {comparison.folder} ({counts})")
+    if not quiet or not comparison.ok:
+        rows = counted(len(comparison.rows), "row")
+        counts = f"{comparison.solved:,} solved, {comparison.reused:,} reused"
+        say(f"Outputs: {comparison.folder} ({rows}: {counts})")
     if not comparison.ok:
         raise typer.Exit(SOME_ROW_NOT_OK)
 
 
+def _as_overrides(
+    engine: Engine | None, solver: str | None, time_limit_s: float | None, replay: bool
+) -> list[str]:
+    """Return the flags that stand for scenario keys, in the form that `--set` takes."""
+    values = {
+        "engine": engine,
+        "solver.name": solver,
+        "solver.time_limit_s": time_limit_s,
+        "replay": replay or None,
+    }
+    return [f"{key}={json.dumps(value)}" for key, value in values.items() if value is not None]
+
+
 def _print(comparison: "Comparison", form: Format) -> None:
-    from microgrid_cli.report.tables.formats import csv_chunks, json_chunks
     from microgrid_cli.report.tables.summary import markdown_chunks
     from microgrid_cli.report.tables.terminal import terminal_lines
 
@@ -144,6 +155,4 @@ def _print(comparison: "Comparison", form: Format) -> None:
     elif form is Format.markdown:
         emit(markdown_chunks(comparison))
     else:
-        emit(
-            (csv_chunks if form is Format.csv else json_chunks)(comparison.columns, comparison.rows)
-        )
+        emit_rows(form, comparison.columns, comparison.rows)

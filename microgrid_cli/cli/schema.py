@@ -1,9 +1,12 @@
-"""`microgrid schema`."""
+"""Define the command `microgrid schema`."""
 
 import json
 from typing import Any
 
-from microgrid_cli.cli.common import emit
+from microgrid_cli.cli.streams import emit
+
+# What a field's schema says about it, as opposed to the rules for its value.
+_ANNOTATIONS = ("title", "description", "unit", "default")
 
 
 def schema() -> None:
@@ -30,27 +33,29 @@ def schema() -> None:
         **AnyFile.model_json_schema(),
     }
     for section in (whole, *whole["$defs"].values()):
-        section.pop(
-            "required", None
-        )  # a preset or a file that extends one is only a part of a scenario
+        # A preset, or a file that extends one, is only a part of a scenario.
+        section.pop("required", None)
         for field in section.get("properties", {}).values():
-            _as_written(field)
-            if field.get("unit", "-") != "-":  # editors show only the description
+            _allow_as_written(field)
+            if field.get("unit", "-") != "-":  # Editors show only the description.
                 field["description"] += f" Unit: {field['unit']}."
     emit([json.dumps(whole, indent=2).encode(), b"\n"])
 
 
-def _as_written(field: dict[str, Any]) -> None:
-    """Let a key hold all that the loader takes: null, which removes it, and a name that looks like a number."""
-    rules = {
-        name: field.pop(name)
-        for name in list(field)
-        if name not in ("title", "description", "unit", "default")
-    }
-    choices = rules["anyOf"] if set(rules) == {"anyOf"} else [rules]
+def _allow_as_written(field: dict[str, Any]) -> None:
+    """Widen a field's schema to all that the loader takes.
+
+    That includes null, which removes the key, and a name that looks like a number.
+    """
+    rule_names = [name for name in field if name not in _ANNOTATIONS]
+    rules = {name: field.pop(name) for name in rule_names}
+    choices = rules["anyOf"] if rule_names == ["anyOf"] else [rules]
     for choice in choices:
         if choice.get("type") == "string" and "maxLength" in choice:
             choice["type"] = ["string", "number"]
-        if isinstance(entries := choice.get("additionalProperties"), dict):
-            _as_written(entries)
-    field["anyOf"] = choices if {"type": "null"} in choices else [*choices, {"type": "null"}]
+        entries = choice.get("additionalProperties")
+        if isinstance(entries, dict):
+            _allow_as_written(entries)
+    if {"type": "null"} not in choices:
+        choices = [*choices, {"type": "null"}]
+    field["anyOf"] = choices

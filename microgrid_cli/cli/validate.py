@@ -1,10 +1,15 @@
-"""`microgrid validate`."""
+"""Define the command `microgrid validate`."""
 
-from collections import Counter
+from typing import TYPE_CHECKING
 
-from microgrid_cli.cli.common import Cases, Overrides, Scenarios, counted, show, studies_of, warn
 from microgrid_cli.cli.lighting import validated
+from microgrid_cli.cli.options import Cases, Overrides, Scenarios, studies_of
+from microgrid_cli.cli.streams import counted, show, warn
 from microgrid_cli.report.safe import printable
+
+if TYPE_CHECKING:
+    from microgrid_cli.runner.plan import PlannedRow
+    from microgrid_cli.scenario.loading.load import Study
 
 
 def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = None) -> None:
@@ -13,30 +18,41 @@ def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = N
     \b
     Example: microgrid validate gombe.yaml --set economics.discount_rate=0.08
     """
-    from microgrid_cli.runner.plan import check_solvers, make_plan
     from microgrid_cli.runner.studies import lighting_files
 
-    lit = lighting_files(scenarios)
-    studies = studies_of(scenarios, overrides, lit)
-    lighting_lines = validated(lit, overrides, cases) if lit else []
-    if not studies:
-        return show(map(printable, lighting_lines))
+    lighting = lighting_files(scenarios)
+    studies = studies_of(scenarios, overrides, lighting)
+    lighting_lines = validated(lighting, overrides, cases) if lighting else []
+    sizing_lines = _validated_sizing(studies, cases) if studies else []
+    show(map(printable, [*sizing_lines, *lighting_lines]))
+
+
+def _validated_sizing(studies: "list[Study]", cases: list[str] | None) -> list[str]:
+    """Check the studies that size systems, and return a line for each and one for their total."""
+    from microgrid_cli.runner.plan import check_solvers, make_plan
+
     plan = make_plan(studies, cases or ())
     check_solvers(plan.rows)
     for warning in plan.warnings:
         warn(warning)
     lines = []
-    for study, count in Counter(each.study for each in plan.rows).items():
-        rows = [each for each in plan.rows if each.study is study]
-        sites, names = (
-            len({each.row.site_name for each in rows}),
-            len({each.row.case.name for each in rows}),
-        )
-        factors = [counted(sites, "site")] if rows[0].row.site_name is not None else []
-        factors += [counted(count // sites // names, "sweep point")] if study.swept_keys else []
-        lines.append(
-            f"{study.path} is valid: {counted(count, 'row')} ({' x '.join([*factors, counted(names, 'case')])})."
-        )
+    for study in studies:
+        rows = [planned for planned in plan.rows if planned.study is study]
+        if rows:
+            lines.append(f"{study.path} is valid: {_row_count(study, rows)}.")
     if len(lines) > 1:
         lines.append(f"In all: {counted(len(plan.rows), 'row')}.")
-    show(map(printable, [*lines, *lighting_lines]))
+    return lines
+
+
+def _row_count(study: "Study", rows: "list[PlannedRow]") -> str:
+    """Return the number of rows with its factors, such as "6 rows (3 sweep points x 2 cases)"."""
+    sites = len({planned.row.site_name for planned in rows})
+    cases = len({planned.row.case.name for planned in rows})
+    factors = []
+    if rows[0].row.site_name is not None:
+        factors.append(counted(sites, "site"))
+    if study.swept_keys:
+        factors.append(counted(len(rows) // sites // cases, "sweep point"))
+    factors.append(counted(cases, "case"))
+    return f"{counted(len(rows), 'row')} ({' x '.join(factors)})"

@@ -1,16 +1,105 @@
-"""How hourly loops are compiled."""
+"""Compile the hourly loops with numba, and keep their machine code in a cache that heals itself.
 
+Numba trusts its cache. A file that a power cut has damaged makes it raise on every run, or run
+damaged machine code. The classes here extend `numba.core.caching`, which is not a public
+interface, so the tests exercise them on both the oldest and the newest numba that is allowed.
+"""
+
+import hashlib
+import pickle
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk where there is somewhere to write it."""
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # a read-only install with no home folder, as under cron
-        return cast(Function, numba.njit(nogil=True)(function))
+    """Compile a function on first use, and cache it on disk if there is somewhere to write."""
+    dispatcher = numba.njit(nogil=True)(function)
+    # Numba raises this for a read-only install with no home folder, as under cron.
+    with suppress(RuntimeError):
+        dispatcher._cache = _HealingCache(function)
+    return cast(Function, dispatcher)
+
+
+class _SingleProbe:
+    """A mixin for numba's cache locators that tests a folder by writing to it once.
+
+    Numba tests it with `tempfile`, which on Windows takes a refusal for a clash of names and
+    tries two thousand million others (numba/numba#8755).
+    """
+
+    get_cache_path: Callable[[], str]
+
+    def ensure_cache_path(self) -> None:
+        """Make the cache's folder, and raise OSError unless a file can be written there."""
+        folder = Path(self.get_cache_path())
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / f"probe-{uuid.uuid4().hex[:16]}"
+        probe.touch(exist_ok=False)
+        with suppress(OSError):
+            probe.unlink()
+
+
+class _ProbingOnce(caching.CompileResultCacheImpl):
+    """Numba's choice of a cache folder, in its usual order, with each folder probed once."""
+
+    _locator_classes = tuple(
+        type(locator.__name__, (_SingleProbe, locator), {})
+        for locator in caching.CompileResultCacheImpl._locator_classes
+    )
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """One function's cache files, in which each entry says what it is for and has a checksum."""
+
+    def save(self, key: object, data: object) -> None:
+        """Store the machine code for one signature."""
+        content = serialize.dumps((self._label(key), data))
+        super().save(key, (hashlib.sha256(content).digest(), content))
+
+    def load(self, key: object) -> object:
+        """Return the machine code for one signature, or None. Raise if it is damaged."""
+        stored = super().load(key)
+        if stored is None:
+            return None
+        checksum, content = stored
+        if hashlib.sha256(content).digest() != checksum:
+            raise ValueError("The cached code does not match its checksum.")
+        label, data = pickle.loads(content)
+        # Two workers that compile at once can leave the index pointing at the wrong file.
+        return data if label == self._label(key) else None
+
+    def _label(self, key: object) -> tuple[object, ...]:
+        return (numba.__version__, self._source_stamp, key)
+
+
+class _HealingCache(caching.FunctionCache):
+    """A function's cache, whose faults cost a compilation and never a result."""
+
+    _impl_class = _ProbingOnce
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: object, target_context: object) -> object:
+        """Return the cached function, or None so that it is compiled and stored afresh."""
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, data: object) -> None:
+        """Store a compiled function, unless the disk is full or the index cannot be mended."""
+        with suppress(Exception):
+            super().save_overload(signature, data)

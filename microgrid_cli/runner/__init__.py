@@ -1,1 +1,1 @@
-"""Rows to tasks to stored results."""
+"""Turn a study's rows into tasks, solve those that are not stored, and keep their results."""

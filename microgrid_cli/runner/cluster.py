@@ -1,6 +1,8 @@
-"""Solve on a Dask cluster. Each of its threads drives a worker process of ours, so rows fail as they do locally."""
+"""Solve jobs on a Dask cluster.
 
-import pickle
+Each of its threads drives a worker process of ours, so rows fail just as they do locally.
+"""
+
 import queue
 import time
 import uuid
@@ -13,61 +15,46 @@ from typing import Any
 
 from microgrid_cli.cases.task import model_version
 from microgrid_cli.errors import InputError, MicrogridError
-from microgrid_cli.runner import remote
-from microgrid_cli.runner.batches import Batches, Job
+from microgrid_cli.runner import portable, remote
+from microgrid_cli.runner.batches import Batches, Bundle, Job, all_jobs, series_digests
 from microgrid_cli.runner.process import failure
 from microgrid_cli.runner.store import Packed
 from microgrid_cli.series.types import SiteSeries
 
 BATCH_S = 1.0
 CONNECT_S = 15.0
-CENSUS_S = 2.0  # workers come and go
+CENSUS_S = 2.0  # Workers come and go, so they are counted this often.
 
 
 def solve_on_cluster(
-    bundles: list[list[Job]],
+    bundles: list[Bundle],
     series: Mapping[str, SiteSeries],
     finished: Callable[[Packed], None],
     address: str,
     warn: Callable[[str], None],
 ) -> None:
-    """Calls `finished`, in this thread, as each batch ends."""
+    """Solve every job, and call `finished` in this thread as each batch ends."""
     with _connected(address) as client:
-        session = _Session(client, address, bundles, series, warn)
+        run = _ClusterRun(client, address, bundles, series, warn)
         try:
-            for packed in session.results():
+            for packed in run.results():
                 finished(packed)
         finally:
-            with suppress(Exception):  # if this fails, they end when they have been idle a while
-                client.cancel(list(session.running))
-                client.run(remote.end_run, session.name, on_error="ignore", callback_timeout=3)
+            run.end()
 
 
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
+    """Keep a client of the scheduler open for the length of the block."""
     try:
-        from distributed import Client
-        from distributed.comm import get_address_host_port
+        import distributed  # noqa: F401
     except ImportError:
         raise InputError(
             "--scheduler needs Dask, the extra `cluster`. Install it with: pip install distributed"
         ) from None
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # of large tasks, which the series are meant to be
-        try:
-            get_address_host_port(
-                address, strict=False
-            )  # a client given a bad one hangs as it is cleared away
-            client = Client(address, timeout=CONNECT_S, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            raise InputError(
-                f"--scheduler {address}: {error}. Write it like tcp://HOST:8786."
-            ) from None
-        except (OSError, RuntimeError):
-            raise MicrogridError(
-                f"No Dask scheduler answers at {address}. Check that it is running."
-            ) from None
+    # Dask warns of large tasks, which the series are meant to be.
+    with warnings.catch_warnings(action="ignore"):
+        client = _connect(address)
         try:
             yield client
         finally:
@@ -75,114 +62,165 @@ def _connected(address: str) -> Iterator[Any]:
                 client.close(timeout=3)
 
 
-class _Session:
+def _connect(address: str) -> Any:
+    """Return a client of the scheduler, or raise an error that says why there is none."""
+    from distributed import Client
+    from distributed.comm import get_address_host_port
+
+    try:
+        # The address is checked first, since a client given a bad one hangs as it is cleared away.
+        get_address_host_port(address, strict=False)
+        return Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"--scheduler {address}: {error}. Write it like tcp://HOST:8786."
+        ) from None
+    except (OSError, RuntimeError):
+        raise MicrogridError(
+            f"No Dask scheduler answers at {address}. Check that it is running."
+        ) from None
+
+
+class _ClusterRun:
+    """The batches and series that one run has on the cluster."""
+
     def __init__(
         self,
         client: Any,
         address: str,
-        bundles: list[list[Job]],
+        bundles: list[Bundle],
         series: Mapping[str, SiteSeries],
         warn: Callable[[str], None],
     ) -> None:
-        self.client, self.address, self.series, self.warn = client, address, series, warn
-        self.name = uuid.uuid4().hex
-        self.batches = Batches(bundles, BATCH_S)
-        self.running: dict[Any, list[Job]] = {}  # by future
-        self.ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.sent: dict[str, Any] = {}  # the future of each series
-        self.users = Counter(job.task.series_digest for bundle in bundles for job in bundle)
-        self.patience_s = max(
-            job.task.scenario.solver.time_limit_s for bundle in bundles for job in bundle
-        )
-        self.deserted: float | None = None  # since when there has been no worker
+        jobs = all_jobs(bundles)
+        self._client = client
+        self._address = address
+        self._series = series
+        self._warn = warn
+        self._name = uuid.uuid4().hex
+        self._batches = Batches(bundles, BATCH_S)
+        self._running: dict[Any, list[Job]] = {}  # by future
+        self._ended_futures: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._series_futures: dict[str, Any] = {}  # by digest
+        self._jobs_left_by_series = Counter(job.task.series_digest for job in jobs)
+        self._patience_s = max(job.task.scenario.solver.time_limit_s for job in jobs)
+        self._no_workers_since: float | None = None
 
     def results(self) -> Iterator[Packed]:
-        threads, counted = 0, -CENSUS_S
-        with self.explained():
-            versions = self.client.run(remote.version, on_error="return")
-        for worker, version in versions.items():
-            if not isinstance(version, OSError):  # one that has just gone
-                remote.check_version(worker, version, model_version())
-        while self.batches.left or self.running:
-            with self.explained():
-                if time.monotonic() - counted >= CENSUS_S:
-                    threads, counted = self.census(), time.monotonic()
-                while len(self.running) < 2 * threads and (batch := self.batches.take(threads)):
-                    self.submit(batch)
+        """Keep the cluster supplied with batches, and yield their results as they end."""
+        self._check_versions()
+        threads = 0
+        counted_at = -CENSUS_S
+        while self._batches.left or self._running:
+            with self._failures_explained():
+                if time.monotonic() - counted_at >= CENSUS_S:
+                    threads = self._count_threads()
+                    counted_at = time.monotonic()
+                # Each thread has one batch to solve and one waiting.
+                while self._batches.left and len(self._running) < 2 * threads:
+                    self._submit(self._batches.take(threads))
                 try:
-                    packed = self.collect(self.ended.get(timeout=0.5))
+                    future = self._ended_futures.get(timeout=0.5)
                 except queue.Empty:
                     continue
-            yield from packed
+                results = self._collect(future)
+            yield from results
 
-    def census(self) -> int:
-        """How many batches the cluster can solve at once."""
-        if threads := sum(self.client.nthreads().values()):
-            self.deserted = None
-        elif self.deserted is None:
-            self.deserted = time.monotonic()
-            self.warn(
-                f"{self.address} has no workers. Waiting up to solver.time_limit_s ({self.patience_s:g} s)."
+    def end(self) -> None:
+        """Stop this run's work. If that fails, its processes end after being idle a while."""
+        with suppress(Exception):
+            self._client.cancel(list(self._running))
+            self._client.run(remote.end_run, self._name, on_error="ignore", callback_timeout=3)
+
+    def _check_versions(self) -> None:
+        with self._failures_explained():
+            versions = self._client.run(remote.version, on_error="return")
+        for worker, version in versions.items():
+            has_just_gone = isinstance(version, OSError)
+            if not has_just_gone:
+                remote.check_version(worker, version, model_version())
+
+    def _count_threads(self) -> int:
+        """Return how many batches the cluster can solve at once. Give up if it stays empty."""
+        threads = int(sum(self._client.nthreads().values()))
+        if threads:
+            self._no_workers_since = None
+        elif self._no_workers_since is None:
+            self._no_workers_since = time.monotonic()
+            self._warn(
+                f"{self._address} has no workers. "
+                f"Waiting up to solver.time_limit_s ({self._patience_s:g} s)."
             )
-        elif time.monotonic() - self.deserted > self.patience_s:
+        elif time.monotonic() - self._no_workers_since > self._patience_s:
             raise MicrogridError(
-                f"No worker joined {self.address}. Finished rows are kept: start one and run again."
+                f"No worker joined {self._address}. "
+                "Finished rows are kept: start one and run again."
             )
-        return int(threads)
+        return threads
 
-    def submit(self, batch: list[Job]) -> None:
-        digests = list(dict.fromkeys(job.task.series_digest for job in batch))
-        for digest in digests:
-            if digest not in self.sent:
-                # As a task and not scattered, so the scheduler can hand it out again when its holders have all died.
-                data = pickle.dumps(self.series[digest])
-                self.sent[digest] = self.client.submit(
-                    bytes, data, key=f"series-{self.name}{digest}"
-                )
-        arguments = (
-            self.name,
+    def _submit(self, batch: list[Job]) -> None:
+        series = [self._series_future(digest) for digest in series_digests(batch)]
+        future = self._client.submit(
+            remote.solve_batch,
+            self._name,
             model_version(),
-            pickle.dumps(batch),
-            *(self.sent[digest] for digest in digests),
+            portable.dumps(batch),
+            *series,
+            key=f"rows-{uuid.uuid4().hex}",
         )
-        future = self.client.submit(remote.solve_batch, *arguments, key=f"rows-{uuid.uuid4().hex}")
-        self.running[future] = batch
-        future.add_done_callback(self.ended.put)
+        self._running[future] = batch
+        future.add_done_callback(self._ended_futures.put)
 
-    def collect(self, future: Any) -> list[Packed]:
+    def _series_future(self, digest: str) -> Any:
+        """Return the future that holds a pickled series, sending the series the first time.
+
+        It goes as a task and is not scattered, so that the scheduler can hand it out again when
+        all the workers that held it have died.
+        """
+        if digest not in self._series_futures:
+            pickled = portable.dumps(self._series[digest])
+            key = f"series-{self._name}{digest}"
+            self._series_futures[digest] = self._client.submit(bytes, pickled, key=key)
+        return self._series_futures[digest]
+
+    def _collect(self, future: Any) -> list[Packed]:
+        """Return the results of an ended batch, or none if it has to be solved again."""
         from distributed import KilledWorker
 
-        batch = self.running[future]
+        batch = self._running[future]
         try:
-            packed, seconds = future.result(timeout=CENSUS_S)
-            self.batches.timed(len(batch), seconds)
+            results, seconds = future.result(timeout=CENSUS_S)
+            self._batches.timed(len(batch), seconds)
         except KilledWorker:
-            packed = [
-                failure(job, "Each Dask worker that took this row's batch died.") for job in batch
-            ]
-        except TimeoutError:  # its holder died, and it is being solved again
-            future.add_done_callback(self.ended.put)
+            message = "Each Dask worker that took this row's batch died."
+            results = [failure(job, message) for job in batch]
+        except TimeoutError:  # The worker that held the results died, and Dask is redoing them.
+            future.add_done_callback(self._ended_futures.put)
             return []
-        del self.running[future]
-        for digest in (job.task.series_digest for job in batch):
-            self.users[digest] -= 1
-            if not self.users[digest]:
-                del self.sent[digest]
-        return list(packed)
+        del self._running[future]
+        self._release_series(batch)
+        return list(results)
+
+    def _release_series(self, batch: list[Job]) -> None:
+        """Let the cluster forget each series whose last job was in this batch."""
+        for job in batch:
+            digest = job.task.series_digest
+            self._jobs_left_by_series[digest] -= 1
+            if not self._jobs_left_by_series[digest]:
+                del self._series_futures[digest]
 
     @contextmanager
-    def explained(self) -> Iterator[None]:
+    def _failures_explained(self) -> Iterator[None]:
+        """Turn whatever Dask raises in the block into a MicrogridError."""
         try:
             yield
         except MicrogridError:
             raise
         except (Exception, CancelledError) as error:
-            lost = isinstance(error, OSError | CancelledError) or self.client.status != "running"
-            cause = (
-                "The connection was lost"
-                if lost
-                else f"Is microgrid installed on all of it? It said: {error}"
-            )
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                cause = "The connection was lost"
+            else:
+                cause = f"Is microgrid installed on all of it? It said: {error}"
             raise MicrogridError(
-                f"The cluster at {self.address} failed. {cause}. Finished rows are kept."
+                f"The cluster at {self._address} failed. {cause}. Finished rows are kept."
             ) from None

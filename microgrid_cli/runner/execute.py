@@ -1,33 +1,35 @@
-"""Bring the store up to date with a plan, by solving only what it lacks."""
+"""Bring the store up to date with a plan, by solving only the tasks that it lacks."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from microgrid_cli.engines.choose import fast_engine_takes
-from microgrid_cli.runner.batches import Job
+from microgrid_cli.runner.batches import Bundle, Job
 from microgrid_cli.runner.local import solve_locally
 from microgrid_cli.runner.plan import Plan, PlannedRow, check_solvers
 from microgrid_cli.runner.store import Packed, Store
 
-LONG_SWEEP_YEARS, LONG_SWEEP_ROWS = 12, 100  # of sizings that cvxpy is about to do
+# The fast engine is suggested when cvxpy is about to size this many years, or this many rows.
+LONG_SWEEP_YEARS = 12
+LONG_SWEEP_ROWS = 100
 
 
 class Observer:
-    """Hears how a run is going. This one says nothing."""
+    """A listener that is told how a run is going. This base class shows nothing."""
 
     def warn(self, message: str) -> None:
-        """Something may be wrong."""
+        """Take note that something may be wrong."""
 
     def advise(self, message: str) -> None:
-        """Nothing is wrong, but there is a better way."""
+        """Take note that nothing is wrong, but there is a better way."""
 
     def solving(self, done: int, total: int) -> None:
-        """Called before the first task, and after each."""
+        """Take note of progress. It is called before the first task, and after each."""
 
 
 @dataclass(frozen=True)
-class Means:
-    """How rows are solved. None of it changes a result."""
+class ExecutionOptions:
+    """Where rows are solved, and whether stored ones are reused. None of it changes a result."""
 
     jobs: int | None = None
     scheduler: str | None = None
@@ -35,73 +37,99 @@ class Means:
 
 
 def execute(
-    plan: Plan, store: Store, with_dispatch: Collection[str], means: Means, observer: Observer
+    plan: Plan,
+    store: Store,
+    with_dispatch: Collection[str],
+    options: ExecutionOptions,
+    observer: Observer,
 ) -> int:
-    """How many tasks were solved. `with_dispatch` holds the keys of those whose dispatch is needed."""
-    distinct: dict[str, PlannedRow] = {}
-    for each in plan.rows:
-        distinct.setdefault(each.task.key, each)
-    lacking = [
-        each
-        for key, each in distinct.items()
-        if means.force or not store.has(key, dispatch=key in with_dispatch)
-    ]
-    if store.damaged:
-        entries = "entry was" if store.damaged == 1 else "entries were"
-        observer.warn(
-            f"{store.damaged:,} stored {entries} damaged. Any row that needs one is solved again."
-        )
-    if not lacking:
+    """Solve and store the tasks that the store lacks, and return how many there were.
+
+    `with_dispatch` holds the keys of the tasks whose hourly dispatch is needed.
+    """
+    unsolved = _one_row_a_task(plan)
+    if not options.force:
+        unsolved = [
+            planned
+            for planned in unsolved
+            if not store.has(planned.task.key, dispatch=planned.task.key in with_dispatch)
+        ]
+    _warn_of_damage(store, observer)
+    if not unsolved:
         return 0
-    check_solvers(lacking)
-    bundles, series = (
-        _bundles(lacking, with_dispatch),
-        {each.series.digest: each.series for each in lacking},
-    )
+    check_solvers(unsolved)
+    _advise_fast_engine(unsolved, observer)
+    bundles = _bundles(unsolved, with_dispatch)
+    series = {planned.series.digest: planned.series for planned in unsolved}
     done = 0
 
     def finished(packed: Packed) -> None:
         nonlocal done
         store.put(packed)
         done += 1
-        observer.solving(done, len(lacking))
+        observer.solving(done, len(unsolved))
 
-    _advise_fast_engine(lacking, observer)
-    observer.solving(0, len(lacking))
-    if means.scheduler:
+    observer.solving(0, len(unsolved))
+    if options.scheduler:
         from microgrid_cli.runner.cluster import solve_on_cluster
 
-        solve_on_cluster(bundles, series, finished, means.scheduler, observer.warn)
+        solve_on_cluster(bundles, series, finished, options.scheduler, observer.warn)
     else:
-        solve_locally(bundles, series, finished, means.jobs)
-    return len(lacking)
+        solve_locally(bundles, series, finished, options.jobs)
+    return len(unsolved)
+
+
+def _one_row_a_task(plan: Plan) -> list[PlannedRow]:
+    """Return the first of each set of rows that pose the same problem."""
+    first_by_key: dict[str, PlannedRow] = {}
+    for planned in plan.rows:
+        first_by_key.setdefault(planned.task.key, planned)
+    return list(first_by_key.values())
+
+
+def _warn_of_damage(store: Store, observer: Observer) -> None:
+    if store.damaged:
+        entries = "entry was" if store.damaged == 1 else "entries were"
+        observer.warn(
+            f"{store.damaged:,} stored {entries} damaged. Any row that needs one is solved again."
+        )
 
 
 def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
-    slow = [
-        each
-        for each in rows
-        if each.task.scenario.engine == "cvxpy" and each.task.case.sizing == "optimize"
-    ]
-    taken = [each for each in slow if fast_engine_takes(each.task.scenario, each.task.case)]
-    if (
-        sum(1 / each.series.per_year for each in taken) >= LONG_SWEEP_YEARS
-        or len(taken) >= LONG_SWEEP_ROWS
-    ):
+    """Suggest the fast engine if it could take much of what cvxpy is about to size."""
+    count = 0
+    years = 0.0
+    for planned in rows:
+        task = planned.task
+        is_slow = task.scenario.engine == "cvxpy" and task.case.sizing == "optimize"
+        if is_slow and fast_engine_takes(task.scenario, task.case):
+            count += 1
+            years += 1 / planned.series.per_year
+    if years >= LONG_SWEEP_YEARS or count >= LONG_SWEEP_ROWS:
         observer.advise(
-            f"--engine fast would solve {len(taken):,} of these rows to the same optimum, far sooner."
+            f"--engine fast would solve {count:,} of these rows to the same optimum, far sooner."
         )
 
 
-def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[list[Job]]:
-    """The game needs the cost of HS, which a worker remembers: so at each point these go to one worker, HS first."""
-    bundles: dict[int | str, list[Job]] = {}
-    with_game = {each.group for each in rows if "game" in each.task.case.programs}
-    for each in rows:
-        key, case = each.task.key, each.task.case
-        together = each.group in with_game and (each.is_plain or "game" in case.programs)
-        bundle = bundles.setdefault(each.group if together else key, [])
-        bundle.insert(
-            0 if each.is_plain else len(bundle), Job(key, each.task, key in with_dispatch)
-        )
+def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[Bundle]:
+    """Group the rows' jobs into those that must go to one worker. Most jobs are alone.
+
+    The game needs the cost of HS, which a worker remembers. So at each sweep point those two go
+    together, with HS first.
+    """
+    groups_with_game = {planned.group for planned in rows if _plays_game(planned)}
+    bundles: dict[int | str, Bundle] = {}  # by group where they go together, and else by task
+    for planned in rows:
+        key = planned.task.key
+        job = Job(key, planned.task, dispatch=key in with_dispatch)
+        if planned.is_plain and planned.group in groups_with_game:
+            bundles.setdefault(planned.group, []).insert(0, job)
+        elif _plays_game(planned):
+            bundles.setdefault(planned.group, []).append(job)
+        else:
+            bundles.setdefault(key, []).append(job)
     return list(bundles.values())
+
+
+def _plays_game(planned: PlannedRow) -> bool:
+    return "game" in planned.task.case.programs

@@ -1,206 +1,280 @@
-"""The output folder: one run at a time, files replaced whole, and none touched that we did not write."""
+"""Hold an output folder for one run, and replace its files so that it never shows two runs."""
 
 import errno
 import hashlib
 import json
 import os
-import re
-import shutil
+import sys
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from microgrid_cli.errors import FolderBusyError, InputError, MicrogridError
+from microgrid_cli.runner import disk, ownership
+from microgrid_cli.runner.ownership import MANIFEST, Entry
 from microgrid_cli.runner.signals import uninterrupted
 
+__all__ = ["MANIFEST", "PRIVATE", "OutputFolder", "held", "was_used"]
+
 PRIVATE = ".microgrid"
-MANIFEST = "manifest.json"
-LEDGER_VERSION = 1
-_LEDGER = "files.json"
-_DAMAGED = (
-    OSError,
-    ValueError,
-    KeyError,
-    TypeError,
-    AttributeError,
-)  # what reading a missing or spoilt record raises
-_OUR_NAME = re.compile(
-    r"([\w-]+/)?\w[\w.=+-]*"
-)  # so a damaged ledger cannot point outside the folder
+
+# A rename: from where, and to where.
+_Move = tuple[Path, Path]
 
 
 def was_used(path: Path) -> bool:
-    return os.path.lexists(path / PRIVATE)
+    """Return whether a run has held this folder before."""
+    return os.path.lexists(disk.reachable(path) / PRIVATE)
 
 
 @contextmanager
 def held(path: Path) -> Iterator["OutputFolder"]:
-    """Lock the folder. The system drops the lock however this process ends. An OSError inside becomes one line."""
+    """Lock the folder for the length of the block, and turn any OSError in it into one line.
+
+    The system drops the lock however this process ends.
+    """
+    private = disk.reachable(path) / PRIVATE
+    staging = private / "staging"
     try:
+        lock = _lock(private, path)
         try:
-            (path / PRIVATE).mkdir(parents=True, exist_ok=True)
-        except (FileExistsError, NotADirectoryError):
-            raise InputError(
-                f"{path} cannot be the output folder: a file is in the way. Choose another."
-            ) from None
-        lock = FileLock(path / PRIVATE / "lock", timeout=0)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise FolderBusyError(
-                f"Another run is using {path}. Wait for it, or choose another --out."
-            ) from None
-        try:
-            shutil.rmtree(staging := path / PRIVATE / "staging", ignore_errors=True)
-            staging.mkdir()
+            disk.remove_tree(staging)
+            staging.mkdir(exist_ok=True)
             yield OutputFolder(path, staging)
         finally:
-            shutil.rmtree(path / PRIVATE / "staging", ignore_errors=True)
+            disk.remove_tree(staging)
             lock.release()
     except OSError as error:
-        cure = (
-            "Free some space"
-            if error.errno in (errno.ENOSPC, errno.EDQUOT)
-            else "Mend that or choose another --out"
-        )
-        cause = error.strerror or str(error)
-        raise MicrogridError(f"Cannot write to {path}: {cause}. {cure}, and run again.") from None
+        raise MicrogridError(_cannot_write(path, error)) from None
+
+
+def _lock(private: Path, shown: Path) -> FileLock:
+    """Make the private folder and take its lock. Messages call the output folder `shown`."""
+    try:
+        private.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(
+            f"{shown} cannot be the output folder: a file is in the way. Choose another."
+        ) from None
+    lock = FileLock(private / "lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise FolderBusyError(
+            f"Another run is using {shown}. Wait for it, or choose another --out."
+        ) from None
+    return lock
+
+
+def _cannot_write(folder: Path, error: OSError) -> str:
+    """Return the line that explains a failure to write, with the file's name if it is known."""
+    cause = error.strerror or str(error)
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"Cannot write to {folder}: {cause}. Free some space, and run again."
+    place = disk.as_typed(error.filename2 or error.filename or folder)
+    return f"Cannot write to {place}: {cause}. Mend that or choose another --out, and run again."
 
 
 class OutputFolder:
-    """Files are staged under their names relative to the folder, and `publish` moves them all into place."""
+    """An output folder that this run holds.
+
+    Files are staged under their names relative to the folder, and `publish` moves them all into
+    place. A file that microgrid did not write is never touched.
+    """
 
     def __init__(self, path: Path, staging: Path) -> None:
-        self.path, self.private, self._staging = path, path / PRIVATE, staging
-        self._ledger = self._read_ledger()  # by name: sha256 and, where known, source and stamp
-        self._next: dict[str, dict[str, Any]] = {}
+        self.path = path  # as the user named it
+        self._root = disk.reachable(path)  # as it is opened
+        self.private = self._root / PRIVATE
+        self._staging = staging
+        self._earlier = ownership.read_file_list(self._root, self.private)
+        self._earlier_by_lower_case = {name.lower(): name for name in self._earlier}
+        self._current: dict[str, Entry] = {}  # of this run, whether staged or kept
         self._staged: dict[str, Path] = {}
         self._staged_private: list[str] = []
 
     @property
     def sha256(self) -> dict[str, str]:
-        """Of each file staged or kept so far."""
-        return {name: entry["sha256"] for name, entry in self._next.items()}
+        """The hash of each file that has been staged or kept so far."""
+        return {name: entry["sha256"] for name, entry in self._current.items()}
 
     def check_free(self, names: Iterable[str]) -> None:
-        """Raises InputError if writing these would overwrite what is not ours."""
+        """Raise InputError if writing these files would overwrite something that is not ours."""
         for name in names:
-            target = self.path / name
+            target = self._root / name
             if os.path.lexists(target.parent) and not target.parent.is_dir():
-                target = target.parent
-            elif not os.path.lexists(target) or (name in self._ledger and not target.is_dir()):
+                obstacle = (self.path / name).parent
+            elif os.path.lexists(target) and not self._is_ours(name):
+                obstacle = self.path / name
+            else:
                 continue
             raise InputError(
-                f"{target} was not written by microgrid, and is in the way. Move it, or change --out."
+                f"{obstacle} was not written by microgrid, and is in the way. "
+                "Move it, or change --out."
             )
 
     def takeover_warnings(self, scenarios: Iterable[Path]) -> list[str]:
-        """A copied or extended scenario keeps its name, and with it the other's default folder."""
-        ours = {os.path.realpath(each) for each in scenarios}
-        with suppress(*_DAMAGED):
-            files = [
-                each["file"]
-                for each in json.loads((self.path / MANIFEST).read_bytes())["scenarios"]
-            ]
-            return [
-                f"This run replaces the results of {file} in {self.path}. To keep both, give each its own `name`."
-                for file in files
-                if os.path.realpath(file) not in ours
-                and Path(file).exists()  # else it was moved or renamed
-            ]
-        return []
+        """Return a warning for each other scenario whose results this run will replace.
+
+        A copied or extended scenario keeps its name, and with it the other's default folder.
+        """
+        ours = {os.path.realpath(scenario) for scenario in scenarios}
+        warnings = []
+        with suppress(*ownership.DAMAGED):
+            manifest = json.loads((self._root / MANIFEST).read_bytes())
+            for scenario in manifest["scenarios"]:
+                file = scenario["file"]
+                # A file that no longer exists was moved or renamed, and may well be ours.
+                if os.path.realpath(file) not in ours and Path(file).exists():
+                    warnings.append(
+                        f"This run replaces the results of {file} in {self.path}. "
+                        "To keep both, give each its own `name`."
+                    )
+        return warnings
+
+    def long_path_warnings(self) -> list[str]:
+        """Return a warning, on Windows, if an output's path is too long for other programs."""
+        if sys.platform != "win32" or not self._current:
+            return []
+        longest = disk.as_typed(self._root.absolute() / max(self._current, key=len))
+        if len(longest) <= disk.MAX_PATH_CHARACTERS:
+            return []
+        return [
+            f"{longest} was written, but Excel and other programs may not open a path of over "
+            f"{disk.MAX_PATH_CHARACTERS} characters. Choose a shorter --out."
+        ]
 
     def stage(
         self, name: str, content: Callable[[], Iterable[bytes]], source: str | None = None
     ) -> None:
-        """`source` is a hash of all that the content depends on: a file already made from it is kept, unmade."""
-        old = self._ledger.get(name, {})
-        if source and old.get("source") == source and old.get("stamp") == _stamp(self.path / name):
-            self._next[name] = old
+        """Write a file where it waits to be published.
+
+        `source` is a hash of all that the content depends on. If the folder already has the file
+        that was made from it, that file is kept and `content` is not called.
+        """
+        if source and self._is_made_from(name, source):
+            self._current[name] = self._earlier[name]
             return
-        digest, staged = hashlib.sha256(), self._staging / str(len(self._next))
+        staged = self._staging / str(len(self._current))
+        digest = hashlib.sha256()
         with staged.open("wb") as file:
             for chunk in content():
                 digest.update(chunk)
                 file.write(chunk)
-            if (
-                "/" not in name
-            ):  # the tables; a sync for each of thousands of rows' files would take minutes
+            # Only the tables are synced. For thousands of rows' files it would take minutes.
+            if "/" not in name:
                 file.flush()
                 os.fsync(file.fileno())
-        self._next[name] = {"sha256": digest.hexdigest(), "source": source, "stamp": _stamp(staged)}
         self._staged[name] = staged
+        self._current[name] = {
+            "sha256": digest.hexdigest(),
+            "source": source,
+            "stamp": ownership.stamp(staged),
+        }
 
     def stage_private(self, name: str, content: bytes) -> None:
+        """Write a file that will be published into the private folder."""
         (self._staging / name).write_bytes(content)
         self._staged_private.append(name)
 
     def publish(self, *, clear: bool = True) -> None:
-        """Move the staged files in, in order. `clear` removes those of earlier runs that were not staged again."""
+        """Put all the staged files in place, or none. `clear` removes earlier runs' other files.
+
+        Every old file is moved out before any new one is moved in, so not even a killed process
+        leaves files of two runs. If one cannot be moved, the moves so far are undone.
+        """
         self.check_free(self._staged)
-        for parent in {(self.path / name).parent for name in self._staged}:
-            parent.mkdir(exist_ok=True)
-            if not os.access(parent, os.W_OK):
-                raise PermissionError(errno.EACCES, f"{parent} is read-only")
+        self._make_subfolders()
+        stale = [name for name in self._earlier if clear and name not in self._current]
         with uninterrupted():
-            self._write_ledger(
-                self._ledger | self._next
-            )  # first, so that a kill below orphans no file
-            for name, staged in self._staged.items():
-                staged.replace(self.path / name)
-            for name in self._staged_private:
-                (self._staging / name).replace(self.private / name)
-            stale = {name: entry for name, entry in self._ledger.items() if name not in self._next}
-            if clear and stale:
-                self._remove(stale)
-                self._write_ledger(self._next)
+            self._swap(self._moves_out(stale), self._moves_in())
+            if stale:
+                self._write_file_list(self._current)
+                self._remove_empty_subfolders(stale)
 
-    def _remove(self, stale: dict[str, dict[str, Any]]) -> None:
-        for name, entry in stale.items():
-            with suppress(FileNotFoundError, IsADirectoryError, NotADirectoryError):
-                path = self.path / name
-                # One that the user has edited since is now theirs.
-                if entry.get("stamp") == _stamp(path) or entry["sha256"] == _sha256(path):
-                    path.unlink()
-        for parent in {(self.path / name).parent for name in stale} - {self.path}:
-            with suppress(OSError):
-                parent.rmdir()
-
-    def _write_ledger(self, files: dict[str, dict[str, Any]]) -> None:
-        (part := self._staging / _LEDGER).write_text(
-            json.dumps({"version": LEDGER_VERSION, "files": files})
-        )
-        part.replace(self.private / _LEDGER)
-
-    def _read_ledger(self) -> dict[str, dict[str, Any]]:
-        files: dict[str, Any] = {}
+    def _is_ours(self, name: str) -> bool:
+        """Return whether an earlier run wrote the existing file of this name."""
+        target = self._root / name
+        if target.is_dir():
+            return False
+        if name in self._earlier:
+            return True
+        # Windows and macOS take `HS.csv` and `hs.csv` for one file.
+        namesake = self._earlier_by_lower_case.get(name.lower())
         try:
-            stored = json.loads((self.private / _LEDGER).read_bytes())["files"]
-            files = {name: entry | {"sha256": entry["sha256"]} for name, entry in stored.items()}
-        except _DAMAGED:
-            with suppress(
-                *_DAMAGED
-            ):  # the private folder was deleted or damaged, and the manifest has the same list
-                manifest = json.loads((self.path / MANIFEST).read_bytes())
-                if "microgrid" in manifest["versions"]:
-                    files = {
-                        name: {"sha256": each}
-                        for name, each in (manifest["files"] | {MANIFEST: ""}).items()
-                    }
-        return {name: entry for name, entry in files.items() if _OUR_NAME.fullmatch(name)}
+            return namesake is not None and target.samefile(self._root / namesake)
+        except OSError:
+            return False
+
+    def _is_made_from(self, name: str, source: str) -> bool:
+        entry = self._earlier.get(name, {})
+        if entry.get("source") != source:
+            return False
+        return entry.get("stamp") == ownership.stamp(self._root / name)
+
+    def _make_subfolders(self) -> None:
+        for folder in {(self._root / name).parent for name in self._staged}:
+            folder.mkdir(exist_ok=True)
+            if not os.access(folder, os.W_OK):
+                raise PermissionError(errno.EACCES, "it is read-only", str(folder))
+
+    def _moves_out(self, stale: list[str]) -> list[_Move]:
+        """Return the moves that set aside each file to be replaced or cleared.
+
+        The manifest is staged last, so it leaves first and marks a folder that is whole.
+        """
+        leaving = [self._root / name for name in reversed(self._staged)]
+        for name in stale:
+            # A file that the user has edited since it was written is now theirs.
+            if ownership.is_as_written(self._root / name, self._earlier[name]):
+                leaving.append(self._root / name)
+        leaving += [self.private / name for name in self._staged_private]
+        # Windows can keep the name of a deleted file taken, so no run reuses another's names.
+        prefix = f"old-{uuid.uuid4().hex[:8]}"
+        return [(path, self._staging / f"{prefix}-{index}") for index, path in enumerate(leaving)]
+
+    def _moves_in(self) -> list[_Move]:
+        private = [(self._staging / name, self.private / name) for name in self._staged_private]
+        public = [(staged, self._root / name) for name, staged in self._staged.items()]
+        return private + public
+
+    def _swap(self, moves_out: list[_Move], moves_in: list[_Move]) -> None:
+        """Make the moves out and then the moves in, and undo them all if one fails."""
+        done: list[_Move] = []
+        try:
+            for output, aside in moves_out:
+                if os.path.lexists(output):
+                    _move_output(output, aside, output)
+                    done.append((output, aside))
+            # The list comes before the files, so that a kill leaves none that it does not name.
+            self._write_file_list(self._earlier | self._current)
+            for staged, output in moves_in:
+                _move_output(staged, output, output)
+                done.append((staged, output))
+        except (OSError, MicrogridError):
+            # The undoing stops at its first failure, so no old file returns beside a new one.
+            with suppress(OSError):
+                for source, target in reversed(done):
+                    disk.move(target, source)
+                self._write_file_list(self._earlier)
+            raise
+
+    def _remove_empty_subfolders(self, names: list[str]) -> None:
+        for folder in {(self._root / name).parent for name in names} - {self._root}:
+            with suppress(OSError):
+                folder.rmdir()
+
+    def _write_file_list(self, files: dict[str, Entry]) -> None:
+        ownership.write_file_list(files, self.private, self._staging)
 
 
-def _stamp(path: Path) -> list[int] | None:
+def _move_output(source: Path, target: Path, output: Path) -> None:
+    """Move a file, or raise a MicrogridError that names the output if it is in use."""
     try:
-        status = path.lstat()
-    except OSError:
-        return None
-    return [status.st_size, status.st_mtime_ns]
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        disk.move(source, target)
+    except PermissionError:
+        kept = "The outputs were left as they were, and every solved row is kept."
+        raise MicrogridError(f"{disk.in_use_message(output)} {kept}") from None

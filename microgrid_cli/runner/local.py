@@ -1,4 +1,4 @@
-"""Solve on this machine's cores."""
+"""Solve jobs on this machine's cores."""
 
 import math
 import os
@@ -10,96 +10,136 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from microgrid_cli.runner.batches import Batches, Job
+from microgrid_cli.runner.batches import Batches, Bundle, Job, all_jobs
 from microgrid_cli.runner.process import Worker
 from microgrid_cli.runner.signals import uninterrupted
 from microgrid_cli.runner.store import Packed
 from microgrid_cli.series.types import SiteSeries
 
 BATCH_S = 0.3
-POLL_S = 0.02  # waking for each row would cost a tenth of a fast one
+POLL_S = 0.02  # Waking for each row would cost a tenth of a fast one.
 # A further worker costs a start-up and its memory, so each must have this much to do.
-ROWS_A_WORKER, SECONDS_A_WORKER = 4, 2.0
+ROWS_A_WORKER = 4
+SECONDS_A_WORKER = 2.0
 BYTES_A_WORKER = 600_000_000
-_YEAR_S = {"cvxpy": 2.0, "fast": 0.005}  # a rough guess at one row
-
-
-def available_cores() -> int:
-    """What this process may use, within a batch job's or a container's share, and no more than memory can feed."""
-    limits = [
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    ]
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        limits.append(math.ceil(int(quota) / int(period)))
-    with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) // BYTES_A_WORKER)
-    with suppress(OSError, ValueError, AttributeError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // BYTES_A_WORKER)
-    return max(min(limits), 1)
-
-
-def guessed_seconds(job: Job, series: Mapping[str, SiteSeries]) -> float:
-    return _YEAR_S[job.task.scenario.engine] / series[job.task.series_digest].per_year
+# A rough guess at the time to solve one row of one year, on each engine.
+_YEAR_S = {"cvxpy": 2.0, "fast": 0.005}
 
 
 def solve_locally(
-    bundles: list[list[Job]],
+    bundles: list[Bundle],
     series: Mapping[str, SiteSeries],
     finished: Callable[[Packed], None],
     jobs: int | None,
 ) -> None:
-    """Calls `finished`, in this thread, as each row ends. Without `jobs`, workers are added as the work warrants."""
-    batches, start = Batches(bundles, BATCH_S), time.monotonic()
-    to_come = batches.left
-    most = min(jobs or min(available_cores(), max(to_come // ROWS_A_WORKER, 1)), len(bundles))
-    work_s = (
-        math.inf
-        if jobs
-        else sum(guessed_seconds(job, series) for bundle in bundles for job in bundle)
-    )
-    results: queue.SimpleQueue[Packed | Exception] = queue.SimpleQueue()
-    workers: dict[Worker, threading.Thread] = {}
+    """Solve every job, and call `finished` in this thread as each one ends.
 
-    def drive(worker: Worker) -> None:
-        try:
-            while batch := batches.take(most):
-                began, count = time.monotonic(), 0
-                for packed in worker.solve(batch, lambda digest: pickle.dumps(series[digest])):
-                    results.put(packed)
-                    count += 1
-                if count < len(batch):
-                    return
-                batches.timed(count, time.monotonic() - began)
-        except Exception as error:
-            results.put(error)
-        finally:
-            worker.close()
-
+    `jobs` is the number of workers. Without it, workers are added as the work warrants.
+    """
+    every_job = all_jobs(bundles)
+    if jobs:
+        most_workers = jobs
+        work_s = math.inf
+    else:
+        most_workers = min(available_cores(), max(len(every_job) // ROWS_A_WORKER, 1))
+        work_s = sum(guessed_seconds(job, series) for job in every_job)
+    pool = _Pool(bundles, series, min(most_workers, len(bundles)))
+    started = time.monotonic()
+    to_come = len(every_job)
     try:
         while to_come:
-            warranted = max(work_s, time.monotonic() - start) / SECONDS_A_WORKER
-            while (
-                batches.left
-                and len(workers) < most
-                and (not workers or len(workers) + 1 <= warranted)
-            ):
-                with uninterrupted():
-                    worker = Worker()
-                    workers[worker] = threading.Thread(target=drive, args=(worker,), daemon=True)
-                    workers[worker].start()
+            # A run that outlasts the guess has shown that it is worth more workers.
+            pool.grow_for(max(work_s, time.monotonic() - started))
             time.sleep(POLL_S)
-            for _ in range(results.qsize()):
-                if isinstance(result := results.get(), Exception):
+            for _ in range(pool.results.qsize()):
+                result = pool.results.get()
+                if isinstance(result, Exception):
                     raise result
                 finished(result)
                 to_come -= 1
     finally:
         with uninterrupted():
-            for worker in workers:
-                worker.stop()
-            for thread in workers.values():
-                thread.join()
-            while not results.empty():  # rows that ended just before an interruption
-                if isinstance(result := results.get(), Packed):
+            pool.stop()
+            # Rows that ended just before an interruption are kept too.
+            while not pool.results.empty():
+                result = pool.results.get()
+                if isinstance(result, Packed):
                     finished(result)
+
+
+def available_cores() -> int:
+    """Return how many workers this process has the cores and the memory for.
+
+    A batch job or a container may have only a share of the machine.
+    """
+    import psutil
+
+    limits = [os.cpu_count() or 1]
+    with suppress(OSError, AttributeError, psutil.Error):  # macOS has no affinity.
+        limits.append(len(psutil.Process().cpu_affinity()))
+    with suppress(OSError, psutil.Error):
+        limits.append(psutil.virtual_memory().total // BYTES_A_WORKER)
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_bytes().split()
+        limits.append(math.ceil(int(quota) / int(period)))
+    with suppress(OSError, ValueError):
+        memory_bytes = int(Path("/sys/fs/cgroup/memory.max").read_bytes())
+        limits.append(memory_bytes // BYTES_A_WORKER)
+    return max(min(limits), 1)
+
+
+def guessed_seconds(job: Job, series: Mapping[str, SiteSeries]) -> float:
+    """Return a rough guess at how long a job takes, from its engine and its horizon."""
+    years = 1 / series[job.task.series_digest].per_year
+    return _YEAR_S[job.task.scenario.engine] * years
+
+
+class _Pool:
+    """Worker processes, each fed by a thread that puts its results and errors on one queue."""
+
+    def __init__(
+        self, bundles: list[Bundle], series: Mapping[str, SiteSeries], most_workers: int
+    ) -> None:
+        self.results: queue.SimpleQueue[Packed | Exception] = queue.SimpleQueue()
+        self._batches = Batches(bundles, BATCH_S)
+        self._series = series
+        self._most_workers = most_workers
+        self._threads: dict[Worker, threading.Thread] = {}
+
+    def grow_for(self, work_s: float) -> None:
+        """Start as many workers as this much work warrants, and at least one."""
+        warranted = max(work_s / SECONDS_A_WORKER, 1)
+        wanted = int(min(warranted, self._most_workers))
+        while self._batches.left and len(self._threads) < wanted:
+            with uninterrupted():
+                worker = Worker()
+                thread = threading.Thread(target=self._feed, args=(worker,), daemon=True)
+                self._threads[worker] = thread
+                thread.start()
+
+    def stop(self) -> None:
+        """Kill every worker, and wait for its thread."""
+        for worker in self._threads:
+            worker.stop()
+        for thread in self._threads.values():
+            thread.join()
+
+    def _feed(self, worker: Worker) -> None:
+        """Give a worker one batch after another, until none is left or it is stopped."""
+        try:
+            while batch := self._batches.take(self._most_workers):
+                began = time.monotonic()
+                solved = 0
+                for packed in worker.solve(batch, self._pickled_series):
+                    self.results.put(packed)
+                    solved += 1
+                if solved < len(batch):
+                    return
+                self._batches.timed(solved, time.monotonic() - began)
+        except Exception as error:
+            self.results.put(error)
+        finally:
+            worker.close()
+
+    def _pickled_series(self, digest: str) -> bytes:
+        return pickle.dumps(self._series[digest])

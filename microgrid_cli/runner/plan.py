@@ -1,6 +1,8 @@
-"""Studies to the rows of one run, each with its series and the task that answers it. Nothing is solved here."""
+"""Turn studies into the rows of one run, each with its series and the task that answers it.
 
-from collections import defaultdict
+Nothing is solved here.
+"""
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +18,8 @@ from microgrid_cli.series.types import SiteSeries
 
 @dataclass(frozen=True, eq=False, slots=True)
 class PlannedRow:
+    """One row of the comparison, with all that is needed to solve it."""
+
     study: Study
     row: Row
     series: SiteSeries
@@ -24,89 +28,123 @@ class PlannedRow:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is HS in all but name."""
+        """Whether its case is HS in all but name."""
         case = self.row.case
-        return case.sizing == "optimize" and not (case.programs or case.allow_unserved)
+        return case.sizing == "optimize" and not case.programs and not case.allow_unserved
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The rows of one run in the order of its table, and the warnings about their input."""
+
     studies: tuple[Study, ...]
     rows: tuple[PlannedRow, ...]
     warnings: tuple[str, ...]
 
 
 def make_plan(studies: Sequence[Study], cases: Sequence[str] = ()) -> Plan:
-    """Reads every series. `cases` keeps only those named. Raises InputError with every mistake."""
+    """Read every series and plan every row, or raise InputError with all the mistakes.
+
+    If `cases` names any, only those are kept.
+    """
     mistakes = [*_repeated_names(studies), *_unknown_cases(studies, cases)]
     rows: list[PlannedRow] = []
     warnings: list[str] = []
     cache: dict[Any, Any] = {}
     for study in studies:
         chosen = [row for row in study.rows if not cases or row.case.name in cases]
-        planned = list(_planned(study, chosen, rows[-1].group + 1 if rows else 0, cache, mistakes))
-        said = [*study.warnings, *_series_warnings(planned), *_connection_warnings(planned)]
-        if not chosen:
-            said.append("has none of the cases that --case names, so it has no rows.")
-        warnings += [f"{study.name}: {each}" if len(studies) > 1 else each for each in said]
+        first_group = rows[-1].group + 1 if rows else 0
+        planned = list(_plan_rows(study, chosen, first_group, cache, mistakes))
         rows += planned
+        study_warnings = [*study.warnings, *_series_warnings(planned)]
+        study_warnings += _connection_warnings(planned)
+        if not chosen:
+            study_warnings.append("has none of the cases that --case names, so it has no rows.")
+        prefix = f"{study.name}: " if len(studies) > 1 else ""
+        warnings += [prefix + warning for warning in study_warnings]
     if mistakes:
-        raise InputError(*list(dict.fromkeys(mistakes))[:MAX_MISTAKES])
-    if len(currencies := sorted({each.row.scenario.economics.currency for each in rows})) > 1:
-        warnings.append(
-            f"The rows are in different currencies ({', '.join(currencies)}). Nothing is converted."
-        )
+        distinct = list(dict.fromkeys(mistakes))
+        raise InputError(*distinct[:MAX_MISTAKES])
+    warnings += _currency_warnings(rows)
     return Plan(tuple(studies), tuple(rows), tuple(dict.fromkeys(warnings)))
 
 
 def check_solvers(rows: Iterable[PlannedRow]) -> None:
-    """Raises InputError if a named solver cannot take its row. It imports cvxpy only if one is named."""
-    named: dict[tuple[str, bool], PlannedRow] = {}
-    for each in rows:
-        if name := each.task.scenario.solver.name:
-            units = any(part.unit_size for part in each.task.scenario.technologies.present.values())
-            named.setdefault((name, units and each.task.case.sizing == "optimize"), each)
-    for (name, whole_units), each in named.items():
+    """Raise InputError if a solver that a row names cannot take that row.
+
+    It imports cvxpy only if a solver is named.
+    """
+    first_to_ask: dict[tuple[str, bool], PlannedRow] = {}
+    for planned in rows:
+        name = planned.task.scenario.solver.name
+        if name:
+            first_to_ask.setdefault((name, _sizes_whole_units(planned.task)), planned)
+    for (name, whole_units), planned in first_to_ask.items():
         from microgrid_cli.engines.lp.solvers import check_solver
 
         try:
             check_solver(name, whole_units=whole_units)
         except InputError as error:
-            raise each.study.explain(error, each.row) from None
+            raise planned.study.explain(error, planned.row) from None
 
 
-def _planned(
+def _sizes_whole_units(task: Task) -> bool:
+    parts = task.scenario.technologies.present.values()
+    return task.case.sizing == "optimize" and any(part.unit_size for part in parts)
+
+
+def _plan_rows(
     study: Study, rows: list[Row], first_group: int, cache: dict[Any, Any], mistakes: list[Mistake]
 ) -> Iterator[PlannedRow]:
-    sites: dict[int, tuple[SiteSeries, Site] | None] = {}  # by id, since rows share their sections
-    groups: defaultdict[int, int] = defaultdict(lambda: first_group + len(groups))
+    """Yield the rows of one study that can be planned, and add the others' faults to `mistakes`."""
+    # Rows share their sections, so these are keyed by identity. None marks a site that failed.
+    sites: dict[int, tuple[SiteSeries, Site] | None] = {}
+    groups: dict[int, int] = {}
     for row in rows:
         site = row.scenario.site
         try:
             if id(site) not in sites:
                 sites[id(site)] = None
-                sites[id(site)] = _series(site, cache), without_sources(site)
-            if loaded := sites[id(site)]:
-                series, bare = loaded
-                task = make_task(row.scenario, row.case, series, bare)
-                yield PlannedRow(study, row, series, task, groups[id(row.point)])
+                sites[id(site)] = (_read_series(site, cache), without_sources(site))
+            loaded = sites[id(site)]
+            if loaded is None:
+                continue
+            series, bare_site = loaded
+            task = make_task(row.scenario, row.case, series, bare_site)
         except InputError as error:
             mistakes += study.explain(error, row).mistakes
             if len(mistakes) > 10 * MAX_MISTAKES:
                 return
+            continue
+        group = groups.setdefault(id(row.point), first_group + len(groups))
+        yield PlannedRow(study, row, series, task, group)
 
 
-def _series(site: Site, cache: dict[Any, Any]) -> SiteSeries:
+def _read_series(site: Site, cache: dict[Any, Any]) -> SiteSeries:
+    """Return a site's series, and refuse one that has no load."""
     series = load_site(site, cache)
     if not series.demand_kw.any():
-        message = "there is no load in this period, so there is nothing to size. Check the column and the period."
+        message = (
+            "there is no load in this period, so there is nothing to size. "
+            "Check the column and the period."
+        )
         raise InputError(Mistake(message, ("site", "loads")))
     return series
 
 
 def _series_warnings(rows: list[PlannedRow]) -> Iterator[str]:
-    for site_name, series in dict.fromkeys((each.row.site_name, each.series) for each in rows):
-        yield from (f"{site_name}: {said}" if site_name else said for said in series.warnings)
+    """Yield the warnings of each series once, after its site's name if it has one."""
+    distinct = dict.fromkeys((planned.row.site_name, planned.series) for planned in rows)
+    for site_name, series in distinct:
+        for warning in series.warnings:
+            yield f"{site_name}: {warning}" if site_name else warning
+
+
+def _currency_warnings(rows: list[PlannedRow]) -> Iterator[str]:
+    currencies = sorted({planned.row.scenario.economics.currency for planned in rows})
+    if len(currencies) > 1:
+        listed = ", ".join(currencies)
+        yield f"The rows are in different currencies ({listed}). Nothing is converted."
 
 
 def _connection_warnings(rows: list[PlannedRow]) -> list[str]:
@@ -122,17 +160,26 @@ def _connection_warnings(rows: list[PlannedRow]) -> list[str]:
 
 
 def _repeated_names(studies: Sequence[Study]) -> Iterator[Mistake]:
-    first: dict[str, Study] = {}
+    """Yield a mistake for each study that has the name of an earlier one."""
+    first_by_name: dict[str, Study] = {}
     for study in studies:
-        if (other := first.setdefault(study.name, study)) is not study:
-            message = f"'{study.name}' also names {other.path}, so their rows could not be told apart. Rename one."
+        first = first_by_name.setdefault(study.name, study)
+        if first is not study:
+            message = (
+                f"'{study.name}' also names {first.path}, so their rows could not be told apart. "
+                "Rename one."
+            )
             yield Mistake(message, ("name",), str(study.path))
 
 
 def _unknown_cases(studies: Sequence[Study], cases: Sequence[str]) -> Iterator[Mistake]:
-    known = dict.fromkeys(row.case.name for study in studies for row in study.rows) if cases else {}
+    """Yield a mistake for each name in `cases` that no study has."""
+    if not cases:
+        return
+    known = dict.fromkeys(row.case.name for study in studies for row in study.rows)
     for name in cases:
-        if name not in known:
-            is_list = all(each.strip() in known for each in name.split(","))
-            cure = "Give --case once for each." if is_list else suggest(name, known)
-            yield Mistake(f"'{name}' is not among the scenario's cases. {cure}", place="--case")
+        if name in known:
+            continue
+        is_list = all(part.strip() in known for part in name.split(","))
+        cure = "Give --case once for each." if is_list else suggest(name, known)
+        yield Mistake(f"'{name}' is not among the scenario's cases. {cure}", place="--case")

@@ -1,4 +1,7 @@
-"""One worker process, as its parent sees it. A row that overruns or kills it fails alone, and another is started."""
+"""Drive one worker process from its parent.
+
+A row that overruns its time or kills the process fails alone, and another process is started.
+"""
 
 import math
 import os
@@ -11,83 +14,98 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import IO
+from typing import IO, TypeAlias
 
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import model_version
 from microgrid_cli.errors import MicrogridError
-from microgrid_cli.runner.batches import Job
+from microgrid_cli.runner.batches import Job, series_digests
 from microgrid_cli.runner.store import Packed
 
 COMMAND = [sys.executable, "-P", "-m", "microgrid_cli.runner.worker"]
-GRACE_S = 2.0  # a solver stops itself at the limit; this is for one that does not
-WARM_UP_S = 30.0  # a process's first row also imports its engine, and may compile it
+GRACE_S = 2.0  # A solver stops itself at the limit. This is for one that does not.
+WARM_UP_S = 30.0  # A process's first row also imports its engine, and may compile it.
 START_LIMIT_S = 600.0
-SERIES_BYTES = 200_000_000  # a worker forgets its oldest series past this
-_ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
-_BROKEN = (EOFError, OSError, ValueError, pickle.UnpicklingError)
+START_TRIES = 3
+SERIES_BYTES = 200_000_000  # A worker forgets its oldest series past this.
+
+_THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
+_BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
+_LAST_WORDS_BYTES = 300
+_KILLED = -9
+_FIRST_WINDOWS_CRASH_CODE = 0xC0000000
+
+# On Windows a worker gets a hidden console of its own. Ctrl-C then reaches only the parent, and
+# no window opens when the parent has none.
+_CREATION_FLAGS = 0
+if sys.platform == "win32":
+    _CREATION_FLAGS = subprocess.CREATE_NO_WINDOW
+
+_Process: TypeAlias = "subprocess.Popen[bytes]"
+# Returns the pickled series that has a given digest.
+PickledSeries = Callable[[str], bytes]
 
 
 class Worker:
-    """One thread calls `solve` and `close`. Any may call `stop`."""
+    """A worker process, which is started when it is needed and again after it dies.
+
+    One thread calls `solve` and `close`. Any thread may call `stop`.
+    """
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._errors: IO[bytes] | None = None
-        self._series: dict[str, int] = {}  # what the process holds, oldest first, with its bytes
-        self._deadline, self._overran, self._warm = math.inf, False, False
+        self._process: _Process | None = None
+        self._error_log: IO[bytes] | None = None
+        self._series_bytes: dict[str, int] = {}  # of each series that it holds, oldest first
+        self._deadline = math.inf
+        self._overran = False
+        self._is_warm = False
         self._stopped = threading.Event()
-        threading.Thread(target=self._watch, daemon=True).start()
+        threading.Thread(target=self._enforce_deadline, daemon=True).start()
 
-    def solve(
-        self, jobs: Sequence[Job], pickled_series: Callable[[str], bytes]
-    ) -> Iterator[Packed]:
-        """Each job's result, in order, until stopped."""
+    def solve(self, jobs: Sequence[Job], pickled_series: PickledSeries) -> Iterator[Packed]:
+        """Yield each job's result in order, until the worker is stopped."""
         done = 0
-        while done < len(jobs) and (process := self._started()):
-            assert process.stdout is not None
+        while done < len(jobs):
+            process = self._running_process()
+            if process is None:
+                return
             try:
                 self._send(process, jobs[done:], pickled_series)
                 for job in jobs[done:]:
-                    allowed_s = job.task.scenario.solver.time_limit_s + (
-                        GRACE_S if self._warm else WARM_UP_S
-                    )
-                    self._deadline = time.monotonic() + allowed_s
-                    reply = pickle.load(process.stdout)
-                    self._deadline, self._warm = math.inf, True
+                    packed = self._receive(process, job)
                     done += 1
-                    yield Packed(job.key, *reply)
-            except _BROKEN:
-                job, cause = jobs[done], self._end()
+                    yield packed
+            except _BROKEN_PIPE:
+                cause = self._clear_away()
                 if self._stopped.is_set():
                     return
-                limit = f"No proven answer within solver.time_limit_s ({job.task.scenario.solver.time_limit_s:g} s)."
+                yield self._lost_row(jobs[done], cause)
                 done += 1
-                yield failure(
-                    job,
-                    limit if self._overran else f"The worker process died on this row: {cause}.",
-                )
 
     def stop(self) -> None:
+        """Kill the process, even in the middle of a row, and start no other."""
         self._stopped.set()
-        if process := self._process:
+        process = self._process
+        if process:
             process.kill()
 
     def close(self) -> None:
+        """Stop the process, and release its pipes and its log."""
         self.stop()
-        self._end()
+        self._clear_away()
 
-    def _started(self) -> "subprocess.Popen[bytes] | None":
+    def _running_process(self) -> "_Process | None":
+        """Return the process, starting one if need be, or None if the worker was stopped."""
         if self._process and self._process.poll() is None:
             return self._process
-        cause = self._end()
-        for _ in range(3):
+        cause = self._clear_away()
+        for _ in range(START_TRIES):
             if self._stopped.is_set():
                 return None
             try:
                 version = self._start()
-            except _BROKEN as error:
-                cause = self._end() or str(error)
+            except _BROKEN_PIPE as error:
+                cause = self._clear_away() or str(error)
                 continue
             if version != model_version():
                 raise MicrogridError("microgrid was changed on disk during this run. Run it again.")
@@ -95,77 +113,134 @@ class Worker:
         raise MicrogridError(f"Cannot start a worker process: {cause}.")
 
     def _start(self) -> object:
-        threads = {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD} | {
-            "VECLIB_MAXIMUM_THREADS": "1"
-        }
-        environment = (
-            os.environ
-            | threads
-            | {"PYTHONPATH": os.pathsep.join(each for each in sys.path if each)}
-        )
+        """Start a process, and return the version of the model that it reports."""
         with suppress(OSError):
-            self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
-        pipe, errors = subprocess.PIPE, self._errors or subprocess.DEVNULL
+            self._error_log = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts with the process
         self._process = subprocess.Popen(
-            COMMAND, stdin=pipe, stdout=pipe, stderr=errors, env=environment
+            COMMAND,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._error_log or subprocess.DEVNULL,
+            env=_worker_environment(),
+            creationflags=_CREATION_FLAGS,
         )
-        self._series, self._overran, self._warm = {}, False, False
+        self._series_bytes = {}
+        self._overran = False
+        self._is_warm = False
         self._deadline = time.monotonic() + START_LIMIT_S
         if self._stopped.is_set():
             self._process.kill()
         assert self._process.stdout is not None
         return pickle.load(self._process.stdout)
 
-    def _send(
-        self,
-        process: "subprocess.Popen[bytes]",
-        jobs: Sequence[Job],
-        pickled: Callable[[str], bytes],
-    ) -> None:
-        needed = dict.fromkeys(job.task.series_digest for job in jobs)
-        new = {digest: pickled(digest) for digest in needed if digest not in self._series}
+    def _send(self, process: _Process, jobs: Sequence[Job], pickled: PickledSeries) -> None:
+        """Send the jobs, the series that the process lacks, and which series it is to keep."""
+        needed = series_digests(jobs)
+        new_series = {}
         for digest in needed:
-            self._series[digest] = self._series.pop(digest, 0) or len(new[digest])
-        while len(self._series) > len(needed) and sum(self._series.values()) > SERIES_BYTES:
-            del self._series[next(iter(self._series))]
-        assert process.stdin is not None
+            if digest in self._series_bytes:
+                # Putting it back makes it the newest.
+                self._series_bytes[digest] = self._series_bytes.pop(digest)
+            else:
+                new_series[digest] = pickled(digest)
+                self._series_bytes[digest] = len(new_series[digest])
+        self._forget_oldest_series(keep=len(needed))
         self._deadline = time.monotonic() + START_LIMIT_S
-        # Wrapped, so that the worker's listening thread imports nothing.
-        pickle.dump(pickle.dumps((new, list(self._series), jobs)), process.stdin)
+        request = pickle.dumps((new_series, list(self._series_bytes), jobs))
+        assert process.stdin is not None
+        # It is pickled twice, so that the worker's listening thread imports nothing.
+        pickle.dump(request, process.stdin)
         process.stdin.flush()
 
-    def _end(self) -> str:
-        """Clear away the process, and say how it ended."""
-        process, errors, said = self._process, self._errors, ""
-        self._process, self._errors, self._deadline = None, None, math.inf
-        if process:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(1)  # for its own status, if it is on its way out
-            process.kill()
-            process.wait()
-            for pipe in filter(None, (process.stdin, process.stdout)):
-                with suppress(OSError):
-                    pipe.close()
-        if errors:
-            with errors:
-                errors.seek(max(errors.seek(0, os.SEEK_END) - 300, 0))
-                said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return _how_it_ended(process.returncode, said) if process else ""
+    def _forget_oldest_series(self, keep: int) -> None:
+        held = self._series_bytes
+        while len(held) > keep and sum(held.values()) > SERIES_BYTES:
+            oldest = next(iter(held))
+            del held[oldest]
 
-    def _watch(self) -> None:
+    def _receive(self, process: _Process, job: Job) -> Packed:
+        """Wait for one job's result, under its time limit."""
+        extra_s = GRACE_S if self._is_warm else WARM_UP_S
+        self._deadline = time.monotonic() + job.task.scenario.solver.time_limit_s + extra_s
+        assert process.stdout is not None
+        reply = pickle.load(process.stdout)
+        self._deadline = math.inf
+        self._is_warm = True
+        return Packed(job.key, *reply)
+
+    def _lost_row(self, job: Job, cause: str) -> Packed:
+        """Return the failure of the row that the process was solving when it ended."""
+        if self._overran:
+            limit_s = job.task.scenario.solver.time_limit_s
+            return failure(job, f"No proven answer within solver.time_limit_s ({limit_s:g} s).")
+        return failure(job, f"The worker process died on this row: {cause}.")
+
+    def _clear_away(self) -> str:
+        """End the process and return how it ended, or "" if there was none."""
+        process = self._process
+        error_log = self._error_log
+        self._process = None
+        self._error_log = None
+        self._deadline = math.inf
+        if process:
+            _end(process)
+        last_words = _read_last_line_and_close(error_log) if error_log else ""
+        return _how_it_ended(process.returncode, last_words) if process else ""
+
+    def _enforce_deadline(self) -> None:
+        """Kill the process whenever it passes its deadline. This runs in a thread of its own."""
         while not self._stopped.wait(0.1):
-            if (process := self._process) and time.monotonic() > self._deadline:
+            process = self._process
+            if process and time.monotonic() > self._deadline:
                 self._overran = True
                 process.kill()
 
 
 def failure(job: Job, message: str) -> Packed:
+    """Return a failed result for this job."""
     return Packed.of(job.key, Result("failed", message, job.task.scenario.engine))
 
 
-def _how_it_ended(code: int, said: str) -> str:
-    if code == -9:
+def _worker_environment() -> dict[str, str]:
+    """Return this process's environment, with its import path and one thread for each library."""
+    environment = dict(os.environ)
+    for library in _THREADED_LIBRARIES:
+        environment[f"{library}_NUM_THREADS"] = "1"
+    environment["VECLIB_MAXIMUM_THREADS"] = "1"
+    environment["PYTHONPATH"] = os.pathsep.join(folder for folder in sys.path if folder)
+    # Its last words are read as UTF-8, whatever the code page.
+    environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"
+    return environment
+
+
+def _end(process: _Process) -> None:
+    """Kill a process, wait for it, and close its pipes."""
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(1)  # One that is already on its way out keeps its own exit status.
+    process.kill()
+    process.wait()
+    for pipe in (process.stdin, process.stdout):
+        if pipe:
+            with suppress(OSError):
+                pipe.close()
+
+
+def _read_last_line_and_close(log: IO[bytes]) -> str:
+    with log:
+        size = log.seek(0, os.SEEK_END)
+        log.seek(max(size - _LAST_WORDS_BYTES, 0))
+        tail = log.read().decode(errors="replace")
+    return tail.strip().rpartition("\n")[2]
+
+
+def _how_it_ended(code: int, last_words: str) -> str:
+    """Describe a process's end from its return code and the last line that it printed."""
+    if code == _KILLED:
         return "it was killed, perhaps for want of memory"
     if code < 0:
         return signal.strsignal(-code) or f"signal {-code}"
-    return f"exit status {code}" + (f" ({said})" if said else "")
+    if code >= _FIRST_WINDOWS_CRASH_CODE:
+        status = f"it crashed with Windows status 0x{code:X}"
+    else:
+        status = f"exit status {code}"
+    return f"{status} ({last_words})" if last_words else status

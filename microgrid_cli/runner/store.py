@@ -1,4 +1,7 @@
-"""Finished rows, by the hash of what they depend on: one line of a journal each, and a compressed dispatch."""
+"""Keep finished rows under the hash of what they depend on.
+
+Each result is one line of a journal, and its hourly dispatch is a compressed file beside it.
+"""
 
 import hashlib
 import io
@@ -6,7 +9,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -16,22 +19,27 @@ from pydantic_core import from_json, to_json
 
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import model_version
+from microgrid_cli.runner import disk
 from microgrid_cli.series.types import Floats
 
 FORMAT_VERSION = 1
-# What is kept of earlier runs, so that going back to an earlier setting is free and the folder still stays bounded.
+# This much of earlier runs is kept, so that going back to an earlier setting is free and the
+# folder still stays bounded.
 SPARE_RESULTS = 20_000
 SPARE_DISPATCHES = 50
 
+# A line of the journal is this head, the result as JSON, and the tail.
 _HEAD = b'{"version":%d,"model":"%s","key":"%s","dispatch":"%s","checksum":"%s","result":'
-_ENTRY = re.compile(
-    rb'\{"version":(\d+),"model":"(\w+)","key":"(\w+)","dispatch":"(\w*)","checksum":"(\w+)","result":'
+_TAIL = b"}\n"
+_HEAD_PATTERN = re.compile(
+    rb'\{"version":(?P<version>\d+),"model":"(?P<model>\w+)","key":"(?P<key>\w+)",'
+    rb'"dispatch":"(?P<dispatch>\w*)","checksum":"(?P<checksum>\w+)","result":'
 )
 
 
 @dataclass(frozen=True, slots=True)
 class Packed:
-    """A result as it travels from a worker and is stored."""
+    """A result in the form in which it travels from a worker and is stored."""
 
     key: str
     status: str
@@ -40,47 +48,36 @@ class Packed:
 
     @classmethod
     def of(cls, key: str, result: Result) -> Self:
-        buffer = io.BytesIO()
-        if result.dispatch is not None:
-            with zipfile.ZipFile(buffer, "w") as archive:
-                # By position, since a column may carry a user's name for a load.
-                arrays = {
-                    "columns": np.array(list(result.dispatch)),
-                    "values": np.array([*result.dispatch.values()]),
-                }
-                for name, array in arrays.items():
-                    np.save(member := io.BytesIO(), array, allow_pickle=False)
-                    archive.writestr(
-                        zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED, 1
-                    )
+        """Pack a result, with its dispatch if it has one."""
         text = to_json(result.to_json(), inf_nan_mode="null", fallback=lambda value: value.tolist())
-        return cls(key, result.status, text, buffer.getvalue())
+        dispatch = b"" if result.dispatch is None else _compress(result.dispatch)
+        return cls(key, result.status, text, dispatch)
 
 
 @dataclass(frozen=True, slots=True)
 class _Entry:
-    start: int  # of its line in the journal
-    head: int  # bytes before the result
-    size: int
-    dispatch: str  # the checksum of its dispatch file, or nothing
+    """Where a result's line is in the journal, and its checksums."""
+
+    start: int
+    head_bytes: int
+    line_bytes: int
+    dispatch_checksum: str  # empty if no dispatch was stored
     checksum: str
 
 
-def _checksum(*parts: bytes) -> str:
-    return hashlib.sha256(b"\n".join(parts)).hexdigest()[:16]
-
-
 class Store:
-    """Only an index is held in memory. Whoever opens it holds the output folder's lock."""
+    """The results of an output folder, of which only an index is held in memory.
+
+    Whoever opens it must hold the output folder's lock.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self.journal, self.dispatches = folder / "results.jsonl", folder / "dispatch"
-        self.damaged = 0
-        self._entries: dict[str, _Entry] = {}  # oldest first
-        self._failed: dict[str, bytes] = {}  # of this run alone, so that the next one tries again
-        self._lines = 0
-        self._file = self.journal.open("a+b", buffering=0)
-        self._read_index()
+        self.journal = folder / "results.jsonl"
+        self.dispatches = folder / "dispatch"
+        self.damaged = 0  # how many entries were found damaged
+        # Failures last for this run alone, so that the next one tries again.
+        self._failed: dict[str, bytes] = {}
+        self._open()
 
     def __enter__(self) -> Self:
         return self
@@ -89,118 +86,176 @@ class Store:
         self._file.close()
 
     def has(self, key: str, *, dispatch: bool = False) -> bool:
-        if (entry := self._entries.get(key)) is None:
+        """Return whether a sound result is stored, and its dispatch too if that is asked for."""
+        entry = self._entries.get(key)
+        if entry is None:
             return False
         if not dispatch:
             return True
-        if not entry.dispatch:
-            return self.result(key).status != "ok"  # an infeasible row has none
+        if not entry.dispatch_checksum:
+            return self.result(key).status != "ok"  # An infeasible row has no dispatch.
         try:
-            sound = _checksum(self._dispatch_path(key).read_bytes()) == entry.dispatch
+            content = self._dispatch_path(key).read_bytes()
         except FileNotFoundError:
             return False
-        self.damaged += not sound
-        return sound
+        if _checksum(content) != entry.dispatch_checksum:
+            self.damaged += 1
+            return False
+        return True
 
     def put(self, packed: Packed) -> None:
+        """Store a result. Its dispatch is written first, so no line names a missing file."""
         if packed.status == "failed":
             self._failed[packed.key] = packed.result
             return
-        dispatch = _checksum(packed.dispatch) if packed.dispatch else ""
+        dispatch_checksum = ""
         if packed.dispatch:
-            self.dispatches.mkdir(exist_ok=True)
-            (part := self.dispatches / "part").write_bytes(packed.dispatch)
-            part.replace(self._dispatch_path(packed.key))
-        fields = (model_version().encode(), packed.key.encode(), dispatch.encode())
+            self._write_dispatch(packed)
+            dispatch_checksum = _checksum(packed.dispatch)
+        fields = (model_version().encode(), packed.key.encode(), dispatch_checksum.encode())
         checksum = _checksum(*fields, packed.result)
         head = _HEAD % (FORMAT_VERSION, *fields, checksum.encode())
-        start = self._append(line := head + packed.result + b"}\n")
-        self._index(packed.key, _Entry(start, len(head), len(line), dispatch, checksum))
+        line = head + packed.result + _TAIL
+        start = self._append(line)
+        self._line_count += 1
+        self._index(packed.key, _Entry(start, len(head), len(line), dispatch_checksum, checksum))
 
     def result(self, key: str) -> Result:
-        """Without its dispatch."""
+        """Return a stored result, without its dispatch."""
         if key in self._failed:
-            return Result.from_json(from_json(self._failed[key]))
-        entry = self._entries[key]
-        return Result.from_json(from_json(self._line(entry)[entry.head : -2]))
+            text = self._failed[key]
+        else:
+            entry = self._entries[key]
+            text = self._line(entry)[entry.head_bytes : -len(_TAIL)]
+        return Result.from_json(from_json(text))
 
     def checksum(self, key: str) -> str:
-        """Changes whenever the stored result or its dispatch does."""
+        """Return a hash that changes whenever the stored result or its dispatch does."""
         return self._entries[key].checksum
 
     def dispatch(self, key: str) -> dict[str, Floats] | None:
-        """None if none is stored, or it cannot be read."""
+        """Return a dispatch by column, or None if none is stored or it cannot be read."""
         try:
-            with np.load(self._dispatch_path(key), allow_pickle=False) as arrays:
+            # NumPy leaves a file that it opened open if it is damaged, and Windows then keeps it.
+            with (
+                self._dispatch_path(key).open("rb") as file,
+                np.load(file, allow_pickle=False) as arrays,
+            ):
                 return dict(zip(arrays["columns"].tolist(), arrays["values"], strict=True))
         except (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             return None
 
     def tidy(self, used: Collection[str]) -> None:
-        """Drop what is damaged, superseded or of another model, and the oldest of what this run did not use."""
+        """Drop what is damaged, superseded or of another model, and the oldest unused results."""
         spare = [key for key in self._entries if key not in used]
-        kept = [*spare[-SPARE_RESULTS:], *(key for key in self._entries if key in used)]
-        with_dispatch = {
-            *used,
-            *[key for key in spare if self._entries[key].dispatch][-SPARE_DISPATCHES:],
-        }
+        spare_with_dispatch = [key for key in spare if self._entries[key].dispatch_checksum]
+        kept_dispatches = {*used, *spare_with_dispatch[-SPARE_DISPATCHES:]}
         for path in self.dispatches.glob("*.npz"):
-            if path.stem not in with_dispatch:
+            if path.stem not in kept_dispatches:
                 path.unlink()
-        if len(kept) == self._lines:
+        kept = spare[-SPARE_RESULTS:] + [key for key in self._entries if key in used]
+        if len(kept) != self._line_count:
+            self._rewrite_journal(kept)
+
+    def _open(self) -> None:
+        """Open the journal, and index each sound line that this model wrote."""
+        self._file = self.journal.open("a+b", buffering=0)
+        self._entries: dict[str, _Entry] = {}  # oldest first
+        self._line_count = 0
+        start = 0
+        is_torn = False
+        with self.journal.open("rb") as file:
+            for line in file:
+                self._read_line(line, start)
+                self._line_count += 1
+                start += len(line)
+                is_torn = not line.endswith(b"\n")
+        if is_torn:
+            self._append(b"\n")  # The next entry must not join the torn one.
+
+    def _read_line(self, line: bytes, start: int) -> None:
+        """Index a line, count it as damaged, or pass over one of another format or model."""
+        head = _HEAD_PATTERN.match(line)
+        if head and head["version"] != b"%d" % FORMAT_VERSION:
             return
-        part = self.journal.with_suffix(".part")
+        if head is None or not _is_sound(line, head):
+            self.damaged += 1
+        elif head["model"].decode() == model_version():
+            entry = _Entry(
+                start, head.end(), len(line), head["dispatch"].decode(), head["checksum"].decode()
+            )
+            self._index(head["key"].decode(), entry)
+
+    def _index(self, key: str, entry: _Entry) -> None:
+        """Record an entry as the newest."""
+        self._entries.pop(key, None)
+        self._entries[key] = entry
+
+    def _rewrite_journal(self, keys: list[str]) -> None:
+        """Replace the journal, in one step, with the lines of these keys."""
+        draft = self.journal.with_suffix(".part")
         try:
-            with part.open("wb") as file:
-                file.writelines(self._line(self._entries[key]) for key in kept)
+            with draft.open("wb") as file:
+                file.writelines(self._line(self._entries[key]) for key in keys)
                 file.flush()
                 os.fsync(file.fileno())
             self._file.close()
-            part.replace(self.journal)
+            disk.move(draft, self.journal)
         finally:
-            part.unlink(missing_ok=True)
-        self._file, self._entries, self._lines = self.journal.open("a+b", buffering=0), {}, 0
-        self._read_index()
+            draft.unlink(missing_ok=True)
+        self._open()
 
-    def _read_index(self) -> None:
-        start, model = 0, model_version().encode()
-        with self.journal.open("rb") as file:
-            for line in file:
-                found = _ENTRY.match(line)
-                if found and found[1] != b"%d" % FORMAT_VERSION:
-                    self._lines += 1
-                elif not (found and line.endswith(b"}\n")) or found[5].decode() != _checksum(
-                    *found.group(2, 3, 4), line[found.end() : -2]
-                ):
-                    self.damaged += 1
-                    self._lines += 1
-                elif found[2] == model:
-                    key, dispatch, checksum = (each.decode() for each in found.group(3, 4, 5))
-                    self._index(key, _Entry(start, found.end(), len(line), dispatch, checksum))
-                else:
-                    self._lines += 1
-                start += len(line)
-        if start and not line.endswith(b"\n"):
-            self._append(b"\n")  # so that the next entry does not join a torn one
-
-    def _index(self, key: str, entry: _Entry) -> None:
-        self._entries.pop(key, None)
-        self._entries[key] = entry
-        self._lines += 1
+    def _write_dispatch(self, packed: Packed) -> None:
+        self.dispatches.mkdir(exist_ok=True)
+        draft = self.dispatches / "part"
+        draft.write_bytes(packed.dispatch)
+        disk.move(draft, self._dispatch_path(packed.key))
 
     def _append(self, line: bytes) -> int:
-        start, rest = self._file.seek(0, os.SEEK_END), memoryview(line)
+        """Add a line to the journal, and return where it starts."""
+        start = self._file.seek(0, os.SEEK_END)
+        unwritten = memoryview(line)
         try:
-            while rest:
-                rest = rest[self._file.write(rest) :]
+            while unwritten:
+                written = self._file.write(unwritten)
+                unwritten = unwritten[written:]
         except OSError:
-            self._file.truncate(start)  # a full disk leaves no torn line
+            self._file.truncate(start)  # A full disk must leave no torn line.
             raise
         return start
 
     def _line(self, entry: _Entry) -> bytes:
         self._file.seek(entry.start)
-        return self._file.read(entry.size)
+        return self._file.read(entry.line_bytes)
 
     def _dispatch_path(self, key: str) -> Path:
         return self.dispatches / f"{key}.npz"
+
+
+def _compress(dispatch: Mapping[str, Floats]) -> bytes:
+    """Return a dispatch as the bytes of an .npz file.
+
+    Columns are stored by position, since one may carry a user's name for a load.
+    """
+    arrays = {"columns": np.array(list(dispatch)), "values": np.array(list(dispatch.values()))}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, array in arrays.items():
+            member = io.BytesIO()
+            np.save(member, array, allow_pickle=False)
+            info = zipfile.ZipInfo(f"{name}.npy")
+            archive.writestr(info, member.getvalue(), zipfile.ZIP_DEFLATED, compresslevel=1)
+    return buffer.getvalue()
+
+
+def _is_sound(line: bytes, head: re.Match[bytes]) -> bool:
+    """Return whether a line of the journal is whole and matches its checksum."""
+    if not line.endswith(_TAIL):
+        return False
+    result = line[head.end() : -len(_TAIL)]
+    checksum = _checksum(head["model"], head["key"], head["dispatch"], result)
+    return checksum == head["checksum"].decode()
+
+
+def _checksum(*parts: bytes) -> str:
+    return hashlib.sha256(b"\n".join(parts)).hexdigest()[:16]
