@@ -12,7 +12,6 @@ SOLAR_VARIATION = 0.05
 _SUN, _LOAD, _GRID = range(
     1, 4
 )  # a stream of random numbers each, so that one setting leaves the others' alone
-_HOURLY = ("solar_kw_per_kw", "wind_kw_per_kw", "wind_speed_m_s", "grid_on")
 
 
 def life_years(scenario: Scenario) -> int | None:
@@ -34,11 +33,7 @@ def lifelong(series: SiteSeries, years: int) -> SiteSeries:
             name: Customers(each.names, repeated(each.kw))
             for name, each in series.customers.items()
         },
-        **{
-            name: repeated(values)
-            for name in _HOURLY
-            if (values := getattr(series, name)) is not None
-        },  # type: ignore[arg-type]
+        **{name: repeated(values) for name, values in series.resources().items()},  # type: ignore[arg-type]
     )
 
 
