@@ -1,4 +1,4 @@
-"""Loads as other programs and platforms lay them out. Each holds the same made-up day, again and again."""
+"""Loads as other programs and platforms lay them out. Each repeats the same made-up day."""
 
 import datetime as dt
 from itertools import cycle

@@ -1,4 +1,4 @@
-"""Seeded: a series survives any way of writing it, and a damaged file gives a series or a clear error."""
+"""A series survives any way of writing it, and a damaged file gives a series or a clear error."""
 
 import csv
 import datetime as dt
@@ -30,7 +30,7 @@ NAMES = ["Aïcha", "Okello", "Señor Sá"]
 
 
 def written(folder, draw):
-    """A file of three customers in a random form: its keys, and the kW of each that it should give."""
+    """Write three customers in a random form, and return the keys and the kW of each."""
     minutes = draw.choice([10, 15, 30, 60])
     stamps = times("2024-02-28", 3, minutes)
     kw = np.array([[draw.randrange(1, 4000) * 0.006 for _ in stamps] for _ in NAMES])

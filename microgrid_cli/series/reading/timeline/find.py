@@ -260,14 +260,13 @@ def _stamped(
     if stamps.utc_offset_s is None and spec.timezone is None:
         stamps = replace(stamps, utc_offset_s=offset_s)
 
-    at_end = False
-    says_start = stamps.are_intervals or any(
-        _START_NAME.search(words(column.name)) for column in labelled
-    )
+    # The start of an interval is a start, even in a column named "From - To".
+    says_end = not stamps.are_intervals and says_stamps_end_steps(table, labelled)
+    is_named_start = any(_START_NAME.search(words(column.name)) for column in labelled)
+    says_start = stamps.are_intervals or (is_named_start and not says_end)
     if not says_start:
         stamps = sequence.with_closing_midnights(stamps)
-    if not stamps.are_intervals:  # the start of an interval is a start, even under "From - To"
-        at_end = stamps.reaches_24 or says_stamps_end_steps(table, labelled)
+    at_end = says_end or (stamps.reaches_24 and not stamps.are_intervals)
 
     in_one_year = None
     if stamps.has_date and not stamps.has_year:
