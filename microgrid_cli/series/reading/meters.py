@@ -194,7 +194,7 @@ def _ordinary_kw(kw: Floats, after_silences: Ints, hours: Ints, days: float) -> 
     return ordinary_kw
 
 
-def _high_by_hour(kw: Floats, steps_by_hour: list[Ints], wanted_hours: Ints) -> Floats:
+def _high_by_hour(kw: Floats, steps_by_hour: Sequence[Ints], wanted_hours: Ints) -> Floats:
     """Return the 99th percentile of use at the wanted hours of the day, and infinity at others."""
     overall_kw = _high(kw)
     high_kw = np.full(24, np.inf)

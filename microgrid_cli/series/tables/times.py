@@ -34,6 +34,7 @@ _ISO_INTERVAL = re.compile(r"(\d{4}-?\d\d-?\d\d[t ]\d\d[^/]*?) ?(?:/|--) ?(?:\d|
 _WRITTEN_INTERVAL = re.compile(
     r"(.{8,}?:\d\d(?: ?[ap]m|z|[-+]\d\d:\d\d)?) (?:[-\N{EN DASH}~]|to) .{8,}:\d\d(?: ?[ap]m|z)?"
 )
+_LONGEST_PLAIN_STAMP = len("14/03/2023 18:30:00")  # so short a cell is not worth searching
 
 
 class Time(NamedTuple):
@@ -73,7 +74,8 @@ def split_stamps(cells: Iterable[Cell]) -> tuple[list[str], list[Time | None]]:
     times = []
     for cell in cells:
         text = tidy(cell).lower()
-        text = start_of_interval(text) or text
+        if len(text) > _LONGEST_PLAIN_STAMP or "/p" in text:
+            text = start_of_interval(text) or text
         compact = _COMPACT.fullmatch(text)
         if compact:
             date, hour, minute, second, zone = compact.groups("00")
