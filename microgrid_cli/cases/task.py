@@ -28,7 +28,7 @@ OUTSIDE_THE_MODEL = frozenset({"cli", "api.py", "report", "appraisal", "runner",
 
 def model_files(package: Path) -> list[Path]:
     """Return the source files that a result may depend on, in the same order on every system."""
-    files = []
+    files: list[Path] = []
     for entry in package.iterdir():
         if entry.name in OUTSIDE_THE_MODEL:
             continue

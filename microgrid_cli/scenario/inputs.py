@@ -253,5 +253,6 @@ def _default(section: type[BaseModel], name: str) -> Any:
     """Return a key's default as a checked scenario holds it: 0.0, say, where the schema has 0."""
     field = section.model_fields[name]
     if isinstance(field.default, int):
-        return TypeAdapter(field.annotation).validate_python(field.default)
+        annotation: Any = field.annotation
+        return TypeAdapter(annotation).validate_python(field.default)
     return field.default
