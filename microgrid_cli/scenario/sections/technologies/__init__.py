@@ -80,7 +80,8 @@ def _size_keys() -> dict[str, Any]:
 
 if TYPE_CHECKING:  # a type checker cannot follow a class that is made at run time
 
-    class Sizes(Section): ...
+    class Sizes(Section):
+        def __getattr__(self, column: str) -> float | None: ...
 
 else:
     Sizes = create_model(
