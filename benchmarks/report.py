@@ -1,4 +1,4 @@
-"""What finance and the documents cost, in CPU time, for a five-row run and for a sweep of 10,000 rows.
+"""Measure the CPU time of finance and the documents, for five rows and for a sweep of 10,000.
 
 Usage: python benchmarks/report.py FOLDER
 """
@@ -21,32 +21,46 @@ sweep:
 """
 
 
-def timed(study: microgrid.Study, out: Path, **wanted: bool) -> float:
+def run_seconds(study: microgrid.Study, out: Path, report: bool, xlsx: bool = False) -> float:
+    """Return the CPU time of one run."""
     start = time.process_time()
-    microgrid.run(study, out, **wanted)
+    microgrid.run(study, out, report=report, xlsx=xlsx)
     return time.process_time() - start
 
 
-def measure(path: Path, out: Path) -> None:
-    study = microgrid.load_scenario(path, ["engine=fast"])
-    timed(study, out, report=False)  # solves
-    tables, drawn, unchanged = (timed(study, out, report=wanted) for wanted in (False, True, True))
-    size, with_workbook = (out / "report.html").stat().st_size, timed(study, out, xlsx=True)
+def finance_ms_per_row(study: microgrid.Study, out: Path) -> float:
+    """Return the CPU time of drawing up the accounts of one stored row."""
     with Store(out / ".microgrid") as store:
-        rows = [(each, store.result(each.task.key)) for each in make_plan([study]).rows]
+        rows = [(planned, store.result(planned.task.key)) for planned in make_plan([study]).rows]
     start = time.process_time()
-    for each, result in rows:
-        appraise(each, result)
-    finance_ms = 1000 * (time.process_time() - start) / len(rows)
-    print(f"{len(rows):,} rows: tables {tables:.2f} s, of which finance {finance_ms:.3f} ms a row")
-    print(
-        f"  page +{drawn - tables:.2f} s, {size / 1000:.0f} kB; unchanged {unchanged - tables:+.2f} s"
-    )
-    print(f"  workbook +{with_workbook - unchanged:.2f} s")
+    for planned, result in rows:
+        appraise(planned, result)
+    return 1000 * (time.process_time() - start) / len(rows)
+
+
+def measure(path: Path, out: Path) -> None:
+    """Solve a scenario, and print what each of its outputs then adds to a rerun."""
+    study = microgrid.load_scenario(path, ["engine=fast"])
+    rows = len(microgrid.run(study, out, report=False).rows)
+    tables_s = run_seconds(study, out, report=False)
+    page_s = run_seconds(study, out, report=True) - tables_s
+    unchanged_s = run_seconds(study, out, report=True) - tables_s
+    workbook_s = run_seconds(study, out, report=True, xlsx=True) - tables_s - unchanged_s
+    page_kb = (out / "report.html").stat().st_size / 1000
+    finance_ms = finance_ms_per_row(study, out)
+    print(f"{rows:,} rows: tables {tables_s:.2f} s, of which finance {finance_ms:.3f} ms a row")
+    print(f"  page +{page_s:.2f} s, {page_kb:.0f} kB; unchanged {unchanged_s:+.2f} s")
+    print(f"  workbook +{workbook_s:.2f} s")
+
+
+def main(folder: Path) -> None:
+    """Measure both runs, with their files in this folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    sweep = folder / "sweep.yaml"
+    sweep.write_text(SWEEP.format(GOMBE), encoding="utf-8")
+    measure(GOMBE, folder / "five")
+    measure(sweep, folder / "sweep")
 
 
 if __name__ == "__main__":
-    (folder := Path(sys.argv[1])).mkdir(parents=True, exist_ok=True)
-    (sweep := folder / "sweep.yaml").write_text(SWEEP.format(GOMBE))
-    measure(GOMBE, folder / "five")
-    measure(sweep, folder / "sweep")
+    main(Path(sys.argv[1]))

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.errors import InputError
-from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.folder.documents import Documents
 from microgrid_cli.report.folder.files import Outputs
 from microgrid_cli.report.safe import file_stem, is_folder_name

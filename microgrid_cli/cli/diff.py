@@ -38,8 +38,10 @@ def diff(
 
     Exit status: 0 the same; 5 different; 2 bad input.
     """
+    from microgrid_cli.appraisal.difference import compare
     from microgrid_cli.report.folder.stored import read_comparison
-    from microgrid_cli.report.tables.diff import compare, described
+    from microgrid_cli.report.tables.columns import BY_NAME
+    from microgrid_cli.report.tables.diff import described
 
     if not 0 <= tolerance < 1:
         raise InputError(
@@ -47,7 +49,7 @@ def diff(
         )
     old_table = read_comparison(reachable(old, room=TABLE_NAME))
     new_table = read_comparison(reachable(new, room=TABLE_NAME))
-    found = compare(old_table, new_table, tolerance, columns or ())
+    found = compare(old_table, new_table, tolerance, BY_NAME, columns or ())
     if quiet and not found.changes:
         return
     if form is Format.table:
@@ -62,7 +64,8 @@ def diff(
 
 def _emit_markdown(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> None:
     """Write the differences as a Markdown table in which every column is text."""
-    from microgrid_cli.report.tables.formats import as_text, markdown_lines
+    from microgrid_cli.appraisal.rows import as_text
+    from microgrid_cli.report.tables.formats import markdown_lines
 
     def cells(record: Mapping[str, Any]) -> list[str]:
         return ["" if record[name] is None else as_text(record[name]) for name in columns]

@@ -16,7 +16,7 @@ from microgrid_cli.errors import InputError, MicrogridError, Mistake
 from microgrid_cli.runner import disk
 
 if TYPE_CHECKING:
-    from microgrid_cli.report.tables.inspection import Inspected
+    from microgrid_cli.appraisal.inspection import Inspected
     from microgrid_cli.scenario.loading.load import Study
 
 
@@ -47,7 +47,7 @@ def inspect(
 
 def _read_sites(studies: "list[Study]") -> "list[Inspected]":
     """Read the series of every site, or raise InputError with the mistakes of all."""
-    from microgrid_cli.report.tables.inspection import Inspected
+    from microgrid_cli.appraisal.inspection import Inspected
     from microgrid_cli.series.checks import connection_doubts
     from microgrid_cli.series.site import load_site
 

@@ -26,7 +26,7 @@ from microgrid_cli.cli.options import (
 from microgrid_cli.cli.streams import counted, emit, emit_rows, is_terminal, output_width, say, show
 
 if TYPE_CHECKING:
-    from microgrid_cli.report.comparison import Comparison
+    from microgrid_cli.appraisal.comparison import Comparison
 
 SOME_ROW_NOT_OK = 3
 
@@ -115,7 +115,7 @@ def run(
 
 def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None:
     """Print the result and what is wrong with it, and set the exit status."""
-    from microgrid_cli.report.tables.summary import problems
+    from microgrid_cli.report.tables.remarks import notes, problems
 
     if form is None and not quiet:
         form = Format.table
@@ -125,6 +125,11 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
     if not seen_under_table:
         for problem in problems(comparison):
             say(problem)
+    # The table ends with the notes. So does Markdown, but that usually goes to a file.
+    notes_were_seen = form is Format.table or (form is Format.markdown and is_terminal(sys.stdout))
+    if not quiet and not notes_were_seen:
+        for note in notes(comparison):
+            say(f"Note: {note}")
     if not quiet or not comparison.ok:
         rows = counted(len(comparison.rows), "row")
         counts = f"{comparison.solved:,} solved, {comparison.reused:,} reused"

@@ -15,7 +15,8 @@ import pytest
 from pytest import approx
 
 import microgrid_cli
-from microgrid_cli.report.charts.sizing import Grid, Lines, charts, hardest_week
+from microgrid_cli.report.charts.data import Grid, Lines
+from microgrid_cli.report.charts.sizing import charts
 from microgrid_cli.report.folder.recorded import read_run
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.page.findings import findings
@@ -42,7 +43,7 @@ FINANCE = {
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    """Every kind of chart, under names that would do harm if they were taken for anything but text."""
+    """Every kind of chart, under names that would do harm if they were not kept as text."""
     cases = [{"name": name, "allow_unserved": at == 1} for at, name in enumerate(NAMES)]
     sweep = {"tariffs.energy_price": [0.1, 0.2, 0.3], "finance.overhead_per_year": [0, 10.0, 20]}
     keys = {
@@ -125,16 +126,6 @@ def test_the_charts_of_one_point_add_up(tmp_path):
     )
     assert sum(data["week"].stack_kw.values()) == approx(np.ones(24))
     assert [kw.sum() for kw in data["shortfall"].kw.values()] == approx([1.2])
-
-
-def test_the_hardest_week_is_that_of_most_loss_before_all_else():
-    flows = {
-        name: np.zeros(24 * 30) for name in ("unserved_kw", "curtailed_kw", "diesel_kw", "grid_kw")
-    }
-    flows |= {"demand_kw": np.ones(24 * 30), "soc_kwh": np.repeat(1 + abs(np.arange(30) - 10), 24)}
-    assert hardest_week(flows)[0] == 7
-    flows["unserved_kw"][[24 * 20, 24 * 26, 24]] = 1, 1, 1.5
-    assert hardest_week(flows) == (20, "the most unserved energy")
 
 
 def test_a_run_with_no_answer_still_has_a_page_that_says_why(tmp_path):
@@ -237,7 +228,10 @@ def test_a_wrong_or_busy_folder_is_refused(folder, tmp_path):
 
 def test_the_page_is_drawn_again_only_when_something_changed(tmp_path):
     done = run(site := write_site(tmp_path, cases=["HS"]), "--report")
-    code = "import sys, microgrid_cli as m; m.run(m.load_scenario(sys.argv[1]), sys.argv[2]); print(*sys.modules)"
+    code = (
+        "import sys, microgrid_cli as m; "
+        "m.run(m.load_scenario(sys.argv[1]), sys.argv[2]); print(*sys.modules)"
+    )
     again = subprocess.run(
         [sys.executable, "-c", code, site, done.folder], env=ENVIRONMENT, capture_output=True
     )
@@ -282,7 +276,10 @@ def test_in_a_browser_it_loads_with_no_error_and_no_request_and_fits_a_phone(fin
         pytest.skip("no Chromium on PATH")
     from playwright.sync_api import sync_playwright
 
-    flags = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+    flags = (
+        "disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync"
+    )
     address, events, requests = (finished.folder / "report.html").as_uri(), [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(

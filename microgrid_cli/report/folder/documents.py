@@ -1,31 +1,46 @@
-"""The outputs that are for people: the page, the workbook and the charts. Each is made only if it would differ."""
+"""Make the outputs that are for people: the page, the workbook and the charts.
+
+Each is made only if it would differ from the one in the folder.
+"""
 
 import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal, TypeVar
 
 from microgrid_cli.errors import InputError, MicrogridError
-from microgrid_cli.report.charts.sizing import Chart, charts
+from microgrid_cli.report.charts.data import Chart
+from microgrid_cli.report.charts.lighting import lighting_charts
+from microgrid_cli.report.charts.sizing import charts
+from microgrid_cli.report.folder.manifest import stage_manifest
 from microgrid_cli.report.folder.recorded import RecordedRun, read_manifest, read_run
-from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.page.lighting_findings import LightingOutline, lighting_charts
-from microgrid_cli.report.tables import summary
+from microgrid_cli.report.outline import LightingOutline, Outline
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
-from microgrid_cli.runner.folder import MANIFEST, OutputFolder, held, was_used
+from microgrid_cli.report.tables.shown import title
+from microgrid_cli.runner.folder import OutputFolder, held, was_used
 from microgrid_cli.runner.store import Store
 
-PAGE, WORKBOOK = "report.html", "comparison.xlsx"
+PAGE = "report.html"
+WORKBOOK = "comparison.xlsx"
+# The code on which the documents depend, given a run's tables.
+_PACKAGE = Path(__file__).parents[2]
+_CODE = (
+    "report/**/*.py",
+    "report/page/templates/*",
+    "appraisal/**/*.py",
+    "scenario/sections/**/*.py",
+)
+
 Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
 class Documents:
-    """Which are wanted."""
+    """Which documents are wanted."""
 
     page: bool = True
     workbook: bool = False
@@ -37,42 +52,78 @@ class Documents:
 
     @property
     def names(self) -> list[str]:
-        return [PAGE] * self.page + [WORKBOOK] * self.workbook
+        """Return the files that are wanted, apart from the charts, which depend on the results."""
+        wanted = {PAGE: self.page, WORKBOOK: self.workbook}
+        return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
 class _NotMade(Exception):
-    pass
+    """A document failed. The message follows its name."""
+
+
+class _Maker:
+    """Makes one run's documents on demand, so that an unchanged run imports no heavy library."""
+
+    def __init__(self, run: RecordedRun) -> None:
+        self.run = run
+
+    @cached_property
+    def outline(self) -> Outline:
+        return LightingOutline(self.run) if self.run.is_lighting else Outline(self.run)
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        return lighting_charts(self.outline) if self.run.is_lighting else charts(self.outline)
+
+    def page(self) -> bytes:
+        from microgrid_cli.report.page.html import page
+
+        return page(self.outline, self.charts)
+
+    def workbook(self) -> bytes:
+        from microgrid_cli.report.workbook.sheets import workbook
+
+        return workbook(self.run.comparison)
+
+    def chart(self, chart: Chart, form: str) -> bytes:
+        """Return a chart as a file of its own, under a heading that says what it is of."""
+        from microgrid_cli.report.charts.drawing.render import render
+
+        study = title(self.run.comparison)
+        if self.run.comparison.synthetic:
+            study += " (synthetic data)"
+        if chart.section == "sweeps":
+            about = chart.caption
+        elif chart.section == "sites":
+            about = ""
+        else:
+            about = self.outline.where(self.outline.rows[self.outline.focus[0]])
+        return render(chart, form, f"{study}. {chart.title}\n{about}")
 
 
 def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -> list[str]:
-    """Returns a warning for each that could not be made, which is no reason to lose the tables."""
-    if not (wanted.names or wanted.charts):
+    """Stage the wanted documents, and return a warning for each that could not be made.
+
+    Such a failure is no reason to lose the tables.
+    """
+    if not wanted.names and not wanted.charts:
         return []
-    outline = cache(lambda: (LightingOutline if run.is_lighting else Outline)(run))
-    planned = cache(lambda: (lighting_charts if run.is_lighting else charts)(outline()))
-
-    def page() -> bytes:
-        from microgrid_cli.report.page.html import page
-
-        return page(outline(), planned())
-
-    def workbook() -> bytes:
-        from microgrid_cli.report.workbook.sheets import workbook
-
-        return workbook(run.comparison)
-
-    source, failures = _source(run), []
-    makers: dict[str, Callable[[], bytes]] = {
-        name: {PAGE: page, WORKBOOK: workbook}[name] for name in wanted.names
-    }
-    try:
-        for chart in _guarded(planned) if wanted.charts else ():
-            makers[f"charts/{chart.name}.{wanted.charts}"] = partial(
-                _chart, outline(), chart, str(wanted.charts)
-            )
-    except _NotMade as error:
-        failures.append(f"The charts {error}")
-    for name, make in makers.items():
+    maker = _Maker(run)
+    failures = []
+    files: dict[str, Callable[[], bytes]] = {}
+    if wanted.page:
+        files[PAGE] = maker.page
+    if wanted.workbook:
+        files[WORKBOOK] = maker.workbook
+    if wanted.charts:
+        try:
+            for chart in _guarded(lambda: maker.charts):
+                name = f"charts/{chart.name}.{wanted.charts}"
+                files[name] = partial(maker.chart, chart, wanted.charts)
+        except _NotMade as error:
+            failures.append(f"The charts {error}")
+    source = _source_hash(run)
+    for name, make in files.items():
         try:
             folder.stage(name, partial(_chunks, make), source)
         except _NotMade as error:
@@ -80,62 +131,53 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
     return failures
 
 
-def _chart(outline: Outline, chart: Chart, form: str) -> bytes:
-    """On its own, a chart must still say what it is of."""
-    from microgrid_cli.report.charts.drawing import render
-
-    comparison, where = outline.run.comparison, outline.where(outline.rows[outline.focus[0]])
-    about = (
-        chart.caption if chart.section == "sweeps" else where if chart.section != "sites" else ""
-    )
-    name = summary.title(comparison) + " (synthetic data)" * bool(comparison.synthetic)
-    return render(chart, form, f"{name}. {chart.title}\n{about}")
-
-
 def _chunks(make: Callable[[], bytes]) -> Iterator[bytes]:
     yield _guarded(make)
 
 
 def _guarded(make: Callable[[], Made]) -> Made:
+    """Call `make`, and raise _NotMade for any error in it unless MICROGRID_DEBUG is set."""
     try:
         return make()
     except Exception as error:
         if os.environ.get("MICROGRID_DEBUG"):
             raise
-        cause = f"{type(error).__name__}: {error}"
         raise _NotMade(
-            f"could not be made ({cause}). The tables are whole. Set MICROGRID_DEBUG=1 to see where."
+            f"could not be made ({type(error).__name__}: {error}). "
+            "The tables are whole. Set MICROGRID_DEBUG=1 to see where."
         ) from None
 
 
-def _source(run: RecordedRun) -> str:
-    """A hash of all that the documents show, and of the code that makes them."""
-    manifest, here = run.manifest, Path(__file__).parents[1]
-    shown = [manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")]
-    shown += [manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)]
+def _source_hash(run: RecordedRun) -> str:
+    """Return a hash of all that the documents show, and of the code that makes them."""
+    manifest = run.manifest
     stored = {path.stem for path in run.store.dispatches.glob("*.npz")} if run.store else set()
-    shown += [
+    content = [
+        *(manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")),
+        *(manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)),
         manifest["versions"]["microgrid"],
         [entry["key"] for entry in run.index if entry["key"] in stored],
     ]
-    digest = hashlib.sha256(json.dumps(shown, default=str).encode())
-    for path in sorted([*here.rglob("*.py"), *here.glob("page/templates/*")]):
-        digest.update(path.read_bytes())
+    digest = hashlib.sha256(json.dumps(content, default=str).encode())
+    for pattern in _CODE:
+        for path in sorted(_PACKAGE.glob(pattern)):
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:32]
 
 
 def rebuild(path: Path, wanted: Documents) -> list[str]:
-    """Make them from the output folder alone, and return their names. Raises InputError or MicrogridError."""
+    """Make the documents from the output folder alone, and return their names.
+
+    Raises InputError or MicrogridError.
+    """
     if not was_used(path):
-        read_manifest(path)  # so that a wrong folder is left as it was
+        read_manifest(path)  # before the lock is taken, so that a wrong folder is left as it was
     with held(path) as folder, Store(folder.private) as store:
         run = read_run(path, store)
-        if failures := stage_documents(folder, run, wanted):
+        failures = stage_documents(folder, run, wanted)
+        if failures:
             raise MicrogridError(failures[0])
-        names, manifest = (
-            list(folder.sha256),
-            run.manifest | {"files": run.manifest["files"] | folder.sha256},
-        )
-        folder.stage(MANIFEST, lambda: [json.dumps(manifest, indent=1).encode(), b"\n"])
+        names = list(folder.sha256)
+        stage_manifest(folder, run.manifest | {"files": run.manifest["files"] | folder.sha256})
         folder.publish(clear=False)
     return names

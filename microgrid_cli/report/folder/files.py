@@ -1,213 +1,183 @@
-"""The files of a run, written from the plan and the store."""
+"""Write the output folder of a run, from its plan and its store."""
 
-import json
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from microgrid_cli.cases.result import Result
-from microgrid_cli.errors import MicrogridError
-from microgrid_cli.programs.base import Table
-from microgrid_cli.report.comparison import Comparison, identity, records
+from microgrid_cli.appraisal import portfolio
+from microgrid_cli.appraisal.comparison import AppraisedRow, Comparison, appraised_rows
+from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
+from microgrid_cli.appraisal.sweeps import base_point, idle_keys
 from microgrid_cli.report.folder.documents import Documents, stage_documents
-from microgrid_cli.report.folder.manifest import manifest
-from microgrid_cli.report.folder.recorded import ROW_INDEX, ROW_INDEX_VERSION, RecordedRun
-from microgrid_cli.report.outline import base_point, is_at
-from microgrid_cli.report.safe import file_stem
-from microgrid_cli.report.sweeps import idle_keys
-from microgrid_cli.report.tables import portfolio
+from microgrid_cli.report.folder.manifest import sizing_manifest, stage_manifest
+from microgrid_cli.report.folder.recorded import ROW_INDEX, RecordedRun, row_index_bytes
+from microgrid_cli.report.folder.row_files import RowFiles
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS, cash_flow_chunks
-from microgrid_cli.report.tables.columns import identity_columns, ordered, swept_column
-from microgrid_cli.report.tables.formats import as_text, csv_chunks
+from microgrid_cli.report.tables.columns import ordered
+from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.report.tables.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
-from microgrid_cli.runner.plan import Plan, PlannedRow
+from microgrid_cli.runner.plan import Plan
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
-from microgrid_cli.version import __version__
 
 _TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", CASH_FLOWS, MANIFEST)
+# The ways in which curtailment.csv splits a shortfall, in the order of their columns.
+_SPLITS = ("season_", "hour_", "load_")
+
+
+@dataclass(eq=False)
+class _Gathered:
+    """What the tables need from the rows, so that their whole results need not be kept."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    shortfalls: list[dict[str, Any]] = field(default_factory=list)
+    statements: dict[int, Floats] = field(default_factory=dict)  # by the row's index
+    # These two are sets that keep their order: only their keys matter.
+    columns: dict[str, Any] = field(default_factory=dict)
+    notes: dict[str, None] = field(default_factory=dict)
+
+    def add(self, row: AppraisedRow, files: dict[str, str]) -> None:
+        """Take in the next row, and the names of its files."""
+        if row.appraisal.statement is not None:
+            self.statements[len(self.rows)] = row.appraisal.statement
+        cells = row.cells | files
+        self.rows.append(cells)
+        self.columns |= cells
+        self.shortfalls += _shortfall_lines(row)
+        self.notes |= dict.fromkeys(row.notes)
 
 
 class Outputs:
-    """`dispatch` says whether rows get a dispatch file. By default they do, unless their scenario has a sweep."""
+    """The files of one run. Making this checks that no file of the user's is in their way.
+
+    `dispatch` says whether rows get a dispatch file. If it is None they do, unless their scenario
+    has a sweep.
+    """
 
     def __init__(
         self, plan: Plan, folder: OutputFolder, dispatch: bool | None, documents: Documents
     ) -> None:
-        self.plan, self.folder, self.documents = plan, folder, documents
-        self._stems: dict[PlannedRow, str] = {}
-        self._taken: set[str] = set()
-        self._dispatch_files = {
-            each: f"dispatch/{self._stem(each)}.csv"
-            for each in plan.rows
-            if (not each.study.swept_keys if dispatch is None else dispatch)
-        }
-        folder.check_free([*_TABLES, *documents.names, *self._dispatch_files.values()])
+        self.plan = plan
+        self.folder = folder
+        self.documents = documents
+        self._row_files = RowFiles(plan, folder, dispatch)
+        folder.check_free([*_TABLES, *documents.names, *self._row_files.dispatch_files.values()])
 
     @property
     def dispatch_keys(self) -> set[str]:
-        """The tasks whose dispatch must be stored: for a file, and the base point's for the report's charts."""
-        rows, study = self.plan.rows, self.plan.rows[0].study
-        base = base_point(
-            study.written,
-            study.swept_keys,
-            [each.row.point for each in rows if each.study is study],
-        )
-        shown = next(each.group for each in rows if is_at(each.row.point, base))
-        return {
-            each.task.key for each in rows if each in self._dispatch_files or each.group == shown
-        }
+        """Return the tasks whose dispatch must be stored.
+
+        They are those with a dispatch file, and those of the base point, for the report's charts.
+        """
+        rows = self.plan.rows
+        study = rows[0].study
+        points = [planned.row.point for planned in rows if planned.study is study]
+        base = base_point(study.written, study.swept_keys, points)
+        base_group = next(planned.group for planned in rows if is_at(planned.row.point, base))
+        charted = [planned for planned in rows if planned.group == base_group]
+        return {planned.task.key for planned in (*charted, *self._row_files.dispatch_files)}
 
     def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
-        """Stage every file and publish them. The comparison has these warnings, and after them any that it gives."""
-        rows, shortfalls = list[dict[str, Any]](), list[dict[str, Any]]()
-        notes, present = dict[str, None](), dict[str, Any]()
-        statements: dict[int, Floats] = {}  # by row
-        for planned, result, appraisal, cells in records(self.plan, store):
-            if appraisal.statement is not None:
-                statements[len(rows)] = appraisal.statement
-            cells |= self._row_files(planned, result, store)
-            present |= cells
-            rows.append(cells)
-            shortfalls += _shortfalls(planned, result)
-            notes |= dict.fromkeys([*result.notes, *appraisal.notes])
-        columns = ordered(
-            present, (swept_column(key) for study in self.plan.studies for key in study.swept_keys)
-        )
-        empty = dict.fromkeys(columns)
-        for index, cells in enumerate(rows):
-            rows[index] = empty | cells
-        series = dict.fromkeys(each.series for each in self.plan.rows)
-        synthetic = dict.fromkeys(
-            source.key for each in series for source in each.sources if source.synthetic
-        )
-        warnings = [*warnings, *idle_keys(self.plan.studies, columns, rows)]
-        comparison = Comparison(
-            columns,
-            rows,
-            self.folder.path,
-            solved,
-            len(rows) - solved,
-            warnings,
-            list(notes),
-            list(synthetic),
-        )
-        if shortfalls:
-            heads = [*identity_columns(columns), "kind", *_shortfall_columns(shortfalls)]
-            self.folder.stage("curtailment.csv", lambda: csv_chunks(heads, shortfalls))
-        if statements:
-            lines = ((rows[index], statement) for index, statement in statements.items())
-            self.folder.stage(
-                CASH_FLOWS,
-                partial(cash_flow_chunks, [*identity_columns(columns), "currency"], lines),
-            )
-        self._portfolio_files(rows)
-        self.folder.stage("comparison.md", lambda: markdown_chunks(comparison))
-        self.folder.stage("comparison.csv", lambda: csv_chunks(columns, rows))
-        described = manifest(self.plan, comparison, self.folder.sha256)
-        entries = [
-            {"key": x.task.key, "start": x.series.start, "identity": identity(x)}
-            for x in self.plan.rows
+        """Stage every file, publish them, and return the comparison.
+
+        The comparison has these warnings, and after them any that writing it gives.
+        """
+        gathered = _Gathered()
+        for row in appraised_rows(self.plan, store):
+            gathered.add(row, self._row_files.stage(row.planned, row.result, store))
+        comparison = self._comparison(gathered, solved, warnings)
+        self._stage_tables(comparison, gathered)
+
+        manifest = sizing_manifest(self.plan, comparison, self.folder.sha256)
+        index = [
+            {"key": planned.task.key, "start": planned.series.start, "identity": identity(planned)}
+            for planned in self.plan.rows
         ]
-        recorded = RecordedRun(comparison, described, entries, store, statements.__getitem__)
-        warnings += stage_documents(self.folder, recorded, self.documents)
-        described |= {"warnings": warnings, "files": self.folder.sha256}
-        self.folder.stage(
-            MANIFEST, lambda: [json.dumps(described, indent=1, default=str).encode(), b"\n"]
-        )
-        self.folder.stage_private(ROW_INDEX, self._row_index(entries))
+        run = RecordedRun(comparison, manifest, index, store, gathered.statements)
+        comparison.warnings.extend(stage_documents(self.folder, run, self.documents))
+        manifest |= {"warnings": comparison.warnings, "files": self.folder.sha256}
+        stage_manifest(self.folder, manifest)
+        table_sha256 = self.folder.sha256["comparison.csv"]
+        self.folder.stage_private(ROW_INDEX, row_index_bytes(index, table_sha256))
         self.folder.publish()
         return comparison
 
-    def _portfolio_files(self, rows: list[dict[str, Any]]) -> None:
-        if len({(each.study, each.row.site_name) for each in self.plan.rows}) < 2:
+    def _comparison(self, gathered: _Gathered, solved: int, warnings: list[str]) -> Comparison:
+        """Give every row every column, and return them as the comparison."""
+        studies = self.plan.studies
+        swept = [swept_column(key) for study in studies for key in study.swept_keys]
+        columns = ordered(gathered.columns, swept)
+        empty = dict.fromkeys(columns)
+        rows = gathered.rows
+        for index, cells in enumerate(rows):
+            rows[index] = empty | cells  # in place, so that a long table is not held twice
+        return Comparison(
+            columns=columns,
+            rows=rows,
+            folder=self.folder.path,
+            solved=solved,
+            reused=len(rows) - solved,
+            warnings=[*warnings, *idle_keys(studies, columns, rows)],
+            notes=list(gathered.notes),
+            synthetic=self._synthetic_keys(),
+        )
+
+    def _synthetic_keys(self) -> list[str]:
+        keys = []
+        for series in dict.fromkeys(planned.series for planned in self.plan.rows):
+            keys += [source.key for source in series.sources if source.synthetic]
+        return list(dict.fromkeys(keys))
+
+    def _stage_tables(self, comparison: Comparison, gathered: _Gathered) -> None:
+        """Stage the comparison, and each other table that has any lines."""
+        rows = comparison.rows
+        labels = identity_columns(comparison.columns)
+        if gathered.shortfalls:
+            heads = [*labels, "kind", *_shortfall_columns(gathered.shortfalls)]
+            self.folder.stage("curtailment.csv", partial(csv_chunks, heads, gathered.shortfalls))
+        if gathered.statements:
+            lines = [(rows[index], statement) for index, statement in gathered.statements.items()]
+            self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*labels, "currency"], lines))
+        self._stage_portfolio(rows)
+        self.folder.stage("comparison.md", partial(markdown_chunks, comparison))
+        self.folder.stage("comparison.csv", partial(csv_chunks, comparison.columns, rows))
+
+    def _stage_portfolio(self, rows: list[dict[str, Any]]) -> None:
+        """Stage the tables that look across the sites, if there are several."""
+        sites = {(planned.study, planned.row.site_name) for planned in self.plan.rows}
+        if len(sites) < 2:
             return
         groups = portfolio.site_groups(zip(self.plan.rows, rows, strict=True))
         pools = portfolio.projects(groups)
+        labels = [label for group in groups for label in group.label]
         tables = {
-            "summary.csv": portfolio.summary_rows(groups),
-            "guide.csv": portfolio.guide_rows(pools),
-            "regression.csv": portfolio.regression_rows(pools),
+            "summary.csv": list(portfolio.summary_rows(groups)),
+            "guide.csv": list(portfolio.guide_rows(pools)),
+            "regression.csv": list(portfolio.regression_rows(pools)),
         }
-        for name, table in tables.items():
-            if found := list(table):
-                labels = dict.fromkeys(label for group in groups for label in group.label)
-                heads = list(labels | dict.fromkeys(found[0]))
-                self.folder.stage(name, partial(csv_chunks, heads, found))
-
-    def _row_index(self, rows: list[dict[str, Any]]) -> bytes:
-        """What leads from a line of comparison.csv to its stored result, without the scenario or its data."""
-        table = self.folder.sha256["comparison.csv"]
-        return json.dumps(
-            {"version": ROW_INDEX_VERSION, "sha256": table, "rows": rows}, default=str
-        ).encode()
-
-    def _row_files(self, planned: PlannedRow, result: Result, store: Store) -> dict[str, str]:
-        if result.status != "ok" or not (result.tables or planned in self._dispatch_files):
-            return {}
-        files, source = {}, f"{__version__} {store.checksum(planned.task.key)}"
-        if name := self._dispatch_files.get(planned):
-            files["dispatch_file"] = name
-            self.folder.stage(name, partial(_dispatch_chunks, planned, store), source)
-        for kind, table in result.tables.items():
-            files[f"{kind}_file"] = name = f"{kind}/{self._stem(planned)}.csv"
-            self.folder.stage(name, partial(_table_chunks, table), source)
-        return files
-
-    def _stem(self, planned: PlannedRow) -> str:
-        """The row's identity as a file name that no other row has, even where capitals are not told apart."""
-        if planned not in self._stems:
-            parts = list(identity(planned).values())[len(self.plan.studies) == 1 :]
-            stem = wanted = file_stem("_".join(map(as_text, parts)), 120)
-            number = len(self._stems)
-            while stem.lower() in self._taken:
-                number += 1
-                stem = f"{wanted}-{number}"
-            self._taken.add(stem.lower())
-            self._stems[planned] = stem
-        return self._stems[planned]
+        for name, lines in tables.items():
+            if lines:
+                heads = list(dict.fromkeys([*labels, *lines[0]]))
+                self.folder.stage(name, partial(csv_chunks, heads, lines))
 
 
-def _dispatch_chunks(planned: PlannedRow, store: Store) -> Iterator[bytes]:
-    if (dispatch := store.dispatch(planned.task.key)) is None:
-        raise MicrogridError(
-            f"A dispatch in {store.dispatches} was removed or damaged during the run. Run it again."
-        )
-    yield from csv_chunks(["time", *dispatch], [])
-    times = np.datetime_as_string(
-        planned.series.times[0] + np.arange(len(dispatch["demand_kw"])), unit="m"
-    ).tolist()
-    line = "%s" + ",%.9g" * len(dispatch) + "\n"
-    values = (
-        (each + 0.0).tolist() for each in dispatch.values()
-    )  # the sum clears the sign of a zero
-    yield "".join(map(line.__mod__, zip(times, *values, strict=True))).replace("T", " ").encode()
+def _shortfall_lines(row: AppraisedRow) -> Iterator[dict[str, Any]]:
+    """Yield a line of curtailment.csv for each kind of shortfall that the row has."""
+    for kind, splits in row.result.shortfall_kwh.items():
+        line = identity(row.planned) | {"kind": kind}
+        for split, kwh_by_name in splits.items():
+            line |= {f"{split}_{name}_kwh": kwh for name, kwh in kwh_by_name.items()}
+        yield line
 
 
-def _table_chunks(table: Table) -> Iterator[bytes]:
-    return csv_chunks(
-        list(table),
-        (dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)),
-    )
-
-
-def _shortfalls(planned: PlannedRow, result: Result) -> Iterator[dict[str, Any]]:
-    for kind, splits in result.shortfall_kwh.items():
-        kwh = {
-            f"{split}_{name}_kwh": each
-            for split, values in splits.items()
-            for name, each in values.items()
-        }
-        yield identity(planned) | {"kind": kind} | kwh
-
-
-def _shortfall_columns(shortfalls: list[dict[str, Any]]) -> list[str]:
+def _shortfall_columns(lines: list[dict[str, Any]]) -> list[str]:
+    """Return the columns of energy that any line has, with those of one split together."""
     names: dict[str, Any] = {}
-    for each in shortfalls:
-        names |= each
-    return [
-        name for split in ("season_", "hour_", "load_") for name in names if name.startswith(split)
-    ]
+    for line in lines:
+        names |= line
+    columns = []
+    for split in _SPLITS:
+        columns += [name for name in names if name.startswith(split)]
+    return columns

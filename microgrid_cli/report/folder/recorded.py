@@ -1,9 +1,10 @@
-"""A finished run as its documents see it: from memory during the run, or later from the output folder alone."""
+"""A finished run as its documents see it: from memory, or later from the output folder alone."""
 
 import csv
+import datetime as dt
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -12,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
-from microgrid_cli.report.comparison import Comparison
 from microgrid_cli.report.folder.manifest import FORMAT_VERSION
 from microgrid_cli.report.folder.stored import read_comparison
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
@@ -22,10 +23,12 @@ from microgrid_cli.runner.folder import MANIFEST, PRIVATE
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
 
+# The private file that leads from a line of comparison.csv to its stored result, without the
+# scenario or its data.
 ROW_INDEX = "rows.json"
 ROW_INDEX_VERSION = 1
-_AGAIN = "Run the scenario into this folder again: stored rows are not solved twice."
-_MANIFEST_KEYS = {
+_RUN_AGAIN = "Run the scenario into this folder again: stored rows are not solved twice."
+_MANIFEST_TYPES = {
     "rows": int,
     "warnings": list,
     "notes": list,
@@ -37,78 +40,111 @@ _MANIFEST_KEYS = {
 
 @dataclass(frozen=True, eq=False)
 class Hours:
+    """One row's hourly flows, from midnight of `start`."""
+
     start: np.datetime64
     flows: dict[str, Floats]
+
+    def dates(self, first_day: int, days: int) -> list[dt.date]:
+        """Return the dates of so many days, where day 0 is the first of the period."""
+        first = self.start.astype("datetime64[D]") + first_day
+        return (first + np.arange(days)).tolist()
 
 
 @dataclass(frozen=True, eq=False)
 class RecordedRun:
-    """Rows are known by their place in the comparison."""
+    """All that the documents are made from. Rows are known by their index in the comparison."""
 
     comparison: Comparison
     manifest: dict[str, Any]
-    index: Sequence[
-        dict[str, Any]
-    ] = ()  # each row's `key` and `start`; empty once the private folder is deleted
+    # Each row's `key` and `start`. It is empty once the private folder is deleted.
+    index: Sequence[dict[str, Any]] = ()
     store: Store | None = None
-    statements: Callable[[int], Floats] | None = (
-        None  # of a row that has an `npv`; by default, from the folder
-    )
+    # The yearly cash flows of the rows that have an `npv`. If None, they are read from the folder.
+    statements: Mapping[int, Floats] | None = None
 
     @property
     def is_lighting(self) -> bool:
+        """Say whether the run is a lighting study."""
         return "lighting" in self.manifest["scenarios"][0]["resolved"]
 
     def statement(self, row: int) -> Floats:
-        return self.statements(row) if self.statements else _statement(self.comparison, row)
+        """Return the yearly cash flows of a row that has an `npv`."""
+        if self.statements is None:
+            return _read_statement(self.comparison, row)
+        return self.statements[row]
 
     def hours(self, row: int) -> Hours | None:
-        flows = self.store.dispatch(self.index[row]["key"]) if self.store and self.index else None
-        return Hours(np.datetime64(self.index[row]["start"], "h"), flows) if flows else None
+        """Return a row's hourly flows, if they are stored."""
+        if not self.store or not self.index:
+            return None
+        entry = self.index[row]
+        flows = self.store.dispatch(entry["key"])
+        return Hours(np.datetime64(entry["start"], "h"), flows) if flows else None
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
-    """Raises InputError unless `path` is the folder of a finished run."""
+    """Return a folder's manifest. Raises InputError unless it is that of a finished run."""
+    file = path / MANIFEST
     try:
-        manifest = json.loads((path / MANIFEST).read_bytes())
-        is_ours = "microgrid" in manifest["versions"]
-        if is_ours and manifest["version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path} was written by a later version of microgrid. Upgrade, or run the scenario again."
-            )
-        if not (
-            is_ours
-            and all(isinstance(manifest[name], kind) for name, kind in _MANIFEST_KEYS.items())
-        ):
-            raise ValueError
-        if not isinstance(manifest["scenarios"][0]["resolved"], dict):
-            raise ValueError
+        manifest = json.loads(file.read_bytes())
+        _check_manifest(manifest, path)
     except (FileNotFoundError, NotADirectoryError):
         cure = "Name the folder that `microgrid run` wrote, like outputs/gombe."
         raise InputError(f"{path} is not an output folder: it has no {MANIFEST}. {cure}") from None
     except OSError as error:
-        raise InputError(f"cannot read {path / MANIFEST}: {error.strerror}.") from None
+        raise InputError(f"cannot read {file}: {error.strerror}.") from None
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(
-            f"{path / MANIFEST} is damaged, or was not written by microgrid. {_AGAIN}"
-        ) from None
+        message = f"{file} is damaged, or was not written by microgrid. {_RUN_AGAIN}"
+        raise InputError(message) from None
     return manifest
 
 
+def _check_manifest(manifest: Any, path: Path) -> None:
+    """Raise InputError for a later format, and a built-in error for anything but a manifest."""
+    if "microgrid" not in manifest["versions"]:
+        raise ValueError
+    if manifest["version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} was written by a later version of microgrid. "
+            "Upgrade, or run the scenario again."
+        )
+    if not all(isinstance(manifest[name], kind) for name, kind in _MANIFEST_TYPES.items()):
+        raise TypeError
+    if not isinstance(manifest["scenarios"][0]["resolved"], dict):
+        raise TypeError
+
+
 def read_run(path: Path, store: Store) -> RecordedRun:
-    """Raises InputError. A table that was edited is refused, since it might no longer agree with the rest."""
+    """Return the run that wrote a folder. Raises InputError."""
     manifest = read_manifest(path)
-    for name in {"comparison.csv", CASH_FLOWS} & {"comparison.csv", *manifest["files"]}:
-        if _sha256(path / name) != manifest["files"].get(name, ""):
-            raise InputError(f"{path / name} was changed or removed after the run. {_AGAIN}")
-    table, index = read_comparison(path), _row_index(path, manifest["files"]["comparison.csv"])
+    _check_unchanged(path, manifest["files"])
+    table = read_comparison(path)
+    index = _read_row_index(path, manifest["files"]["comparison.csv"])
     for row, entry in zip(table.rows, index, strict=False):
-        row |= entry["identity"]  # as they were written: the CSV does not tell 5 from 5.0 or "5"
-    sources = (source for scenario in manifest["scenarios"] for source in scenario["sources"])
-    synthetic = list(dict.fromkeys(source["key"] for source in sources if source["synthetic"]))
-    said = manifest["warnings"], manifest["notes"], synthetic
-    comparison = Comparison(table.columns, table.rows, path, 0, len(table.rows), *said)
+        row |= entry["identity"]  # as it was written: the CSV does not tell 5 from 5.0 or "5"
+    sources = [source for scenario in manifest["scenarios"] for source in scenario["sources"]]
+    comparison = Comparison(
+        columns=table.columns,
+        rows=table.rows,
+        folder=path,
+        solved=0,
+        reused=len(table.rows),
+        warnings=manifest["warnings"],
+        notes=manifest["notes"],
+        synthetic=list(dict.fromkeys(source["key"] for source in sources if source["synthetic"])),
+    )
     return RecordedRun(comparison, manifest, index, store)
+
+
+def _check_unchanged(path: Path, sha256_by_file: dict[str, str]) -> None:
+    """Refuse a table that was edited, since it might no longer agree with the rest."""
+    names = ["comparison.csv"]
+    if CASH_FLOWS in sha256_by_file:
+        names.append(CASH_FLOWS)
+    for name in names:
+        if _sha256(path / name) != sha256_by_file.get(name, ""):
+            raise InputError(f"{path / name} was changed or removed after the run. {_RUN_AGAIN}")
 
 
 def _sha256(path: Path) -> str | None:
@@ -117,22 +153,27 @@ def _sha256(path: Path) -> str | None:
     return None
 
 
-def _row_index(path: Path, table_sha256: str) -> list[dict[str, Any]]:
+def row_index_bytes(index: list[dict[str, Any]], table_sha256: str) -> bytes:
+    """Return the content of the row index, for the comparison.csv that has this hash."""
+    content = {"version": ROW_INDEX_VERSION, "sha256": table_sha256, "rows": index}
+    return json.dumps(content, default=str).encode()
+
+
+def _read_row_index(path: Path, table_sha256: str) -> list[dict[str, Any]]:
+    """Return the row index, or nothing if it is missing, damaged or of another table."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads((path / PRIVATE / ROW_INDEX).read_bytes())
-        if (stored["version"], stored["sha256"]) == (ROW_INDEX_VERSION, table_sha256):
-            return [
-                {name: row[name] for name in ("key", "start", "identity")} for row in stored["rows"]
-            ]
+        if stored["version"] == ROW_INDEX_VERSION and stored["sha256"] == table_sha256:
+            fields = ("key", "start", "identity")
+            return [{name: row[name] for name in fields} for row in stored["rows"]]
     return []
 
 
-def _statement(comparison: Comparison, row: int) -> Floats:
-    *before, own = (
-        int(each["finance_years"]) + 1
-        for each in comparison.rows[: row + 1]
-        if each["npv"] is not None
-    )
+def _read_statement(comparison: Comparison, row: int) -> Floats:
+    """Read one row's lines of cash_flows.csv, which has a line for each year from year 0."""
+    with_flows = [cells for cells in comparison.rows[: row + 1] if cells["npv"] is not None]
+    *earlier_counts, own_count = [int(cells["finance_years"]) + 1 for cells in with_flows]
+    first_line = 1 + sum(earlier_counts)  # after the header
     with (comparison.folder / CASH_FLOWS).open(encoding="utf-8", newline="") as file:
-        lines = csv.reader(islice(file, 1 + sum(before), 1 + sum(before) + own))
+        lines = csv.reader(islice(file, first_line, first_line + own_count))
         return np.array([cells[-len(LINES) :] for cells in lines], float).T

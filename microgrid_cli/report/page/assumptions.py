@@ -1,204 +1,89 @@
-"""What a run took for granted and where its data came from, for the end of the report."""
+"""What a run took for granted, for the end of the report."""
 
-import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-from microgrid_cli.report.numbers import label, listed, shortened
-from microgrid_cli.scenario.advice.explain import keys_of
+from microgrid_cli.report.keys import key_default, key_unit
+from microgrid_cli.report.page.cases import described_case, flattened, setting_text
 from microgrid_cli.scenario.inputs import RowInputs
-from microgrid_cli.scenario.sections.lighting import LightingFile
-from microgrid_cli.scenario.sections.programs import PROGRAMS
-from microgrid_cli.scenario.sections.schema import ScenarioFile
 
-MAX_SCENARIOS, MAX_SETTINGS, MAX_SOURCES = 3, 120, 24
-# With their defaults; of the other sections, only what was written.
+MAX_SCENARIOS = 3
+MAX_SETTINGS = 120
+# These sections come first, and always with their defaults.
 _IN_FULL = ("economics", "technologies", "tariffs", "finance")
-_SIZINGS = {
-    "optimize": "Sized for the least cost, knowing the whole period's sun and load in advance",
-    "search": "Sized by a search, and run by rules without foresight",
-    "guide": "Sized by a rule of thumb",
-    "fixed": "Sizes as given",
-}
-_PROGRAMS = {name: program.summary for name, program in PROGRAMS.items()}
 
 
 @dataclass(frozen=True)
 class Assumptions:
+    """One scenario's cases and settings, in words."""
+
     scenario: str
-    cases: list[tuple[str, str]]
-    settings: list[tuple[str, str, str]]  # key, value, unit
+    cases: list[tuple[str, str]]  # name and description
+    settings: list[tuple[str, str, str]]  # key, value and unit
 
 
 def assumptions(manifest: dict[str, Any]) -> list[Assumptions]:
-    return [
-        Assumptions(
-            each["name"],
-            [(case["name"], _case(case, each)) for case in each.get("cases", ())],
-            list(_settings(each)),
-        )
-        for each in manifest["scenarios"][:MAX_SCENARIOS]
-    ]
-
-
-def programs_of(manifest: dict[str, Any], scenario: str, name: str) -> list[str]:
-    """What each program of a case does, in words."""
-    cases = (
-        case for each in manifest["scenarios"] if each["name"] == scenario for case in each["cases"]
-    )
-    return [
-        _PROGRAMS.get(program, program)
-        for case in cases
-        if case["name"] == name
-        for program in case["programs"]
-    ]
-
-
-def _case(case: dict[str, Any], scenario: dict[str, Any]) -> str:
-    text = _SIZINGS.get(case["sizing"], case["sizing"])
-    text += ", and run by rules" * (case.get("run_by") == "rules" and case["sizing"] != "search")
-    text += "".join(f"; {_PROGRAMS.get(name, name)}" for name in case["programs"])
-    text += "; load may be lost up to the reliability target" * bool(case["allow_unserved"])
-    written = scenario["written"].get("cases")
-    own = (
-        each for each in (written if isinstance(written, list) else ()) if isinstance(each, dict)
-    )
-    changes = (
-        next((each.get("set") for each in own if str(each.get("name")) == case["name"]), None) or {}
-    )
-    said = [f"{key} = {_value(key, value)}" for key, value in _flat(changes)]
-    return f"{text}." + (f" With {shortened(listed(said), 400)}." if said else "")
-
-
-def _flat(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if key.endswith(".synthetic") and tree is not None:
-        yield key, "its parameters are in manifest.json"
-    elif isinstance(tree, dict):
-        for name, value in tree.items():
-            yield from _flat(value, f"{key}.{name}" if key else name)
-    else:
-        yield key, tree
+    """Return the assumptions of the first scenarios of a run."""
+    found = []
+    for scenario in manifest["scenarios"][:MAX_SCENARIOS]:
+        cases = [
+            (case["name"], described_case(case, scenario["written"]))
+            for case in scenario.get("cases", ())
+        ]
+        found.append(Assumptions(scenario["name"], cases, list(_settings(scenario))))
+    return found
 
 
 def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
-    """The file's own values. `resolved` is of the first row, so it gives only the defaults."""
-    resolved, cases = scenario["resolved"], scenario.get("cases", ())
-    written = {name: value for name, value in scenario["written"].items() if name in resolved}
-    values = {key: _value(key, value) for key, value in _flat(written) if value is not None}
-    used = []
-    for case in cases:
-        used += RowInputs.terms_of(case["programs"], case["sizing"], case["allow_unserved"])
-    if lighting := resolved.get("lighting"):
-        has_readings = "file" in lighting["readings"] or "synthetic" in lighting["customers"]
-        used += [f"lighting.{key}" for key in lighting if has_readings or key != "readings"]
-    defaults = set()
-    for key, value in _flat(resolved):
-        if (
-            value
-            and key not in values
-            and key.startswith((*_IN_FULL, *used))
-            and value == _default(key)
-        ):
-            values[key] = _value(key, value)
-            defaults.add(key)
-    values |= dict.fromkeys(scenario["swept_keys"], "swept")
-    order = [*_IN_FULL, *resolved]
-    keys = sorted(
-        values,
-        key=lambda key: (
-            order.index(top) if (top := key.split(".")[0]) in order else 0,
-            key.split(".")[:-1],
-        ),
-    )
+    """Yield the file's own values, the defaults that matter, and the swept keys.
+
+    `resolved` is of the first row, sweep point included, so only defaults are taken from it.
+    """
+    resolved = scenario["resolved"]
+    swept = dict.fromkeys(scenario["swept_keys"], "swept")
+    sections = {name: tree for name, tree in scenario["written"].items() if name in resolved}
+    written = {
+        key: setting_text(key, value) for key, value in flattened(sections) if value is not None
+    }
+    defaults = {key: text for key, text in _defaults(scenario) if key not in written}
+    texts = written | defaults | swept
+    keys = _in_order(list(texts), [*_IN_FULL, *resolved])
     for key in keys[:MAX_SETTINGS]:
-        is_default = key in defaults and key not in scenario["swept_keys"]
-        yield (
-            key,
-            values[key],
-            key_unit(key, resolved["economics"]["currency"]) + " (default)" * is_default,
-        )
-    if keys[MAX_SETTINGS:]:
+        unit = key_unit(key, resolved["economics"]["currency"])
+        if key in defaults and key not in swept:
+            unit += " (default)"
+        yield key, texts[key], unit
+    if len(keys) > MAX_SETTINGS:
         yield f"{len(keys) - MAX_SETTINGS:,} more", "in manifest.json", ""
 
 
-def _value(key: str, value: Any) -> str:
-    if key.endswith(".file") and value:
-        return _file_name(str(value))
-    return shortened(", ".join(map(label, value)) if isinstance(value, list) else label(value), 160)
+def _defaults(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the keys in use that are at a default other than nothing, with its text."""
+    in_use = (*_IN_FULL, *_sections_in_use(scenario))
+    for key, value in flattened(scenario["resolved"]):
+        if value and key.startswith(in_use) and value == key_default(key):
+            yield key, setting_text(key, value)
 
 
-@cache
-def _fields() -> list[tuple[re.Pattern[str], Any]]:
-    known = [*keys_of(LightingFile), *keys_of(ScenarioFile)]
-    keys = (
-        (r"\.".join(".+" if part == "*" else str(part) for part in key), field)
-        for key, field in known
-    )
-    return [(re.compile(pattern), field) for pattern, field in keys]
+def _sections_in_use(scenario: dict[str, Any]) -> Iterator[str]:
+    """Yield the optional sections and keys that the scenario's cases read."""
+    for case in scenario.get("cases", ()):
+        yield from RowInputs.terms_of(case["programs"], case["sizing"], case["allow_unserved"])
+    lighting = scenario["resolved"].get("lighting")
+    if lighting:
+        has_readings = "file" in lighting["readings"] or "synthetic" in lighting["customers"]
+        for key in lighting:
+            if has_readings or key != "readings":
+                yield f"lighting.{key}"
 
 
-@cache
-def _field(key: str) -> Any:
-    """The most deeply nested that fits."""
-    return next((field for pattern, field in reversed(_fields()) if pattern.fullmatch(key)), None)
+def _in_order(keys: list[str], sections: list[str]) -> list[str]:
+    """Sort dotted keys by the order of their sections, keeping each subsection's together."""
 
+    def position(key: str) -> tuple[int, list[str]]:
+        names = key.split(".")
+        section = sections.index(names[0]) if names[0] in sections else 0
+        return section, names[:-1]
 
-def _default(key: str) -> Any:
-    return field.default if (field := _field(key)) else None
-
-
-def key_unit(key: str, currency: str) -> str:
-    unit = field.json_schema_extra["unit"] if (field := _field(key)) else "-"
-    return (
-        ""
-        if unit in ("-", "path")
-        else unit
-        if unit == "display currency"
-        else unit.replace("currency", currency)
-    )
-
-
-def _file_name(path: str) -> str:
-    return re.split(r"[\\/]", path)[-1]
-
-
-def without_folders(text: str, manifest: dict[str, Any]) -> str:
-    """The page is handed on, and where files lie on this machine is no one else's business."""
-    for folder in sorted(
-        {os.path.dirname(path) for path in manifest["inputs"]}, key=len, reverse=True
-    ):  # noqa: PTH120
-        text = text.replace(folder + os.sep, "") if len(folder) > 3 else text
-    return text
-
-
-def sources(manifest: dict[str, Any]) -> tuple[list[tuple[str, str, str]], int]:
-    """Series, origin and details of the first ones, and how many more there are."""
-    found = [(each["name"], source) for each in manifest["scenarios"] for source in each["sources"]]
-    lines = []
-    for scenario, source in found[:MAX_SOURCES]:
-        names = [scenario] * (len(manifest["scenarios"]) > 1) + [
-            source["site"],
-            source["key"].removeprefix("site."),
-        ]
-        origin = (
-            f"{_file_name(source['file'])} ({source['format']})"
-            if source["file"]
-            else source["format"]
-        )
-        details = [
-            *(f"{name}: {value}" for name, value in source["details"].items()),
-            *source["repairs"][:5],
-        ]
-        details += [f"SHA-256 {source['sha256'][:12]}"] if source["sha256"] else []
-        said = shortened(without_folders("; ".join(details), manifest), 600)
-        lines.append(
-            (
-                ", ".join(filter(None, names)),
-                "Synthetic, not measured" if source["synthetic"] else origin,
-                said,
-            )
-        )
-    return lines, len(found) - len(lines)
+    return sorted(keys, key=position)

@@ -1,19 +1,20 @@
-"""The report's tables, as text."""
+"""The page's tables, as text."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from microgrid_cli.report.numbers import SIZES, counted, key_words, label, places
+from microgrid_cli.appraisal.highlights import has_finance
+from microgrid_cli.appraisal.rows import Record, known_values, only_currency, varies
+from microgrid_cli.appraisal.spread import case_spread
+from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.tables.formats import Record
+from microgrid_cli.report.wording import MINUS, counted, decimals_for, key_words, label, middle_size
 
 MAX_ROWS = 40
 NO_VALUE = "\N{EN DASH}"
+_PRICE_UNIT = "{}/kWh"
 
-# Column, head and unit, where `{}` is the currency. One that is empty or zero in every row is left out.
+# A column, its head and its unit, in which `{}` is the currency.
 _Spec = tuple[str, str, str]
 _SYSTEM: tuple[_Spec, ...] = (
     ("lcoe", "Cost of energy", "{}/kWh"),
@@ -23,7 +24,7 @@ _SYSTEM: tuple[_Spec, ...] = (
     ("replay_unserved_fraction", "Unserved by rules", "%"),
     ("capital_cost", "Capital", "{}"),
     ("net_present_cost", "Net present cost", "{}"),
-    *((column, *head) for column, head in SIZES.items()),
+    *((each.size_column, each.label, each.unit) for each in TECHNOLOGIES),
     ("fuel_litres", "Fuel", "litres/year"),
     ("co2_kg", "CO2", "kg/year"),
     ("target_miss_probability", "Misses target", "%"),
@@ -61,14 +62,18 @@ _SPREAD: tuple[_Spec, ...] = (
 
 @dataclass(frozen=True)
 class Line:
+    """One line of a table. Where the row has no answer, its status is shown for its cells."""
+
     labels: list[str]
-    cells: list[str]  # none where the row has no answer
+    cells: list[str]
     status: str
     is_best: bool
 
 
 @dataclass(frozen=True)
 class Table:
+    """One table: the heads of its label columns, those of its figures, and its lines."""
+
     labels: list[str]
     heads: list[tuple[str, str]]  # with units
     lines: list[Line]
@@ -76,78 +81,63 @@ class Table:
 
 
 def case_tables(outline: Outline) -> tuple[Table, Table | None]:
-    """The systems, and their finance where that says more than the LCOE does."""
-    caption, rows = "", outline.rows
-    if len(rows) > MAX_ROWS:
-        shown = sorted(sorted(outline.focus, key=lambda at: at != outline.best)[:MAX_ROWS])
-        where = outline.where(rows[shown[0]])
-        caption = f"{counted(len(shown), 'row')} of {len(rows):,}{', at ' * bool(where)}{where}. All are in comparison.csv."
-        rows = [rows[at] for at in shown]
-    names = [
-        name
-        for name in (*outline.not_case, "currency")
-        if any(row[name] != rows[0][name] for row in rows)
-    ]
-    names = ["case"] * (not names or any(row["case"] != rows[0]["case"] for row in rows)) + names
-    best = None if outline.best is None else outline.rows[outline.best]
+    """Return the table of the cases, and that of their finance if it says more than the LCOE."""
+    rows, caption = _case_rows(outline)
+    labels = [name for name in (*outline.point_columns, "currency") if varies(rows, name)]
+    if not labels or varies(rows, "case"):
+        labels.insert(0, "case")
+    best = outline.best_row
     if outline.run.is_lighting:
-        return _table(rows, names, _LIGHTING, best, caption), None
-    has_finance = any(
-        row.get("npv") is not None
-        or row.get("connections")
-        or row.get("subsidy_needed")
-        or _differs(row)
-        for row in rows
-    )
-    system = _table(rows, names, _SYSTEM, best, caption)
-    return system, _table(rows, names, _FINANCE, best, "") if has_finance else None
+        return _table(rows, labels, _LIGHTING, best, caption), None
+    systems = _table(rows, labels, _SYSTEM, best, caption)
+    if not any(map(has_finance, rows)):
+        return systems, None
+    return systems, _table(rows, labels, _FINANCE, best, "")
 
 
-def _differs(row: Record) -> bool:
-    return (
-        row["lcoe"] is not None and abs(row["break_even_tariff"] - row["lcoe"]) > 1e-9 * row["lcoe"]
-    )
+def _case_rows(outline: Outline) -> tuple[Sequence[Record], str]:
+    """Return all the rows if they fit, or else those of the focus with a caption that says so."""
+    if len(outline.rows) <= MAX_ROWS:
+        return outline.rows, ""
+    rows = [outline.rows[index] for index in outline.first_with_best(outline.focus, MAX_ROWS)]
+    caption = f"{counted(len(rows), 'row')} of {len(outline.rows):,}"
+    where = outline.where(rows[0])
+    if where:
+        caption += f", at {where}"
+    return rows, f"{caption}. All are in comparison.csv."
 
 
 def spread_table(outline: Outline) -> Table | None:
+    """Return the table of each case's spread over the sites, where there is a portfolio."""
     lines = []
     for case, rows in list(outline.portfolio.items())[:MAX_ROWS]:
-        solved = [row for row in rows if row["lcoe"] is not None]
-        line: dict[str, Any] = {
+        figures = case_spread(rows)
+        labels = {
             "case": case,
-            "sites": f"{len(solved)}/{len(rows)}",
+            "sites": f"{figures['solved']}/{len(rows)}",
             "currency": outline.currency,
+            "status": "ok" if figures["solved"] else "no answer",
         }
-        if solved:
-            costs = np.quantile([row["lcoe"] for row in solved], [0.1, 0.5, 0.9]).tolist()
-            shares = {
-                name: float(np.median([row[name] for row in solved]))
-                for name, _, unit in _SPREAD
-                if unit == "%"
-            }
-            line |= dict(zip(("p10", "lcoe", "p90"), costs, strict=True)) | shares
-            line["capital_cost"] = sum(row["capital_cost"] for row in solved)
-        lines.append(line | {"status": "ok" if solved else "no answer"})
-    caption = "Over the sites that have an answer" + ", with the settings named at the top" * bool(
-        outline.swept
-    )
-    return _table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.") if lines else None
+        lines.append(labels | figures)
+    if not lines:
+        return None
+    caption = "Over the sites that have an answer"
+    if outline.swept:
+        caption += ", with the settings named at the top"
+    return _table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.")
 
 
 def site_table(outline: Outline) -> Table | None:
-    """Each site's system under the case that the report opens with."""
-    best = None if outline.best is None else outline.rows[outline.best]
-    if best is None or not (rows := outline.portfolio.get(best["case"])):
+    """Return the table of each site's system under the case that the report opens with."""
+    best = outline.best_row
+    if best is None or best["case"] not in outline.portfolio:
         return None
-    names = [
-        name
-        for name in ("scenario", "site")
-        if any(row.get(name) != rows[0].get(name) for row in rows)
-    ]
-    more = f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv." * (len(rows) > MAX_ROWS)
-    return _table(
-        rows[:MAX_ROWS], names, _SYSTEM, best, f"Each site under case {label(best['case'])}.{more}"
-    )
+    rows = outline.portfolio[best["case"]]
+    labels = [name for name in ("scenario", "site") if varies(rows, name)]
+    caption = f"Each site under case {label(best['case'])}."
+    if len(rows) > MAX_ROWS:
+        caption += f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv."
+    return _table(rows[:MAX_ROWS], labels, _SYSTEM, best, caption)
 
 
 def _table(
@@ -157,35 +147,46 @@ def _table(
     best: Record | None,
     caption: str,
 ) -> Table:
-    currencies = {row["currency"] for row in rows}
-    currency = currencies.pop() if len(currencies) == 1 else "currency"
-    heads, columns, prices = [], [], dict[str, int]()  # every price has the decimals of the first
-    for column, head, unit in specs:
-        values = [row.get(column) for row in rows]
-        if sizes := sorted(abs(each) for each in values if each is not None and abs(each) > 1e-6):
-            scale, decimals = (100, 1) if unit == "%" else (1, places(sizes[len(sizes) // 2]))
-            decimals = prices.setdefault(unit, decimals) if unit == "{}/kWh" else decimals
-            heads.append((head, unit.format(currency)))
-            columns.append(
-                [_cell(None if each is None else each * scale, decimals) for each in values]
-            )
-    lines = [
-        Line(
-            [label(row[name]) for name in labels],
-            [each[at] for each in columns],
-            row["status"],
-            row is best,
-        )
-        for at, row in enumerate(rows)
-    ]
-    return Table(
-        [key_words(name) if "." in name else name.title() for name in labels], heads, lines, caption
-    )
+    """Return a table of the rows, without the columns that are empty or zero in all of them."""
+    currency = only_currency(rows) or "currency"
+    decimals = _decimals(rows, specs)
+    shown = [spec for spec in specs if spec[0] in decimals]
+    lines = []
+    for row in rows:
+        names = [label(row[name]) for name in labels]
+        cells = [_cell(row.get(column), unit, decimals[column]) for column, _, unit in shown]
+        lines.append(Line(names, cells, row["status"], is_best=row is best))
+    label_heads = [key_words(name) if "." in name else name.title() for name in labels]
+    heads = [(head, unit.format(currency)) for _, head, unit in shown]
+    return Table(label_heads, heads, lines, caption)
 
 
-def _cell(value: float | None, decimals: int) -> str:
+def _decimals(rows: Sequence[Record], specs: Sequence[_Spec]) -> dict[str, int]:
+    """Return the decimals of each column that has a figure. Prices all have those of the first."""
+    decimals = {}
+    price_decimals = None
+    for column, _, unit in specs:
+        size = middle_size(known_values(rows, column), negligible=1e-6)
+        if size is None:
+            continue
+        if unit == "%":
+            decimals[column] = 1
+        elif unit == _PRICE_UNIT:
+            if price_decimals is None:
+                price_decimals = decimals_for(size)
+            decimals[column] = price_decimals
+        else:
+            decimals[column] = decimals_for(size)
+    return decimals
+
+
+def _cell(value: float | None, unit: str, decimals: int) -> str:
+    """Return a figure's text. One that is not nothing is never rounded to zero."""
     if value is None:
         return NO_VALUE
-    if 1e-5 < value < 0.5 * 10**-decimals:
-        return f"<{10**-decimals:.{decimals}f}"
-    return f"{value:z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    if unit == "%":
+        value *= 100
+    last_place = 10**-decimals
+    if 1e-5 < value < 0.5 * last_place:
+        return f"<{last_place:.{decimals}f}"
+    return f"{value:z,.{decimals}f}".replace("-", MINUS)

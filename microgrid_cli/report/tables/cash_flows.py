@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from pydantic_core import to_json
 
+from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.economics.finance import LINES
-from microgrid_cli.report.tables.formats import Record, csv_chunks
+from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.series.types import Floats
 
 CASH_FLOWS = "cash_flows.csv"

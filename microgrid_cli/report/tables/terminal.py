@@ -1,28 +1,39 @@
-"""The comparison as plain text that fits a terminal."""
+"""Show the comparison as plain text that fits a terminal."""
 
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from statistics import median
-from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from microgrid_cli.report.comparison import Comparison
+from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.spread import median_rows
 from microgrid_cli.report.safe import printable
-from microgrid_cli.report.tables import summary
-from microgrid_cli.report.tables.formats import Record
-from microgrid_cli.report.tables.summary import Shown
+from microgrid_cli.report.tables.remarks import problems, remarks
+from microgrid_cli.report.tables.shown import (
+    Shown,
+    figure_columns,
+    label_columns,
+    legend,
+    return_columns,
+    title,
+)
 
-MAX_ROWS, END_ROWS = 60, 15  # a longer table shows only its two ends
+# A table of more than MAX_ROWS shows only END_ROWS at each end.
+MAX_ROWS = 60
+END_ROWS = 15
 MAX_LABEL = 28
+_MAX_HEAD = 10
 _STYLES = {"infeasible": "yellow", "failed": "red"}
 
 
 @dataclass(frozen=True)
 class _Column:
+    """The texts of one column: two lines of heading, and a cell for each row."""
+
     shown: Shown
     heads: tuple[str, str]
     cells: list[str]
@@ -30,79 +41,112 @@ class _Column:
 
     @property
     def width(self) -> int:
+        """Return the width of the longest text, in terminal cells."""
         return max(map(cell_len, (*self.heads, *self.cells)))
 
     def padded(self) -> list[str]:
+        """Return the texts at one width, with labels to the left and numbers to the right."""
         width = self.width
-        gaps = ((text, " " * (width - cell_len(text))) for text in (*self.heads, *self.cells))
-        return [text + gap if self.is_label else gap + text for text, gap in gaps]
+        texts = []
+        for text in (*self.heads, *self.cells):
+            padding = " " * (width - cell_len(text))
+            texts.append(text + padding if self.is_label else padding + text)
+        return texts
 
 
 def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
-    """Where the width is short, the least telling figures are left out. No number is ever cut."""
-    rows, title = comparison.rows, summary.title(comparison)
-    label_columns = summary.label_columns(comparison)
-    if len(rows) > MAX_ROWS and "site" in comparison.columns:
-        label_columns = [each for each in label_columns if each.column != "site"]
-        title += f": the median over {len({row['site'] for row in rows})} sites; summary.csv has the spread"
-        rows = _medians(comparison, [each.column for each in label_columns])
-    left_out = len(rows) - 2 * END_ROWS if len(rows) > MAX_ROWS else 0
-    rows = rows[:END_ROWS] + rows[-END_ROWS:] if left_out else rows
-    labels, keys = _labels(label_columns, rows)
-    yield Text(printable(title), "bold")
-    shown, dropped = list[Shown](), list[str]()
-    for at, wanted in enumerate(
-        filter(None, (summary.figure_columns(comparison), summary.return_columns(comparison)))
-    ):
-        figures = _fitting(labels, wanted, rows, width)
-        yield from [Text()] * at
-        yield from _table(labels, figures, rows, left_out, width)
-        shown += [each.shown for each in figures]
-        dropped += [
-            each.column for each in wanted if each not in shown and each.column != "capital_cost"
-        ]
-    key = " ".join([*keys, summary.legend(shown)]).strip()
+    """Yield the title, the table of figures, the table of returns, and what to know about them.
+
+    Where the width is short, the least telling figures are left out. No number is ever cut.
+    """
+    figures = figure_columns(comparison)
+    returns = return_columns(comparison)
+    heading, labels, rows = _rows_to_show(comparison, figures, returns)
+    left_out = 0
+    if len(rows) > MAX_ROWS:
+        left_out = len(rows) - 2 * END_ROWS
+        rows = [*rows[:END_ROWS], *rows[-END_ROWS:]]
+    label_texts, key_sentences = _label_texts(labels, rows)
+
+    yield Text(printable(heading), "bold")
+    kept: list[Shown] = []
+    for index, wanted in enumerate(filter(None, (figures, returns))):
+        if index:
+            yield Text()
+        fitting = _fitting(label_texts, wanted, rows, width)
+        yield from _table(label_texts, fitting, rows, left_out, width)
+        kept += [column.shown for column in fitting]
+
+    key = _key(key_sentences, [*figures, *returns], kept)
+    for paragraph in (key, *problems(comparison), *remarks(comparison)):
+        if paragraph:
+            yield Text()
+            yield from map(Text, _wrapped(paragraph, width))
+
+
+def _rows_to_show(
+    comparison: Comparison, figures: list[Shown], returns: list[Shown]
+) -> tuple[str, list[Shown], Sequence[Record]]:
+    """Return the heading, the label columns and the rows. A long portfolio gives its medians."""
+    heading = title(comparison)
+    labels = label_columns(comparison)
+    if len(comparison.rows) <= MAX_ROWS or "site" not in comparison.columns:
+        return heading, labels, comparison.rows
+    labels = [label for label in labels if label.column != "site"]
+    site_count = len({row["site"] for row in comparison.rows})
+    heading += f": the median over {site_count} sites; summary.csv has the spread"
+    rows = median_rows(comparison.rows, _names(labels), _names(figures), _names(returns))
+    return heading, labels, rows
+
+
+def _names(columns: list[Shown]) -> list[str]:
+    return [shown.column for shown in columns]
+
+
+def _key(key_sentences: list[str], wanted: list[Shown], kept: list[Shown]) -> str:
+    """Return the paragraph that explains the heads, and names the figures that did not fit."""
+    sentences = [*key_sentences, legend(kept)]
+    dropped = _names([shown for shown in wanted if shown not in kept])
+    if "capital_cost" in dropped:
+        dropped.remove("capital_cost")
     if dropped:
-        key += f" No room for {', '.join(dropped)}: see comparison.csv."
-    for paragraph in filter(
-        None, (key.strip(), *summary.problems(comparison), *summary.remarks(comparison))
-    ):
-        yield Text()
-        yield from map(
-            Text,
-            textwrap.wrap(
-                printable(paragraph), width, break_on_hyphens=False, break_long_words=False
-            ),
-        )
+        sentences.append(f"No room for {', '.join(dropped)}: see comparison.csv.")
+    return " ".join(filter(None, sentences))
+
+
+def _wrapped(paragraph: str, width: int) -> list[str]:
+    text = printable(paragraph)
+    return textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False)
 
 
 def _fitting(
     labels: list[_Column], wanted: list[Shown], rows: Sequence[Record], width: int
 ) -> list[_Column]:
-    figures = [
-        _Column(each, (each.head, printable(each.unit)), [each.cell(row) for row in rows], False)
-        for each in wanted
-    ]
-    while (
-        _width([*labels, *figures], 1) > width
-        and (least := max(figures, key=lambda c: c.shown.rank)).shown.rank
-    ):
-        figures.remove(least)
+    """Return the figures that fit beside the labels, leaving out the highest ranks first."""
+    figures = []
+    for shown in wanted:
+        cells = [shown.cell(row) for row in rows]
+        figures.append(_Column(shown, (shown.head, printable(shown.unit)), cells, is_label=False))
+    while _width([*labels, *figures], gap=1) > width:
+        least_telling = max(figures, key=lambda column: column.shown.rank)
+        if not least_telling.shown.rank:
+            break
+        figures.remove(least_telling)
     return figures
 
 
 def _table(
     labels: list[_Column], figures: list[_Column], rows: Sequence[Record], left_out: int, width: int
 ) -> Iterator[Text]:
+    """Yield the lines of one table. A row without an answer shows its status for figures."""
     columns = [*labels, *figures]
-    gap = 2 if _width(columns, 2) <= width else 1
-    lines = [
-        (" " * gap).join(cells).rstrip()
-        for cells in zip(*(each.padded() for each in columns), strict=True)
-    ]
-    yield from (Text(line, "bold") for line in lines[:2])
+    gap = 2 if _width(columns, gap=2) <= width else 1
+    texts_by_line = zip(*(column.padded() for column in columns), strict=True)
+    heads, units, *lines = [(" " * gap).join(texts).rstrip() for texts in texts_by_line]
+    yield Text(heads, "bold")
+    yield Text(units, "bold")
     yield Text("-" * _width(columns, gap), "dim")
-    for index, (row, line) in enumerate(zip(rows, lines[2:], strict=True)):
+    for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
         if left_out and index == END_ROWS:
             yield Text(f"... {left_out:,} more rows are in comparison.csv ...", "dim")
         if row["status"] != "ok":
@@ -110,56 +154,44 @@ def _table(
         yield Text(line, _STYLES.get(row["status"], ""))
 
 
-def _medians(comparison: Comparison, labels: list[str]) -> list[dict[str, Any]]:
-    """One row for each case and sweep point, of the sites where it has an answer."""
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for row in comparison.rows:
-        groups.setdefault(repr([row[name] for name in labels]), []).append(row)
-    medians, figures = [], [each.column for each in summary.figure_columns(comparison)]
-    returns = [each.column for each in summary.return_columns(comparison)]
-    for rows in groups.values():
-        solved = [row for row in rows if row["status"] == "ok"] or rows
-        values = {
-            name: [row[name] for row in solved if row[name] is not None]
-            for name in (*figures, *returns)
-        }
-        # Sites that never pay back have no figure, and the median of the rest would flatter.
-        values |= {name: [] for name in returns if len(values[name]) < len(solved)}
-        medians.append(
-            solved[0] | {name: median(each) if each else None for name, each in values.items()}
-        )
-    return medians
-
-
 def _width(columns: list[_Column], gap: int) -> int:
-    return sum(each.width + gap for each in columns) - gap
+    return sum(column.width + gap for column in columns) - gap
 
 
-def _labels(shown: list[Shown], rows: Sequence[Record]) -> tuple[list[_Column], list[str]]:
-    """A swept key's name is too long for a head, so it is shortened there and given in full below."""
-    short = {each.column: _short_head(each.column) for each in shown if "." in each.column}
-    uses = Counter(short.values())
-    columns, keys = [], list[str]()
-    for each in shown:
-        heads = short.get(each.column, (each.head, ""))
+def _label_texts(labels: list[Shown], rows: Sequence[Record]) -> tuple[list[_Column], list[str]]:
+    """Return the label columns, and a sentence for each swept key that gives its full name.
+
+    That name is too long for a head. Two keys that would shorten alike are numbered instead.
+    """
+    short_heads = {name: _short_head(name) for name in _names(labels) if "." in name}
+    uses = Counter(short_heads.values())
+    columns = []
+    sentences: list[str] = []
+    for shown in labels:
+        heads = short_heads.get(shown.column, (shown.head, ""))
         if uses[heads] > 1:
-            heads = (f"key {len(keys) + 1}", "")
-        if each.column in short:
-            keys.append(f"{' '.join(heads).strip()}: {each.column}.")
-        cells = [_shortened(printable(each.cell(row))) for row in rows]
-        columns.append(_Column(each, (printable(heads[0]), printable(heads[1])), cells, True))
-    return columns, keys
+            heads = (f"key {len(sentences) + 1}", "")
+        if shown.column in short_heads:
+            sentences.append(f"{' '.join(heads).strip()}: {shown.column}.")
+        cells = [_shortened(printable(shown.cell(row))) for row in rows]
+        heads = (printable(heads[0]), printable(heads[1]))
+        columns.append(_Column(shown, heads, cells, is_label=True))
+    return columns, sentences
 
 
 def _short_head(key: str) -> tuple[str, str]:
+    """Return the two words that say most about a dotted key, one for each line of its head."""
     *sections, name = key.split(".")
     words = [word for word in name.split("_") if word not in ("per", "fraction")] or [name]
-    first, second = (sections[-1], words[0]) if len(sections) > 1 else (*words, "")[:2]
-    if len(sections) > 1 and second in ("min", "max"):
-        second = name
-    return first[:10], second[:10]
+    if len(sections) > 1:
+        first = sections[-1]
+        second = name if words[0] in ("min", "max") else words[0]
+    else:
+        first = words[0]
+        second = words[1] if len(words) > 1 else ""
+    return first[:_MAX_HEAD], second[:_MAX_HEAD]
 
 
 def _shortened(text: str) -> str:
-    """Names often differ only at the end, so the middle goes."""
+    """Cut the middle out of a label that is too long, since names often differ only at the end."""
     return text if len(text) <= MAX_LABEL else f"{text[: MAX_LABEL - 12]}..{text[-10:]}"

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from microgrid_cli.scenario.sections.base import Amount, Fraction, KeyFault, Positive, Section, key
+
+# What a technology does. A renewable source and a generator make energy, which the dispatch gives
+# as `<name>_kw`; a generator burns fuel to do it. A converter limits the power of a store.
+Role = Literal["renewable", "generator", "store", "converter"]
 
 
 class PriceCheck(NamedTuple):
@@ -44,12 +48,22 @@ class CivilWorks(Section):
 class Technology(Section):
     """A kind of equipment, with its costs and the limits on its size.
 
-    The class variables are all that the checks and warnings know about a technology. A subclass
-    must give `LABEL`, and overrides the others where they apply.
+    The class variables are all that the checks, warnings and reports know about a technology.
+    A subclass must give `LABEL`, and overrides the others where they apply.
     """
 
     # Its name for people, as it stands at the head of a column or in a chart's legend.
     LABEL: ClassVar[str]
+    # Its name at the head of a column in the terminal, if that is not its label.
+    SHORT_LABEL: ClassVar[str | None] = None
+    # What it does, which decides its place in the hourly charts and in the sizing guide.
+    ROLE: ClassVar[Role] = "renewable"
+    # Its colour in charts. Without one, it takes a colour that nothing else in the chart has.
+    COLOUR: ClassVar[str | None] = None
+    # Whether every comparison has its size column, and not only those of runs that can build it.
+    IS_STANDARD: ClassVar[bool] = False
+    # The description of that column, if it is not "<label> nameplate."
+    SIZE_MEANING: ClassVar[str | None] = None
     # The unit of its size, as its keys spell it, and as people write it.
     UNIT: ClassVar[str] = "kw"
     UNIT_LABEL: ClassVar[str] = "kW"

@@ -42,6 +42,9 @@ class Battery(Technology):
     """A battery, sized by its nameplate capacity in kWh."""
 
     LABEL = "Battery"
+    ROLE = "store"
+    COLOUR = "#0072b2"
+    IS_STANDARD = True
     OTHER_NAMES = ("storage", "batteries")
     UNIT = "kwh"
     UNIT_LABEL = "kWh"

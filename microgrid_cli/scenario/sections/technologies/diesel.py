@@ -51,6 +51,10 @@ class Diesel(Rated):
     """A generator that burns fuel."""
 
     LABEL = "Generator"
+    SHORT_LABEL = "Diesel"
+    ROLE = "generator"
+    COLOUR = "#4d4d4d"
+    IS_STANDARD = True
     OTHER_NAMES = ("generator", "genset", "petrol")
     ENERGY_PRICE_KEYS = ("fuel_price",)
     RULE_KEYS = ("no_load_l_per_kw_hour", "min_load_fraction", "om_per_kw_hour", "lifetime_hours")

@@ -10,6 +10,10 @@ class Inverter(Rated):
     """The converter between the battery and the bus, which also starts motors."""
 
     LABEL = "Inverter"
+    SHORT_LABEL = "Inv."
+    ROLE = "converter"
+    COLOUR = "#f0e442"
+    IS_STANDARD = True
     SIZE_DESCRIPTION = "Default: the smallest that loses no further load."
     PRICE_CHECK = PriceCheck("pv", most_times=100)
     KEYS_ELSEWHERE = ("guide.inverter_kw_per_kwh", "search.inverter")

@@ -7,6 +7,8 @@ class Panels(Rated):
     """Solar panels, whose output per kW comes from `site.solar`."""
 
     LABEL = "PV"
+    COLOUR = "#e69f00"
+    IS_STANDARD = True
     OTHER_NAMES = ("solar", "panels")
     RESOURCE = "solar"
     OWNS_RESOURCE = False  # a site describes its sun whether or not a study builds panels

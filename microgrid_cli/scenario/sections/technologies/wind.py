@@ -17,6 +17,9 @@ class Turbine(Rated):
     """A wind turbine, with the curve that turns wind speed into output."""
 
     LABEL = "Wind"
+    COLOUR = "#56b4e9"
+    SIZE_MEANING = "Turbine nameplate."
+    IS_STANDARD = True
     RESOURCE = "wind"
 
     hub_height_m: Positive | None = key(

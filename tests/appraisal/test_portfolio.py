@@ -16,7 +16,8 @@ site:
 economics: {discount_rate: 0.1}
 technologies:
   pv: {capex_per_kw: 1000, lifetime_years: 10}
-  battery: {capex_per_kwh: 200, lifetime_years: 5, soc_min: 0.5, charge_efficiency: 0.9, discharge_efficiency: 0.9}
+  battery: {capex_per_kwh: 200, lifetime_years: 5, soc_min: 0.5,
+            charge_efficiency: 0.9, discharge_efficiency: 0.9}
   inverter: {capex_per_kw: 100, lifetime_years: 10}
 cases: [HS, {name: no mills, set: {site.loads.mills: null}}, sizing-guide]
 sites:

@@ -1,0 +1,73 @@
+"""Turn a chart into the bytes of an image."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from microgrid_cli.report.charts.data import Bars, Chart, Grid, Lines, Maps, Spread, Week
+from microgrid_cli.report.charts.drawing import hourly, plots
+from microgrid_cli.report.charts.drawing.axes import clean_text, grow
+from microgrid_cli.report.charts.palette import FAINT, INK
+
+# Narrow, so that the text is still legible when a phone scales the chart down.
+WIDTH_INCHES = 5.2
+HEIGHT_INCHES = 3.3
+
+_STYLE = {
+    "font.size": 10,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # a name may hold dollar signs
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": "#8a94a3",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "grid.color": FAINT,
+    "hatch.color": "white",
+    "hatch.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.1,
+    "legend.handletextpad": 0.5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "microgrid",  # so that the same chart gives the same bytes
+}
+_DRAW: dict[type, Callable[[Figure, Any], None]] = {
+    Bars: plots.draw_bars,
+    Lines: plots.draw_lines,
+    Grid: plots.draw_grid,
+    Spread: plots.draw_spread,
+    Week: hourly.draw_week,
+    Maps: hourly.draw_maps,
+}
+
+
+def render(chart: Chart, form: str, heading: str = "") -> bytes:
+    """Return the chart as `png` or `svg`. A user's own matplotlib settings change nothing."""
+    defaults: Any = dict(mpl.rcParamsDefault)
+    del defaults["backend"]
+    metadata = {"Date": None} if form == "svg" else None
+    buffer = io.BytesIO()
+    # Matplotlib would warn of each glyph in a user's names that the font lacks.
+    with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings(action="ignore"):
+        figure = Figure((WIDTH_INCHES, HEIGHT_INCHES), layout="constrained")
+        _DRAW[type(chart.data)](figure, chart.data)
+        if heading:
+            _add_heading(figure, heading)
+        figure.savefig(buffer, format=form, dpi=200, metadata=metadata)
+    return buffer.getvalue()
+
+
+def _add_heading(figure: Figure, heading: str) -> None:
+    lines = []
+    for paragraph in heading.splitlines():
+        lines += textwrap.wrap(clean_text(paragraph, 180), 62)
+    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=10)
+    grow(figure, 0.2 * len(lines))

@@ -1,0 +1,122 @@
+"""Word the charts of hourly flows: the hardest week, and when energy is not delivered."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+
+from microgrid_cli.appraisal.highlights import NO_SHARE
+from microgrid_cli.appraisal.hours import HardestWeek, Hardship, hardest_week
+from microgrid_cli.report.charts.data import MAX_MAPS, Chart, Maps, Week, shown_of
+from microgrid_cli.report.charts.palette import part_name
+from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.wording import counted, label, listed, percent, shortened
+from microgrid_cli.series.types import YEAR_HOURS, Floats
+
+# The names that strftime gives would follow the locale.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_HARDSHIPS: dict[Hardship, str] = {
+    "unserved": "the most unserved energy",
+    "curtailed": "the most load given up",
+    "bought": "the most energy from the generator and the grid",
+    "low_charge": "the battery at its lowest on average",
+    "demand": "the most demand",
+}
+_SHORTFALLS = {"curtailed": "given up", "unserved": "unserved"}
+_MAX_TICKS = 6
+
+
+def week_chart(outline: Outline) -> Iterator[Chart]:
+    """Yield the chart of the best case's hardest week, if its hourly flows are stored."""
+    if outline.best is None:
+        return
+    hours = outline.run.hours(outline.best)
+    if hours is None:
+        return
+    row = outline.rows[outline.best]
+    week = hardest_week(hours.flows, row)
+    dates = hours.dates(week.first_day, week.days)
+    data = Week(
+        days=[_day_name(date) for date in dates],
+        stack_kw={part_name(part): kw for part, kw in week.stack_kw.items()},
+        demand_kw=week.demand_kw,
+        available_kw=week.available_kw,
+        stored_kwh=week.stored_kwh,
+        capacity_kwh=week.capacity_kwh,
+    )
+    title = f"The hardest week: {shortened(label(row['case']), 40)}"
+    yield Chart("hours", "week", title, _week_caption(week, dates[0]), data)
+
+
+def _week_caption(week: HardestWeek, start: dt.date) -> str:
+    sentences = [
+        f"What serves the load in the {counted(week.days, 'day')} with "
+        f"{_HARDSHIPS[week.hardship]}, from {_day_name(start)} {start.year}."
+    ]
+    if week.available_kw.any():
+        resources = listed([source.resource for source in week.renewables])
+        sentences.append(f"The dashed line is the {resources} power available.")
+    if week.has_moved_load:
+        sentences.append(
+            "Where the colours part from the line of demand, a program has moved load."
+        )
+    return " ".join(sentences)
+
+
+def shortfall_chart(outline: Outline) -> Iterator[Chart]:
+    """Yield day-by-hour maps of the energy that the first cases give up or lose."""
+    shortfalls = _shortfalls(outline)
+    maps: dict[str, Floats] = {}
+    dates: list[dt.date] = []
+    is_cut = False
+    for index, kind in shortfalls[:MAX_MAPS]:
+        hours = outline.run.hours(index)
+        if hours is None:
+            continue
+        all_kw = hours.flows[f"{kind}_kw"]
+        shown_kw = all_kw[:YEAR_HOURS] if len(all_kw) > YEAR_HOURS + 24 else all_kw
+        own_dates = hours.dates(0, len(shown_kw) // 24)
+        if dates and own_dates != dates:
+            continue  # a case with a period of its own cannot share the axis
+        dates = own_dates
+        row = outline.rows[index]
+        share = percent(row[f"{kind}_fraction"])
+        title = f"{shortened(label(row['case']), 32)}: {share} {_SHORTFALLS[kind]}"
+        while title in maps:  # two long names can shorten alike
+            title += " "
+        maps[title] = shown_kw
+        if len(shown_kw) < len(all_kw):
+            is_cut = True
+    if not any(kw.any() for kw in maps.values()):
+        return
+    caption = (
+        "Load that a program cuts is given up; load that the system cannot meet is unserved. "
+        "Grey hours lack nothing."
+    )
+    if is_cut:
+        caption += " The first year is shown."
+    caption += shown_of(len(maps), len(shortfalls), "map")
+    data = Maps(maps, _ticks(dates))
+    yield Chart("hours", "shortfall", "When energy is not delivered", caption, data)
+
+
+def _shortfalls(outline: Outline) -> list[tuple[int, str]]:
+    """Return each row with each kind of shortfall that it has, and the best row first."""
+    found = []
+    for index in outline.best_first(outline.solved):
+        for kind in _SHORTFALLS:
+            if outline.rows[index][f"{kind}_fraction"] > NO_SHARE:
+                found.append((index, kind))
+    return found
+
+
+def _ticks(dates: list[dt.date]) -> dict[int, str]:
+    """Return a few evenly spaced days with their names. In a long period, they start months."""
+    days = list(range(len(dates)))
+    if len(dates) >= 90:
+        days = [day for day in days if dates[day].day == 1]
+    step = math.ceil(len(days) / _MAX_TICKS)
+    return {day: _day_name(dates[day]) for day in days[::step]}
+
+
+def _day_name(date: dt.date) -> str:
+    return f"{date.day} {_MONTHS[date.month - 1]}"

@@ -1,0 +1,70 @@
+"""The findings on what customers would pay, and on what the owner gets back."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.appraisal import highlights
+from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.report.wording import counted, money, percent
+
+
+def price_sentences(row: Record) -> Iterator[str]:
+    """Say at what tariff the system breaks even, and what it takes to match today's price."""
+    if row["break_even_tariff"] > 0:
+        after = " after subsidies" if row.get("subsidy_at_start") else ""
+        tariff = money(row, row["break_even_tariff"], "/kWh")
+        yield f"It breaks even{after} at a mean tariff of {tariff}."
+        if row.get("break_even_monthly_bill") is not None:
+            bill = money(row, row["break_even_monthly_bill"])
+            connections = counted(row["connections"], "connection")
+            yield f"That is a mean bill of {bill} a month, over {connections}."
+    else:
+        yield "Subsidies and monthly charges cover its costs, with no charge for energy."
+    yield from _grant(row)
+
+
+def _grant(row: Record) -> Iterator[str]:
+    price = highlights.reference_price(row)
+    needed = row.get("subsidy_needed")
+    if price is None or needed is None:
+        return
+    reference = f"the reference price of {money(row, price, '/kWh')}"
+    if not needed:
+        yield f"It needs no subsidy to match {reference}."
+        return
+    share = highlights.grant_fraction(row)
+    scale = "which is more than the capital" if share is None else f"or {share:.0%} of the capital"
+    yield f"Matching {reference} would take a grant of {money(row, needed)} in all, {scale}."
+
+
+def return_sentences(row: Record) -> Iterator[str]:
+    """Say what the scenario's tariff earns, and when the money is back."""
+    if row.get("npv") is None:
+        yield (
+            "The scenario sets no tariff (tariffs.energy_price), "
+            "so no revenue or return is worked out."
+        )
+        return
+    span = counted(row["finance_years"], "year")
+    terms = f"the planned mean tariff of {money(row, row['mean_tariff'], '/kWh')}"
+    if row.get("monthly_bill") is not None:
+        terms += f" and a bill of {money(row, row['monthly_bill'])} a month"
+    earns = "earns" if highlights.earns_its_capital(row) else "does not earn"
+    yield (
+        f"At {terms}, it {earns} its cost of capital: "
+        f"the net present value over {span} is {money(row, row['npv'])}."
+    )
+    if row.get("subsidy_at_start"):
+        yield f"That counts {money(row, row['subsidy_at_start'])} of subsidy at the start."
+    yield _payback(row, span)
+
+
+def _payback(row: Record, span: str) -> str:
+    years = row["payback_years"]
+    if years == 0:
+        return "The owner is never out of pocket."
+    rate = "There is no single rate of return"
+    if row["irr"] is not None:
+        rate = f"The real rate of return is {percent(row['irr'])}"
+    if years is None:
+        return f"{rate}, and the money is not back within those {span}."
+    return f"{rate}, and the money is back after {years:.1f} years."

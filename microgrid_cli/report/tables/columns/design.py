@@ -1,0 +1,44 @@
+"""The columns of what is built, and of the site that it is built for."""
+
+from microgrid_cli.appraisal.technologies import TECHNOLOGIES
+from microgrid_cli.report.tables.columns.base import Column
+
+SIZES = tuple(
+    Column(each.size_column, each.unit, each.size_meaning, always=each.is_standard)
+    for each in TECHNOLOGIES
+)
+
+# For comparing one site with another.
+DESIGN_AND_SITE = (
+    Column("<technology>_units", "units", "Whole units bought."),
+    Column("<size>_per_daily_kwh", "size/kWh", "That size over the mean daily demand."),
+    Column("storage_days", "days", "Usable battery over the mean daily demand."),
+    Column(
+        "storage_dependency",
+        "fraction",
+        "The battery's discharge over the load left after programs.",
+    ),
+    Column("peak_day_ratio_before", "ratio", "The heaviest day's demand over the mean day's."),
+    Column("peak_day_ratio_after", "ratio", "The same, of the load served."),
+    Column("daytime_fraction_before", "fraction", "The share of demand that falls in the daytime."),
+    Column("daytime_fraction_after", "fraction", "The same, of the load served."),
+    Column("peak_hour_ratio", "ratio", "The heaviest hour's demand over the mean hour's."),
+    Column("motor_kw", "kW", "The largest motor."),
+    Column(
+        "peak_day_solar_ratio",
+        "ratio",
+        "Solar output on the five heaviest days over that of the mean day.",
+    ),
+    Column(
+        "monthly_solar_correlation",
+        "ratio",
+        "The correlation of monthly demand with monthly solar output.",
+    ),
+    Column("customers", "customers", "In the loads that are given by customer."),
+    Column(
+        "top_three_peak_day_fraction",
+        "fraction",
+        "The share of the heaviest day that its top three customers use.",
+    ),
+    Column("top_three_year_fraction", "fraction", "Those three customers' share of all demand."),
+)

@@ -1,0 +1,57 @@
+"""The columns of yearly energy, fuel and emissions."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.appraisal.technologies import with_role
+from microgrid_cli.report.tables.columns.base import KWH, Column
+
+
+def _generator_columns() -> Iterator[Column]:
+    """Yield the energy and the running hours of each technology that burns fuel."""
+    for generator in with_role("generator"):
+        yield Column(f"{generator.name}_kwh", KWH, f"Made by the {generator.noun}.")
+        yield Column(
+            f"{generator.name}_hours",
+            "hours/year",
+            f"The {generator.noun}'s running hours, in a row run by rules.",
+        )
+
+
+ENERGY = (
+    Column(
+        "demand_kwh",
+        KWH,
+        "Demand before any program: served, curtailed and unserved together.",
+        always=True,
+    ),
+    Column("served_kwh", KWH, "Delivered.", always=True),
+    Column("curtailed_kwh", KWH, "Given up under a program.", always=True),
+    Column("unserved_kwh", KWH, "Lost.", always=True),
+    Column("curtailed_fraction", "fraction", "`curtailed_kwh` over `demand_kwh`.", always=True),
+    Column("unserved_fraction", "fraction", "`unserved_kwh` over `demand_kwh`.", always=True),
+    Column("served_fraction", "fraction", "`served_kwh` over `demand_kwh`."),
+    Column("shifted_kwh", KWH, "Moved to other hours by programs, net in each hour."),
+    Column("spilled_kwh", KWH, "Available, and neither used nor stored."),
+    *_generator_columns(),
+    Column("fuel_litres", "litres/year", "Burnt by the generator.", always=True),
+    Column("grid_kwh", KWH, "Bought from the grid.", always=True),
+    Column("peak_grid_kw", "kW", "The most drawn from the grid in any hour."),
+    Column("grid_on_fraction", "fraction", "The share of hours in which the grid is on."),
+    Column(
+        "co2_kg",
+        "kg/year",
+        "Emitted by fuel and the grid. Empty if one in use has no factor.",
+        always=True,
+    ),
+    Column(
+        "<pollutant>_kg",
+        "kg/year",
+        "The same, of each other pollutant that has a factor under `emissions`.",
+    ),
+    Column("scaled_<emission>_tonnes", "tonnes/year", "The same, for `emissions.households`."),
+    Column(
+        "renewable_fraction",
+        "fraction",
+        "One less the generator's and the grid's energy over `served_kwh`.",
+    ),
+)
