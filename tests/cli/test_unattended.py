@@ -65,7 +65,11 @@ def test_quiet_prints_only_what_is_wrong(tmp_path):
 
 def test_without_a_terminal_the_log_is_plain_lines(tmp_path):
     done = run(write_site(tmp_path))
-    assert done.err == f"Solving 2 rows.\nOutputs: {done.folder} (2 rows: 2 solved, 0 reused)\n"
+    assert done.err.splitlines() == [
+        "Solving 2 rows.",
+        "Note: Yearly figures are scaled from 1 day. Seasons may differ.",
+        f"Outputs: {done.folder} (2 rows: 2 solved, 0 reused)",
+    ]
 
 
 def test_a_long_cvxpy_sweep_hears_of_the_fast_engine_once(tmp_path, monkeypatch):
