@@ -26,13 +26,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from microgrid_cli.cases import design
+from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
-from microgrid_cli.engines.choose import fast_engine_takes
+from microgrid_cli.engines.fast import engine as fast
 from microgrid_cli.engines.fast import site as scaled_site
 from microgrid_cli.engines.fast.cutting import forget_planes
 from microgrid_cli.errors import InputError
+from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.scenario.loading.load import Row, load_scenario
 from microgrid_cli.series.site import load_site
@@ -77,12 +78,14 @@ def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
     return result.figures
 
 
+def unsized(row: Row, series: SiteSeries) -> UnsizedRow:
+    return UnsizedRow(row.scenario, row.case, Demand.of(row.scenario.site, series))
+
+
 def posed(row: Row, series: SiteSeries) -> tuple[Problem, float]:
     """Return the row's problem, and its least cost by the fast engine."""
-    with mock.patch.object(design, "settle", wraps=design.settle) as settle:
-        whole_row(row, series, "fast")
-    problem, solution, _ = settle.call_args_list[0].args
-    return problem, solution.supply_cost
+    problem = unsized(row, series).problem(has_foresight=True)
+    return problem, fast.solve(problem).supply_cost
 
 
 def first_days(series: SiteSeries, days: int) -> SiteSeries:
@@ -272,7 +275,7 @@ def main() -> int:
     rows = [
         row
         for row in first
-        if row.case.sizing == "optimize" and fast_engine_takes(row.scenario, row.case)
+        if row.case.sizing == "optimize" and unsized(row, series).is_taken_by("fast")
     ]
     if not rows:
         sys.exit("The scenario has no case that the fast engine sizes. Add HS or load-shedding.")

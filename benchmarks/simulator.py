@@ -19,7 +19,8 @@ from pathlib import Path
 # One thread, as in a worker. Idle threads would count as CPU time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from microgrid_cli.cases.operate import Setting
+from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.model.demand import Demand
@@ -69,13 +70,11 @@ def year() -> None:
     row = load_scenario(SCENARIOS / "bada.yaml", both_can_express).rows[0]
     series = load_site(row.scenario.site)
     sizes = {"pv": 400.0, "battery": 1000.0, "diesel": 60.0}
-    ours = Setting(
-        row.scenario, row.case, Demand.of(row.scenario.site, series), lambda _: {}
-    ).controller
+    ours = Controller(UnsizedRow(row.scenario, row.case, Demand.of(row.scenario.site, series)))
     design = ours.design(sizes)
     diesel = row.scenario.technologies.diesel
     start = {
-        "SoC_min": ours.problem.storage.soc_min,
+        "SoC_min": ours.period.store.soc_min,
         "SoC_ini": design.dispatch.start_kwh / sizes["battery"],
     }
     theirs = microgrids.Microgrid(
@@ -102,9 +101,9 @@ def year() -> None:
     usage = design.usage
     pairs = {
         "unserved kWh": (usage.unserved_kwh[0], stats.shed_energy),
-        "generator kWh": (usage.diesel_kwh[0], stats.gen_energy),
-        "running hours": (usage.diesel_hours[0], stats.gen_hours),
-        "litres": (usage.fuel_litres[0], stats.gen_fuel),
+        "generator kWh": (usage.called_kwh["diesel"][0], stats.gen_energy),
+        "running hours": (usage.running_hours["diesel"][0], stats.gen_hours),
+        "litres": (ours.row.system.consumption(sizes, usage)["fuel_litres"], stats.gen_fuel),
         "spilled kWh": (design.dispatch.spilled_kw.sum(), stats.spilled_energy),
     }
     for name, (our, their) in pairs.items():

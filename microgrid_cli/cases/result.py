@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from microgrid_cli.economics.ledger import Ledger
-from microgrid_cli.programs.base import Figures, Table
+from microgrid_cli.model.figures import Figures, Table
 from microgrid_cli.series.types import Floats
 
 

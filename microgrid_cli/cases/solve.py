@@ -1,35 +1,37 @@
-"""One task to one result."""
+"""Solve one task, and give one result."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Any
 
-from microgrid_cli.cases import trials
-from microgrid_cli.cases.design import optimal_design
-from microgrid_cli.cases.operate import ENGINE, Setting
+from microgrid_cli.cases import draws
+from microgrid_cli.cases.controller import ENGINE, Controller
+from microgrid_cli.cases.optimum import optimal_design
 from microgrid_cli.cases.result import Result
+from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.search import search
 from microgrid_cli.cases.summarise import summarise
 from microgrid_cli.cases.task import Task, make_task
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.solution import InfeasibleError, SolveError
-from microgrid_cli.model.supply import given_sizes
-from microgrid_cli.programs.base import Context, Program, build_program
-from microgrid_cli.scenario.advice.checks import loads_of
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import SiteSeries
 
 
-class _Recent:
-    """The last few values worked out in this process. Each depends on its key alone, so the order of rows is moot."""
+class _RecentValues:
+    """The last few values that this process worked out.
+
+    Each depends on its key alone, so the order in which rows are solved changes no result.
+    """
 
     def __init__(self, most: int) -> None:
         self.most = most
         self.values: OrderedDict[Hashable, Any] = OrderedDict()
 
     def get(self, key: Hashable, work_out: Callable[[], Any]) -> Any:
+        """Return the value of a key, and work it out if it is not known."""
         if key not in self.values:
             self.values[key] = work_out()
         self.values.move_to_end(key)
@@ -38,75 +40,68 @@ class _Recent:
         return self.values[key]
 
 
-_demands, _lcoes = _Recent(2), _Recent(1000)
+_demands = _RecentValues(2)
+_lcoes = _RecentValues(1000)
 
 
 def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Result:
-    """An infeasible or failed row is a result too. Only a defect raises."""
+    """Return a task's result. An infeasible or failed row is a result too; only a defect raises."""
     scenario, case = task.scenario, task.case
-    demand = _demands.get(
-        (series.digest, scenario.site.model_dump_json()), lambda: Demand.of(scenario.site, series)
-    )
-    baseline_lcoe = cache(lambda: _baseline_lcoe(task, series))
-
-    def programs_for(demand: Demand) -> dict[str, Program]:
-        terms = scenario.demand_response, scenario.tariffs.reference_price, demand
-        return {
-            name: build_program(name, Context(*terms, loads_of(scenario, name), baseline_lcoe))
-            for name in case.programs
-        }
-
+    site_key = (series.digest, scenario.site.model_dump_json())
+    demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))
+    row = UnsizedRow(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
     engine = ENGINE if case.by_rules else scenario.engine
     try:
         if not demand.total_kwh:
             raise SolveError("There is no load in this period, so there is nothing to size.")
-        result = _result(Setting(scenario, case, demand, programs_for), dispatch)
+        result = _result(row, dispatch)
         if scenario.demand_response.priority_shifting.find_equivalent_share:
-            result.figures["equivalent_share"] = _equivalent_share(
-                task, series, result.figures["lcoe"]
-            )
+            lcoe = result.figures["lcoe"]
+            result.figures["equivalent_share"] = _equivalent_share(task, series, lcoe)
     except InfeasibleError as error:
-        result = Result("infeasible", str(error), error.engine or engine)
+        result = Result("infeasible", str(error), error.engine or engine, notes=list(error.notes))
     except SolveError as error:
-        return Result("failed", str(error), error.engine or engine)
+        return Result("failed", str(error), error.engine or engine, notes=list(error.notes))
     _lcoes.get(task.key, lambda: result.figures.get("lcoe"))
     return result
 
 
-def _result(setting: Setting, dispatch: bool) -> Result:
-    scenario, case, tables = setting.scenario, setting.case, {}
-    if not case.by_rules:
-        programs = setting.programs_for(setting.demand)
-        design = optimal_design(scenario, case, setting.demand, programs)
-    elif (given := given_sizes(scenario, case, setting.demand)) is not None:
-        programs, design = (
-            setting.controller.programs,
-            setting.controller.design(setting.controller.with_inverter(given)),
-        )
+def _result(row: UnsizedRow, dispatch: bool) -> Result:
+    """Size and run a row, and then test its sizes by rules if the scenario asks for that."""
+    scenario = row.scenario
+    controller = cache(lambda: Controller.of(row))
+    tables = {}
+    if not row.case.by_rules:
+        design = optimal_design(row)
+    elif row.given_sizes is not None:
+        design = controller().design(controller().with_converter(row.given_sizes))
     else:
-        sizes, tables["convergence"] = search(setting)
-        programs, design = (
-            setting.controller.programs,
-            setting.controller.design(sizes, scenario.search.method),
-        )
-    result = summarise(scenario, case, design, programs, dispatch=dispatch)
+        sizes, tables["convergence"] = search(controller())
+        design = controller().design(sizes, scenario.search.method)
+
+    # A run by rules may cover the project's whole life, and its programs then do too.
+    result = summarise(row if design.has_foresight else controller().row, design, dispatch=dispatch)
     result.tables |= tables
     if scenario.replay:
-        result.figures |= trials.replay_figures(setting, design)
+        result.figures |= draws.replay_figures(controller(), design)
     if scenario.uncertainty:
-        result.figures |= trials.draw_figures(setting, design.solution.sizes)
-        result.notes += trials.draw_notes(setting)
+        result.figures |= draws.draw_figures(controller(), design.sizes)
+        result.notes += draws.draw_notes(row)
     return result
 
 
 def _lcoe(scenario: Scenario, case: Case, series: SiteSeries, role: str) -> float | None:
-    """Of a row that another is measured against. None where it is infeasible."""
-    sized_by_draws = case.sizing == "search" and scenario.search.confidence_fraction
-    extras = {"replay": False, "uncertainty": scenario.uncertainty if sized_by_draws else None}
-    task = make_task(scenario.model_copy(update=extras), case, series)
+    """Return the LCOE of a row that another is measured against, or None if it is infeasible."""
+    is_sized_by_draws = case.sizing == "search" and scenario.search.confidence_fraction
+    no_extras = {
+        "replay": False,
+        "uncertainty": scenario.uncertainty if is_sized_by_draws else None,
+    }
+    task = make_task(scenario.model_copy(update=no_extras), case, series)
 
     def solve() -> Any:
-        if (result := solve_task(task, series)).status == "failed":
+        result = solve_task(task, series)
+        if result.status == "failed":
             raise SolveError(f"{role} failed. {result.message}")
         return result.figures.get("lcoe")
 
@@ -114,24 +109,37 @@ def _lcoe(scenario: Scenario, case: Case, series: SiteSeries, role: str) -> floa
 
 
 def _baseline_lcoe(task: Task, series: SiteSeries) -> float | None:
-    """The LCOE of HS under the same settings."""
+    """Return the LCOE of HS under the same settings."""
     case = Case(name="HS", sizing="search" if task.case.sizing == "search" else "optimize")
     return _lcoe(task.scenario, case, series, "HS, which sets the game's starting price,")
 
 
 def _equivalent_share(task: Task, series: SiteSeries, lcoe: Any) -> float | None:
-    """The least share of all load that, at low priority, gives this LCOE: between tenths, by a straight line."""
-    settings, last = task.scenario.demand_response, None
-    for tenths in range(11 if lcoe is not None else 0):
-        change = {"loads": None, "share": tenths / 10, "find_equivalent_share": False}
-        terms = settings.model_copy(
-            update={"priority_shifting": settings.priority_shifting.model_copy(update=change)}
-        )
-        scenario = task.scenario.model_copy(update={"demand_response": terms})
-        found = _lcoe(scenario, task.case, series, f"The search with a share of {tenths / 10:g}")
-        if found is not None and found <= lcoe:
-            if last is None:  # shifting that raises the cost is worth no share at all
-                return tenths / 10 if tenths or lcoe < found * 1.0001 else None
-            return (tenths - (lcoe - found) / (last - found)) / 10
-        last = found
+    """Return the least share of all load that, at low priority, gives this LCOE.
+
+    Shares are tried in tenths, and joined by straight lines.
+    """
+    if lcoe is None:
+        return None
+    lcoe_before = None
+    for tenths in range(11):
+        share = tenths / 10
+        scenario = _with_low_priority_share(task.scenario, share)
+        found = _lcoe(scenario, task.case, series, f"The search with a share of {share:g}")
+        if found is None or found > lcoe:
+            lcoe_before = found
+        elif lcoe_before is not None:
+            return (tenths - (lcoe - found) / (lcoe_before - found)) / 10
+        else:
+            # Shifting that raises the cost is worth no share at all.
+            raises_cost = not tenths and lcoe >= found * 1.0001
+            return None if raises_cost else share
     return None
+
+
+def _with_low_priority_share(scenario: Scenario, share: float) -> Scenario:
+    programs = scenario.demand_response
+    change = {"loads": None, "share": share, "find_equivalent_share": False}
+    shifting = programs.priority_shifting.model_copy(update=change)
+    programs = programs.model_copy(update={"priority_shifting": shifting})
+    return scenario.model_copy(update={"demand_response": programs})

@@ -6,10 +6,10 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from microgrid_cli.equipment.system import System
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import life_years
-from microgrid_cli.model.wind import check_turbine
 from microgrid_cli.scenario.advice.checks import loads_of
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
@@ -102,8 +102,7 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
 
     `site` is `without_sources(scenario.site)`, which a caller with many rows works out once.
     """
-    if scenario.technologies.wind:
-        check_turbine(scenario.technologies.wind, series)
+    System(scenario).check(series)
     _check_connections(scenario, series)
     inputs = RowInputs(scenario, case)
     if case.reads_customers and inputs.reads("operation"):

@@ -1,65 +1,104 @@
-"""Give a problem to the engine that the scenario asks for, and to cvxpy if the fast engine has no proven answer."""
+"""Choose the engine for a problem, and say why where it is not the one that was asked for.
+
+A problem lists what it needs, and each engine's package says what it offers. Importing this module
+loads neither engine.
+"""
 
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from microgrid_cli.engines.diagnose import why_infeasible
+from microgrid_cli.engines import fast, lp
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
-from microgrid_cli.scenario.sections.cases import Case
-from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.schema import Solver
 
 Verified = TypeVar("Verified")
 
-_FAST_PROGRAMS = {"direct-control", "game", "targeted-curtailment", "cpp", "edrp", "time-of-use"}
+# In the order in which they stand in for one that lacks something.
+_OFFERS = {lp.NAME: lp.offers, fast.NAME: fast.offers}
 
 
-def fast_engine_takes(scenario: Scenario, case: Case) -> bool:
-    """Whether the fast engine would solve this row itself. It needs no data, and loads neither engine."""
-    technologies, programs = scenario.technologies, set(case.programs)
-    if case.by_rules or not programs <= _FAST_PROGRAMS:
-        return False
-    if "game" in programs and scenario.demand_response.game.contract != "quota":
-        return False
-    leaks = technologies.battery and technologies.battery.self_discharge_per_hour
-    if leaks and (technologies.diesel or scenario.site.grid or "direct-control" in programs):
-        return False
-    sized = technologies.present if case.sizing == "optimize" else {}
-    if case.sizes and case.sizes.inverter_kw is None and technologies.inverter:
-        sized = {"inverter": technologies.inverter}
-    return not any(each.unit_size for each in sized.values())
+class Choice(NamedTuple):
+    """The name of an engine, and the reason for it if another was asked for."""
+
+    engine: str
+    reason: str | None = None
+
+
+class Engine(NamedTuple):
+    """What an engine can do with a problem."""
+
+    solve: Callable[[Problem], Solution]
+    least_unserved_kwh: Callable[[Problem], float]
+
+
+def choose_engine(problem: Problem, asked: str) -> Choice:
+    """Return the engine that was asked for, or another if it lacks what the problem needs."""
+    lacking = [need for need in problem.needs if not _OFFERS[asked](need)]
+    if not lacking:
+        return Choice(asked)
+    for name, offers in _OFFERS.items():
+        if all(offers(need) for need in problem.needs):
+            what = ", or ".join(lacking)
+            return Choice(name, f"The {asked} engine does not take {what}, so {name} was used.")
+    raise SolveError(f"No engine takes all of these together: {'; '.join(problem.needs)}.")
+
+
+def load_engine(name: str, settings: Solver) -> Engine:
+    """Import an engine, which takes a second or so, and return it."""
+    if name == fast.NAME:
+        from microgrid_cli.engines.fast import engine as fast_engine
+
+        return Engine(fast_engine.solve, fast_engine.least_unserved_kwh)
+
+    from microgrid_cli.engines.lp import engine as lp_engine
+
+    return Engine(
+        partial(lp_engine.solve, settings=settings),
+        partial(lp_engine.least_unserved_kwh, settings=settings),
+    )
 
 
 def optimise(
-    problem: Problem, scenario: Scenario, demand_kwh: float, verify: Callable[[Solution], Verified]
+    problem: Problem,
+    asked: str,
+    settings: Solver,
+    verify: Callable[[Solution], Verified],
+    explain: Callable[[Engine], str],
 ) -> Verified:
-    """What `verify` makes of the answer. Raises SolveError, as `verify` may, or InfeasibleError with the reason."""
+    """Solve a problem on the chosen engine, and return what `verify` makes of the answer.
 
-    def attempt(
-        name: str, solve: Callable[[Problem], Solution], least_kwh: Callable[[Problem], float]
-    ) -> Verified:
+    If the fast engine has no proven answer, or one that fails `verify`, cvxpy is tried. Raises
+    SolveError, or InfeasibleError with the reason that `explain` gives.
+    """
+
+    def attempt(choice: Choice) -> Verified:
+        engine = load_engine(choice.engine, settings)
         try:
             try:
-                return verify(solve(problem))
+                solution = engine.solve(problem)
             except InfeasibleError:
-                raise InfeasibleError(why_infeasible(problem, demand_kwh, least_kwh)) from None
+                raise InfeasibleError(explain(engine)) from None
+            return verify(_with_reason(solution, choice.reason))
         except (InfeasibleError, SolveError) as error:
-            error.engine = name
+            error.engine = choice.engine
+            error.notes = (choice.reason,) if choice.reason else ()
             raise
 
-    if scenario.engine == "fast":
-        from microgrid_cli.engines.fast import engine as fast
+    choice = choose_engine(problem, asked)
+    if choice.engine == lp.NAME:
+        return attempt(choice)
+    try:
+        return attempt(choice)
+    except SolveError as error:
+        reason = f"The fast engine had no proven answer, so cvxpy was used. {error}"
+        return attempt(Choice(lp.NAME, reason))
 
-        with suppress(SolveError):
-            return attempt("fast", fast.solve, fast.least_unserved_kwh)
 
-    from microgrid_cli.engines.lp import engine
-
-    solver = scenario.solver
-    return attempt(
-        "cvxpy",
-        partial(engine.solve, settings=solver),
-        partial(engine.least_unserved_kwh, settings=solver),
-    )
+def _with_reason(solution: Solution, reason: str | None) -> Solution:
+    if reason is None:
+        return solution
+    found_by = replace(solution.found_by, notes=(*solution.found_by.notes, reason))
+    return replace(solution, found_by=found_by)

@@ -1,173 +1,227 @@
-"""Check an answer from its own numbers, whichever engine gave it."""
+"""Check an answer from its own numbers, whichever engine gave it.
 
-from collections.abc import Iterator
+Each function yields the faults that it finds, as phrases for the row's message. Tests are written
+as `not value <= limit`, so that a NaN fails them.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from microgrid_cli.engines.compiled import compiled
+from microgrid_cli.model.parts import Generator, Sizes
+from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
-from microgrid_cli.model.solution import TOLERANCE, Dispatch, Solution
+from microgrid_cli.model.solution import TOLERANCE, Dispatch, Schedule, Solution
 from microgrid_cli.series.types import Floats
 
-_LAWS = (
+_BUS_LAWS = ("a flow is negative", "supply differs from use")
+_BATTERY_LAWS = (
     "a flow is negative",
-    "supply differs from use",
     "the battery charges and discharges at once",
     "the charge does not follow the flows",
     "the charge leaves its band",
     "the battery's power limit is passed",
-    "the generator's limit is passed",
-    "the grid's limit is passed",
 )
 
 
-def physical_faults(problem: Problem, sizes: dict[str, float], dispatch: Dispatch) -> Iterator[str]:
-    """Each law or rating that some hour breaks. A NaN breaks any that reads it."""
-    storage, battery_kwh, flows = problem.storage, sizes.get("battery", 0), dispatch
-    slack_kw = TOLERANCE * max(
-        float(problem.load_kw.max()), float(flows.load_kw.max()), 1e-6 * battery_kwh
+def physical_faults(period: Period, sizes: Sizes, dispatch: Dispatch) -> Iterator[str]:
+    """Yield each law or rating that some hour breaks."""
+    peak_kw = max(float(period.load_kw.max()), float(dispatch.load_kw.max()))
+    slack_kw = TOLERANCE * max(peak_kw, 1e-6 * period.capacity_kwh(sizes))
+    faults = [
+        *_bus_faults(dispatch, slack_kw),
+        *_battery_faults(period, sizes, dispatch, slack_kw),
+        *_source_faults(period, sizes, dispatch, slack_kw),
+    ]
+    yield from dict.fromkeys(faults)
+
+
+def _bus_faults(dispatch: Dispatch, slack_kw: float) -> Iterator[str]:
+    broken_hours = _count_bus_faults(
+        sum(dispatch.sources_kw.values(), dispatch.discharge_kw),
+        dispatch.served_kw,
+        dispatch.unserved_kw,
+        dispatch.charge_kw,
+        dispatch.spilled_kw,
+        dispatch.losses_kw,
+        slack_kw,
     )
-    floor_kwh, start_kwh = (
-        storage.soc_min * battery_kwh,
-        flows.soc_kwh[-1] if flows.start_kwh is None else flows.start_kwh,
-    )
-    made_kw = sum(flows.renewables_kw.values(), flows.diesel_kw + flows.grid_kw)
-    powers = (
-        flows.served_kw,
-        flows.unserved_kw,
-        flows.spilled_kw,
-        flows.losses_kw,
-        flows.charge_kw,
-        flows.discharge_kw,
-    )
-    efficiencies = (
-        storage.inverter_efficiency,
-        storage.charge_efficiency,
-        storage.discharge_efficiency,
-    )
-    ratings = (
-        floor_kwh,
-        storage.usable * battery_kwh,
-        problem.power_limit_kw(sizes),
-        1 - storage.self_discharge,
-    )
-    before_kwh = np.concatenate(([start_kwh], flows.soc_kwh[:-1]))
-    terms = map(float, (*efficiencies, *ratings, slack_kw))
-    broken = list(
-        _broken_laws(
-            made_kw, flows.diesel_kw, flows.grid_kw, *powers, before_kwh, flows.soc_kwh, *terms
-        )
-    )
-    allowed = problem.generator.allowed if problem.generator else None
-    diesel_kw = sizes.get("diesel", 0) * (1 if allowed is None else allowed)
-    for kw, most_kw in (
-        (flows.diesel_kw, diesel_kw),
-        (flows.grid_kw, problem.grid.limit_kw if problem.grid else 0),
-    ):
-        broken.append(not (kw <= most_kw + slack_kw).all())
-    yield from (fault for fault, hours in zip(_LAWS, broken, strict=True) if hours)
+    yield from (law for law, hours in zip(_BUS_LAWS, broken_hours, strict=True) if hours)
 
 
 @compiled
-def _broken_laws(
-    made_kw: Floats, diesel_kw: Floats, grid_kw: Floats, served_kw: Floats, unserved_kw: Floats, spilled_kw: Floats,
-    losses_kw: Floats, charge_kw: Floats, discharge_kw: Floats, before_kwh: Floats, soc_kwh: Floats,
-    eta_inverter: float, eta_c: float, eta_d: float, floor_kwh: float, usable_kwh: float, limit_kw: float, kept: float,
-    slack: float,
-) -> tuple[int, ...]:  # fmt: skip
-    """How many hours break each of the first `_LAWS`."""
-    negative = unbalanced = both = adrift = outside = too_fast = 0
-    for hour in range(len(made_kw)):
-        in_kw, out_kw = charge_kw[hour] / eta_inverter, discharge_kw[hour] * eta_inverter
+def _count_bus_faults(
+    supply_kw: Floats,
+    served_kw: Floats,
+    unserved_kw: Floats,
+    charge_kw: Floats,
+    spilled_kw: Floats,
+    losses_kw: Floats,
+    slack_kw: float,
+) -> tuple[int, int]:
+    """Return how many hours break each of `_BUS_LAWS`."""
+    negative = unbalanced = 0
+    for hour in range(len(supply_kw)):
+        for power_kw in (served_kw[hour], unserved_kw[hour], spilled_kw[hour]):
+            negative += not power_kw >= -slack_kw
         use_kw = served_kw[hour] + charge_kw[hour] + spilled_kw[hour] + losses_kw[hour]
-        stored_kwh, gain_kwh = soc_kwh[hour] - floor_kwh, in_kw * eta_c - out_kw / eta_d
-        for kw in (
-            served_kw[hour],
-            unserved_kw[hour],
-            diesel_kw[hour],
-            grid_kw[hour],
-            spilled_kw[hour],
-            in_kw,
-            out_kw,
-        ):
-            negative += not kw >= -slack
-        unbalanced += not abs(made_kw[hour] + discharge_kw[hour] - use_kw) <= slack
-        both += not (in_kw <= slack) | (out_kw <= slack)
-        adrift += not abs(stored_kwh - kept * (before_kwh[hour] - floor_kwh) - gain_kwh) <= slack
-        outside += not (stored_kwh >= -slack) & (stored_kwh <= usable_kwh + slack)
-        too_fast += not in_kw + out_kw <= limit_kw + slack
-    return negative, unbalanced, both, adrift, outside, too_fast
+        unbalanced += not abs(supply_kw[hour] - use_kw) <= slack_kw
+    return negative, unbalanced
 
 
-def limit_faults(problem: Problem, solution: Solution, dispatch: Dispatch) -> Iterator[str]:
-    """Each limit of the problem that the answer passes, and each of the engine's claims that it does not bear out."""
-    sizes = solution.sizes
-    slack_kwh = TOLERANCE * float(problem.load_kw.sum())
-    unserved_kwh, diesel_kwh, grid_kwh = (
-        kw.sum() for kw in (dispatch.unserved_kw, dispatch.diesel_kw, dispatch.grid_kw)
+def _battery_faults(
+    period: Period, sizes: Sizes, dispatch: Dispatch, slack_kw: float
+) -> Iterator[str]:
+    start_kwh = dispatch.soc_kwh[-1] if dispatch.start_kwh is None else dispatch.start_kwh
+    broken_hours = _count_battery_faults(
+        dispatch.charge_kw,
+        dispatch.discharge_kw,
+        np.concatenate(([start_kwh], dispatch.soc_kwh[:-1])),
+        dispatch.soc_kwh,
+        period.conversion_efficiency,
+        float(period.charge_efficiency),
+        float(period.discharge_efficiency),
+        float(period.floor_kwh(sizes)),
+        float(period.usable_kwh(sizes)),
+        period.power_limit_kw(sizes),
+        float(1 - period.store.self_discharge),
+        slack_kw,
     )
-    for name, asset in problem.assets.items():
-        units = (sizes[name] - asset.existing) / asset.unit if asset.unit else 0
-        if (
-            not asset.low * (1 - 1e-9) <= sizes[name] <= asset.high * (1 + 1e-9)
-            or abs(units - round(units)) > 1e-6
-        ):
+    yield from (law for law, hours in zip(_BATTERY_LAWS, broken_hours, strict=True) if hours)
+
+
+@compiled
+def _count_battery_faults(
+    charge_kw: Floats,
+    discharge_kw: Floats,
+    before_kwh: Floats,
+    after_kwh: Floats,
+    eta_inverter: float,
+    eta_c: float,
+    eta_d: float,
+    floor_kwh: float,
+    usable_kwh: float,
+    limit_kw: float,
+    kept: float,
+    slack: float,
+) -> tuple[int, int, int, int, int]:
+    """Return how many hours break each of `_BATTERY_LAWS`."""
+    negative = both_ways = adrift = outside = too_fast = 0
+    for hour in range(len(charge_kw)):
+        from_bus_kw = charge_kw[hour] / eta_inverter
+        to_bus_kw = discharge_kw[hour] * eta_inverter
+        stored_kwh = after_kwh[hour] - floor_kwh
+        held_kwh = kept * (before_kwh[hour] - floor_kwh)
+        gain_kwh = from_bus_kw * eta_c - to_bus_kw / eta_d
+        negative += not ((from_bus_kw >= -slack) & (to_bus_kw >= -slack))
+        both_ways += not ((from_bus_kw <= slack) | (to_bus_kw <= slack))
+        adrift += not abs(stored_kwh - held_kwh - gain_kwh) <= slack
+        outside += not ((stored_kwh >= -slack) & (stored_kwh <= usable_kwh + slack))
+        too_fast += not from_bus_kw + to_bus_kw <= limit_kw + slack
+    return negative, both_ways, adrift, outside, too_fast
+
+
+def _source_faults(
+    period: Period, sizes: Sizes, dispatch: Dispatch, slack_kw: float
+) -> Iterator[str]:
+    """Yield a fault for each source on call that gives what it does not have."""
+    if dispatch.called_kw.keys() != {source.name for source in period.on_call}:
+        yield "the dispatch's sources are not those of the site"
+        return
+    for source in period.on_call:
+        power_kw = dispatch.called_kw[source.name]
+        if not power_kw.min() >= -slack_kw:
+            yield "a flow is negative"
+        if not (power_kw - source.available_kw(sizes)).max() <= slack_kw:
+            owner = "generator" if isinstance(source, Generator) else "grid"
+            yield f"the {owner}'s limit is passed"
+
+
+def limit_faults(
+    problem: Problem, solution: Solution, dispatches: Sequence[Dispatch]
+) -> Iterator[str]:
+    """Yield each limit that an answer passes, and each claim of its engine that is untrue."""
+    yield from _size_faults(problem, solution.sizes)
+    runs = zip(problem.periods, solution.schedules, dispatches, strict=True)
+    for period, schedule, dispatch in runs:
+        yield from _service_faults(period, schedule, dispatch)
+        yield from _control_faults(period, dispatch)
+    yield from _money_faults(problem, solution, dispatches)
+
+
+def _size_faults(problem: Problem, sizes: Sizes) -> Iterator[str]:
+    for name, offer in problem.offers.items():
+        size = sizes[name]
+        units = (size - offer.existing) / offer.unit if offer.unit else 0
+        is_within_bounds = offer.low * (1 - 1e-9) <= size <= offer.high * (1 + 1e-9)
+        if not is_within_bounds or abs(units - round(units)) > 1e-6:
             yield f"the size of {name} is not one that is allowed"
-    if problem.max_unserved_kwh is not None and unserved_kwh > problem.max_unserved_kwh + slack_kwh:
+
+
+def _service_faults(period: Period, schedule: Schedule, dispatch: Dispatch) -> Iterator[str]:
+    slack_kwh = TOLERANCE * float(period.load_kw.sum())
+    unserved_kwh = dispatch.unserved_kw.sum()
+    if period.max_unserved_kwh is not None and unserved_kwh > period.max_unserved_kwh + slack_kwh:
         yield "more is unserved than the target allows"
-    if unserved_kwh > solution.unserved_kwh + slack_kwh:
+    if unserved_kwh > schedule.unserved_kwh + slack_kwh:
         yield "more is unserved than the engine reports"
-    yield from _control_faults(problem, dispatch)
-    share = problem.min_renewable_fraction
-    if share and diesel_kwh + grid_kwh > (1 - share) * dispatch.served_kw.sum() + slack_kwh:
-        yield "the renewable share is below its minimum"
-    mean_sizes = dict.fromkeys(sizes, float(problem.load_kw.mean()))
-    if problem.capital_budget is not None:
-        slack = TOLERANCE * (problem.capital_budget + abs(problem.capital(mean_sizes)))
-        if problem.capital(sizes) > problem.capital_budget + slack:
+    if period.min_renewable_fraction:
+        most_kwh = (1 - period.min_renewable_fraction) * dispatch.served_kw.sum()
+        if sum(dispatch.called_kwh.values()) > most_kwh + slack_kwh:
+            yield "the renewable share is below its minimum"
+
+
+def _control_faults(period: Period, dispatch: Dispatch) -> Iterator[str]:
+    control = period.control
+    limit_kw = control.limit_kw if control else 0
+    budget_kwh = control.budget_kwh if control else 0
+    if (dispatch.curtailed_kw - limit_kw).max() > TOLERANCE * period.load_kw.max():
+        yield "more is curtailed in an hour than hourly_reduction allows"
+    if dispatch.curtailed_kw.sum() > budget_kwh + TOLERANCE * period.load_kw.sum():
+        yield "more is curtailed than annual_reduction allows"
+
+
+def _money_faults(
+    problem: Problem, solution: Solution, dispatches: Sequence[Dispatch]
+) -> Iterator[str]:
+    load_kwh = float(problem.periods[0].load_kw.sum())
+    mean_kw = load_kwh / problem.periods[0].hours
+    budget = problem.capital_budget
+    if budget is not None:
+        typical_capital = problem.capital(dict.fromkeys(problem.offers, mean_kw))
+        if problem.capital(solution.sizes) > budget + TOLERANCE * (budget + abs(typical_capital)):
             yield "the capital budget is passed"
-    slack = TOLERANCE * abs(solution.supply_cost) + TOLERANCE * abs(
-        problem.supply_cost(mean_sizes, 0, 0)
-    )
-    slack += problem.supply_cost(dict.fromkeys(sizes, 0.0), slack_kwh, slack_kwh)
-    if not abs(problem.supply_cost(sizes, diesel_kwh, grid_kwh) - solution.supply_cost) <= slack:
+
+    typical_cost = abs(problem.typical_cost(mean_kw, 0)) + problem.typical_cost(0, load_kwh)
+    slack = TOLERANCE * (abs(solution.supply_cost) + typical_cost)
+    cost = problem.supply_cost(solution.sizes, [each.called_kwh for each in dispatches])
+    if not abs(cost - solution.supply_cost) <= slack:
         yield "the cost differs from the engine's"
 
 
 def rule_faults(
-    problem: Problem, solution: Solution, dispatch: Dispatch, loads_kw: Floats
+    period: Period, sizes: Sizes, dispatch: Dispatch, unserved_kwh: float, loads_kw: Floats
 ) -> Iterator[str]:
-    """What a run by rules must also bear out. `loads_kw` is the sum of the loads as the programs report them."""
-    slack_kw, slack_kwh = (
-        TOLERANCE * (kw or 1) for kw in (problem.load_kw.max(), problem.load_kw.sum())
-    )
-    least_kw = problem.generator.min_load * solution.sizes["diesel"] if problem.generator else 0
-    excess = {
-        "load appears or vanishes": abs(
-            (dispatch.load_kw + dispatch.curtailed_kw - problem.load_kw).sum()
-        )
-        / slack_kwh,
-        "the loads do not add up": np.abs(loads_kw - dispatch.load_kw).max() / slack_kw,
-        "the first charge is free": ((dispatch.start_kwh or 0) - dispatch.soc_kwh[-1]) / slack_kwh,
-        "the totals differ from the hours": abs(dispatch.unserved_kw.sum() - solution.unserved_kwh)
-        / slack_kwh,
-        "the generator runs below its minimum": (
-            (least_kw - dispatch.diesel_kw) * (dispatch.diesel_kw > 0)
-        ).max()
-        / slack_kw,
-    }
-    yield from (fault for fault, slacks in excess.items() if not slacks <= 1)
-    yield from _control_faults(problem, dispatch)
+    """Yield the faults that only a run by rules can have.
 
-
-def _control_faults(problem: Problem, dispatch: Dispatch) -> Iterator[str]:
-    control = problem.control
-    if (
-        dispatch.curtailed_kw - (control.limit_kw if control else 0)
-    ).max() > TOLERANCE * problem.load_kw.max():
-        yield "more is curtailed in an hour than hourly_reduction allows"
-    if (
-        dispatch.curtailed_kw.sum()
-        > (control.budget_kwh if control else 0) + TOLERANCE * problem.load_kw.sum()
-    ):
-        yield "more is curtailed than annual_reduction allows"
+    `unserved_kwh` is the run's own total, and `loads_kw` is the sum of the loads as the programs
+    report them.
+    """
+    slack_kw = TOLERANCE * (period.load_kw.max() or 1)
+    slack_kwh = TOLERANCE * (period.load_kw.sum() or 1)
+    added_kwh = (dispatch.load_kw + dispatch.curtailed_kw - period.load_kw).sum()
+    if not abs(added_kwh) <= slack_kwh:
+        yield "load appears or vanishes"
+    if not np.abs(loads_kw - dispatch.load_kw).max() <= slack_kw:
+        yield "the loads do not add up"
+    if not (dispatch.start_kwh or 0) - dispatch.soc_kwh[-1] <= slack_kwh:
+        yield "the first charge is free"
+    if not abs(dispatch.unserved_kw.sum() - unserved_kwh) <= slack_kwh:
+        yield "the totals differ from the hours"
+    if period.generator:
+        output_kw = dispatch.called_kw[period.generator.name]
+        least_kw = period.generator.min_load_fraction * period.generator_rating_kw(sizes)
+        if ((output_kw > 0) & (output_kw < least_kw - slack_kw)).any():
+            yield "the generator runs below its minimum"
+    yield from _control_faults(period, dispatch)

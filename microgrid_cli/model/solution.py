@@ -1,9 +1,10 @@
 """What every engine gives back, and the ways in which it can fail to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from microgrid_cli.model.problem import Response
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.response import Response
 from microgrid_cli.series.types import Floats
 
 TOLERANCE = 1e-5  # of the peak load in an hour, or of the whole in a total
@@ -13,49 +14,78 @@ class InfeasibleError(Exception):
     """No design meets the limits. The message, once there is one, is for the user."""
 
     engine: str | None = None  # the one that proved it, where one was needed
+    notes: tuple[str, ...] = ()  # such as why that engine was used
 
 
 class SolveError(Exception):
-    """No answer that can be trusted was found; there may be one. The message is for the user."""
+    """No trustworthy answer was found, though there may be one. The message is for the user."""
 
     engine: str | None = None  # the last one tried
+    notes: tuple[str, ...] = ()  # such as why that engine was used
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The choices of one period that need foresight.
+
+    The battery's flows follow from them, in `engines/settle.py`.
+    """
+
+    unserved_kwh: float  # the engine's own figure, which is checked against the dispatch
+    called_kw: dict[str, Floats] = field(default_factory=dict)  # by source on call
+    curtailed_kw: Floats | None = None  # by direct control
+    responses: tuple[Response, ...] = ()  # one for each of `Period.flexible`
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What found an answer, and how close to the best it is proven to be."""
+
+    engine: str
+    solver: str | None = None
+    gap: float | None = None  # the proven distance from the least cost, as a share of the cost
+    notes: tuple[str, ...] = ()  # for the user, such as why this engine was used
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The choices that need foresight. The battery's flows follow from them, in `simulation.settle`."""
+    """An engine's answer: the sizes, and a schedule for each period."""
 
-    sizes: dict[str, float]
-    supply_cost: float  # the engine's own figures, which are checked against the dispatch
-    unserved_kwh: float
-    engine: str
-    solver: str | None = None
-    gap: float | None = None  # the proven distance from the least cost, as a share of it
-    curtailed_kw: Floats | None = None  # by direct control
-    diesel_kw: Floats | None = None
-    grid_kw: Floats | None = None
-    responses: tuple[Response, ...] = ()  # one for each of `Problem.flexible`
+    sizes: Sizes
+    schedules: tuple[Schedule, ...]
+    supply_cost: float  # the engine's own figure, which is checked against the dispatch
+    found_by: Provenance
 
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    """Hourly flows that real equipment could carry out. Charge and discharge are at the battery's terminals."""
+    """Hourly flows that real equipment could carry out.
+
+    Charge and discharge are measured at the battery's terminals.
+    """
 
     load_kw: Floats  # after every program
-    curtailed_kw: Floats  # by direct control; already out of `load_kw`
+    curtailed_kw: Floats  # by direct control; already taken out of `load_kw`
     unserved_kw: Floats
-    renewables_kw: dict[str, Floats]  # available
-    diesel_kw: Floats
-    grid_kw: Floats
+    renewables_kw: dict[str, Floats]  # what each had available, including what is spilt
+    called_kw: dict[str, Floats]  # by source on call
     charge_kw: Floats
     discharge_kw: Floats
     spilled_kw: Floats
-    losses_kw: Floats
+    losses_kw: Floats  # in the inverter
     soc_kwh: Floats  # at the end of the hour
-    start_kwh: float | None = (
-        None  # before the first hour; None where that is the last hour's charge
-    )
+    start_kwh: float | None = None  # before the first hour; None if that is the last hour's charge
 
     @cached_property
     def served_kw(self) -> Floats:
         return self.load_kw - self.unserved_kw
+
+    @property
+    def sources_kw(self) -> dict[str, Floats]:
+        """The power of every source, by its name."""
+        return self.renewables_kw | self.called_kw
+
+    @cached_property
+    def called_kwh(self) -> dict[str, float]:
+        """The energy of each source on call, over the period."""
+        return {name: float(power_kw.sum()) for name, power_kw in self.called_kw.items()}

@@ -10,18 +10,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.model.problem import Control, Movable, Response, Terms
+from microgrid_cli.model.figures import Figures, Table
+from microgrid_cli.model.response import Control, Movable, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.series.types import Floats
-
-Figures = dict[str, float | str | None]
-Table = dict[str, list[Any]]  # by column
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ they pay does not change.
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response
+from microgrid_cli.model.response import Response
 from microgrid_cli.programs.base import Account, Outcome, Reshaping
 from microgrid_cli.programs.elasticity import in_hours, price_account, respond_to
 from microgrid_cli.series.types import Floats

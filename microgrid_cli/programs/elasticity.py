@@ -13,8 +13,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response
-from microgrid_cli.programs.base import Account, Figures, Outcome, Program, Reshaping, by_day, ratio
+from microgrid_cli.model.figures import Figures
+from microgrid_cli.model.response import Response
+from microgrid_cli.programs.base import Account, Outcome, Program, Reshaping, by_day, ratio
 from microgrid_cli.scenario.sections.base import hours_of
 from microgrid_cli.scenario.sections.prices import PriceResponse
 from microgrid_cli.series.types import Floats

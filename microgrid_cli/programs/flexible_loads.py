@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microgrid_cli.model.problem import Movable, Response, Terms
+from microgrid_cli.model.response import Movable, Response, Terms
 from microgrid_cli.programs.base import Moving, by_day, ratio
 from microgrid_cli.series.types import Floats
 

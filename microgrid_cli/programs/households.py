@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.solution import TOLERANCE, SolveError
-from microgrid_cli.programs.base import Context, Figures, Outcome
+from microgrid_cli.programs.base import Context, Outcome
 from microgrid_cli.scenario.sections.programs import DEFAULT_ELASTICITY
 from microgrid_cli.series.types import Floats
 

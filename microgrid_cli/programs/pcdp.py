@@ -17,7 +17,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response, Terms
+from microgrid_cli.model.response import Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.programs.base import Account, Flexible, FollowsSupply, Outcome, by_day, ratio
 from microgrid_cli.programs.elasticity import (

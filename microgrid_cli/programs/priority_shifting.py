@@ -8,8 +8,9 @@ After Gelchu et al. (2023), section 2.4. With L the program's loads:
 Load that would wait longer lapses, and counts as unserved.
 """
 
-from microgrid_cli.model.problem import Movable, Response
-from microgrid_cli.programs.base import Account, Context, Figures, LowPriority, Outcome, ratio
+from microgrid_cli.model.figures import Figures
+from microgrid_cli.model.response import Movable, Response
+from microgrid_cli.programs.base import Account, Context, LowPriority, Outcome, ratio
 from microgrid_cli.programs.queue import first_come_first_served, waiting_load
 from microgrid_cli.series.types import Floats
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microgrid_cli.model.problem import Movable
+from microgrid_cli.model.response import Movable
 from microgrid_cli.series.types import Floats
 
 

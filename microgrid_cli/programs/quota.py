@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response
+from microgrid_cli.model.response import Response
 from microgrid_cli.model.solution import InfeasibleError
 from microgrid_cli.programs.base import Account, Context, Outcome, Reshaping, by_day
 from microgrid_cli.programs.households import discomfort, elasticities, per_load, welfare

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microgrid_cli.model.problem import Control, Response, Terms
+from microgrid_cli.model.response import Control, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
 from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
 from microgrid_cli.programs.households import MAX_EQUILIBRIUM_GAP, discomfort, elasticities, welfare

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microgrid_cli.model.problem import Movable, Response, Terms
+from microgrid_cli.model.response import Movable, Response, Terms
 from microgrid_cli.programs.base import Context, Moving
 from microgrid_cli.programs.queue import first_come_first_served, waiting_load
 from microgrid_cli.series.types import Floats

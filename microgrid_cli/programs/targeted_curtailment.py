@@ -11,8 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from microgrid_cli.model.problem import Response
-from microgrid_cli.programs.base import Account, Figures, Outcome, Reshaping, Table, by_day
+from microgrid_cli.model.figures import Figures, Table
+from microgrid_cli.model.response import Response
+from microgrid_cli.programs.base import Account, Outcome, Reshaping, by_day
 from microgrid_cli.series.types import Floats
 
 LIMIT_COLUMNS = ("load", "customer", "mean_daily_kwh", "daily_limit_kwh", "reset_hour")

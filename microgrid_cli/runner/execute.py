@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from microgrid_cli.engines.choose import fast_engine_takes
+from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.model.demand import Demand
 from microgrid_cli.runner.batches import Bundle, Job
 from microgrid_cli.runner.local import solve_locally
 from microgrid_cli.runner.plan import Plan, PlannedRow, check_solvers
@@ -97,18 +98,33 @@ def _warn_of_damage(store: Store, observer: Observer) -> None:
 
 def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
     """Suggest the fast engine if it could take much of what cvxpy is about to size."""
-    count = 0
-    years = 0.0
-    for planned in rows:
-        task = planned.task
-        is_slow = task.scenario.engine == "cvxpy" and task.case.sizing == "optimize"
-        if is_slow and fast_engine_takes(task.scenario, task.case):
-            count += 1
-            years += 1 / planned.series.per_year
-    if years >= LONG_SWEEP_YEARS or count >= LONG_SWEEP_ROWS:
+    slow = [
+        planned
+        for planned in rows
+        if planned.task.scenario.engine == "cvxpy" and planned.task.case.sizing == "optimize"
+    ]
+    if not _is_long(slow):
+        return
+    # Posing a problem takes time, so the first row of each case speaks for the rest.
+    is_taken: dict[str, bool] = {}
+    for planned in slow:
+        if planned.row.case.name not in is_taken:
+            task = planned.task
+            demand = Demand.of(task.scenario.site, planned.series)
+            row = UnsizedRow(task.scenario, task.case, demand)
+            is_taken[planned.row.case.name] = row.is_taken_by("fast")
+    taken = [planned for planned in slow if is_taken[planned.row.case.name]]
+    if _is_long(taken):
         observer.advise(
-            f"--engine fast would solve {count:,} of these rows to the same optimum, far sooner."
+            f"--engine fast would solve {len(taken):,} of these rows to the same optimum, "
+            "far sooner."
         )
+
+
+def _is_long(rows: list[PlannedRow]) -> bool:
+    """Return whether cvxpy would take long over these rows."""
+    years = sum(1 / planned.series.per_year for planned in rows)
+    return years >= LONG_SWEEP_YEARS or len(rows) >= LONG_SWEEP_ROWS
 
 
 def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[Bundle]:

@@ -97,7 +97,7 @@ def test_the_inverter_can_be_set_to_the_peak_load():
         ),
         (
             {"technologies.pv": None},
-            "with these technologies. The nearest has an unserved fraction of 1.",
+            "with no source of energy. The nearest has an unserved fraction of 1.",
         ),
     ],
 )

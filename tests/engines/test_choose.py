@@ -7,9 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from microgrid_cli.engines.choose import fast_engine_takes
+from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.fast import cutting, engine
-from microgrid_cli.model.problem import Asset, Control, Generator, Grid, Problem, Storage
+from microgrid_cli.model import parts
+from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.period import Period
+from microgrid_cli.model.problem import Offer, Problem
+from microgrid_cli.model.response import Control
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS
 from tests.systems import DIESEL, INVERTER, attempt, build
@@ -23,6 +27,12 @@ TERMS = {
     "demand_response.time_of_use": {"peak_multiple": 1.5, "valley_multiple": 0.8},
 }
 BUILT = {"sizing": "fixed", "sizes": {"pv_kw": 2, "battery_kwh": 10}}
+
+
+def is_taken_by_fast(settings, case):
+    scenario, series = build(settings=settings)
+    case = Case.model_validate({"name": "case", **case})
+    return UnsizedRow(scenario, case, Demand.of(scenario.site, series)).is_taken_by("fast")
 
 
 @pytest.mark.parametrize(
@@ -45,10 +55,9 @@ BUILT = {"sizing": "fixed", "sizes": {"pv_kw": 2, "battery_kwh": 10}}
 def test_the_forecast_matches_the_engine_that_answers(settings, case, expected):
     result = attempt(settings=FAST | settings, **case)
     assert (result.status, result.engine) == ("ok", expected)
-    scenario, _ = build(settings=settings)
-    assert fast_engine_takes(scenario, Case.model_validate({"name": "case", **case})) == (
-        expected == "fast"
-    )
+    assert is_taken_by_fast(settings, case) == (expected == "fast")
+    says_why = any("The fast engine does not take" in note for note in result.notes)
+    assert says_why == (expected == "cvxpy")
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
@@ -56,10 +65,7 @@ def test_the_forecast_knows_every_program(program):
     case = BUILT | {"programs": [program]}
     result = attempt(settings=FAST | TERMS, **case)
     assert result.status == "ok"
-    scenario, _ = build(settings=TERMS)
-    assert fast_engine_takes(scenario, Case.model_validate({"name": "case", **case})) == (
-        result.engine == "fast"
-    )
+    assert is_taken_by_fast(TERMS, case) == (result.engine == "fast")
 
 
 def test_a_gap_that_does_not_close_goes_to_cvxpy(monkeypatch):
@@ -68,6 +74,7 @@ def test_a_gap_that_does_not_close_goes_to_cvxpy(monkeypatch):
     result = attempt(settings=FAST)
     cutting.forget_planes()
     assert (result.engine, result.figures["annual_cost"]) == ("cvxpy", pytest.approx(440))
+    assert "so cvxpy was used. The gap did not close." in result.notes[0]
 
 
 def test_an_answer_that_fails_verification_goes_to_cvxpy(monkeypatch):
@@ -108,7 +115,7 @@ def test_an_infeasible_row_names_the_engine_that_proved_it():
 def test_neither_the_forecast_nor_a_fast_run_loads_what_it_does_not_need():
     script = """
 import sys
-import microgrid_cli.engines.choose
+import microgrid_cli.cases.row
 assert not {"numba", "cvxpy"} & set(sys.modules)
 from tests.systems import attempt
 for name in ("HS", "US-NG", "US-G", "load-shedding", "sizing-guide"):
@@ -120,21 +127,13 @@ assert not {"cvxpy", "highspy"} & set(sys.modules)
 
 
 def test_the_fast_engine_knows_every_part_of_a_problem():
-    """A field that it never reads would be ignored without a word. Teach it the new one, or have it refuse."""
+    """A field that it never reads would be ignored in silence. Teach it, or make it a Need."""
     source = "".join(path.read_text() for path in Path(engine.__file__).parent.glob("*.py"))
-    read_through_properties = {"soc_min", "soc_max"}
-    not_of_the_linear_program = {
-        "inverter_efficiency",
-        "kinetic",
-        "fade",
-        "lifetime_years",
-        "min_load",
-    }
-    names = {
-        field.name
-        for part in (Problem, Asset, Storage, Generator, Grid, Control)
-        for field in fields(part)
-    }
-    assert {
-        name for name in names if f".{name}" not in source
-    } == read_through_properties | not_of_the_linear_program
+    read_through_properties = {"soc_min", "soc_max", "efficiency", "parts"}
+    are_needs = {"unit", "flexible", "periods", "weight"}
+    not_of_the_linear_program = {"kinetic", "fade", "lifetime_years", "min_load_fraction"}
+    kinds = (parts.Renewable, parts.Generator, parts.Grid, parts.Store, parts.Converter)
+    types = (Problem, Offer, Period, Control, *kinds)
+    names = {field.name for each in types for field in fields(each)}
+    unread = {name for name in names if f".{name}" not in source}
+    assert unread <= read_through_properties | are_needs | not_of_the_linear_program

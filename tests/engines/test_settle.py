@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from microgrid_cli.engines.settle import cycle, settle
+from microgrid_cli.engines.battery import cycle
+from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import physical_faults
-from microgrid_cli.model.problem import Asset, Problem, Storage
-from microgrid_cli.model.solution import Solution
+from microgrid_cli.model.parts import Store
+from microgrid_cli.model.solution import Schedule
+from tests.engines.posing import pose
 from tests.systems import SUN
 
 
-def settled(load, solar, sizes, storage):
-    assets = {name: Asset(1, 1, size, size) for name, size in sizes.items()}
-    problem = Problem(load, assets, {"pv": solar}, None, storage)
-    dispatch = settle(problem, Solution(sizes, 0, 0, "test"), load)
-    assert list(physical_faults(problem, sizes, dispatch)) == []
+def settled(load, solar, sizes, store):
+    period = pose(load, sizes, {"pv": solar}, None, store).period
+    dispatch = settle(period, sizes, Schedule(0), load)
+    assert list(physical_faults(period, sizes, dispatch)) == []
     return dispatch
 
 
@@ -32,7 +33,7 @@ def test_the_dispatch_is_physical_and_loses_what_the_repeating_year_does(seed):
         "inverter": random.uniform(0.5, 5),
     }
     leak = 0.01 * (seed % 5 == 0)
-    dispatch = settled(load, solar, sizes, Storage(0.2, 0.9, 0.9, 0.8, None, leak))
+    dispatch = settled(load, solar, sizes, Store("battery", 0.2, 0.9, 0.9, 0.8, None, leak))
     level, usable, net = 0, 0.7 * sizes["battery"], sizes["pv"] * solar - load
     for _ in range(60):
         lost, start = [], level
@@ -53,7 +54,7 @@ def test_the_dispatch_is_physical_and_loses_what_the_repeating_year_does(seed):
 def test_a_nights_deficit_falls_in_the_fewest_hours(seed):
     load = np.random.default_rng(seed).gamma(1, 1, 24)
     night = load[SUN == 0]
-    dispatch = settled(load, SUN, {"pv": 100.0, "battery": 0.6 * night.sum()}, Storage())
+    dispatch = settled(load, SUN, {"pv": 100.0, "battery": 0.6 * night.sum()}, Store("battery"))
     fewest = next(
         n
         for n in range(13)

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from microgrid_cli.cases import design
+from microgrid_cli.cases.optimum import optimal_design
+from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.lp import engine
 from microgrid_cli.engines.verify import physical_faults
 from microgrid_cli.model.demand import Demand
-from microgrid_cli.model.problem import Response
+from microgrid_cli.model.response import Response
 from microgrid_cli.scenario.sections.cases import Case
-from tests.systems import FLAT, INVERTER, SUN, at, attempt, build
+from tests.systems import DIESEL, FLAT, INVERTER, SUN, at, attempt, build
 
 
 @pytest.mark.parametrize(
@@ -24,17 +25,27 @@ from tests.systems import FLAT, INVERTER, SUN, at, attempt, build
         ({"soc_kwh": at(23, -0.1)}, "does not follow"),
         ({"soc_kwh": FLAT}, "band"),
         ({"charge_kw": at(12, 0.1)}, "power limit"),
-        ({"diesel_kw": at(1), "spilled_kw": at(1)}, "generator"),
-        ({"grid_kw": at(1), "spilled_kw": at(1)}, "grid"),
+        ({"diesel": at(1), "spilled_kw": at(1)}, "generator"),
+        ({"grid": at(1, 2), "spilled_kw": at(1, 2)}, "grid"),
     ],
 )
 def test_a_dispatch_that_breaks_a_law(changes, fault):
-    scenario, series = build(settings={"technologies.inverter": INVERTER})
-    good = design.optimal_design(scenario, Case(name="HS"), Demand.of(scenario.site, series), {})
-    bad = replace(
-        good.dispatch, **{name: getattr(good.dispatch, name) + kw for name, kw in changes.items()}
-    )
-    assert any(fault in each for each in physical_faults(good.problem, good.solution.sizes, bad))
+    settings = {
+        "technologies.inverter": INVERTER,
+        "technologies.diesel": DIESEL | {"fuel_price": 100},
+        "site.grid": {"price_per_kwh": 100, "max_kw": 1},
+    }
+    scenario, series = build(settings=settings)
+    good = optimal_design(UnsizedRow(scenario, Case(name="HS"), Demand.of(scenario.site, series)))
+    assert not list(physical_faults(good.period, good.sizes, good.dispatch))
+    called_kw = {name: kw + changes.get(name, 0) for name, kw in good.dispatch.called_kw.items()}
+    flows = {
+        name: getattr(good.dispatch, name) + kw
+        for name, kw in changes.items()
+        if name not in called_kw
+    }
+    bad = replace(good.dispatch, called_kw=called_kw, **flows)
+    assert any(fault in each for each in physical_faults(good.period, good.sizes, bad))
 
 
 def moved(hours, kw, **more):
@@ -60,9 +71,14 @@ def moved(hours, kw, **more):
 )
 def test_an_engine_that_is_wrong_fails_the_row(monkeypatch, program, lie, fault):
     honest = engine.solve
-    monkeypatch.setattr(
-        engine, "solve", lambda *given, **more: replace(honest(*given, **more), **lie)
-    )
+
+    def lying(*given, **more):
+        solution = honest(*given, **more)
+        if lie.keys() <= {"curtailed_kw", "responses"}:
+            return replace(solution, schedules=(replace(solution.schedules[0], **lie),))
+        return replace(solution, **lie)
+
+    monkeypatch.setattr(engine, "solve", lying)
     settings = {
         "technologies.pv.max_kw": 50,
         "tariffs.reference_price": 0.2,

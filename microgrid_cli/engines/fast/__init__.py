@@ -1,1 +1,13 @@
-"""The fast engine: cutting planes on the sizes, from compiled hourly passes. See docs/fast-engine.md."""
+"""The fast engine: cutting planes over compiled passes of the year."""
+
+from microgrid_cli.model.problem import Need
+
+NAME = "fast"
+
+# The needs that it supports. Any other, such as a new program's, sends the row to cvxpy.
+OFFERS: frozenset[str] = frozenset()
+
+
+def offers(need: str | Need) -> bool:
+    """Return whether this engine supports a need."""
+    return need in OFFERS

@@ -1,150 +1,160 @@
-"""The fast engine: a problem's objectives and limits over a design's few numbers, and the answer in its own units."""
+"""The fast engine. It states a problem over a design's few numbers, and reads the answer back."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from microgrid_cli.engines.fast import NAME
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
-from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
-from microgrid_cli.model.problem import Asset, Problem
-from microgrid_cli.model.solution import Solution, SolveError
-from microgrid_cli.series.types import Floats
+from microgrid_cli.engines.fast.site import CONTROL, DesignRunner, ScaledSite
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.problem import Offer, Problem
+from microgrid_cli.model.solution import Provenance, Schedule, Solution, SolveError
+from microgrid_cli.series.types import YEAR_HOURS, Floats
 
-ABSENT = Asset(0, 0, 0, 0)
+ABSENT = Offer(cost_per_year=0, capital=0, low=0, high=0)
+UNSERVED = "unserved load"  # its name among the energies of a design
 
 
 def solve(problem: Problem) -> Solution:
-    """Raises InfeasibleError, or SolveError where it has no proven answer."""
-    model, given = _Model(problem), problem.max_unserved_kwh is None
-    stages = [
-        *(["unserved"] if given else []),
-        "cost",
-        "not served",
-        "unserved",
-        "free sizes",
-        "free energy",
+    """Return the best design. Raises InfeasibleError, or SolveError if it is not proven."""
+    model = _Model(problem)
+    # The same aims as the cvxpy engine has, in the same order.
+    first_aims = [] if problem.has_target else [model.total_of(UNSERVED)]
+    aims = [
+        *first_aims,
+        model.cost(),
+        model.total_of(CONTROL, UNSERVED),
+        model.total_of(UNSERVED),
+        model.free_sizes(),
+        model.total_of(*model.prices),
     ]
-    design, gaps = best_design(model.runner, model.goal(stages), warm=not given)
+    design, gaps = best_design(model.runner, model.goal(aims), warm=problem.has_target)
+
     sizes = model.sizes(design)
-    allowed, limit_kw = design[len(model.assets) : -1], problem.power_limit_kw(sizes)
-    hourly_kw = model.runner.schedules_kw(allowed, sizes.get("battery", 0), limit_kw)
-    diesel_kwh, grid_kwh = (
-        float(hourly_kw[name].sum()) if name in hourly_kw else 0 for name in ("diesel", "grid")
-    )
-    cost, gap = problem.supply_cost(sizes, diesel_kwh, grid_kwh), 0.0
-    if scale := model.cost_scale:
-        beyond = max(
-            cost - float((design * model.yearly_costs).sum()), 0
-        )  # the schedules' cost counts, not the plan's
-        gap = (gaps[stages.index("cost")] * scale + beyond) / max(abs(cost), 1e-6 * scale)
+    schedule = model.schedule(design, sizes)
+    called_kwh = {name: float(power_kw.sum()) for name, power_kw in schedule.called_kw.items()}
+    cost = problem.supply_cost(sizes, [called_kwh])
+    gap = model.proven_gap(design, gaps[len(first_aims)], cost)
     if not gap <= MAX_GAP:
         raise SolveError("The gap did not close.")
-    return Solution(
-        sizes=sizes,
-        supply_cost=cost,
-        unserved_kwh=float(design[-1]) * model.unit_kwh,
-        engine="fast",
-        gap=float(f"{gap:.1e}"),
-        curtailed_kw=hourly_kw.get("control"),
-        diesel_kw=hourly_kw.get("diesel"),
-        grid_kw=hourly_kw.get("grid"),
-    )
+    return Solution(sizes, (schedule,), cost, Provenance(NAME, gap=float(f"{gap:.1e}")))
 
 
 def least_unserved_kwh(problem: Problem) -> float:
-    """The least that any design within the limits loses, whatever it costs."""
-    model = _Model(replace(problem, max_unserved_kwh=None))
-    design, _ = best_design(model.runner, model.goal(["unserved"]), warm=False)
+    """Return the least that any design within the limits loses, whatever it costs."""
+    model = _Model(problem.without_target())
+    design, _ = best_design(model.runner, model.goal([model.total_of(UNSERVED)]), warm=False)
     return float(design[-1]) * model.unit_kwh
 
 
 class _Model:
-    """A design is its sizes, then each source's mean power, then the mean unserved power: all over the mean load."""
+    """A problem as a small linear program over designs.
+
+    A design is a vector of its sizes, then the mean power of each source that can be called on,
+    and last the mean unserved power. All are in multiples of the mean load.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        if problem.flexible or any(
-            asset.unit and asset.low < asset.high for asset in problem.assets.values()
-        ):
-            raise SolveError("Flexible programs and whole units need a general solver.")
-        site = ScaledSite(problem)
-        if site.sources and problem.storage.self_discharge:
-            raise SolveError("With self-discharge, the merit order changes from hour to hour.")
-        self.problem, self.sources, self.runner = problem, site.sources, DesignRunner(site)
-        self.unit_kw, self.unit_kwh = site.unit_kw, site.unit_kw * len(problem.load_kw)
-        self.assets = {name: problem.assets.get(name, ABSENT) for name in site.sizes}
-        priced = {"diesel": problem.generator, "grid": problem.grid}
-        prices = [
-            8760 * each.cost_per_kwh if (each := priced.get(name)) else 0 for name in self.sources
-        ]
-        per_kw = [*(asset.cost_per_year for asset in self.assets.values()), *prices, 0]
-        self.yearly_costs = [cost * self.unit_kw for cost in per_kw]
-        control = problem.control
-        budgets = {
-            "control": control.budget_kwh if control else None,
-            "unserved": problem.max_unserved_kwh,
-        }
-        self.bounds = [
-            (asset.low / self.unit_kw, asset.high / self.unit_kw) for asset in self.assets.values()
-        ]
-        self.bounds += [
-            (0, math.inf if (kwh := budgets.get(name)) is None else kwh / self.unit_kwh)
-            for name in (*self.sources, "unserved")
-        ]
-        self.costs = [
-            cost * (low < high)
-            for cost, (low, high) in zip(self.yearly_costs, self.bounds, strict=True)
-        ]
-        self.cost_scale = max(map(abs, self.costs))
+        self.problem = problem
+        self.period = period = problem.period
+        has_generator = bool(period.generator and problem.can_build(period.generator.name))
+        self.site = ScaledSite(period, has_generator=has_generator)
+        self.runner = DesignRunner(self.site)
+        self.unit_kw = self.site.unit_kw
+        self.unit_kwh = self.unit_kw * period.hours
+        self.offers = [problem.offers[name] if name else ABSENT for name in self.site.sizes]
+        self.energies = [*self.site.sources, UNSERVED]
+        self.prices = {source.name: source.cost_per_kwh for source in period.on_call}
 
-    def goal(self, stages: list[str]) -> Goal:
-        low, high = (np.array(each, float) for each in zip(*self.bounds, strict=True))
-        limits = np.array(self.limits(), float).reshape(-1, len(low) + 1)
-        return Goal(np.array([self.objective(name) for name in stages], float), low, high, limits)
-
-    def objective(self, name: str) -> list[float]:
-        """As the cvxpy engine has them."""
-        if name == "cost":
-            return [cost / (self.cost_scale or 1) for cost in self.costs]
-        counted = {
-            "not served": ("control", "unserved"),
-            "unserved": ("unserved",),
-            "free energy": ("diesel", "grid"),
-        }
-        sizes = [
-            name == "free sizes" and asset.cost_per_year == 0 for asset in self.assets.values()
+        costs_per_kw = [offer.cost_per_year for offer in self.offers]
+        costs_per_kw += [YEAR_HOURS * self.prices.get(name, 0) for name in self.energies]
+        self.yearly_costs = [cost * self.unit_kw for cost in costs_per_kw]
+        self.low, self.high = self._bounds()
+        # What cannot be changed is left out, so that it does not set the scale.
+        self.chosen_costs = [
+            cost if low < high else 0.0
+            for cost, low, high in zip(self.yearly_costs, self.low, self.high, strict=True)
         ]
-        return [*sizes, *(each in counted.get(name, ()) for each in (*self.sources, "unserved"))]
+        self.cost_scale = max(map(abs, self.chosen_costs))
 
-    def limits(self) -> list[list[float]]:
-        """The capital budget and the renewable share, as rows of the form a . x >= b."""
-        problem, assets, rows = self.problem, self.assets.values(), []
-        if problem.capital_budget is not None:
-            most = problem.capital_budget + sum(asset.capital * asset.existing for asset in assets)
-            scale = max(asset.capital for asset in assets) or 1
-            capital = [-asset.capital / scale for asset in assets]
-            rows.append([*capital, *[0.0] * len(self.sources), 0.0, -most / scale / self.unit_kw])
-        if problem.min_renewable_fraction:
-            rest = 1 - problem.min_renewable_fraction
-            sources = [-rest if source == "control" else -1.0 for source in self.sources]
-            rows.append(
-                [
-                    *[0.0] * len(assets),
-                    *sources,
-                    -rest,
-                    -rest * problem.load_kw.sum() / self.unit_kwh,
-                ]
-            )
-        return rows
+    def _bounds(self) -> tuple[list[float], list[float]]:
+        """Return the least and the most of each number of a design."""
+        low = [offer.low / self.unit_kw for offer in self.offers]
+        high = [offer.high / self.unit_kw for offer in self.offers]
+        budgets_kwh = {UNSERVED: self.period.max_unserved_kwh}
+        if self.period.control:
+            budgets_kwh[CONTROL] = self.period.control.budget_kwh
+        for name in self.energies:
+            budget_kwh = budgets_kwh.get(name)
+            low.append(0.0)
+            high.append(math.inf if budget_kwh is None else budget_kwh / self.unit_kwh)
+        return low, high
 
-    def sizes(self, design: Floats) -> dict[str, float]:
-        """With the rounding taken off any that lie on a bound."""
-        found = dict(zip(self.assets, (design * self.unit_kw).tolist(), strict=False))
+    def cost(self) -> list[float]:
+        """Return the objective of least cost."""
+        return [cost / (self.cost_scale or 1) for cost in self.chosen_costs]
+
+    def total_of(self, *names: str) -> list[float]:
+        """Return the objective that sums these energies."""
+        return [0.0] * len(self.offers) + [float(name in names) for name in self.energies]
+
+    def free_sizes(self) -> list[float]:
+        """Return the objective that sums the sizes of the parts that cost nothing."""
+        is_free = [float(offer.cost_per_year == 0) for offer in self.offers]
+        return is_free + [0.0] * len(self.energies)
+
+    def goal(self, aims: list[list[float]]) -> Goal:
+        """Return these objectives together with the problem's bounds and limits."""
+        rows = []
+        if self.problem.capital_budget is not None:
+            rows.append(self._capital_budget(self.problem.capital_budget))
+        if self.period.min_renewable_fraction:
+            rows.append(self._renewable_share())
+        limits = np.array(rows, float).reshape(-1, len(self.low) + 1)
+        return Goal(np.array(aims, float), np.array(self.low), np.array(self.high), limits)
+
+    def _capital_budget(self, budget: float) -> list[float]:
+        """Return the budget as a row [a, b] that means a . design >= b."""
+        most = budget + sum(offer.capital * offer.existing for offer in self.offers)
+        scale = max(offer.capital for offer in self.offers) or 1
+        prices = [-offer.capital / scale for offer in self.offers]
+        return [*prices, *[0.0] * len(self.energies), -most / scale / self.unit_kw]
+
+    def _renewable_share(self) -> list[float]:
+        """Return the least renewable share as a row [a, b] that means a . design >= b."""
+        rest = 1 - self.period.min_renewable_fraction
+        energies = [-1.0 if name in self.prices else -rest for name in self.energies]
+        load = self.period.load_kw.sum() / self.unit_kwh
+        return [*[0.0] * len(self.offers), *energies, -rest * load]
+
+    def sizes(self, design: Floats) -> Sizes:
+        """Return a design's sizes, with the rounding taken off any that lie on a bound."""
+        found = dict(zip(self.site.sizes, (design * self.unit_kw).tolist(), strict=False))
         sizes = {}
-        for name, asset in self.problem.assets.items():
-            near = FEASIBLE * (self.unit_kw + found[name])
-            sizes[name] = next(
-                (end for end in (asset.low, asset.high) if abs(found[name] - end) <= near),
-                found[name],
-            )
+        for name, offer in self.problem.offers.items():
+            size = found[name]
+            near = FEASIBLE * (self.unit_kw + size)
+            if abs(size - offer.low) <= near:
+                size = offer.low
+            elif abs(size - offer.high) <= near:
+                size = offer.high
+            sizes[name] = size
         return sizes
+
+    def schedule(self, design: Floats, sizes: Sizes) -> Schedule:
+        """Return when each source runs under a design, which must be the last that was run."""
+        allowed = design[len(self.offers) : -1]
+        hourly_kw = self.runner.schedules_kw(
+            allowed, self.period.capacity_kwh(sizes), self.period.power_limit_kw(sizes)
+        )
+        curtailed_kw = hourly_kw.pop(CONTROL, None)
+        return Schedule(float(design[-1]) * self.unit_kwh, hourly_kw, curtailed_kw)
+
+    def proven_gap(self, design: Floats, design_gap: float, cost: float) -> float:
+        """Return how far `cost`, which is that of the schedule, may be above the least."""
+        if not self.cost_scale:
+            return 0.0
+        beyond_design = max(cost - float((design * self.yearly_costs).sum()), 0)
+        distance = design_gap * self.cost_scale + beyond_design
+        return distance / max(abs(cost), 1e-6 * self.cost_scale)

@@ -1,4 +1,7 @@
-"""How a site runs under any design, in units of its mean load. Prices, bounds and targets have no part in this."""
+"""How a site runs under any design, in multiples of its mean load.
+
+Prices, bounds and targets have no part in this, so rows that differ only in those share planes.
+"""
 
 import math
 
@@ -7,123 +10,149 @@ import numpy as np
 from microgrid_cli.engines.fast.merit import merit
 from microgrid_cli.engines.fast.passes import cut
 from microgrid_cli.engines.fast.schedule import schedule
-from microgrid_cli.model.problem import Problem
+from microgrid_cli.model.period import Period
 from microgrid_cli.series.types import Floats
+
+CONTROL = "direct control"  # its name among the sources that can be called on
+NOISE = 1e-11  # a scheduled power below this share of the mean load is nothing
 
 
 class ScaledSite:
-    """Two are equal if every plane of one holds for the other."""
+    """One period's series and battery, laid out for the compiled passes.
 
-    def __init__(self, problem: Problem) -> None:
-        hours, storage, capacities = len(problem.load_kw), problem.storage, _capacities(problem)
-        self.unit_kw = float(problem.load_kw.sum()) / hours or 1.0
-        self.sizes = [
-            *problem.output_per_kw,
-            "battery",
-            "inverter",
-            "diesel",
-        ]  # in the order of a design's vector
+    Two sites are equal if every plane of one holds for the other.
+    """
+
+    def __init__(self, period: Period, *, has_generator: bool = True) -> None:
+        self.unit_kw = float(period.load_kw.sum()) / period.hours or 1.0
+        generator = period.generator if has_generator else None
+        # The part at each place of a design's sizes. None stands for a kind that is absent.
+        self.sizes: list[str | None] = [source.name for source in period.renewables]
+        self.sizes.append(period.store.name if period.has_store else None)
+        self.sizes.append(period.converter.name if period.converter else None)
+        self.sizes.append(period.generator.name if period.generator else None)
+
+        # Each hourly series, with the unit that it is divided by.
+        capacities: dict[str, tuple[Floats, float]] = {}
+        if period.control and period.control.is_usable:
+            capacities[CONTROL] = (period.control.limit_kw, self.unit_kw)
+        if generator:
+            capacities[generator.name] = (generator.allowed, 1.0)  # for each kW of its size
+        if period.grid:
+            capacities[period.grid.name] = (period.grid.limit_kw, self.unit_kw)
         self.sources = list(capacities)
-        self.generator = self.sources.index("diesel") if "diesel" in capacities else -1
-        columns = [
-            (problem.load_kw, self.unit_kw),
-            *((output, 1.0) for output in problem.output_per_kw.values()),
-        ]
-        columns += [
-            (kw, 1.0 if name == "diesel" else self.unit_kw) for name, kw in capacities.items()
-        ]
-        day = math.gcd(hours, 24)
-        self.series = np.empty((len(columns), day, hours // day))
-        for laid_out, (values, unit) in zip(self.series, columns, strict=True):
-            laid_out[:] = values.reshape(-1, day).T
-            laid_out *= 1 / unit
-        self.round_trip = float(storage.charge_efficiency * storage.discharge_efficiency)
-        self.per_kwh = float(storage.usable * storage.discharge_efficiency)
-        limits = storage.c_rate or 0, "inverter" in problem.assets
+        self.generator = self.sources.index(generator.name) if generator else -1
+        outputs = [(source.output_per_kw, 1.0) for source in period.renewables]
+        self.series = _laid_out([(period.load_kw, self.unit_kw), *outputs, *capacities.values()])
+        # By the place of each renewable source that has a ceiling.
+        self.ceilings = {
+            place: _laid_out([(source.ceiling_kw, self.unit_kw)])[0]
+            for place, source in enumerate(period.renewables)
+            if source.ceiling_kw is not None
+        }
+
+        store = period.store
+        self.round_trip = float(period.charge_efficiency * period.discharge_efficiency)
+        self.per_kwh = float(store.usable * period.discharge_efficiency)
+        kept = 1 - store.self_discharge
+        has_inverter = period.converter is not None
         self.battery = np.array(
-            [self.per_kwh, self.round_trip, 1 - storage.self_discharge, *limits]
+            [self.per_kwh, self.round_trip, kept, store.c_rate or 0, has_inverter]
         )
-        self.terms = (
+        first_hour = self.series[:, 0, 0].tobytes()
+        self.outline = (
             self.battery.tobytes(),
             self.series.shape,
-            self.series[:, 0, 0].tobytes(),
+            first_hour,
             *self.sources,
+            *self.ceilings,
         )
 
     def __hash__(self) -> int:
-        return hash(self.terms)
+        return hash(self.outline)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, ScaledSite)
-            and self.terms == other.terms
-            and np.array_equal(self.series, other.series)
-        )
+        if not isinstance(other, ScaledSite) or self.outline != other.outline:
+            return False
+        ours = [self.series, *self.ceilings.values()]
+        theirs = [other.series, *other.ceilings.values()]
+        return all(map(np.array_equal, ours, theirs))
+
+
+def _laid_out(columns: list[tuple[Floats, float]]) -> Floats:
+    """Return each series over its unit, by series, hour of the day and day."""
+    hours = len(columns[0][0])
+    day_hours = math.gcd(hours, 24)
+    laid_out = np.empty((len(columns), day_hours, hours // day_hours))
+    for row, (values, unit) in zip(laid_out, columns, strict=True):
+        row[:] = values.reshape(-1, day_hours).T
+        row *= 1 / unit
+    return laid_out
 
 
 class DesignRunner:
     """Runs designs one after another, and keeps the workings of the last."""
 
     def __init__(self, site: ScaledSite) -> None:
-        self.site, shape = site, site.series.shape[1:]
-        self.merit = order = merit(len(site.sources), site.round_trip)
-        self.short = np.empty(len(order.masks))
-        self.surplus, wanted = (
-            np.empty((2 ** len(site.sources), *shape)),
-            np.empty((len(self.short), *shape)),
-        )
+        self.site = site
+        self.merit = merit(len(site.sources), site.round_trip)
+        shape = site.series.shape[1:]
+        states = len(self.merit.masks)
+        self.series = site.series.copy() if site.ceilings else site.series
+        self.short = np.empty(states)
+        self.surplus = np.empty((2 ** len(site.sources), *shape))
         self.plane = np.empty(len(site.sizes) + len(site.sources) + 2)
-        arrays = site.series, site.battery, site.generator
         self.arguments = (
             self.plane,
-            *arrays,
-            order.masks,
-            order.prices,
-            order.widths,
+            self.series,
+            site.battery,
+            site.generator,
+            self.merit.masks,
+            self.merit.prices,
+            self.merit.widths,
             self.surplus,
-            wanted,
+            np.empty((states, *shape)),
             self.short,
         )
 
     def run(self, design: Floats) -> tuple[float, float]:
-        """How much more the design loses than it allows for, and how much of that its `plane` shows."""
+        """Run a design, and write its `plane`.
+
+        Returns how much more it loses than it allows for, and how much of that the plane shows.
+        """
+        if self.site.ceilings:
+            self._linearise_ceilings(design)
         return cut(design, *self.arguments)
+
+    def _linearise_ceilings(self, design: Floats) -> None:
+        """Make the output of each source with a ceiling linear in its size, near this design.
+
+        In an hour when the ceiling binds, the output is a constant, which is taken off the load.
+        In any other it grows with the size. That is exact at this design and overstates the output
+        at every other, so the plane still lies below their losses.
+        """
+        site = self.site
+        self.series[0] = site.series[0]
+        for place, ceiling in site.ceilings.items():
+            output_per_kw = site.series[1 + place]
+            binds = ceiling <= design[place] * output_per_kw
+            self.series[0] -= np.where(binds, ceiling, 0.0)
+            self.series[1 + place] = np.where(binds, 0.0, output_per_kw)
 
     def schedules_kw(
         self, allowed: Floats, battery_kwh: float, limit_kw: float
     ) -> dict[str, Floats]:
-        """Each source's hourly power under the last design, given its `allowed` mean."""
+        """Return each source's hourly power under the last design, given its `allowed` mean."""
         site = self.site
         if not site.sources:
             return {}
-        room, limit = (
-            site.per_kwh * battery_kwh / site.unit_kw,
-            limit_kw / site.unit_kw,
-        )
+        room = site.per_kwh * battery_kwh / site.unit_kw
+        limit = limit_kw / site.unit_kw
         surplus = self.surplus.transpose(0, 2, 1).reshape(len(self.surplus), -1)
+        charged = np.clip(surplus, 0, limit) * site.round_trip
+        deficit = np.minimum(surplus, 0)
         flat_out, covered = self.merit.masks.T
-        gains = (np.clip(surplus, 0, limit) * site.round_trip)[flat_out] + np.minimum(surplus, 0)[
-            covered
-        ]
+        gains = charged[flat_out] + deficit[covered]
         power = schedule(allowed, self.short, gains, room, limit, site.round_trip)
-        return dict(
-            zip(
-                site.sources,
-                np.where(power > 1e-11, power, 0) * site.unit_kw,
-                strict=True,
-            )
-        )
-
-
-def _capacities(problem: Problem) -> dict[str, Floats]:
-    """The hourly kW of each source that can be called on at will. The generator's is per kW of its size."""
-    capacities = {}
-    if (control := problem.control) and control.budget_kwh and control.limit_kw.any():
-        capacities["control"] = control.limit_kw
-    if (generator := problem.generator) and problem.assets["diesel"].high:
-        capacities["diesel"] = (
-            np.ones(len(problem.load_kw)) if generator.allowed is None else generator.allowed
-        )
-    if problem.grid:
-        capacities["grid"] = problem.grid.limit_kw
-    return capacities
+        power_kw = np.where(power > NOISE, power, 0) * site.unit_kw
+        return dict(zip(site.sources, power_kw, strict=True))

@@ -1,9 +1,11 @@
-"""The cvxpy engine: one objective after another, each held while the next breaks its ties."""
+"""The cvxpy engine. It minimises one objective after another, holding each while the next breaks
+its ties."""
 
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from enum import Enum, auto
 from typing import Any
 
 import cvxpy as cp
@@ -12,37 +14,51 @@ import numpy as np
 from microgrid_cli.engines.lp.solvers import Attempt, RoundingError
 from microgrid_cli.engines.lp.supply import SupplyModel
 from microgrid_cli.engines.lp.units import best_units
+from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
 from microgrid_cli.scenario.sections.schema import Solver
 
-HELD_TO = 1e-7
-SMALL_COST, MOST_MAGNIFIED = 0.01, 1e5  # beyond the second, solvers call a sound problem infeasible
+HELD_TO = 1e-7  # the share by which a later stage may worsen an earlier objective
+SMALL_COST = 0.01  # of a typical design's
+MOST_MAGNIFIED = 1e5  # beyond this, solvers call a sound problem infeasible
+
+
+class Aim(Enum):
+    """Something that a stage minimises."""
+
+    UNSERVED = auto()
+    COST = auto()
+    NOT_SERVED = auto()  # unserved and curtailed together
+    FREE_SIZES = auto()  # of the parts that cost nothing
+    CALLED_ENERGY = auto()  # which matters where a source on call costs nothing
+    EFFORT = auto()  # how much the programs move
 
 
 def solve(problem: Problem, settings: Solver) -> Solution:
-    """Raises InfeasibleError or SolveError."""
+    """Return the best design. Raises InfeasibleError or SolveError."""
     stages = _solved(problem, settings, _Stages.find_best)
-    # A prohibitive price inflates the unit of cost, until what is built costs no more than the solver's tolerance.
-    if 0 < (cost := abs(float(stages.objective("cost").value))) < SMALL_COST:
-        left = settings.model_copy(
-            update={"time_limit_s": max(stages.attempt.deadline - time.monotonic(), 1e-6)}
-        )
-        stages = _solved(
-            problem, left, lambda each: each.find_best_again(min(1 / cost, MOST_MAGNIFIED))
-        )
+    cost = abs(float(stages.objective(Aim.COST).value))
+    if 0 < cost < SMALL_COST:
+        # A prohibitive price inflates the unit of cost, until what is built costs no more than
+        # the solver's tolerance. Solve again with the cost magnified.
+        factor = min(1 / cost, MOST_MAGNIFIED)
+        stages = _solved(problem, stages.time_left(), lambda each: each.find_best_again(factor))
     return stages.model.solution(stages.attempt.solver, stages.gap)
 
 
 def least_unserved_kwh(problem: Problem, settings: Solver) -> float:
-    """The least that any design within the limits loses, whatever it costs."""
-    model = _solved(
-        replace(problem, max_unserved_kwh=None), settings, lambda each: each.minimise("unserved")
-    ).model
-    return max(float(model.kwh(model.unserved).value), 0)
+    """Return the least that any design within the limits loses, whatever it costs."""
+    stages = _solved(problem.without_target(), settings, lambda each: each.minimise(Aim.UNSERVED))
+    lost_kwh = sum(
+        each.period.weight * float(each.kwh(each.unserved).value)
+        for each in stages.model.operations
+    )
+    return max(lost_kwh, 0)
 
 
 def _solved(problem: Problem, settings: Solver, steps: Callable[["_Stages"], None]) -> "_Stages":
+    """Take the steps, and take them again with HiGHS if rounding defeats the first solver."""
     stages = _Stages(problem, settings)
     try:
         steps(stages)
@@ -50,162 +66,198 @@ def _solved(problem: Problem, settings: Solver, steps: Callable[["_Stages"], Non
         if isinstance(error, InfeasibleError) and not stages.is_feasible:
             raise
         if settings.name:
-            raise SolveError(
-                "The solver lost the optimum while choosing among equally cheap designs."
-            ) from None
+            message = "The solver lost the optimum while choosing among equally cheap designs."
+            raise SolveError(message) from None
         # Clarabel can end a hair below the true optimum, which no later stage can then hold.
-        left_s = max(stages.attempt.deadline - time.monotonic(), 1e-6)
-        return _solved(
-            problem, settings.model_copy(update={"name": "HIGHS", "time_limit_s": left_s}), steps
-        )
+        return _solved(problem, stages.time_left().model_copy(update={"name": "HIGHS"}), steps)
     return stages
 
 
 class _Stages:
+    """The successive solves of one problem."""
+
     def __init__(self, problem: Problem, settings: Solver) -> None:
-        # A solver that the user names gets the whole units with the rest.
-        self.attempt, self.model = (
-            Attempt(settings),
-            SupplyModel(problem, integer=bool(settings.name)),
-        )
-        self.held: dict[str, float] = {}
+        self.attempt = Attempt(settings)
+        # A solver that the user names gets the whole units together with the rest.
+        self.model = SupplyModel(problem, integer=bool(settings.name))
+        self.held: dict[Aim, float] = {}  # the most that each earlier objective may now be
         self.gap: float | None = None
-        self.solved = self.is_feasible = False
+        self.is_solved = False  # whether the present model's variables have values
+        self.is_feasible = False  # whether any stage has found a design
         self.cost_factor = 1.0
 
-    def find_best_again(self, cost_factor: float) -> None:
-        self.cost_factor, self.is_feasible = cost_factor, True
-        self.find_best()
+    def time_left(self) -> Solver:
+        """Return the settings, with only the time that these stages have not used."""
+        left_s = max(self.attempt.deadline - time.monotonic(), 1e-6)
+        return self.attempt.settings.model_copy(update={"time_limit_s": left_s})
 
     def find_best(self) -> None:
-        if self.model.problem.max_unserved_kwh is None:
-            self.minimise("unserved")
-        self.minimise("cost")
+        """Solve for each aim in its order of priority."""
+        if not self.model.problem.has_target:
+            self.minimise(Aim.UNSERVED)
+        self.minimise(Aim.COST)
         self.break_ties()
 
-    def objective(self, name: str) -> Any:
-        """Each is of order one."""
-        model, problem = self.model, self.model.problem
-        free_sources = [
-            kw
-            for kw, each in ((model.diesel, problem.generator), (model.grid, problem.grid))
-            if each
-        ]
-        parts = {
-            "unserved": [cp.sum(model.unserved) / model.hours],
-            "cost": [self.cost_factor * model.cost],
-            "not served": [cp.sum(model.unserved + model.curtailed) / model.hours],
-            "free sizes": [
-                model.sizes[each]
-                for each, asset in problem.assets.items()
-                if asset.cost_per_year == 0
-            ],
-            "effort": [
-                terms.effort / model.hours for terms in model.terms if terms.effort is not None
-            ],
-            "free energy": [cp.sum(kw) / model.hours for kw in free_sources],
-        }
-        return sum(parts[name], cp.Constant(0))
+    def find_best_again(self, cost_factor: float) -> None:
+        """Solve a problem that is known to be feasible, with its cost magnified."""
+        self.cost_factor = cost_factor
+        self.is_feasible = True
+        self.find_best()
 
-    def minimise(self, name: str) -> None:
-        objective = self.objective(name)
-        if objective.is_constant() and (self.solved or name != "cost"):
-            return None
-        # Hourly prices would otherwise be near the solver's absolute tolerance.
+    def objective(self, aim: Aim) -> Any:
+        """Return the expression of an aim, which is of order one."""
+        model = self.model
+        terms: list[Any] = []
+        if aim is Aim.UNSERVED:
+            terms.append(model.mean(lambda each: each.unserved))
+        elif aim is Aim.COST:
+            terms.append(self.cost_factor * model.cost)
+        elif aim is Aim.NOT_SERVED:
+            terms.append(model.mean(lambda each: each.unserved + each.curtailed))
+        elif aim is Aim.FREE_SIZES:
+            offers = model.problem.offers
+            terms += [model.sizes[name] for name in offers if offers[name].cost_per_year == 0]
+        elif aim is Aim.CALLED_ENERGY:
+            terms.append(model.mean(lambda each: sum(each.called.values(), each.nothing())))
+        else:
+            for operation in model.operations:
+                efforts = [each.effort for each in operation.terms if each.effort is not None]
+                terms += [effort / model.hours for effort in efforts]
+        return sum(terms, cp.Constant(0))
+
+    def minimise(self, aim: Aim) -> None:
+        """Solve for one aim while the earlier ones are held, and then hold it too."""
+        objective = self.objective(aim)
+        # The cost stage runs even with nothing to choose, so that the variables get values.
+        if objective.is_constant() and (self.is_solved or aim is not Aim.COST):
+            return
+        # Without this weight, hourly prices would be near the solver's absolute tolerance.
         weight = self.model.hours
-        earlier = [(self.objective(each), most) for each, most in self.held.items()]
-        held = [weight * each <= weight * most for each, most in earlier if not each.is_constant()]
-        constraints = self.model.constraints + held
-        if not self.model.integer and (counted := self.units_at_stake(name)):
-            assets = [self.model.problem.assets[each] for each in counted]
-            low, high = np.round(
-                [[(end - a.existing) / (a.unit or 1) for end in (a.low, a.high)] for a in assets]
-            ).T
-            units = cp.hstack([self.model.units[each] for each in counted])
-            counts, self.gap = best_units(
-                self.attempt, weight * objective, constraints, units, (low, high), weight
-            )
-            self.is_feasible = True
-            sizes = [
-                asset.existing + (asset.unit or 0) * count
-                for asset, count in zip(assets, counts, strict=True)
-            ]
-            self.fix_sizes(dict(zip(counted, map(float, sizes), strict=True)))
-            return self.minimise(name)
-        solved = self.attempt.minimise(weight * objective, constraints, on_an_edge=name == "effort")
-        value, self.solved, self.is_feasible = float(objective.value), True, True
-        if not objective.is_constant():
-            self.held[name] = value + HELD_TO * max(abs(value), 0.1 if name == "cost" else 0.01)
-        if name == "cost" and solved.is_mixed_integer():
-            extra = solved.solver_stats.extra_stats
-            self.gap = (
-                extra.get("mip_gap") if isinstance(extra, dict) else getattr(extra, "mip_gap", None)
-            )
+        constraints = self.model.constraints + self.holds(weight)
+        counted = [] if self.model.integer else self.units_at_stake(aim)
+        if counted:
+            self.choose_units(counted, weight * objective, constraints)
+            self.minimise(aim)
+            return
 
-    def units_at_stake(self, name: str) -> list[str]:
-        """The assets whose units this objective must choose. Any other can be rounded up afterwards at no loss."""
-        problem = self.model.problem
-        if name == "cost":
-            return [
-                each
-                for each in self.model.units
-                if problem.assets[each].cost_per_year or problem.assets[each].capital
-            ]
-        return (
-            list(self.model.units) if problem.capital_budget is not None and not self.held else []
+        solved = self.attempt.minimise(
+            weight * objective, constraints, on_an_edge=aim is Aim.EFFORT
         )
+        self.is_solved = self.is_feasible = True
+        if not objective.is_constant():
+            value = float(objective.value)
+            least_scale = 0.1 if aim is Aim.COST else 0.01
+            self.held[aim] = value + HELD_TO * max(abs(value), least_scale)
+        if aim is Aim.COST and solved.is_mixed_integer():
+            self.gap = _reported_gap(solved)
+
+    def holds(self, weight: float) -> list[Any]:
+        """Return the constraints that keep each earlier objective at its best."""
+        constraints = []
+        for aim, most in self.held.items():
+            earlier = self.objective(aim)
+            if not earlier.is_constant():
+                constraints.append(weight * earlier <= weight * most)
+        return constraints
+
+    def units_at_stake(self, aim: Aim) -> list[str]:
+        """Return the parts whose numbers of units this aim must choose.
+
+        Any other can be rounded up afterwards at no loss.
+        """
+        problem = self.model.problem
+        if aim is Aim.COST:
+            offers = problem.offers
+            return [
+                name
+                for name in self.model.units
+                if offers[name].cost_per_year or offers[name].capital
+            ]
+        if problem.capital_budget is not None and not self.held:
+            return list(self.model.units)
+        return []
+
+    def choose_units(self, names: list[str], objective: Any, constraints: list[Any]) -> None:
+        """Find the best whole numbers of these parts' units, and fix their sizes there."""
+        offers = [self.model.problem.offers[name] for name in names]
+        existing = np.array([offer.existing for offer in offers])
+        unit = np.array([offer.unit for offer in offers], float)
+        fewest = np.round((np.array([offer.low for offer in offers]) - existing) / unit)
+        most = np.round((np.array([offer.high for offer in offers]) - existing) / unit)
+        units = cp.hstack([self.model.units[name] for name in names])
+        counts, self.gap = best_units(
+            self.attempt, objective, constraints, units, (fewest, most), self.model.hours
+        )
+        self.is_feasible = True
+        sizes = (existing + unit * counts).tolist()
+        self.fix_sizes(dict(zip(names, sizes, strict=True)))
 
     def break_ties(self) -> None:
+        """Among the cheapest designs, serve the most, and then build, burn and move the least."""
         model, problem = self.model, self.model.problem
-        if problem.max_unserved_kwh is None:
-            open_ended = not model.curtailed.is_constant()
-        else:  # an allowance with a price is used up in every cheapest design
-            worth = 1e-4 * max(abs(self.held.get("cost", 0)), 0.1) * model.hours
-            open_ended = any(
-                each.dual_value is None or each.dual_value * size <= worth
-                for each, size in model.budgets
-            )
-        if open_ended:
+        if self.could_serve_more():
             sizes = model.size_values()
-            self.fix_sizes(
-                {name: sizes[name] for name in model.units if problem.assets[name].cost_per_year}
-            )
-            self.minimise("not served")
-            if problem.max_unserved_kwh and not model.curtailed.is_constant():
-                self.minimise("unserved")  # switch loads off before blacking out
-        self.minimise("free sizes")
-        if any(source and not source.cost_per_kwh for source in (problem.generator, problem.grid)):
-            self.minimise("free energy")
-        if not self.objective("effort").is_constant():
+            priced = [name for name in model.units if problem.offers[name].cost_per_year]
+            self.fix_sizes({name: sizes[name] for name in priced})
+            self.minimise(Aim.NOT_SERVED)
+            may_lose = any(period.max_unserved_kwh for period in problem.periods)
+            if may_lose and model.has_control:
+                self.minimise(Aim.UNSERVED)  # switch loads off before blacking out
+        self.minimise(Aim.FREE_SIZES)
+        sources = [source for period in problem.periods for source in period.on_call]
+        if not all(source.cost_per_kwh for source in sources):
+            self.minimise(Aim.CALLED_ENERGY)
+        if not self.objective(Aim.EFFORT).is_constant():
             self.least_effort()
+
+    def could_serve_more(self) -> bool:
+        """Return whether an equally cheap design might serve more than this one."""
+        model = self.model
+        if not model.problem.has_target:
+            return model.has_control
+        # An allowance that has a price is used up in every cheapest design.
+        least_worth = 1e-4 * max(abs(self.held.get(Aim.COST, 0)), 0.1) * model.hours
+        for operation in model.operations:
+            for constraint, size in operation.allowances:
+                if constraint.dual_value is None or constraint.dual_value * size <= least_worth:
+                    return True
+        return False
 
     def least_effort(self) -> None:
         """Operate the chosen system again, moving as little load as it can."""
-        model, sizes = self.model, self.model.size_values()
-        reached = {name: float(self.objective(name).value) for name in (*self.held, "not served")}
+        model = self.model
+        sizes = model.size_values()
+        reached = {aim: float(self.objective(aim).value) for aim in (*self.held, Aim.NOT_SERVED)}
+        # The answer so far lies on the edge of what these sizes allow, and rounding may have put
+        # it just outside, so the sizes and the objectives are eased a little.
         for ease in (HELD_TO, 10 * HELD_TO, 100 * HELD_TO):
-            # The answer so far lies on the edge of what these sizes allow, and rounding may have put it just outside.
-            self.model, self.solved = model, False
+            self.model = model
+            self.is_solved = False
             self.fix_sizes(sizes, ease)
-            self.held = {
-                name: value + ease * max(abs(value), 0.1) for name, value in reached.items()
-            }
+            self.held = {aim: value + ease * max(abs(value), 0.1) for aim, value in reached.items()}
             with suppress(InfeasibleError):
-                return self.minimise("effort")
+                self.minimise(Aim.EFFORT)
+                return
         raise InfeasibleError
 
-    def fix_sizes(self, sizes: dict[str, float], ease: float = 0) -> None:
+    def fix_sizes(self, sizes: Sizes, ease: float = 0) -> None:
         """Go on with a smaller problem, in which these sizes are given."""
         if not sizes:
             return
         problem = self.model.problem
-        assets = dict(problem.assets)
+        offers = dict(problem.offers)
         for name, size in sizes.items():
-            if not assets[name].unit and size > assets[name].low:
-                size = min(size * (1 + ease / 2), assets[name].high)
-            assets[name] = replace(assets[name], low=size, high=size)
-        budget = None if len(sizes) == len(assets) else problem.capital_budget
-        self.model = SupplyModel(
-            replace(problem, assets=assets, capital_budget=budget), integer=self.model.integer
-        )
-        self.solved = False
+            offer = offers[name]
+            if not offer.unit and size > offer.low:
+                size = min(size * (1 + ease / 2), offer.high)
+            offers[name] = offer.fixed_at(size)
+        budget = None if len(sizes) == len(offers) else problem.capital_budget
+        smaller = replace(problem, offers=offers, capital_budget=budget)
+        self.model = SupplyModel(smaller, integer=self.model.integer)
+        self.is_solved = False
+
+
+def _reported_gap(solved: Any) -> float | None:
+    """Return the gap that a mixed-integer solver reports. Each solver has its own container."""
+    extra = solved.solver_stats.extra_stats
+    return extra.get("mip_gap") if isinstance(extra, dict) else getattr(extra, "mip_gap", None)

@@ -46,6 +46,7 @@ class Hours(NamedTuple):
 
     firm_kw: Floats  # the load that cannot wait
     output_per_kw: Floats  # by renewable source and hour; it may have no rows
+    ceiling_kw: Floats  # the most that each of those sources gives; no rows if none has a ceiling
     grid_kw: Floats  # the most that can be bought
     allowed: Floats  # 1 where the generator may run
     control_kw: Floats  # the most that may be curtailed
@@ -262,7 +263,7 @@ def run_hours(
     in local variables during the loop, so that they stay in the processor's registers.
     """
     # An array that is taken from the tuple inside the loop has its references counted every hour.
-    _, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
+    _, _, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
     battery = _battery_of(rules, size)
     rating_kw = size[RATING]
     is_kinetic = rules.ready_share < 1
@@ -407,12 +408,15 @@ def _net_load_kw(hours: Hours, size: Floats) -> Floats:
     for source in range(len(hours.output_per_kw)):
         size_kw = size[SOURCES + source]
         output_per_kw = hours.output_per_kw[source]
-        if source == 0:
+        before_kw = hours.firm_kw if source == 0 else net_kw
+        if len(hours.ceiling_kw):
+            ceiling_kw = hours.ceiling_kw[source]
             for hour in range(len(net_kw)):
-                net_kw[hour] = hours.firm_kw[hour] - size_kw * output_per_kw[hour]
+                output_kw = min(size_kw * output_per_kw[hour], ceiling_kw[hour])
+                net_kw[hour] = before_kw[hour] - output_kw
         else:
             for hour in range(len(net_kw)):
-                net_kw[hour] -= size_kw * output_per_kw[hour]
+                net_kw[hour] = before_kw[hour] - size_kw * output_per_kw[hour]
     return net_kw
 
 

@@ -1,31 +1,40 @@
-"""A problem as the rules see it, ready to run at any sizes."""
+"""A period as the rules see it, ready to run at any sizes."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.engines.rules import kernel
-from microgrid_cli.model.problem import Movable, Problem
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.period import Period
+from microgrid_cli.model.response import Movable
 from microgrid_cli.model.solution import Dispatch
+from microgrid_cli.model.usage import Usage, mean
 from microgrid_cli.scenario.sections.operation import Operation
-from microgrid_cli.series.types import Floats
+from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """All that happened in each hour of one run."""
+
     dispatch: Dispatch
     moved_kw: Floats  # what each movable load drew, by load and hour
     low_served_kw: Floats
     lapsed_kw: Floats  # low-priority load that was never served, in the hour when it was asked for
-    closes: bool  # the period ends in the state in which it starts
+    closes: bool  # whether the period ends in the state in which it starts
 
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """`problem.load_kw` includes the movable and the low-priority load, in their usual hours."""
+    """A period with its controller's settings, in the arrays that the compiled rules take.
 
-    problem: Problem
+    `period.load_kw` includes the movable and the low-priority load, in their usual hours.
+    """
+
+    period: Period
     operation: Operation
     movable: tuple[Movable, ...] = ()
     low_priority: Movable | None = None
@@ -33,111 +42,161 @@ class Plant:
 
     @cached_property
     def hours(self) -> kernel.Hours:
-        problem, low, none = self.problem, self.low_priority, np.zeros(len(self.problem.load_kw))
-        movable = np.empty((len(none), len(self.movable), 4))
-        for load, each in enumerate(self.movable):
-            for column, values in enumerate(
-                (each.usual_kw, each.most_kw, each.most_waiting_kwh, each.most_ahead_kwh)
-            ):
-                movable[:, load, column] = values
-        waits_kw = [each.usual_kw for each in (*self.movable, low) if each]
-        allowed = problem.generator.allowed if problem.generator else None
-        arrays = (
-            np.maximum(problem.load_kw - sum(waits_kw), 0) if waits_kw else problem.load_kw,
-            np.reshape(list(problem.output_per_kw.values()), (-1, len(none))),
-            problem.grid.limit_kw if problem.grid else none,
-            none + 1 if allowed is None else allowed,
-            problem.control.limit_kw if problem.control else none,
-            low.usual_kw if low else none,
-            low.most_waiting_kwh if low else none,
-            movable,
+        """The hourly series."""
+        period, low = self.period, self.low_priority
+        nothing = np.zeros(period.hours)
+        outputs = [source.output_per_kw for source in period.renewables]
+        hours = kernel.Hours(
+            firm_kw=self._firm_kw(),
+            output_per_kw=np.reshape(outputs, (-1, period.hours)),
+            ceiling_kw=self._ceilings_kw(),
+            grid_kw=period.grid.limit_kw if period.grid else nothing,
+            allowed=period.generator.allowed if period.generator else nothing,
+            control_kw=period.control.limit_kw if period.control else nothing,
+            low_kw=low.usual_kw if low else nothing,
+            most_queued_kwh=low.most_waiting_kwh if low else nothing,
+            movable=self._movable_columns(),
         )
-        # One array type, so that the kernel is compiled once.
-        return kernel.Hours(*(np.require(each, float, ["C", "W", "A"]) for each in arrays))
+        # All arrays are of one type, so that the kernel is compiled once.
+        return kernel.Hours(*(np.require(array, float, ["C", "W", "A"]) for array in hours))
+
+    def _firm_kw(self) -> Floats:
+        """Return the load that cannot wait."""
+        can_wait_kw = [each.usual_kw for each in (*self.movable, self.low_priority) if each]
+        if not can_wait_kw:
+            return self.period.load_kw
+        return np.maximum(self.period.load_kw - sum(can_wait_kw), 0)
+
+    def _ceilings_kw(self) -> Floats:
+        """Return each renewable source's ceiling by hour, or no rows if none has one."""
+        sources = self.period.renewables
+        if all(source.ceiling_kw is None for source in sources):
+            return np.empty((0, self.period.hours))
+        ceilings_kw = np.full((len(sources), self.period.hours), np.inf)
+        for row, source in zip(ceilings_kw, sources, strict=True):
+            if source.ceiling_kw is not None:
+                row[:] = source.ceiling_kw
+        return ceilings_kw
+
+    def _movable_columns(self) -> Floats:
+        columns = np.empty((self.period.hours, len(self.movable), 4))
+        for place, load in enumerate(self.movable):
+            columns[:, place, kernel.USUAL] = load.usual_kw
+            columns[:, place, kernel.MOST] = load.most_kw
+            columns[:, place, kernel.MOST_WAITING] = load.most_waiting_kwh
+            columns[:, place, kernel.MOST_AHEAD] = load.most_ahead_kwh
+        return columns
 
     @cached_property
     def rules(self) -> kernel.Rules:
-        problem, storage, operation = self.problem, self.problem.storage, self.operation
-        kinetic, fade = storage.kinetic, storage.fade if self.years else None
+        """The numbers that hold in every hour."""
+        period, store, operation = self.period, self.period.store, self.operation
+        kinetic = store.kinetic
+        fade = store.fade if self.years else None
+        is_cycle_charging = operation.strategy == "cycle-charging"
         rules = kernel.Rules(
-            soc_min=storage.soc_min,
-            usable=storage.usable,
-            charge_efficiency=storage.charge_efficiency,
-            discharge_efficiency=storage.discharge_efficiency,
-            self_discharge=storage.self_discharge,
+            soc_min=store.soc_min,
+            usable=store.usable,
+            charge_efficiency=period.charge_efficiency,
+            discharge_efficiency=period.discharge_efficiency,
+            self_discharge=store.self_discharge,
             ready_share=kinetic.capacity_ratio if kinetic else 1,
             ready_rate=kinetic.rate_per_hour if kinetic else 1,
             cycle_life=fade.cycle_life if fade else 0,
             end_fade=fade.replace_at_fraction if fade else 0,
-            life_hours=storage.lifetime_years * 8760,
-            min_load=problem.generator.min_load if problem.generator else 0,
-            cycle_to=operation.cycle_charge_fraction
-            if operation.strategy == "cycle-charging"
-            else 0,
+            life_hours=store.lifetime_years * YEAR_HOURS,
+            min_load=period.generator.min_load_fraction if period.generator else 0,
+            cycle_to=operation.cycle_charge_fraction if is_cycle_charging else 0,
             grid_to=operation.grid_charge_fraction,
             low_charge=operation.low_charge_fraction,
-            budget_kwh=problem.control.budget_kwh / (self.years or 1) if problem.control else 0,
-            tiny_kw=1e-9 * problem.load_kw.max(),
-            settled_kwh=(1e-7 if self.years else 1e-10) * problem.load_kw.sum(),
+            budget_kwh=period.control.budget_kwh / (self.years or 1) if period.control else 0,
+            tiny_kw=1e-9 * period.load_kw.max(),
+            settled_kwh=(1e-7 if self.years else 1e-10) * period.load_kw.sum(),
         )
         return kernel.Rules(*map(float, rules))
 
-    def rows(self, designs: list[dict[str, float]]) -> Floats:
-        limit_kw = self.problem.power_limit_kw
-        return np.array(
-            [
-                (
-                    each.get("battery", 0),
-                    limit_kw(each),
-                    each.get("diesel", 0),
-                    *(each.get(name, 0) for name in self.problem.output_per_kw),
-                )
-                for each in designs
-            ],
-            float,
-        ).reshape(-1, kernel.SOURCES + len(self.problem.output_per_kw))
+    def size_rows(self, designs: list[Sizes]) -> Floats:
+        """Return a row of the kernel's sizes for each design."""
+        period = self.period
+        rows = []
+        for sizes in designs:
+            row = [
+                period.capacity_kwh(sizes),
+                period.power_limit_kw(sizes),
+                period.generator_rating_kw(sizes),
+            ]
+            rows.append(row + [sizes[source.name] for source in period.renewables])
+        return np.array(rows, float).reshape(-1, kernel.SOURCES + len(period.renewables))
 
-    def totals(self, designs: list[dict[str, float]]) -> Floats:
-        """By design, year and column of the kernel's totals. Without `years`, the period is the one row."""
+    def totals(self, designs: list[Sizes]) -> Floats:
+        """Run each design, and return the kernel's totals by design, year and column.
+
+        Without `years`, the period is the one year.
+        """
         totals = np.zeros((len(designs), self.years or 1, kernel.TOTALS))
-        kernel.run_batch(self.hours, self.rules, self.rows(designs), totals)
+        kernel.run_batch(self.hours, self.rules, self.size_rows(designs), totals)
         return totals
 
-    def trace(self, sizes: dict[str, float]) -> Trace:
-        hours, storage = self.hours, self.problem.storage
+    def usages(self, designs: list[Sizes]) -> list[Usage]:
+        """Run each design, and return what it uses and loses in each year."""
+        totals = self.totals(designs)
+        # The columns before the battery's renewals are sums over hours, so they scale to a year.
+        totals[:, :, : kernel.RENEWALS] *= self.period.per_year * (self.years or 1)
+        load_kwh = float(self.period.load_kw.sum()) * self.period.per_year
+        runs = zip(designs, totals, strict=True)
+        return [self._usage(sizes, by_year, load_kwh) for sizes, by_year in runs]
+
+    def _usage(self, sizes: Sizes, by_year: Floats, load_kwh: float) -> Usage:
+        period = self.period
+        columns = by_year.T.tolist()
+        unserved_kwh = columns[kernel.UNSERVED]
+        served_kwh = max(load_kwh - mean(columns[kernel.CURTAILED]) - mean(unserved_kwh), 0)
+        usage = Usage(unserved_kwh, served_kwh)
+        if period.generator:
+            usage.called_kwh[period.generator.name] = columns[kernel.GENERATOR]
+            usage.running_hours[period.generator.name] = columns[kernel.RUNNING_HOURS]
+        if period.grid:
+            usage.called_kwh[period.grid.name] = columns[kernel.GRID]
+        if self.rules.cycle_life and period.capacity_kwh(sizes):
+            usage.replacements[period.store.name] = _battery_replacements(by_year)
+        return usage
+
+    def trace(self, sizes: Sizes) -> Trace:
+        """Run one design, and return every hour of it."""
+        period, hours = self.period, self.hours
         start = np.zeros(kernel.WAITING + len(self.movable))
-        by_hour = np.zeros((len(hours.firm_kw), kernel.MOVED + len(self.movable)))
+        by_hour = np.zeros((period.hours, kernel.MOVED + len(self.movable)))
         totals = np.zeros((self.years or 1, kernel.TOTALS))
-        closes = kernel.run_period(hours, self.rules, self.rows([sizes])[0], start, totals, by_hour)
+        size_row = self.size_rows([sizes])[0]
+        closes = kernel.run_period(hours, self.rules, size_row, start, totals, by_hour)
+
         flows = by_hour.T.copy()
-        moved_kw, unserved_kw = flows[kernel.MOVED :], flows[kernel.UNSERVED]
-        if (
-            not closes and self.movable
-        ):  # what is left waiting falls due in the last hour, and is lost
-            left_kwh = np.maximum(
-                hours.movable[:, :, kernel.USUAL].sum(axis=0) - moved_kw.sum(axis=1), 0
-            )
+        moved_kw = flows[kernel.MOVED :]
+        unserved_kw = flows[kernel.UNSERVED]
+        if not closes and self.movable:
+            # What is left waiting falls due in the last hour, and is lost.
+            asked_kwh = hours.movable[:, :, kernel.USUAL].sum(axis=0)
+            left_kwh = np.maximum(asked_kwh - moved_kw.sum(axis=1), 0)
             moved_kw[:, -1] += left_kwh
             unserved_kw[-1] += left_kwh.sum()
         lapsed_kw = self._lapsed_as_asked(flows, closes)
-        load_kw = (
-            hours.firm_kw
-            + moved_kw.sum(axis=0)
-            + flows[kernel.LOW_SERVED]
-            + lapsed_kw
-            - flows[kernel.CURTAILED]
-        )
-        charge_kw, discharge_kw, losses_kw = storage.at_terminals(flows[kernel.FLOW])
-        floor_kwh = storage.soc_min * sizes.get("battery", 0)
+        low_served_kw = flows[kernel.LOW_SERVED]
+        curtailed_kw = flows[kernel.CURTAILED]
+        load_kw = hours.firm_kw + moved_kw.sum(axis=0) + low_served_kw + lapsed_kw - curtailed_kw
+
+        called_kw = {}
+        if period.generator:
+            called_kw[period.generator.name] = flows[kernel.GENERATOR]
+        if period.grid:
+            called_kw[period.grid.name] = flows[kernel.GRID]
+        charge_kw, discharge_kw, losses_kw = period.at_terminals(flows[kernel.FLOW])
+        floor_kwh = period.floor_kwh(sizes)
         dispatch = Dispatch(
             load_kw=load_kw,
-            curtailed_kw=flows[kernel.CURTAILED],
+            curtailed_kw=curtailed_kw,
             unserved_kw=np.minimum(unserved_kw + lapsed_kw, load_kw),
-            renewables_kw={
-                name: sizes[name] * output for name, output in self.problem.output_per_kw.items()
-            },
-            diesel_kw=flows[kernel.GENERATOR],
-            grid_kw=flows[kernel.GRID],
+            renewables_kw=period.renewables_kw(sizes),
+            called_kw=called_kw,
             charge_kw=charge_kw,
             discharge_kw=discharge_kw,
             spilled_kw=flows[kernel.SPILLED],
@@ -145,16 +204,27 @@ class Plant:
             soc_kwh=flows[kernel.STORED] + floor_kwh,
             start_kwh=float(start[kernel.LEVEL]) + floor_kwh,
         )
-        return Trace(dispatch, moved_kw, flows[kernel.LOW_SERVED], lapsed_kw, closes)
+        return Trace(dispatch, moved_kw, low_served_kw, lapsed_kw, closes)
 
     def _lapsed_as_asked(self, flows: Floats, closes: bool) -> Floats:
-        if (low := self.low_priority) is None:
+        """Return the low-priority load that lapsed, in the hours when it was asked for."""
+        low = self.low_priority
+        if low is None:
             return flows[kernel.LAPSED]
-        lapsed_kw = np.roll(
-            flows[kernel.LAPSED], -low.delay_hours
-        )  # only the oldest load ever lapses
-        if not closes:  # and what is left waiting is the newest
+        # Only the oldest load ever lapses, so it was asked for one full wait earlier.
+        lapsed_kw = np.roll(flows[kernel.LAPSED], -low.delay_hours)
+        if not closes:
+            # What is left waiting at the end is the newest load, and it is lost too.
             left_kwh = low.usual_kw.sum() - flows[kernel.LOW_SERVED].sum() - lapsed_kw.sum()
             from_here_kwh = np.cumsum(low.usual_kw[::-1])[::-1]
             lapsed_kw += np.clip(left_kwh - from_here_kwh + low.usual_kw, 0, low.usual_kw)
         return lapsed_kw
+
+
+def _battery_replacements(by_year: Floats) -> ReplacementSchedule:
+    """Return when a fading battery was replaced. Those within one year share their mean date."""
+    dates: list[float] = []
+    for count, summed_hours in by_year[:, [kernel.RENEWALS, kernel.RENEWAL_HOURS]].tolist():
+        if count:
+            dates += [summed_hours / count / YEAR_HOURS] * int(count)
+    return ReplacementSchedule(len(by_year), tuple(dates), float(by_year[-1, kernel.LIFE_LEFT]))

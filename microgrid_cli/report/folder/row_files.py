@@ -8,7 +8,7 @@ import numpy as np
 from microgrid_cli.appraisal.rows import as_text, identity
 from microgrid_cli.cases.result import Result
 from microgrid_cli.errors import MicrogridError
-from microgrid_cli.programs.base import Table
+from microgrid_cli.model.figures import Table
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.runner.folder import OutputFolder

@@ -14,9 +14,12 @@ from microgrid_cli.engines.fast import engine as fast
 from microgrid_cli.engines.lp import engine as definition
 from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import limit_faults, physical_faults
-from microgrid_cli.model.problem import Asset, Control, Generator, Grid, Problem, Storage
+from microgrid_cli.model.parts import Grid, Store
+from microgrid_cli.model.problem import Offer
+from microgrid_cli.model.response import Control
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.scenario.sections.schema import Solver
+from tests.engines.posing import generator, pose, with_part, with_period
 
 HOUR = np.arange(24)
 
@@ -61,7 +64,7 @@ def random_outputs(rng, days):
     return outputs
 
 
-def random_asset(rng, name, kw, money, given):
+def random_offer(rng, name, kw, money, given):
     typical = (
         kw
         * {"battery": 15, "inverter": 2, "diesel": 1}.get(name, 5)
@@ -77,7 +80,7 @@ def random_asset(rng, name, kw, money, given):
         size = (
             0.0 if chance < 0.08 else typical * (20 if chance > 0.9 else 1)
         )  # a battery this large never fills
-        return Asset(cost, capital, size, size)
+        return Offer(cost, capital, size, size)
     low, high = pick(
         rng,
         *[(0, math.inf)] * 6,
@@ -92,7 +95,7 @@ def random_asset(rng, name, kw, money, given):
         cost = -cost / 20
     elif chance > 0.89:
         low = high = 0
-    return Asset(cost, capital, low, high, existing=pick(rng, 0, low))
+    return Offer(cost, capital, low, high, existing=pick(rng, 0, low))
 
 
 def random_problem(seed):
@@ -109,34 +112,36 @@ def random_problem(seed):
         if rng.random() < chance
     ]
     extras = [name for name in extras if name != "inverter" or "battery" in extras]
-    assets = {name: random_asset(rng, name, kw, money, given) for name in (*outputs, *extras)}
+    offers = {name: random_offer(rng, name, kw, money, given) for name in (*outputs, *extras)}
     eta_c, eta_d = pick(rng, (1, 1), (0.9, 0.9), (1, 0.8), tuple(rng.uniform(0.6, 1, 2)))
-    storage = Storage(
-        pick(rng, 0, 0.4), pick(rng, 1, 0.9), eta_c, eta_d, pick(rng, None, None, 1, 0.25, 0.05)
-    )
+    band = pick(rng, 0, 0.4), pick(rng, 1, 0.9)
+    store = Store("battery", *band, eta_c, eta_d, pick(rng, None, None, 1, 0.25, 0.05))
     target = pick(rng, 0, 0, 0, 0.05, 1e-4, rng.uniform(0, 0.6), rng.uniform(0, 0.2), 0.999, 1)
-    problem = Problem(load, assets, outputs, None if given else target * load.sum(), storage)
-    if "diesel" in assets:
+    problem = pose(load, offers, outputs, None if given else target * load.sum(), store)
+    if "diesel" in offers:
         allowed = pick(rng, None, None, np.tile((rng.integers(24) <= HOUR).astype(float), days))
         price = money * pick(rng, 0.4, 0.4, 0.05, rng.uniform(0, 1), rng.uniform(0, 0.2), 0)
         share = 0 if given else pick(rng, 0, 0, 0, 0.5, rng.random(), 1)
-        problem = replace(
-            problem, generator=Generator(price, allowed), min_renewable_fraction=share
-        )
+        problem = with_part(problem, generator(price, len(load), allowed))
+        problem = with_period(problem, min_renewable_fraction=share)
     if rng.random() < 0.1:
         limit = kw * rng.uniform(0.2, 3) * (rng.random(len(load)) < 0.6)
-        problem = replace(problem, grid=Grid(money * pick(rng, 0.1, 0.4, rng.random()), limit))
+        problem = with_part(problem, Grid("grid", money * pick(rng, 0.1, 0.4, rng.random()), limit))
     if rng.random() < 0.35:
         chosen = pick(rng, load, load * rng.random(len(load)))
         budget = pick(rng, 0.05, 0.05, 0.3, rng.uniform(0, 0.2), 1) * load.sum()
-        problem = replace(problem, control=Control(pick(rng, 0.3, 0.7, 1) * chosen, budget))
-    if not (problem.generator or problem.grid or problem.control) and rng.random() < 0.3:
-        problem = replace(
-            problem, storage=replace(storage, self_discharge=pick(rng, 0.0002, 0.002, 0.02))
-        )
-    if not given and assets and rng.random() < 0.15:
-        least = problem.capital({name: asset.low for name, asset in assets.items()})
+        problem = with_period(problem, control=Control(pick(rng, 0.3, 0.7, 1) * chosen, budget))
+    if not (problem.period.on_call or problem.period.control) and rng.random() < 0.3:
+        leaking = replace(store, self_discharge=pick(rng, 0.0002, 0.002, 0.02))
+        problem = with_part(problem, leaking) if "battery" in offers else problem
+    if not given and offers and rng.random() < 0.15:
+        least = problem.capital({name: offer.low for name, offer in offers.items()})
         problem = replace(problem, capital_budget=least + kw * money * rng.uniform(1000, 15000))
+    for source in problem.period.renewables:
+        if rng.random() < 0.15:
+            seasonal = np.repeat(rng.uniform(0, 3, days), 24)
+            ceiling = pick(rng, np.ones(len(load)), seasonal, 4 * rng.random(len(load)))
+            problem = with_part(problem, replace(source, ceiling_kw=kw * ceiling))
     return problem
 
 
@@ -161,8 +166,13 @@ def _outcome(solve):
         return f"failed: {error}", None
 
 
+def settled(problem, solution):
+    period = problem.period
+    return settle(period, solution.sizes, solution.schedules[0], period.load_kw)
+
+
 def compare(problem, solver=None):
-    settings, total_kwh = Solver(name=solver), problem.load_kw.sum()
+    settings, total_kwh = Solver(name=solver), problem.period.load_kw.sum()
     status, ours = _outcome(lambda: fast.solve(problem))
     their_status, theirs = _outcome(lambda: definition.solve(problem, settings))
     found = Comparison((status, their_status))
@@ -170,18 +180,16 @@ def compare(problem, solver=None):
         least_kwh = definition.least_unserved_kwh(problem, settings)
         found.unserved = (fast.least_unserved_kwh(problem) - least_kwh) / total_kwh
     if ours:
-        flows = settle(problem, ours, problem.load_kw)
-        found.gap = ours.gap
+        flows = settled(problem, ours)
+        found.gap = ours.found_by.gap
         found.faults = (
-            *physical_faults(problem, ours.sizes, flows),
-            *limit_faults(problem, ours, flows),
+            *physical_faults(problem.period, ours.sizes, flows),
+            *limit_faults(problem, ours, [flows]),
         )
     if ours and theirs:
-        their_flows = settle(problem, theirs, problem.load_kw)
+        their_flows = settled(problem, theirs)
         # A share of nothing means nothing, so costs near nil are compared with a tenth of a typical design's.
-        typical = problem.supply_cost(
-            dict.fromkeys(ours.sizes, problem.load_kw.mean()), *[total_kwh / 10] * 2
-        )
+        typical = problem.typical_cost(problem.period.load_kw.mean(), total_kwh / 10)
         found.cost = (ours.supply_cost - theirs.supply_cost) / (
             max(abs(ours.supply_cost), abs(typical) / 10) or 1
         )

@@ -44,29 +44,35 @@ def test_the_random_problems_have_the_hard_features():
         return kw.reshape(-1, 24)
 
     features = {
-        "hours with no load": lambda p: not p.load_kw.all(),
-        "flat load": lambda p: np.ptp(p.load_kw) == 0,
+        "hours with no load": lambda p: not p.period.load_kw.all(),
+        "flat load": lambda p: np.ptp(p.period.load_kw) == 0,
         "repeated days": lambda p: (
-            len(p.load_kw) > 24 and (days(p.load_kw) == p.load_kw[:24]).all()
+            len(p.period.load_kw) > 24 and (days(p.period.load_kw) == p.period.load_kw[:24]).all()
         ),
         "days with no sun": lambda p: (
-            "pv" in p.assets and (days(p.output_per_kw["pv"]).sum(axis=1) == 0).sum() > 1
+            "pv" in p.offers
+            and (days(p.period.renewables[0].output_per_kw).sum(axis=1) == 0).sum() > 1
         ),
         "a battery that never fills": lambda p: (
-            "battery" in p.assets and p.assets["battery"].low > p.load_kw.sum()
+            "battery" in p.offers and p.offers["battery"].low > p.period.load_kw.sum()
         ),
         "perfect efficiency": lambda p: (
-            p.storage.charge_efficiency == p.storage.discharge_efficiency == 1
+            p.period.charge_efficiency == p.period.discharge_efficiency == 1
         ),
-        "a target of nil": lambda p: p.max_unserved_kwh == 0,
-        "a target near one": lambda p: (p.max_unserved_kwh or 0) > 0.99 * p.load_kw.sum(),
-        "given sizes": lambda p: p.max_unserved_kwh is None,
-        "wind and diesel": lambda p: "wind" in p.assets and p.generator,
-        "diesel, control and shedding": lambda p: p.generator and p.control and p.max_unserved_kwh,
-        "a renewable share": lambda p: p.min_renewable_fraction,
+        "a target of nil": lambda p: p.period.max_unserved_kwh == 0,
+        "a target near one": lambda p: (
+            (p.period.max_unserved_kwh or 0) > 0.99 * p.period.load_kw.sum()
+        ),
+        "given sizes": lambda p: p.period.max_unserved_kwh is None,
+        "wind and diesel": lambda p: "wind" in p.offers and p.period.generator,
+        "diesel, control and shedding": lambda p: (
+            p.period.generator and p.period.control and p.period.max_unserved_kwh
+        ),
+        "a renewable share": lambda p: p.period.min_renewable_fraction,
         "a capital budget": lambda p: p.capital_budget,
-        "the grid": lambda p: p.grid,
-        "self-discharge": lambda p: p.storage.self_discharge,
+        "a ceiling": lambda p: any(each.ceiling_kw is not None for each in p.period.renewables),
+        "the grid": lambda p: p.period.grid,
+        "self-discharge": lambda p: p.period.store.self_discharge,
     }
     assert [
         name for name, has in features.items() if sum(bool(has(each)) for each in problems) < 3

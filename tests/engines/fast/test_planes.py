@@ -1,4 +1,4 @@
-"""Planes hold everywhere, touch where they are taken, and do not carry one row's history into another's answer."""
+"""Planes hold everywhere, touch where they are taken, and carry no history between rows."""
 
 from dataclasses import replace
 
@@ -9,33 +9,32 @@ from microgrid_cli.engines.fast import engine
 from microgrid_cli.engines.fast import site as scaled_site
 from microgrid_cli.engines.fast.cutting import forget_planes
 from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
-from microgrid_cli.model.problem import Asset, Control, Generator, Problem, Storage
+from microgrid_cli.model.parts import Store
+from microgrid_cli.model.problem import Offer
+from microgrid_cli.model.response import Control
 from tests.engines.fast.problems import random_problem
+from tests.engines.posing import generator, pose, with_part, with_period
 from tests.systems import SUN, at
 
-FREE = Asset(1, 1, 0, np.inf)
+FREE = Offer(1, 1, 0, np.inf)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(seed):
     random = np.random.default_rng(seed)
-    # Loads about a mean of 1, and every other number in quarters too, so that most designs sit on many kinks.
+    # Every number is in quarters, with a mean load of 1, so that most designs sit on many kinks.
     swing = random.integers(-4, 5, 24) / 4
     load = 1 + random.permutation(np.concatenate([swing, -swing]))
-    storage = Storage(0, 1, *random.choice([0.5, 1], 2), c_rate=random.choice([0, 0.25]) or None)
-    problem = Problem(
-        load,
-        dict.fromkeys(["pv", "battery", "inverter", "diesel"], FREE),
-        {"pv": np.tile(SUN, 2)},
-        0,
-    )
-    control, generator = (
-        Control(load / 2, 1) if seed % 2 else None,
-        Generator(1) if seed % 3 else None,
-    )
-    trials = DesignRunner(
-        ScaledSite(replace(problem, storage=storage, control=control, generator=generator))
-    )
+    efficiencies = random.choice([0.5, 1], 2)
+    store = Store("battery", 0, 1, *efficiencies, c_rate=random.choice([0, 0.25]) or None)
+    offers = dict.fromkeys(["pv", "battery", "inverter", "diesel"], FREE)
+    others = [generator(1, 48)] if seed % 3 else []
+    control = Control(load / 2, 1) if seed % 2 else None
+    problem = pose(load, offers, {"pv": np.tile(SUN, 2)}, 0, store, others, control=control)
+    if seed % 5 == 0:
+        (source,) = problem.period.renewables
+        problem = with_part(problem, replace(source, ceiling_kw=random.integers(0, 9, 48) / 2))
+    trials = DesignRunner(ScaledSite(problem.period))
     designs = (
         random.integers(0, 9, (30, len(trials.plane) - 1))
         / 4
@@ -53,41 +52,39 @@ def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(see
 
 def test_a_battery_that_neither_fills_nor_empties_in_two_periods_does_not_lend_its_first_charge():
     # The sun gives 12 kWh a day and the night takes 12.12, so 0.12 is lost however large the battery.
-    assets = {"pv": Asset(1, 1, 1, 1), "battery": Asset(1, 1, 1e4, 1e4)}
-    problem = Problem(1.01 * (1 - SUN), assets, {"pv": SUN}, None)
-    assert engine.solve(problem).unserved_kwh == pytest.approx(0.12)
+    offers = {"pv": Offer(1, 1, 1, 1), "battery": Offer(1, 1, 1e4, 1e4)}
+    problem = pose(1.01 * (1 - SUN), offers, {"pv": SUN}, None)
+    assert engine.solve(problem).schedules[0].unserved_kwh == pytest.approx(0.12)
 
 
 def test_a_small_generator_charges_ahead_of_a_peak():
     # 12 kWh in one hour: K comes direct, and 23 K at a round trip of a half, so K = 12 / 12.5.
-    assets = {"battery": Asset(1, 1, 0, np.inf), "diesel": Asset(1000, 1, 0, np.inf)}
-    found = engine.solve(
-        Problem(at(20, 12), assets, {}, 0, Storage(charge_efficiency=0.5), Generator(1e-4))
-    )
+    offers = {"battery": Offer(1, 1, 0, np.inf), "diesel": Offer(1000, 1, 0, np.inf)}
+    store = Store("battery", charge_efficiency=0.5)
+    found = engine.solve(pose(at(20, 12), offers, {}, 0, store, [generator(1e-4, 24)]))
     assert found.sizes == pytest.approx({"diesel": 0.96, "battery": 11.04})
-    assert found.diesel_kw == pytest.approx(np.full(24, 0.96))
+    assert found.schedules[0].called_kw["diesel"] == pytest.approx(np.full(24, 0.96))
 
 
 def sweep(seed):
     problem = random_problem(seed)
     targets = [
-        replace(problem, max_unserved_kwh=share * problem.load_kw.sum())
+        with_period(problem, max_unserved_kwh=share * problem.period.load_kw.sum())
         for share in np.linspace(0.1, 0.12, 8)
     ]
     # These differ in the physics, however little, so they must not share planes with the rest.
-    load_kw = problem.load_kw.copy()
+    load_kw = problem.period.load_kw.copy()
     load_kw[[20, 12]] = load_kw[[12, 20]]
-    lossy = replace(problem.storage, charge_efficiency=0.99 * problem.storage.charge_efficiency)
-    return [*targets, replace(targets[0], load_kw=load_kw), replace(targets[0], storage=lossy)]
+    store = problem.period.store
+    lossy = replace(store, charge_efficiency=0.99 * store.charge_efficiency)
+    return [*targets, with_period(targets[0], load_kw=load_kw), with_part(targets[0], lossy)]
 
 
 def bits(problem):
     found = engine.solve(problem)
-    return (
-        found.sizes,
-        found.gap,
-        [kw.tobytes() for kw in (found.curtailed_kw, found.diesel_kw) if kw is not None],
-    )
+    (schedule,) = found.schedules
+    powers_kw = [schedule.curtailed_kw, *schedule.called_kw.values()]
+    return found.sizes, found.found_by.gap, [kw.tobytes() for kw in powers_kw if kw is not None]
 
 
 @pytest.mark.parametrize("seed", [1, 3, 4, 6, 7, 10])
@@ -104,10 +101,10 @@ def test_an_answer_is_the_same_to_the_bit_whatever_came_before(seed):
 def test_nearby_points_share_planes(monkeypatch):
     passes, real = [], scaled_site.cut
     monkeypatch.setattr(scaled_site, "cut", lambda *arguments: passes.append(1) or real(*arguments))
-    random, assets = np.random.default_rng(0), {"pv": FREE, "battery": Asset(0.3, 1, 0, np.inf)}
-    site = Problem(random.random(720), assets, {"pv": np.tile(SUN, 30) * random.random(720)}, 20)
+    random, offers = np.random.default_rng(0), {"pv": FREE, "battery": Offer(0.3, 1, 0, np.inf)}
+    site = pose(random.random(720), offers, {"pv": np.tile(SUN, 30) * random.random(720)}, 20)
     forget_planes()
     engine.solve(site)
     first = len(passes)
-    engine.solve(replace(site, max_unserved_kwh=20.1))
+    engine.solve(with_period(site, max_unserved_kwh=20.1))
     assert len(passes) - first < first / 2

@@ -22,7 +22,6 @@ from microgrid_cli.scenario.sections.technologies.pv import Panels
 from microgrid_cli.scenario.sections.technologies.wind import Turbine
 
 __all__ = [
-    "RULE_KEYS",
     "SIZE_COLUMNS",
     "TECHNOLOGY_LABELS",
     "TECHNOLOGY_SECTIONS",
@@ -67,7 +66,6 @@ TECHNOLOGY_SECTIONS: dict[str, type[Technology]] = {
 }
 TECHNOLOGY_LABELS = {name: section.LABEL for name, section in TECHNOLOGY_SECTIONS.items()}
 SIZE_COLUMNS = {name: f"{name}_{section.UNIT}" for name, section in TECHNOLOGY_SECTIONS.items()}
-RULE_KEYS = {name: section.RULE_KEYS for name, section in TECHNOLOGY_SECTIONS.items()}
 
 
 def _size_keys() -> dict[str, Any]:

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from microgrid_cli.equipment.wind import wind_output_per_kw
 from microgrid_cli.errors import InputError
-from microgrid_cli.model.wind import wind_output_per_kw
 from microgrid_cli.scenario.sections.technologies import Turbine
 from tests.systems import PV, build
 

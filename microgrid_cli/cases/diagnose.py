@@ -1,0 +1,69 @@
+"""Say why a row has no answer: the limits at fault, and the best that can be reached."""
+
+from collections.abc import Callable
+
+from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.engines.choose import Engine
+from microgrid_cli.equipment.base import Limit, as_written
+from microgrid_cli.model.period import Period
+from microgrid_cli.model.solution import TOLERANCE, SolveError
+
+
+def why_infeasible(row: UnsizedRow, engine: Engine) -> str:
+    """Return the message of a row for which an engine has proved that there is no design.
+
+    Raises SolveError if the target turns out to be within reach, since the solver was then wrong.
+    """
+
+    def least_unserved_kwh(lifted: list[Limit]) -> float:
+        return engine.least_unserved_kwh(row.without(lifted).problem(has_foresight=True))
+
+    demand_kwh = row.demand.total_kwh
+    least_kwh = least_unserved_kwh([])
+    if least_kwh <= row.target_fraction * demand_kwh:
+        raise SolveError(
+            "The solver found no design, though the target is just within reach. "
+            "Loosen it a little."
+        )
+    rounding_kwh = TOLERANCE * min(demand_kwh, 100 * least_kwh)
+    blamed = limits_at_fault(
+        row.system.limits(), lambda lifted: least_unserved_kwh(lifted) < least_kwh - rounding_kwh
+    )
+
+    target = "Serving all load"
+    if row.target_fraction:
+        target = f"reliability.max_unserved_fraction = {as_written(row.target_fraction)}"
+    cause = describe_cause(blamed, row.problem(has_foresight=True).period)
+    return (
+        f"{target} is out of reach {cause}. "
+        f"The least unserved fraction possible is {least_kwh / demand_kwh:.4g}."
+    )
+
+
+def limits_at_fault(limits: list[Limit], helps: Callable[[list[Limit]], bool]) -> list[Limit]:
+    """Return the limits that bind. `helps` says whether lifting some of them loses less load.
+
+    A limit binds if lifting it alone helps. Where none does, several may bind together, and a
+    smallest such set is returned.
+    """
+    alone = [limit for limit in limits if helps([limit])]
+    if alone or len(limits) < 2 or not helps(limits):
+        return alone
+    together = list(limits)
+    for limit in limits:
+        others = [other for other in together if other != limit]
+        if len(others) > 1 and helps(others):
+            together = others
+    return together
+
+
+def describe_cause(blamed: list[Limit], period: Period) -> str:
+    """Return the words that follow "out of reach"."""
+    has_output = any(source.available_kw({source.name: 1.0}).any() for source in period.renewables)
+    if not has_output and not period.on_call:
+        return "with no source of energy"
+    if blamed:
+        return f"within {' and '.join(map(str, blamed))}"
+    if not period.has_store:
+        return "with these technologies and no battery"
+    return "with these technologies"

@@ -1,0 +1,83 @@
+"""What a reader of a row's figures should know about how they were found."""
+
+import math
+from collections.abc import Iterator
+
+from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.cases.unread import unread_notes
+from microgrid_cli.model.design import Design
+from microgrid_cli.model.figures import Figures
+from microgrid_cli.scenario.inputs import RowInputs
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
+
+
+def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[str]:
+    """Yield the notes on a row's engine, its equipment, and the keys that it did not honour."""
+    yield from design.found_by.notes
+    ignored = RowInputs.keys_ignored_with_foresight(row.scenario) if design.has_foresight else []
+    if ignored:
+        yield (
+            "This row is run with foresight, which ignores these keys of technologies: "
+            f"{', '.join(ignored)}. --replay shows their effect, and `sizing: search` sizes with "
+            "them."
+        )
+    for equipment in row.system.equipment:
+        yield from equipment.notes(design)
+    yield from _life_notes(row, design)
+    if row.case.sizes_are_given:
+        yield from _given_size_notes(row, design)
+        yield from _given_target_notes(row, figures)
+    yield from unread_notes(row.scenario, design.demand)
+
+
+def _life_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
+    """Yield a note if the row leaves out what happens over the project's life."""
+    if row.scenario.operation.whole_life:
+        if design.has_foresight:
+            yield "This row is of one period. Only a run by rules follows operation.whole_life."
+        return
+    keys = [key for each in row.system.equipment for key in each.lifelong_keys(design)]
+    if keys:
+        yield (
+            "Without operation.whole_life, this row does not show the effect of "
+            f"{' or '.join(keys)}."
+        )
+
+
+def _given_size_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
+    """Yield a note for each size that was filled in, or that an optimiser could not choose."""
+    for name, equipment in row.system.purchased.items():
+        settings = equipment.settings
+        column = SIZE_COLUMNS[name]
+        size = design.sizes[name]
+        if name not in (row.given_sizes or {}):
+            yield f"No {column} is given, so it is the smallest that loses no further load."
+        most = math.inf if settings.max_size is None else settings.max_size
+        if not settings.min_size <= size <= most:
+            yield (
+                f"{column} is outside the bounds of technologies.{name}; they bind only optimised "
+                "sizes."
+            )
+        unit = settings.unit_size
+        if unit and abs(math.remainder(size - settings.existing_size, unit)) > 1e-6 * unit:
+            yield f"{column} is not in whole units of {unit:g}; they bind only optimised sizes."
+
+
+def _given_target_notes(row: UnsizedRow, figures: Figures) -> Iterator[str]:
+    """Yield a note for each target that given sizes miss."""
+    scenario = row.scenario
+    budget = scenario.economics.capital_budget
+    if budget is not None and float(figures["capital_cost"] or 0) > budget:
+        yield "These sizes pass economics.capital_budget, which binds only optimised sizes."
+    unserved_fraction = float(figures["unserved_fraction"] or 0)
+    if row.case.allow_unserved and unserved_fraction > scenario.reliability.max_unserved_fraction:
+        yield (
+            "These sizes lose more than reliability.max_unserved_fraction, which binds only "
+            "optimised sizes."
+        )
+    for equipment in row.system.equipment:
+        if float(figures["renewable_fraction"] or 0) < equipment.min_renewable_fraction:
+            yield (
+                f"These sizes miss technologies.{equipment.name}.min_renewable_fraction, which "
+                "binds only optimised sizes."
+            )

@@ -1,0 +1,162 @@
+"""A row before it is sized, and the problem that it poses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from pydantic import BaseModel
+
+from microgrid_cli.engines.choose import choose_engine
+from microgrid_cli.equipment.base import Limit, as_written
+from microgrid_cli.equipment.system import System
+from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.period import Period
+from microgrid_cli.model.problem import Problem
+from microgrid_cli.model.response import Response
+from microgrid_cli.model.solution import InfeasibleError, SolveError
+from microgrid_cli.programs.base import (
+    Context,
+    Curtailing,
+    Flexible,
+    Program,
+    Reshaping,
+    build_program,
+)
+from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
+
+
+@dataclass(frozen=True, eq=False)
+class UnsizedRow:
+    """All of a row but its sizes: its settings, its case and its demand."""
+
+    scenario: Scenario
+    case: Case
+    demand: Demand
+    # Solves the same settings with no program and no load lost, for a program that asks.
+    baseline_lcoe: Callable[[], float | None] = lambda: None
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.scenario)
+
+    @cached_property
+    def programs(self) -> dict[str, Program]:
+        """The case's programs, acting on this row's demand."""
+        scenario = self.scenario
+        programs = {}
+        for name in self.case.programs:
+            context = Context(
+                scenario.demand_response,
+                scenario.tariffs.reference_price,
+                self.demand,
+                loads_of(scenario, name),
+                self.baseline_lcoe,
+            )
+            programs[name] = build_program(name, context)
+        return programs
+
+    @cached_property
+    def known_responses(self) -> dict[str, Response]:
+        """The responses of the programs that do not depend on the system."""
+        programs = self.programs.items()
+        return {name: each.response for name, each in programs if isinstance(each, Reshaping)}
+
+    @property
+    def target_fraction(self) -> float:
+        """The largest share of its demand that the design is meant to lose."""
+        return self.scenario.reliability.max_unserved_fraction if self.case.has_target else 0.0
+
+    @cached_property
+    def given_sizes(self) -> Sizes | None:
+        """The sizes that the case sets, or None if they are all to be found."""
+        purchased = self.system.purchased
+        if self.case.sizing == "guide":
+            return {
+                name: max(each.guide_size(self.demand), each.settings.existing_size)
+                for name, each in purchased.items()
+            }
+        if self.case.sizes is None:
+            return None
+        sizes = {}
+        for name, each in purchased.items():
+            written = getattr(self.case.sizes, SIZE_COLUMNS[name])
+            if written is not None:
+                sizes[name] = written
+            elif not each.IS_SIZED_WHEN_OMITTED:
+                sizes[name] = each.settings.existing_size
+        return sizes
+
+    def problem(self, *, has_foresight: bool) -> Problem:
+        """Return what can be bought and what must be served.
+
+        The targets and the budget bind only sizes that are to be found. Raises InfeasibleError or
+        SolveError where the offers alone rule out an answer.
+        """
+        given = self.given_sizes
+        offers = {
+            name: each.offer(self.demand, (given or {}).get(name))
+            for name, each in self.system.purchased.items()
+        }
+        budget = self.scenario.economics.capital_budget if given is None else None
+        problem = Problem(offers, (self._period(has_foresight),), budget)
+        least_capital = problem.capital({name: offer.low for name, offer in offers.items()})
+        if budget is not None and least_capital > budget * (1 + 1e-12):
+            raise InfeasibleError(
+                f"economics.capital_budget is {as_written(budget)}, "
+                f"and the smallest sizes allowed already cost {least_capital:.6g}."
+            )
+        return problem
+
+    def _period(self, has_foresight: bool) -> Period:
+        # With foresight, a flexible program brings its own variables. The rules run each program
+        # by its own rule instead.
+        flexible = self.flexible_programs if has_foresight else {}
+        controls = [
+            program.control
+            for name, program in self.programs.items()
+            if isinstance(program, Curtailing) and name not in flexible
+        ]
+        is_sized = self.given_sizes is None
+        return Period(
+            load_kw=self.demand.total_after(self.known_responses),
+            parts=self.system.parts(self.demand.series),
+            max_unserved_kwh=self.target_fraction * self.demand.total_kwh if is_sized else None,
+            control=controls[0] if controls else None,
+            flexible=tuple(flexible.values()),
+            min_renewable_fraction=self.system.min_renewable_fraction if is_sized else 0,
+        )
+
+    @property
+    def flexible_programs(self) -> dict[str, Flexible]:
+        """The programs whose response an optimiser chooses together with the sizes."""
+        return {name: each for name, each in self.programs.items() if isinstance(each, Flexible)}
+
+    def is_taken_by(self, engine: str) -> bool:
+        """Return whether an engine, if it were asked, would take this row. It loads no engine."""
+        if self.case.by_rules:
+            return False
+        try:
+            return choose_engine(self.problem(has_foresight=True), engine).engine == engine
+        except (InfeasibleError, SolveError):
+            return False
+
+    def without(self, limits: list[Limit]) -> "UnsizedRow":
+        """Return the same row with these limits lifted."""
+        scenario = self.scenario
+        for limit in limits:
+            scenario = _changed(scenario, limit.key.split("."), limit.lifted)
+        return replace(self, scenario=scenario)
+
+
+def _changed(section: Any, path: list[str], value: Any) -> Any:
+    """Return a copy of a section, or of a mapping, in which one key has another value."""
+    name, *rest = path
+    is_section = isinstance(section, BaseModel)
+    if rest:
+        value = _changed(getattr(section, name) if is_section else section[name], rest, value)
+    return section.model_copy(update={name: value}) if is_section else section | {name: value}

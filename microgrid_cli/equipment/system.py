@@ -1,0 +1,68 @@
+"""All the equipment of one scenario, taken together."""
+
+import importlib
+from collections.abc import Callable
+from functools import cache
+
+from microgrid_cli.economics.ledger import Ledger, Line
+from microgrid_cli.equipment.base import Equipment, Limit, Purchased
+from microgrid_cli.equipment.grid import GridConnection
+from microgrid_cli.model.parts import Part, Sizes
+from microgrid_cli.model.usage import Usage
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.series.types import SiteSeries
+
+
+class System:
+    """The technologies that a scenario offers, and its grid connection if it has one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.purchased = {
+            name: _builder(name)(name, scenario) for name in scenario.technologies.present
+        }
+        self.grid = GridConnection(scenario.site.grid, scenario) if scenario.site.grid else None
+        self.equipment: list[Equipment] = list(self.purchased.values())
+        if self.grid:
+            self.equipment.append(self.grid)
+
+    def check(self, series: SiteSeries) -> None:
+        """Raise InputError if any of the equipment cannot work with these series."""
+        for each in self.equipment:
+            each.check(series)
+
+    def parts(self, series: SiteSeries) -> tuple[Part, ...]:
+        """Return what the equipment can do in each hour of these series."""
+        return tuple(each.part(series) for each in self.equipment)
+
+    def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
+        """Return all that a design costs, except what its programs pay out."""
+        lines: list[Line] = []
+        for each in self.equipment:
+            lines += each.lines(sizes, usage)
+        return Ledger(lines, self.scenario.economics)
+
+    def consumption(self, sizes: Sizes, usage: Usage) -> dict[str, float]:
+        """Return what a design burns or buys in a mean year, by column."""
+        consumed: dict[str, float] = {}
+        for each in self.equipment:
+            consumed |= each.consumption(sizes, usage)
+        return consumed
+
+    @property
+    def min_renewable_fraction(self) -> float:
+        return max((each.min_renewable_fraction for each in self.equipment), default=0)
+
+    def limits(self) -> list[Limit]:
+        """Return each key that restricts what a design can serve."""
+        limits = [limit for each in self.equipment for limit in each.limits()]
+        budget = self.scenario.economics.capital_budget
+        if budget is not None:
+            limits.append(Limit("economics.capital_budget", budget))
+        return limits
+
+
+@cache
+def _builder(name: str) -> Callable[[str, Scenario], Purchased]:
+    """Return the class of a technology, which is `build` in the file that has its name."""
+    return importlib.import_module(f"microgrid_cli.equipment.{name}").build

@@ -1,0 +1,106 @@
+"""What each kind of equipment can do in an hour.
+
+A part is a `Flow` of energy, a `Store` or a `Converter`. The engines know these kinds and nothing
+of single technologies: to them, solar panels, a wind turbine and a water turbine are all a
+`Renewable`. The files of `equipment/` make the parts from a scenario.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from microgrid_cli.scenario.sections.technologies import Fade, Kinetic
+from microgrid_cli.series.types import Floats
+
+Sizes = dict[str, float]  # by name; in kW, or in kWh of nameplate for a store
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One technology in one period. Its name is the key of its size and begins its columns."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Flow(Part):
+    """A source of energy."""
+
+    def available_kw(self, sizes: Sizes) -> Floats:
+        """Return the most that the source can supply in each hour."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Renewable(Flow):
+    """A source whose energy is free, and is spilt if it is not used.
+
+    Its output is `output_per_kw` times its size, but no more than `ceiling_kw`, which is what the
+    resource itself can give however large the equipment is.
+    """
+
+    output_per_kw: Floats
+    ceiling_kw: Floats | None = None
+
+    def available_kw(self, sizes: Sizes) -> Floats:
+        output_kw = sizes[self.name] * self.output_per_kw
+        if self.ceiling_kw is None:
+            return output_kw
+        return np.minimum(output_kw, self.ceiling_kw)
+
+
+@dataclass(frozen=True, eq=False)
+class OnCall(Flow):
+    """A source that runs when it is called on, and is paid for each kWh."""
+
+    cost_per_kwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Generator(OnCall):
+    """A source on call that can supply up to its rating."""
+
+    allowed: Floats  # 1 in the hours when it may run, and 0 in the rest
+    min_load_fraction: float = 0  # of its rating; only the rules read it
+
+    def available_kw(self, sizes: Sizes) -> Floats:
+        return sizes[self.name] * self.allowed
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(OnCall):
+    """A source on call that is not bought, and so has no size."""
+
+    limit_kw: Floats  # finite, and 0 in an outage
+
+    def available_kw(self, sizes: Sizes) -> Floats:
+        return self.limit_kw
+
+
+@dataclass(frozen=True, eq=False)
+class Store(Part):
+    """A battery. Its state of charge (soc) is a share of its nameplate capacity."""
+
+    soc_min: float = 0
+    soc_max: float = 1
+    charge_efficiency: float = 1  # from its terminals into the store
+    discharge_efficiency: float = 1
+    c_rate: float | None = None  # the most power, in kW for each kWh of nameplate
+    self_discharge: float = 0  # the share of the charge above soc_min that is lost each hour
+    # Only the rules read the last three.
+    kinetic: Kinetic | None = None
+    fade: Fade | None = None
+    lifetime_years: float = math.inf
+
+    @property
+    def usable(self) -> float:
+        """The share of the nameplate capacity that can be used."""
+        return self.soc_max - self.soc_min
+
+
+@dataclass(frozen=True, eq=False)
+class Converter(Part):
+    """An inverter between the store and the loads. Its size limits the power in each direction."""
+
+    efficiency: float = 1  # of each pass

@@ -1,0 +1,149 @@
+"""One year of a site's life: its hourly load, its parts, and the limits that hold in it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from microgrid_cli.model.parts import (
+    Converter,
+    Generator,
+    Grid,
+    OnCall,
+    Part,
+    Renewable,
+    Sizes,
+    Store,
+)
+from microgrid_cli.model.response import Control, Formulable
+from microgrid_cli.series.types import YEAR_HOURS, Floats
+
+KindOfPart = TypeVar("KindOfPart", bound=Part)
+
+# Stands in where there is no battery. No size has its name, so its capacity is always 0.
+_NO_STORE = Store("no store")
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """Whole days that stand for one year. Its energies are totals over those days.
+
+    It has any number of renewables, and at most one of each other kind of part.
+    """
+
+    load_kw: Floats  # after the programs whose response is known beforehand
+    parts: tuple[Part, ...]
+    max_unserved_kwh: float | None  # None asks for the least that the sizes allow
+    control: Control | None = None
+    flexible: tuple[Formulable, ...] = ()
+    min_renewable_fraction: float = 0  # of the energy served
+    weight: float = 1  # its share of the problem's yearly means; the weights sum to 1
+
+    @property
+    def hours(self) -> int:
+        return len(self.load_kw)
+
+    @property
+    def per_year(self) -> float:
+        """The factor that turns a total over the period into a yearly figure."""
+        return YEAR_HOURS / self.hours
+
+    @cached_property
+    def renewables(self) -> list[Renewable]:
+        return [part for part in self.parts if isinstance(part, Renewable)]
+
+    @cached_property
+    def on_call(self) -> list[OnCall]:
+        """The sources that are paid for by the kWh: the generator and the grid."""
+        return [part for part in self.parts if isinstance(part, OnCall)]
+
+    @cached_property
+    def generator(self) -> Generator | None:
+        return self._only(Generator)
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        return self._only(Grid)
+
+    @cached_property
+    def converter(self) -> Converter | None:
+        return self._only(Converter)
+
+    @cached_property
+    def store(self) -> Store:
+        """The battery, or a stand-in of no capacity where there is none."""
+        return self._only(Store) or _NO_STORE
+
+    @property
+    def has_store(self) -> bool:
+        return self.store is not _NO_STORE
+
+    def _only(self, kind: type[KindOfPart]) -> KindOfPart | None:
+        return next((part for part in self.parts if isinstance(part, kind)), None)
+
+    @property
+    def conversion_efficiency(self) -> float:
+        """The share of the power that is left after one pass through the inverter."""
+        return float(self.converter.efficiency) if self.converter and self.has_store else 1.0
+
+    @property
+    def charge_efficiency(self) -> float:
+        """The share of the energy taken from the bus that is stored."""
+        return self.store.charge_efficiency * self.conversion_efficiency
+
+    @property
+    def discharge_efficiency(self) -> float:
+        """The share of the energy drawn from the store that reaches the bus."""
+        return self.store.discharge_efficiency * self.conversion_efficiency
+
+    def capacity_kwh(self, sizes: Sizes) -> float:
+        """Return the battery's nameplate capacity."""
+        return float(sizes.get(self.store.name, 0))
+
+    def usable_kwh(self, sizes: Sizes) -> float:
+        """Return the energy between the battery's lowest and highest charge."""
+        return self.store.usable * self.capacity_kwh(sizes)
+
+    def floor_kwh(self, sizes: Sizes) -> float:
+        """Return the battery's lowest charge."""
+        return self.store.soc_min * self.capacity_kwh(sizes)
+
+    def power_limit_kw(self, sizes: Sizes) -> float:
+        """Return the most that can flow between the bus and the battery, in either direction."""
+        capacity_kwh = self.capacity_kwh(sizes)
+        if not capacity_kwh:
+            return 0.0
+        limit_kw = sizes[self.converter.name] if self.converter else math.inf
+        if self.store.c_rate:
+            limit_kw = min(limit_kw, self.store.c_rate * capacity_kwh)
+        return float(limit_kw)
+
+    def generator_rating_kw(self, sizes: Sizes) -> float:
+        return float(sizes[self.generator.name]) if self.generator else 0.0
+
+    def renewables_kw(self, sizes: Sizes) -> dict[str, Floats]:
+        """Return the output that each renewable source has available in each hour."""
+        return {source.name: source.available_kw(sizes) for source in self.renewables}
+
+    def at_terminals(self, flow_kw: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the battery's charge, its discharge and the inverter's losses.
+
+        `flow_kw` is the flow from the bus towards the battery.
+        """
+        charge_kw = np.maximum(flow_kw, 0) * self.conversion_efficiency
+        discharge_kw = np.maximum(-flow_kw, 0) / self.conversion_efficiency
+        return charge_kw, discharge_kw, flow_kw - charge_kw + discharge_kw
+
+    def energy_cost(self, called_kwh: Mapping[str, Any]) -> Any:
+        """Return the yearly cost of the energy of the sources on call.
+
+        The energies, by source, may be numbers or cvxpy expressions.
+        """
+        costs = [
+            source.cost_per_kwh * self.per_year * called_kwh.get(source.name, 0)
+            for source in self.on_call
+        ]
+        return sum(costs)

@@ -1,0 +1,36 @@
+"""What running a design uses up, and what it fails to serve."""
+
+from dataclasses import dataclass, field
+
+from microgrid_cli.economics.replacements import ReplacementSchedule
+
+ByYear = list[float]  # a figure for each year of the project, or one that holds for all
+
+
+@dataclass(frozen=True)
+class Usage:
+    """The yearly totals from which a design's running costs and replacements follow."""
+
+    unserved_kwh: ByYear
+    served_kwh: float  # in a mean year
+    called_kwh: dict[str, ByYear] = field(default_factory=dict)  # by source on call
+    # By generator, where it is known when it is on.
+    running_hours: dict[str, ByYear] = field(default_factory=dict)
+    # By part, for those whose wear was followed hour by hour.
+    replacements: dict[str, ReplacementSchedule] = field(default_factory=dict)
+
+    def energy_kwh(self, source: str) -> ByYear:
+        """Return what one source on call supplied in each year."""
+        return self.called_kwh.get(source, [0.0])
+
+    @property
+    def mean_called_kwh(self) -> float:
+        """What all the sources on call supply in a mean year."""
+        return sum(mean(by_year) for by_year in self.called_kwh.values())
+
+
+NO_USAGE = Usage(unserved_kwh=[0.0], served_kwh=0.0)
+
+
+def mean(by_year: ByYear) -> float:
+    return sum(by_year) / len(by_year)
