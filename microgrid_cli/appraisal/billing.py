@@ -1,5 +1,7 @@
 """Work out what a row's customers are billed, from its energy by load and hour of the day."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from microgrid_cli.cases.result import Result
@@ -20,40 +22,63 @@ REBATE_NOTE = (
 )
 
 
-def energy_billed(scenario: Scenario, case: Case, result: Result) -> tuple[float, list[str]]:
-    """Return a year's charges for the energy served, and what a reader should know of them."""
+class Billing(NamedTuple):
+    """How the mean charge for a kWh served follows `energy_price`."""
+
+    # The share of the energy that pays `energy_price`, times any multiple that a program sets.
+    base_share: float
+    # What the energy under other rates is billed, over all the energy served.
+    other_charges_per_kwh: float
+    notes: list[str]
+
+    def per_kwh(self, energy_price: float) -> float:
+        """Return the mean charge for a kWh served."""
+        return energy_price * self.base_share + self.other_charges_per_kwh
+
+
+def energy_billing(scenario: Scenario, case: Case, result: Result) -> Billing:
+    """Return how a row's energy is billed, and what a reader should know of that."""
     notes = []
     if result.figures.get("rebates_paid"):
         notes.append(REBATE_NOTE)
+    if not (scenario.tariffs.rates or case.programs):
+        return Billing(1.0, 0.0, notes)
     row_of_load = {load: row for row, load in enumerate(result.served_kwh)}
-    served_kwh = np.array(list(result.served_kwh.values()))
-    prices = _tariff_prices(scenario, row_of_load)
+    billed_kwh = np.array(list(result.served_kwh.values()))
+    served_kwh = float(billed_kwh.sum())
+    if not served_kwh:
+        return Billing(1.0, 0.0, notes)
+    rates, has_rate = _rates(scenario, row_of_load)
     for program in case.programs:
         multiples = _price_multiples(scenario, program, result)
         if multiples is None:
             continue
         rows = [row_of_load[load] for load in loads_of(scenario, program)]
         # A mean price is exact only if all the energy is served, at one tariff.
-        if program == "pcdp" and (result.figures["unserved_kwh"] or np.ptp(prices[rows])):
+        prices = np.where(has_rate[rows], rates[rows], scenario.tariffs.energy_price or 0.0)
+        if program == "pcdp" and (result.figures["unserved_kwh"] or np.ptp(prices)):
             notes.append(DYNAMIC_NOTE)
-        prices[rows] *= multiples
-    return float(np.vdot(prices, served_kwh)), notes
+        billed_kwh[rows] *= multiples
+    base_kwh = float(np.vdot(~has_rate, billed_kwh))
+    other_charges = float(np.vdot(rates, billed_kwh))
+    return Billing(base_kwh / served_kwh, other_charges / served_kwh, notes)
 
 
-def _tariff_prices(scenario: Scenario, row_of_load: dict[str, int]) -> Floats:
-    """Return the price for each load and hour of the day. Of two rates, the later holds."""
-    tariffs = scenario.tariffs
-    assert tariffs.energy_price is not None
-    prices = np.full((len(row_of_load), 24), float(tariffs.energy_price))
-    if not tariffs.rates:
-        return prices
-    parts_of_load = scenario.site.load_parts
-    for rate in tariffs.rates.values():
+def _rates(scenario: Scenario, row_of_load: dict[str, int]) -> tuple[Floats, np.ndarray]:
+    """Return the price that `rates` sets for each load and hour of the day, and where it sets one.
+
+    Of two rates, the later holds.
+    """
+    prices = np.zeros((len(row_of_load), 24))
+    has_rate = np.zeros(prices.shape, bool)
+    for rate in scenario.tariffs.rates.values():
+        parts_of_load = scenario.site.load_parts
         hours = hours_of(rate.hours) if rate.hours else slice(None)
         for load in rate.loads or parts_of_load:
             for part in parts_of_load[load]:
                 prices[row_of_load[part], hours] = rate.price
-    return prices
+                has_rate[row_of_load[part], hours] = True
+    return prices, has_rate
 
 
 def _price_multiples(scenario: Scenario, program: str, result: Result) -> Floats | float | None:

@@ -116,9 +116,19 @@ def connections(scenario: Scenario, series: SiteSeries) -> int | None:
     given = scenario.finance.connections
     if isinstance(given, int):
         return given
-    counts = {name: len(group.names) for name, group in series.customers.items()}
-    counts.update(given or {})
+    counts = _connections_by_load(scenario, series)
     return sum(counts.values()) if len(counts) == len(series.loads_kw) else None
+
+
+def _connections_by_load(scenario: Scenario, series: SiteSeries) -> dict[str, int]:
+    """Return the customers of each load that gives them, has a column each, or lists types."""
+    counts = {name: len(group.names) for name, group in series.customers.items()}
+    for name, load in scenario.site.loads.items():
+        if load.synthetic and load.synthetic.customer_types:
+            counts[name] = sum(each.count for each in load.synthetic.customer_types.values())
+    if isinstance(scenario.finance.connections, dict):
+        counts.update(scenario.finance.connections)
+    return counts
 
 
 def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
@@ -133,9 +143,7 @@ def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
     )
     if not is_needed or connections(scenario, series) is not None:
         return
-    counted = set(series.customers)
-    if isinstance(finance.connections, dict):
-        counted.update(finance.connections)
+    counted = _connections_by_load(scenario, series)
     lacking = ", ".join(f"{name}: N" for name in series.loads_kw if name not in counted)
     message = (
         "is needed for what is charged or paid for each connection. "

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from microgrid_cli.series.types import Floats
+
 # Two dates that are closer than this, in years, differ only by rounding.
 SAME_DATE = 1e-9
 
@@ -25,6 +29,11 @@ def annuity_factor(rate: float, years: float) -> float:
 def present_value(payments: Iterable[tuple[float, float]], rate: float) -> float:
     """Return what these pairs of a date and an amount are worth at the start."""
     return sum(amount * (1 + rate) ** -year for year, amount in payments)
+
+
+def growth_factors(rate: float, years: int) -> Floats:
+    """Return what 1 has grown to at the start, and at the end of each of `years`."""
+    return (1.0 + rate) ** np.arange(years + 1)
 
 
 def year_of(date: float) -> int:

@@ -1,18 +1,18 @@
 """Draw up a project's accounts from its ledger. Amounts are in today's money, before tax."""
 
-import math
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from microgrid_cli.economics import returns
-from microgrid_cli.economics.discounting import annuity_factor, year_of
-from microgrid_cli.economics.ledger import Kind, Ledger, Line
+from microgrid_cli.economics.discounting import annuity_factor, growth_factors, year_of
+from microgrid_cli.economics.ledger import Kind, Ledger, Line, running_lines
+from microgrid_cli.economics.sales import connections_by_year
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import Floats
 
-MAX_YEARS = 100
 # The lines of a statement. Money in is positive, so `net` is the sum of those before it.
 LINES = (
     "revenue",
@@ -36,47 +36,102 @@ _ROW_OF_KIND = {
 }
 
 
-def span_years(life_years: float) -> int:
-    """Return the whole years of accounts that cover one life of a part."""
-    return min(math.ceil(life_years), MAX_YEARS)
-
-
 def accounts_years(scenario: Scenario) -> int:
-    """Return the span of the accounts: `project_years`, or else the longest life on offer.
-
-    Parts that a row does not build count too, so that all rows are compared over one span.
-    """
-    if scenario.economics.project_years:
-        return scenario.economics.project_years
-    lives = [each.lifetime_years for each in scenario.technologies.present.values()]
-    return span_years(max(lives, default=1))
+    """Return the span of a scenario's accounts."""
+    return scenario.accounts_years
 
 
 class Project:
     """The power system with its network, as the owner pays for them.
 
     `system`, `network` and `subsidies` are ledgers over the same years, with true dates. A line of
-    `subsidies` is the share of a cost that a grant pays, and has that cost's kind.
+    `subsidies` is the share of a cost that a grant pays, and has that cost's kind. `grants` has
+    what is awarded towards each year's capital, before it is split into instalments.
     """
 
-    def __init__(self, scenario: Scenario, ledger: Ledger, connections: int) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        ledger: Ledger,
+        connections: int,
+        served_kwh_by_year: Sequence[float] = (),
+    ) -> None:
         self.rate = scenario.economics.real_rate
-        self.years = accounts_years(scenario)
+        self.inflation_rate = scenario.economics.inflation_rate or 0.0
+        self.years = scenario.accounts_years
+        self.connections = connections
+        self.connections_by_year = connections_by_year(
+            connections, served_kwh_by_year, scenario.finance.connection_growth_fraction
+        )
+        self.grant_schedule = tuple(scenario.tariffs.subsidy_schedule)
+        self._escalation_per_year = scenario.escalation_per_year
         self.system = ledger.over(self.years)
-        self.network = Ledger(_network_lines(scenario, connections), self.system)
-        self.subsidies = Ledger(self._subsidy_lines(scenario, ledger, connections), self.system)
+        self.network = Ledger(self._network_lines(scenario), self.system)
 
-    def _subsidy_lines(self, scenario: Scenario, ledger: Ledger, connections: int) -> list[Line]:
-        tariffs = scenario.tariffs
+        shares_of_costs = self._subsidised_shares(scenario, ledger)
+        self.grants = self._grants(scenario, shares_of_costs)
+        later_shares = [line for line in shares_of_costs if line.kind is not Kind.CAPITAL]
+        self.subsidies = Ledger([*self._instalments(), *later_shares], self.system)
+
+    def _new_connections(self) -> dict[int, float]:
+        """Return how many customers are connected at the start, and at the end of later years."""
+        counts = self.connections_by_year
+        added = {0: counts[0]}
+        for year in range(1, len(counts)):
+            if counts[year] > counts[year - 1]:
+                added[year] = counts[year] - counts[year - 1]
+        return added
+
+    def _network_lines(self, scenario: Scenario) -> list[Line]:
+        """Return the costs of distribution, connections and overhead. Each is bought once."""
+        terms = scenario.finance
         lines = []
-        if tariffs.subsidy_per_connection:
-            grant = tariffs.subsidy_per_connection * connections
-            lines.append(Line("connections", Kind.CAPITAL, 0.0, grant))
-        if tariffs.subsidy_fraction:
-            for costs in (ledger, self.network):
-                granted = costs if tariffs.subsidy_on == "total" else costs.only(Kind.CAPITAL)
-                # A part that is costed over its own life is granted each time that it is bought.
-                lines += granted.scaled(tariffs.subsidy_fraction).over(self.years).lines
+        for year, count in self._new_connections().items():
+            capital = terms.capex_per_connection * count
+            overhead = 0.0
+            if year == 0:
+                capital += terms.distribution_capex
+                overhead = terms.overhead_per_year
+            upkeep = terms.om_fraction * capital + overhead
+            lines.append(Line("network", Kind.CAPITAL, year, capital))
+            lines.append(Line("network", Kind.UPKEEP, year, upkeep, is_yearly=True))
+        return lines
+
+    def _subsidised_shares(self, scenario: Scenario, ledger: Ledger) -> list[Line]:
+        """Return the share of each cost that `subsidy_fraction` pays."""
+        tariffs = scenario.tariffs
+        if not tariffs.subsidy_fraction:
+            return []
+        lines: list[Line] = []
+        for costs in (ledger, self.network):
+            granted = costs
+            if tariffs.subsidy_on == "capital":
+                capital = costs.only(Kind.CAPITAL).lines
+                granted = Ledger([line for line in capital if not line.year], costs)
+            # A part that is costed over its own life is granted each time that it is bought.
+            lines += granted.scaled(tariffs.subsidy_fraction).over(self.years).lines
+        return lines
+
+    def _grants(self, scenario: Scenario, shares_of_costs: list[Line]) -> dict[int, float]:
+        """Return what is awarded towards capital, by year, in that year's own money."""
+        grants: dict[int, float] = defaultdict(float)
+        if scenario.tariffs.subsidy_per_connection:
+            for year, count in self._new_connections().items():
+                grants[year] += scenario.tariffs.subsidy_per_connection * count
+        for line in shares_of_costs:
+            if line.kind is Kind.CAPITAL:
+                year = year_of(line.year)
+                grants[year] += line.amount * (1 + self.inflation_rate) ** year
+        return dict(grants)
+
+    def _instalments(self) -> list[Line]:
+        """Return the payments of each grant in today's money, in which a later one is less."""
+        lines = []
+        for awarded_in, grant in self.grants.items():
+            for year, share in enumerate(self.grant_schedule, awarded_in):
+                if year <= self.years:
+                    amount = share * grant / (1 + self.inflation_rate) ** year
+                    lines.append(Line("grants", Kind.CAPITAL, year, amount))
         return lines
 
     @cached_property
@@ -88,10 +143,33 @@ class Project:
         """Return what an amount at the end of every year is worth at the start."""
         return per_year * annuity_factor(self.rate, self.years)
 
-    def cash_flows(self, annual_revenue: float) -> "CashFlows":
-        """Return the owner's cash flows, if this much is collected each year."""
+    def grant_worth(self, present_value: float) -> float:
+        """Return the grant that is worth this much at the start, if it is paid by the schedule."""
+        growth = (1 + self.rate) * (1 + self.inflation_rate)
+        worth_of_one = sum(share / growth**year for year, share in enumerate(self.grant_schedule))
+        return present_value / worth_of_one
+
+    def escalated(self, amounts: Sequence[float]) -> Sequence[float]:
+        """Return amounts that are billed at today's prices, at each year's price in today's money.
+
+        Both have an amount for each year from year 1, or one for all.
+        """
+        if self._escalation_per_year == self.inflation_rate:
+            return amounts
+        real_rise = (1 + self._escalation_per_year) / (1 + self.inflation_rate) - 1
+        return (growth_factors(real_rise, self.years)[1:] * amounts).tolist()
+
+    def levelled(self, amounts: Sequence[float]) -> float:
+        """Return the level yearly amount that is worth as much as one for each year, or for all."""
+        if len(amounts) == 1:
+            return amounts[0]
+        return float(np.average(amounts, weights=1 / growth_factors(self.rate, self.years)[1:]))
+
+    def cash_flows(self, revenue_by_year: Sequence[float]) -> "CashFlows":
+        """Return the owner's cash flows, given the revenue of each year, or one amount for all."""
         flows = CashFlows(self.years)
-        flows.enter(_REVENUE, Line("customers", Kind.ENERGY, 0.0, annual_revenue, True), 1)
+        for line in running_lines("customers", Kind.ENERGY, revenue_by_year, self.system):
+            flows.enter(_REVENUE, line, 1)
         for line in self.system.lines:
             flows.enter(_ROW_OF_KIND[line.kind], line, -1)
         for line in self.network.lines:
@@ -100,17 +178,6 @@ class Project:
             # The subsidised share of what is left at the end is not the owner's.
             flows.enter(END_VALUE if line.kind is Kind.END_VALUE else _SUBSIDY, line, 1)
         return flows
-
-
-def _network_lines(scenario: Scenario, connections: int) -> list[Line]:
-    """Return the costs of distribution, connections and overhead. The network is bought once."""
-    terms = scenario.finance
-    capital = terms.distribution_capex + terms.capex_per_connection * connections
-    upkeep = terms.om_fraction * capital + terms.overhead_per_year
-    return [
-        Line("network", Kind.CAPITAL, 0.0, capital),
-        Line("network", Kind.UPKEEP, 0.0, upkeep, is_yearly=True),
-    ]
 
 
 class CashFlows:
@@ -147,6 +214,17 @@ class CashFlows:
         elif row != END_VALUE:
             # Rounding joins dates that differ only by arithmetic, such as 30 x 0.1 and 3.
             self._purchases[round(line.year, 9)] += amount
+
+    def minus(self, other: "CashFlows") -> "CashFlows":
+        """Return these cash flows less those of another project of the same span."""
+        difference = CashFlows(self.years)
+        difference._statement = self._statement - other._statement
+        difference._running = np.subtract(self._running, other._running).tolist()
+        difference._running_every_year = self._running_every_year - other._running_every_year
+        difference._purchases.update(self._purchases)
+        for date, amount in other._purchases.items():
+            difference._purchases[date] -= amount
+        return difference
 
     def statement(self) -> Floats:
         """Return a row for each of LINES, with a column for the start and for each year."""

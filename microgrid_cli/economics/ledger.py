@@ -12,11 +12,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from microgrid_cli.economics.discounting import annuity_factor, capital_recovery_factor, year_of
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.scenario.sections.technologies import Technology
+from microgrid_cli.series.types import Floats
 
 FORMAT_VERSION = 2
+# Two sizes that are closer than this share differ only by a solver's rounding.
+_SAME_SIZE = 1e-9
 
 
 class Kind(StrEnum):
@@ -29,6 +34,9 @@ class Kind(StrEnum):
     PAYMENT = "payment"  # what programs pay to customers
     SCRAP = "scrap"  # a worn unit that is sold during the project
     END_VALUE = "end_value"  # unused life or scrap value, at the end
+
+
+RUNNING_KINDS = (Kind.UPKEEP, Kind.ENERGY, Kind.PAYMENT)
 
 
 class OwnLife(NamedTuple):
@@ -93,14 +101,43 @@ def equipment_lines(
     overrides the section's existing size. The part is replaced by age unless `replacements` says
     otherwise, and a schedule that starts in a later year makes it a build in that year. Purchases
     follow `price_change_per_year`, while upkeep stays on today's price.
+
+    Existing equipment with an `existing_age_years` is replaced on dates of its own.
     """
     schedule = replacements or ReplacementSchedule.by_age(
         technology.lifetime_years, economics.project_years
     )
     if existing is None:
         existing = technology.existing_size
-    capex = technology.capex
     trend = 1 + price_change_per_year
+    old_size = min(existing, size)
+    if not (technology.existing_age_years and old_size):
+        return _lines_on_schedule(part, technology, size, existing, economics, schedule, trend)
+
+    old_schedule = schedule.for_used_unit(
+        technology.existing_age_years,
+        technology.lifetime_years,
+        economics.project_years,
+        is_worn=bool(getattr(technology, "used_hours", 0)),
+    )
+    lines = _lines_on_schedule(part, technology, old_size, old_size, economics, old_schedule, trend)
+    new_size = size - old_size
+    if new_size > _SAME_SIZE * size:
+        lines += _lines_on_schedule(part, technology, new_size, 0.0, economics, schedule, trend)
+    return lines
+
+
+def _lines_on_schedule(
+    part: str,
+    technology: Technology,
+    size: float,
+    existing: float,
+    economics: Terms,
+    schedule: ReplacementSchedule,
+    trend: float,
+) -> list[Line]:
+    """Return the lines of equipment that is all replaced on the same dates."""
+    capex = technology.capex
     build_year = max(schedule.new_at_year, 0.0)
     first_cost = capex * max(size - existing, 0) * trend**build_year
     whole_cost = capex * size
@@ -209,6 +246,18 @@ class Ledger:
         """Return what is paid for equipment at the start."""
         first = [line.amount for line in self.lines if line.kind is Kind.CAPITAL and not line.year]
         return sum(first, 0.0)
+
+    def by_year(self) -> Floats:
+        """Return the total at the start and in each year, of a ledger that has `project_years`."""
+        assert self.project_years
+        totals = np.zeros(self.project_years + 1)
+        for line in self.lines:
+            year = min(year_of(line.year), self.project_years)
+            if line.is_yearly:
+                totals[year + 1 :] += line.amount
+            else:
+                totals[year] += line.amount
+        return totals
 
     def annual_cost(self) -> float:
         """Return the level yearly amount that is worth as much as all the lines."""

@@ -69,6 +69,34 @@ class ReplacementSchedule(NamedTuple):
         life_used = max(used_hours / life_hours, (now - bought_at) / life_years)
         return cls(project_years, tuple(dates), max(1 - life_used, 0.0))
 
+    def for_used_unit(
+        self, age_years: float, life_years: float, project_years: int | None, *, is_worn: bool
+    ) -> "ReplacementSchedule":
+        """Return this schedule for a first unit that is `age_years` old at the start.
+
+        `life_years` is the life by age alone. Where use ends a life sooner, the unit is taken to
+        have been used as it will be, unless `is_worn` says that this schedule counts its past use.
+        """
+        life = self._steady_life(life_years, project_years)
+        if not is_worn:
+            return self.by_age(life, project_years, -age_years)
+        years_left = life_years - age_years
+        if project_years is None:
+            due = self.new_at_year + self.years
+        else:
+            due = self.dates[0] if self.dates else project_years
+        return self if due <= years_left else self.by_age(life, project_years, years_left - life)
+
+    def _steady_life(self, life_years: float, project_years: int | None) -> float:
+        """Return how long the last unit lasts, at the rate at which it is used."""
+        if project_years is None:
+            return self.years
+        bought_at = self.dates[-1] if self.dates else self.new_at_year
+        life_used = 1 - self.life_left
+        if life_used <= SAME_DATE:
+            return life_years
+        return min(round((project_years - bought_at) / life_used, 9), life_years)
+
 
 def _years_to_run(hours: float, hours_per_year: float) -> float:
     return hours / hours_per_year if hours_per_year else math.inf

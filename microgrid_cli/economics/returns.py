@@ -46,7 +46,7 @@ def _rates_of_return(dates: tuple[float, ...], amounts: Floats) -> list[float]:
     rates = []
     for trial in np.flatnonzero(is_positive[1:] != is_positive[:-1]).tolist():
         low, high = _TRIAL_LOG_GROWTHS[trial : trial + 2].tolist()
-        rates.append(math.expm1(_root(value_at, low, high)))
+        rates.append(math.expm1(find_root(value_at, low, high)))
     return rates
 
 
@@ -64,7 +64,7 @@ def _discounting(dates: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
     return after_first, before_last, np.exp(-log_growths * years)
 
 
-def _root(function: Callable[[float], float], low: float, high: float) -> float:
+def find_root(function: Callable[[float], float], low: float, high: float) -> float:
     """Return where a function is zero between two points, by the Illinois method.
 
     SciPy has such solvers, but importing it would take longer than a whole unchanged rerun.
@@ -72,7 +72,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     at_low = function(low)
     at_high = function(high)
     for _ in range(100):
-        if at_low * at_high >= 0 or abs(high - low) < 1e-13:
+        if at_low * at_high >= 0 or abs(high - low) < 1e-13 * max(abs(high), 1):
             break
         middle = (low * at_high - high * at_low) / (at_high - at_low)
         at_middle = function(middle)

@@ -161,6 +161,12 @@ class RowInputs(NamedTuple):
                 yield from present[name].unread_notes(surroundings)
             else:
                 yield from section.notes_when_absent(surroundings)
+        for name, technology in present.items():
+            if technology.existing_age_years and not technology.existing_size:
+                yield (
+                    f"technologies.{name}.existing_age_years had no effect, because there is no "
+                    f"existing_{technology.UNIT}."
+                )
         repriced = [name for name, each in present.items() if each.replacement_fraction != 1]
         if repriced and not scenario.economics.project_years:
             yield (

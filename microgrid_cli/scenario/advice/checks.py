@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from microgrid_cli.errors import KeyPath, Mistake, suggest
+from microgrid_cli.scenario.advice.financing import financing_conflicts
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -25,6 +26,7 @@ def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     """Yield every mistake in one row that no single section can see. `at` is the case's own key."""
     yield from _missing_resources(scenario)
     yield from _billed_loads(scenario)
+    yield from financing_conflicts(scenario)
     yield from _sizing(scenario, case, at)
     yield from _needing_draws(scenario, case)
     yield from _needing_project_years(scenario, case)

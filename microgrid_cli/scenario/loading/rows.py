@@ -8,6 +8,7 @@ from typing import Any
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.advice.checks import conflicts
 from microgrid_cli.scenario.advice.explain import checked
+from microgrid_cli.scenario.advice.financing import unknown_baseline
 from microgrid_cli.scenario.loading.cases import WrittenCase
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change, apply_all
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
@@ -57,6 +58,7 @@ class Expansion:
     def rows(self, axes: list[list[Change]], cases: list[WrittenCase]) -> Iterator[Row]:
         """Yield the sound rows by site, then sweep point, then case. Too many faults stop it."""
         failures = 0
+        case_names = [written.case.name for written in cases]
         for site_name, point in product(self.sites, product(*axes)):
             # The cases of a point share this object, by which the runner groups them.
             values = {change.key: plain(change.value) for change in point}
@@ -67,7 +69,7 @@ class Expansion:
                     scenario = self._scenario(site_name, changes)
                     case = self._case(written, point)
                     row = Row(site_name, values, case, scenario, self.sites[site_name], changes)
-                    self._refuse_conflicts(row, written)
+                    self._refuse_conflicts(row, written, case_names)
                     yield row
                 except InputError as error:
                     self.mistakes += error.mistakes
@@ -75,8 +77,9 @@ class Expansion:
                     if failures > 10 * MAX_MISTAKES:
                         return
 
-    def _refuse_conflicts(self, row: Row, written: WrittenCase) -> None:
+    def _refuse_conflicts(self, row: Row, written: WrittenCase, case_names: list[str]) -> None:
         found = list(conflicts(row.scenario, row.case, ("cases", written.index)))
+        found += unknown_baseline(row.scenario, case_names)
         if found:
             raise InputError(*placed(found, row.tree, self.source))
 

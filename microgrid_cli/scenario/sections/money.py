@@ -1,5 +1,6 @@
 """The cost of money, and what customers pay."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -18,6 +19,13 @@ from microgrid_cli.scenario.sections.base import (
     key,
 )
 
+MAX_PROJECT_YEARS = 100
+
+
+def span_years(life_years: float) -> int:
+    """Return the whole years of accounts that cover one life of a part."""
+    return min(math.ceil(life_years), MAX_PROJECT_YEARS)
+
 
 class Economics(Section):
     """The cost of money, and the span over which a project is costed."""
@@ -35,7 +43,7 @@ class Economics(Section):
         "years",
         None,
         ge=1,
-        le=100,
+        le=MAX_PROJECT_YEARS,
     )
     capital_budget: Amount | None = key("The most that can be paid at the start.", "currency", None)
 
@@ -103,6 +111,12 @@ class Tariffs(Section):
     monthly_charge: Amount = key(
         "Billed for each connection, whatever it uses.", "currency/month", 0
     )
+    escalation_per_year: Rate | None = key(
+        "The yearly rise in every price to customers, in each year's own money. Default: "
+        "inflation. Less models a frozen tariff, or a falling currency.",
+        "fraction/year",
+        None,
+    )
     collection_fraction: Efficiency = key(
         "The share of what is billed that is paid.", "fraction", 1
     )
@@ -116,8 +130,31 @@ class Tariffs(Section):
         "capital",
     )
     subsidy_per_connection: Amount = key(
-        "A grant at the start, on top of `subsidy_fraction`.", "currency", 0
+        "A grant for each connection, on top of `subsidy_fraction`.", "currency", 0
     )
+    subsidy_schedule: list[Fraction] = key(
+        "The shares of the grant that are paid in years 0, 1 and so on. It does not rise with "
+        "inflation.",
+        "fractions",
+        [1.0],
+        max_length=101,
+    )
+
+    @model_validator(mode="after")
+    def _schedule_pays_one_grant(self) -> Self:
+        total = sum(self.subsidy_schedule)
+        if not math.isclose(total, 1, abs_tol=1e-6):
+            raise KeyFault(
+                f"has shares that sum to {total:g}. They must sum to 1, like [0.8, 0.2].",
+                "subsidy_schedule",
+            )
+        if self.subsidy_on == "total" and len(self.subsidy_schedule) > 1:
+            raise KeyFault(
+                "times a grant towards capital, but `subsidy_on: total` pays a share of each cost "
+                "as it falls due. Remove one of them.",
+                "subsidy_schedule",
+            )
+        return self
 
     @model_validator(mode="after")
     def _rates_have_a_base(self) -> Self:

@@ -16,7 +16,7 @@ from microgrid_cli.scenario.sections.base import (
 from microgrid_cli.scenario.sections.cases import STANDARD_CASES, Case
 from microgrid_cli.scenario.sections.emissions import Emissions
 from microgrid_cli.scenario.sections.finance import Finance
-from microgrid_cli.scenario.sections.money import Economics, Tariffs
+from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.site import Site
@@ -89,6 +89,24 @@ class Scenario(Section):
         "What solves each row. Both find the same optimum.", "-", "cvxpy"
     )
     solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
+
+    @property
+    def accounts_years(self) -> int:
+        """The span of the accounts: `project_years`, or else the longest life on offer.
+
+        Parts that a row does not build count too, so that all rows are compared over one span.
+        """
+        if self.economics.project_years:
+            return self.economics.project_years
+        lives = [each.lifetime_years for each in self.technologies.present.values()]
+        return span_years(max(lives, default=1))
+
+    @property
+    def escalation_per_year(self) -> float:
+        """The yearly rise in prices to customers, which is inflation unless the tariffs say."""
+        if self.tariffs.escalation_per_year is None:
+            return self.economics.inflation_rate or 0.0
+        return self.tariffs.escalation_per_year
 
 
 StandardCase = Annotated[str, WithJsonSchema({"enum": list(STANDARD_CASES)})]

@@ -107,6 +107,13 @@ class Technology(Section):
         "fraction",
         None,
     )
+    existing_age_years: float = key(
+        "The age of what is already owned, which sets its first replacement.",
+        "years",
+        0,
+        ge=0,
+        le=200,
+    )
     civil_works: CivilWorks | None = key(
         "Foundations, mounting and the like, which are not replaced.", "-", None
     )
