@@ -122,7 +122,10 @@ def financing_figures(business: Business, result: Result) -> tuple[dict[str, Any
     """Return the lender's and the owner's columns, and what a reader should know of them."""
     scenario = business.scenario
     terms = scenario.finance
-    figures: dict[str, Any] = {"finance_years": business.project.years}
+    figures: dict[str, Any] = {
+        "finance_years": business.project.years,
+        "replacement_reserve": "on" if terms.keeps_reserve else "off",
+    }
     if scenario.tariffs.energy_price is not None:
         accounts = business.accounts
         figures["equity_irr"] = accounts.irr()

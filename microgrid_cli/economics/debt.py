@@ -18,6 +18,7 @@ class Repayment(NamedTuple):
 
     interest: Floats
     service: Floats  # interest and principal together
+    owed: Floats  # after that year's payment
 
 
 @lru_cache(maxsize=64)
@@ -25,15 +26,17 @@ def repayment(loan: Loan | None, project_years: int) -> Repayment:
     """Return the payments on a loan of 1: interest alone in the grace period, then an annuity."""
     interest = np.zeros(project_years + 1)
     service = np.zeros(project_years + 1)
+    owed = np.zeros(project_years + 1)
     if loan is None:
-        return Repayment(interest, service)
+        return Repayment(interest, service, owed)
     annuity = capital_recovery_factor(loan.interest_rate, loan.years - loan.grace_years)
-    owed = 1.0
+    owed[0] = 1
     for year in range(1, loan.years + 1):
-        interest[year] = owed * loan.interest_rate
+        interest[year] = owed[year - 1] * loan.interest_rate
         service[year] = interest[year] if year <= loan.grace_years else annuity
-        owed -= service[year] - interest[year]
-    return Repayment(interest, service)
+        owed[year] = owed[year - 1] + interest[year] - service[year]
+    owed[loan.years] = 0  # rather than what rounding leaves
+    return Repayment(interest, service, owed)
 
 
 def least_cover(cash: Floats, service: Floats) -> float | None:

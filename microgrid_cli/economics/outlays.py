@@ -117,12 +117,17 @@ class Outlays:
         """The ledger's end value, in the last year's money."""
         return self.end_value_today * float(self.price_index[-1])
 
+    @property
+    def grants_awarded(self) -> Floats:
+        """Each grant, in the year of the purchase that it is for."""
+        awarded = self.later_grants.copy()
+        awarded[0] = self.first_grant
+        return awarded
+
     @cached_property
     def grants_received(self) -> Floats:
         """Each grant's instalments. One that falls after the project's end is never received."""
-        awarded = self.later_grants.copy()
-        awarded[0] = self.first_grant
-        return np.convolve(awarded, self.grant_schedule)[: self.years + 1]
+        return np.convolve(self.grants_awarded, self.grant_schedule)[: self.years + 1]
 
     def price_of(self, replacement: Replacement) -> float:
         """Return what a replacement costs in the money of its date."""
@@ -147,9 +152,7 @@ class Outlays:
     @cached_property
     def purchases_to_write_off(self) -> Floats:
         """Each year's capital, less the grants towards it, and each year's replacements."""
-        capital = np.maximum(self.capital - self.later_grants, 0)
-        capital[0] = self.capital_after_grants
-        return capital + self.replacement_costs
+        return np.maximum(self.capital - self.grants_awarded, 0) + self.replacement_costs
 
 
 def _replacements(costs: Ledger) -> tuple[Replacement, ...]:

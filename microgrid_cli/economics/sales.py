@@ -4,7 +4,7 @@ Every array has an entry for the start, which is year 0, and one for each year.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,9 +52,22 @@ class Sales:
     collection_fraction: float
     escalation_per_year: float
 
+    def per_kwh(self, energy_price: float) -> float:
+        """Return the mean charge for a kWh served, at today's prices."""
+        return energy_price * self.base_share + self.other_charges_per_kwh
+
     def revenue(self, energy_price: float) -> Floats:
         """Return what is collected in each year's own money, if today's price is this."""
-        per_kwh = energy_price * self.base_share + self.other_charges_per_kwh
-        billed = per_kwh * self.served_kwh + MONTHS * self.monthly_charge * self.connections
+        for_energy = self.per_kwh(energy_price) * self.served_kwh
+        billed = for_energy + MONTHS * self.monthly_charge * self.connections
         escalation = growth_factors(self.escalation_per_year, len(billed) - 1)
         return self.collection_fraction * billed * escalation
+
+    def at_prices_times(self, factor: float) -> "Sales":
+        """Return these sales with every price to customers multiplied by `factor`."""
+        return replace(
+            self,
+            base_share=self.base_share * factor,
+            other_charges_per_kwh=self.other_charges_per_kwh * factor,
+            monthly_charge=self.monthly_charge * factor,
+        )

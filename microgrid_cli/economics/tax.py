@@ -19,16 +19,25 @@ def depreciation(purchases: Floats, years: int) -> Floats:
     return np.convolve(purchases, shares)[: len(purchases)]
 
 
+def after_losses(profits: Floats) -> tuple[Floats, Floats]:
+    """Return each year's taxable profit, and the losses that are carried forward from it.
+
+    A loss is carried forward without limit, and is never refunded.
+    """
+    # Profit is taxed only as its running total passes the highest that it has yet reached.
+    to_date = np.cumsum(profits)
+    taxed_to_date = np.maximum.accumulate(np.maximum(to_date, 0))
+    taxable = taxed_to_date.copy()
+    taxable[1:] -= taxed_to_date[:-1]
+    return taxable, taxed_to_date - to_date
+
+
 def tax_paid(profits: Floats, tax: Tax) -> Floats:
-    """Return each year's tax. A loss is carried forward without limit, and is never refunded.
+    """Return each year's tax.
 
     Tax in the holiday is worked out and then waived, so a profit there uses up earlier losses.
     """
-    paid = np.zeros(len(profits))
-    losses = 0.0
-    for year, profit in enumerate(profits.tolist()):
-        taxable = max(profit - losses, 0.0)
-        losses = max(losses - profit, 0.0)
-        if year > tax.holiday_years:
-            paid[year] = tax.rate * taxable
+    taxable, _ = after_losses(profits)
+    paid = tax.rate * taxable
+    paid[: tax.holiday_years + 1] = 0
     return paid
