@@ -84,9 +84,10 @@ class OwnerAccounts:
         for _ in range(_MOST_SIZING_ROUNDS):
             cover_of_one = debt.least_cover(self._cash_for_cover(amount), self._repayment.service)
             carried = max((cover_of_one or 0.0) / loan.min_dscr, 0.0)
-            if carried >= amount * (1 - 1e-13):
+            if carried >= amount:
                 break
-            amount = carried
+            # A hair less, so that rounding cannot show a cover just below the one asked for.
+            amount = carried * (1 - 1e-12)
         return amount
 
     def min_dscr(self) -> float | None:

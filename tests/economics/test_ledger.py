@@ -9,6 +9,8 @@ from microgrid_cli.economics.ledger import Kind, Ledger, PlainTerms, equipment_l
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.scenario.sections.money import Economics
 from microgrid_cli.scenario.sections.technologies import Rated
+from microgrid_cli.scenario.sections.technologies.diesel import Diesel
+from tests.systems import DIESEL
 
 WORKS = {"capex_fraction": 0.4, "om_fraction": 0.01, "scrap_fraction": 0.5}
 
@@ -187,3 +189,26 @@ def test_the_published_marsabit_sizes_cost_far_more_than_published():
         technology = part(capex_per_kw=capex, lifetime_years=life, om_per_year=upkeep)
         total += priced(technology, size, 20, 0.04).annual_cost()
     assert total == approx(890_000, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("age", "used_hours", "hours_a_year", "dates"),
+    [
+        (3, 0, 500, (7, 17)),  # by age alone
+        (15, 0, 500, (0, 10)),  # already past its life
+        (3, 0, 1250, (5, 13)),  # it has been run as it will be
+        (3, 7500, 1250, (2, 10, 18)),  # its hours are known, and end its life first
+        (9, 1250, 1250, (1, 9, 17)),  # its hours are known, but its age ends its life first
+    ],
+)
+def test_the_age_of_a_generator_sets_its_first_replacement(age, used_hours, hours_a_year, dates):
+    generator = Diesel(
+        **DIESEL | {"lifetime_years": 10},
+        lifetime_hours=10_000,
+        used_hours=used_hours,
+        existing_kw=2,
+        existing_age_years=age,
+    )
+    schedule = ReplacementSchedule.by_hours(10, 10_000, [hours_a_year], 20, used_hours)
+    lines = equipment_lines("diesel", generator, 2, PlainTerms(0.1, 20), schedule)
+    assert [line.year for line in lines if line.kind is Kind.REPLACEMENT] == pytest.approx(dates)
