@@ -103,9 +103,13 @@ def _solve_and_write(
     """Solve what the folder's store lacks, publish the outputs, and tidy the store."""
     with Store(folder.private) as store:
         solved = execute(plan, store, outputs.dispatch_keys, options, recorder)
-        comparison = outputs.write(store, solved, recorder.warnings)
+
+        def solve_quietly(extra: Plan) -> None:
+            execute(extra, store, (), options, Observer())
+
+        comparison = outputs.write(store, solved, recorder.warnings, solve_quietly)
         with suppress(OSError):  # The outputs are whole, and the next run tidies again.
-            store.tidy({planned.task.key for planned in plan.rows})
+            store.tidy(outputs.task_keys)
     return comparison
 
 

@@ -139,6 +139,8 @@ def test_a_key_changes_an_output(outcome, command, trial):
     assert costs_add_up(after.cells)
     if trial.settles or trial.code == 2:
         assert name in (before if trial.settles else after).err
+    elif trial.says:
+        assert trial.says in after.cells["comparison.csv", 0, "note"]
     elif trial.label:
         place = ("comparison.csv", 0, trial.label)
         assert before.cells[place] != after.cells[place] == trial.value

@@ -59,7 +59,7 @@ def appraised_rows(plan: Plan, store: Store) -> Iterator[AppraisedRow]:
         results = {planned: store.result(planned.task.key) for planned in group}
         baseline = _baseline(results)
         for planned, result in results.items():
-            row = _appraised(planned, result)
+            row = _appraised(planned, results)
             if result.status == "ok":
                 _keep_sizes(row.cells, size_columns)
                 if baseline and _currency(baseline) == _currency(planned):
@@ -67,12 +67,13 @@ def appraised_rows(plan: Plan, store: Store) -> Iterator[AppraisedRow]:
             yield row
 
 
-def _appraised(planned: PlannedRow, result: Result) -> AppraisedRow:
-    """Work out everything about a row that needs no other row."""
+def _appraised(planned: PlannedRow, results: dict[PlannedRow, Result]) -> AppraisedRow:
+    """Work out a row's cells, given the results of all the cases at its sweep point."""
+    result = results[planned]
     appraisal = Appraisal()
     notes = list(result.notes)
     if result.status == "ok":
-        appraisal = appraise(planned, result)
+        appraisal = appraise(planned, result, results)
         notes += _period_notes(planned)
         notes += appraisal.notes
     cells = {

@@ -77,6 +77,11 @@ def has_finance(row: Record) -> bool:
     return lcoe is not None and abs(row["break_even_tariff"] - lcoe) > 1e-9 * lcoe
 
 
+def has_financing(row: Record) -> bool:
+    """Say whether the row has a loan, a tax, a reserve or a return that its owner wants."""
+    return row.get("replacement_reserve") is not None
+
+
 def cash_to_date(statement: Floats) -> list[float]:
     """Return the owner's undiscounted balance at the end of each year."""
     return np.cumsum(cash(statement)).tolist()

@@ -100,6 +100,23 @@ class Overview:
         """Return the cells of the `best` row."""
         return None if self.best is None else self.rows[self.best]
 
+    @cached_property
+    def financed(self) -> int | None:
+        """Return the row of the focus whose finance is set out in full. It must have a tariff.
+
+        It is the cheapest by LCOE. A row with financing comes first, and then one that is appraised
+        against a baseline, since the baseline itself is not what is proposed.
+        """
+
+        def preference(index: int) -> tuple[bool, bool, float]:
+            row = self.rows[index]
+            lacks_financing = row.get("replacement_reserve") is None
+            return lacks_financing, row.get("incremental_npv") is None, float(f"{row['lcoe']:.6g}")
+
+        selling = [index for index in self.solved if self.rows[index].get("npv") is not None]
+        serving = [index for index in selling if self.rows[index]["lcoe"] is not None]
+        return min(serving, key=preference, default=None)
+
     def best_first(self, indices: list[int]) -> list[int]:
         """Return the rows in their order, but with the best one at the front."""
         return sorted(indices, key=lambda index: index != self.best)

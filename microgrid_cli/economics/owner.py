@@ -169,7 +169,7 @@ def price_for_return(outlays: Outlays, sales: Sales, terms: Finance) -> float | 
 
 
 def price_for_full_loan(outlays: Outlays, sales: Sales, terms: Finance) -> float | None:
-    """Return the least energy price at which the full loan keeps its cover, if any does."""
+    """Return an energy price at which the full loan just keeps its cover, if any does."""
     amount = full_loan(outlays, terms)
 
     def spare_cash(price: float) -> float:

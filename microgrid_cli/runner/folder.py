@@ -175,6 +175,21 @@ class OutputFolder:
             "stamp": ownership.stamp(staged),
         }
 
+    def copy_if_changed(self, name: str) -> str | None:
+        """Copy a file of an earlier run that has been changed since, and return the copy's name.
+
+        The copy is the user's, so no later run replaces or removes it.
+        """
+        file = self._root / name
+        entry = self._earlier.get(name)
+        if entry is None or not file.is_file() or ownership.is_as_written(file, entry):
+            return None
+        content = file.read_bytes()
+        digest = hashlib.sha256(content).hexdigest()[:6]
+        copy = file.with_stem(f"{file.stem}-changed-{digest}")
+        copy.write_bytes(content)
+        return copy.name
+
     def stage_private(self, name: str, content: bytes) -> None:
         """Write a file that will be published into the private folder."""
         (self._staging / name).write_bytes(content)

@@ -118,7 +118,9 @@ def test_the_present_columns_follow_escalation_and_the_grants_schedule(tmp_path)
         "energy_price": 0.02,
         "subsidy_fraction": found["subsidy_needed"] / 3200,
     }
-    assert figures(tmp_path, economics=INFLATED, tariffs=at_break_even)["npv"] == approx(0, abs=1e-6)
+    assert figures(tmp_path, economics=INFLATED, tariffs=at_break_even)["npv"] == approx(
+        0, abs=1e-6
+    )
     with_grant |= {"subsidy_fraction": 0, "subsidy_per_connection": found["subsidy_needed"]}
     granted = figures(tmp_path, economics=INFLATED, tariffs=with_grant, finance={"connections": 1})
     assert granted["npv"] == approx(0, abs=1e-6)
@@ -131,7 +133,9 @@ def test_a_cut_loan_keeps_its_cover_and_each_remedy_carries_the_full_one(tmp_pat
     column = "min_dscr" if cover == "before-tax" else "min_dscr_after_tax"
 
     def found_with(**tariffs):
-        tariffs = THOUSAND_A_YEAR | {"rates": {"peak": {"price": 0.1, "hours": "18:00-20:00"}}} | tariffs
+        tariffs = (
+            THOUSAND_A_YEAR | {"rates": {"peak": {"price": 0.1, "hours": "18:00-20:00"}}} | tariffs
+        )
         return figures(tmp_path, economics=INFLATED, tariffs=tariffs, finance=finance)
 
     cut = found_with()
@@ -199,7 +203,9 @@ def test_an_addition_is_appraised_against_the_baseline(tmp_path):
 
 
 def test_a_baseline_that_was_not_run_is_said_to_be_missing(tmp_path):
-    results = solved(tmp_path, technologies=OWNED, cases=[TODAY, "HS"], finance={"baseline": "today"})
+    results = solved(
+        tmp_path, technologies=OWNED, cases=[TODAY, "HS"], finance={"baseline": "today"}
+    )
     planned = list(results)[-1]
     appraisal = appraise(planned, results[planned], {planned: results[planned]})
     assert "incremental_npv" not in appraisal.figures
@@ -239,7 +245,9 @@ def as_plan(result, served_kwh_by_year, fuel_by_year, later_build=0):
     return replace(result, ledger=ledger, served_kwh_by_year=served_kwh_by_year)
 
 
-def test_a_plan_grows_its_revenue_connections_and_grants_and_the_owner_pays_for_its_builds(tmp_path):
+def test_a_plan_grows_its_revenue_connections_and_grants_and_the_owner_pays_for_its_builds(
+    tmp_path,
+):
     tariffs = {
         "energy_price": 0.1,
         "monthly_charge": 1,

@@ -69,6 +69,7 @@ def technology_keys():
             **{f"{key}_{unit}": kw for key, kw in {"min": 200, "max": 1, "unit": 7}.items()},
         )
         yield from trials(section, **{f"existing_{unit}": 1})
+        yield from trials(section, {f"{section}.existing_{unit}": 1}, existing_age_years=3)
     yield from trials("technologies.inverter", efficiency=0.9)
     table = {"technologies.wind.cut_in_m_s": None, "technologies.wind.rated_m_s": None}
     yield from trials(
@@ -246,6 +247,8 @@ def money_keys():
         subsidy_fraction=0.4,
         subsidy_on="total",
         subsidy_per_connection=100,
+        subsidy_schedule=[0.5, 0.5],
+        escalation_per_year=0.02,
     )
     evening = selling | {"tariffs.rates.*": {"price": 0.6, "hours": "18:00-23:00"}}
     yield from trials("tariffs.rates.*", evening, price=0.7, loads=["mills"], hours="19:00-21:00")
@@ -260,7 +263,27 @@ def money_keys():
         overhead_per_year=1200,
         display_currency=To("UGX", shown, label="display_currency"),
         exchange_rate=To(140, shown, page="KES"),
+        connection_growth_fraction=To(0.5, says="connection_growth_fraction had no effect"),
+        replacement_reserve=True,
+        equity_return=0.15,
+        baseline=To("other", {"cases": [{"name": "case"}, {"name": "other", "sizing": "guide"}]}),
     )
+    borrowing = selling | {
+        "economics.inflation_rate": 0.03,
+        "finance.loan": {"fraction": 0.9, "interest_rate": 0.1, "years": 5},
+        "finance.tax": {"rate": 0.3, "depreciation_years": 10},
+    }
+    yield from trials(
+        "finance.loan",
+        borrowing,
+        fraction=0.5,
+        interest_rate=0.15,
+        years=8,
+        grace_years=1,
+        min_dscr=10,
+        cover=To("after-tax", {"finance.loan.min_dscr": 10}),
+    )
+    yield from trials("finance.tax", borrowing, rate=0.2, depreciation_years=4, holiday_years=5)
 
 
 def other_keys():

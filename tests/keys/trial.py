@@ -27,6 +27,7 @@ class Trial:
     label: str | None = None  # the column that it is meant to change, where that is no figure
     page: str | None = None  # the unit of the amounts that it changes, if only in report.html
     settles: bool = False  # the file is refused without it
+    says: str | None = None  # what the run says of it, where no scenario here can bring it to bear
     code: int = 0  # the exit status with it
 
 

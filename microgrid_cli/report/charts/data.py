@@ -72,6 +72,23 @@ class Spread:
 
 
 @dataclass(frozen=True)
+class Panel:
+    """One figure's response to each driver, as pairs of a change and a value that may be None."""
+
+    axis: str
+    lines: dict[str, list[tuple[float, float | None]]]
+    level: float | None = None  # below which the figure is a failure
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Panels one above another, which share their drivers and their horizontal axis."""
+
+    panels: list[Panel]
+    x_axis: str
+
+
+@dataclass(frozen=True)
 class Chart:
     """One chart, with its words and its place in the report."""
 
@@ -79,7 +96,7 @@ class Chart:
     name: str  # of its file
     title: str
     caption: str
-    data: Bars | Lines | Grid | Week | Maps | Spread
+    data: Bars | Lines | Grid | Week | Maps | Spread | Responses
 
 
 def shown_of(shown: int, total: int, noun: str = "case") -> str:

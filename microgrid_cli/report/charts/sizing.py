@@ -15,6 +15,7 @@ from microgrid_cli.report.charts.data import (
     Spread,
     shown_of,
 )
+from microgrid_cli.report.charts.financing import sensitivity_chart
 from microgrid_cli.report.charts.hourly import shortfall_chart, week_chart
 from microgrid_cli.report.charts.palette import part_name
 from microgrid_cli.report.charts.sweeps import sweep_charts
@@ -27,6 +28,7 @@ def charts(outline: Outline) -> list[Chart]:
     return [
         *_cost_chart(outline),
         *_payback_chart(outline),
+        *sensitivity_chart(outline),
         *week_chart(outline),
         *shortfall_chart(outline),
         *_sites_chart(outline),
@@ -61,8 +63,9 @@ def _payback_chart(outline: Outline) -> Iterator[Chart]:
         for index in with_returns
     }
     caption = (
-        "The owner's cash after subsidies, undiscounted. "
-        "A project has paid back once its line stays above zero."
+        "The project's cash after subsidies and before loans and tax, undiscounted. It has paid "
+        "back once its line stays above zero. Only the ends of years are drawn, so a line can miss "
+        "a dip inside a year that the payback in the table counts."
     )
     caption += shown_of(len(with_returns), len(outline.solved))
     years = range(max(map(len, balances.values())))

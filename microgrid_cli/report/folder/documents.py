@@ -20,6 +20,7 @@ from microgrid_cli.report.folder.manifest import stage_manifest
 from microgrid_cli.report.folder.recorded import RecordedRun, read_manifest, read_run
 from microgrid_cli.report.outline import LightingOutline, Outline
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
+from microgrid_cli.report.tables.sensitivity import SENSITIVITY
 from microgrid_cli.report.tables.shown import title
 from microgrid_cli.runner.folder import OutputFolder, held, was_used
 from microgrid_cli.runner.store import Store
@@ -124,11 +125,19 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
             failures.append(f"The charts {error}")
     source = _source_hash(run)
     for name, make in files.items():
-        try:
-            folder.stage(name, partial(_chunks, make), source)
-        except _NotMade as error:
-            failures.append(f"{name} {error}")
+        failures += stage_document(folder, name, make, source)
     return failures
+
+
+def stage_document(
+    folder: OutputFolder, name: str, make: Callable[[], bytes], source: str
+) -> list[str]:
+    """Stage one document, or return a warning that it could not be made."""
+    try:
+        folder.stage(name, partial(_chunks, make), source)
+    except _NotMade as error:
+        return [f"{name} {error}"]
+    return []
 
 
 def _chunks(make: Callable[[], bytes]) -> Iterator[bytes]:
@@ -154,11 +163,17 @@ def _source_hash(run: RecordedRun) -> str:
     stored = {path.stem for path in run.store.dispatches.glob("*.npz")} if run.store else set()
     content = [
         *(manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")),
-        *(manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS)),
+        *(manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS, SENSITIVITY)),
         manifest["versions"]["microgrid"],
         [entry["key"] for entry in run.index if entry["key"] in stored],
+        code_hash(),
     ]
-    digest = hashlib.sha256(json.dumps(content, default=str).encode())
+    return hashlib.sha256(json.dumps(content, default=str).encode()).hexdigest()[:32]
+
+
+def code_hash() -> str:
+    """Return a hash of the code that makes the documents."""
+    digest = hashlib.sha256()
     for pattern in _CODE:
         for path in sorted(_PACKAGE.glob(pattern)):
             digest.update(path.read_bytes())

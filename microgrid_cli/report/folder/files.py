@@ -10,6 +10,7 @@ from microgrid_cli.appraisal.comparison import AppraisedRow, Comparison, apprais
 from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
 from microgrid_cli.appraisal.sweeps import base_point, idle_keys
 from microgrid_cli.report.folder.documents import Documents, stage_documents
+from microgrid_cli.report.folder.finance_files import FinanceFiles, Solve
 from microgrid_cli.report.folder.manifest import sizing_manifest, stage_manifest
 from microgrid_cli.report.folder.recorded import ROW_INDEX, RecordedRun, row_index_bytes
 from microgrid_cli.report.folder.row_files import RowFiles
@@ -63,6 +64,7 @@ class Outputs:
         self.folder = folder
         self.documents = documents
         self._row_files = RowFiles(plan, folder, dispatch)
+        self._finance_files = FinanceFiles(plan, folder, wants_workbook=documents.workbook)
         folder.check_free([*_TABLES, *documents.names, *self._row_files.dispatch_files.values()])
 
     @property
@@ -79,23 +81,31 @@ class Outputs:
         charted = [planned for planned in rows if planned.group == base_group]
         return {planned.task.key for planned in (*charted, *self._row_files.dispatch_files)}
 
-    def write(self, store: Store, solved: int, warnings: list[str]) -> Comparison:
+    @property
+    def task_keys(self) -> set[str]:
+        """Return the tasks whose results the written files rest on."""
+        return {planned.task.key for planned in self.plan.rows} | self._finance_files.task_keys
+
+    def write(self, store: Store, solved: int, warnings: list[str], solve: Solve) -> Comparison:
         """Stage every file, publish them, and return the comparison.
 
-        The comparison has these warnings, and after them any that writing it gives.
+        The comparison has these warnings, and after them any that writing it gives. `solve` is for
+        the few runs that the sensitivity of one row needs.
         """
         gathered = _Gathered()
         for row in appraised_rows(self.plan, store):
             gathered.add(row, self._row_files.stage(row.planned, row.result, store))
         comparison = self._comparison(gathered, solved, warnings)
         self._stage_tables(comparison, gathered)
+        comparison.warnings.extend(self._finance_files.stage(comparison, store, solve))
 
         manifest = sizing_manifest(self.plan, comparison, self.folder.sha256)
         index = [
             {"key": planned.task.key, "start": planned.series.start, "identity": identity(planned)}
             for planned in self.plan.rows
         ]
-        run = RecordedRun(comparison, manifest, index, store, gathered.statements)
+        points = self._finance_files.points
+        run = RecordedRun(comparison, manifest, index, store, gathered.statements, points)
         comparison.warnings.extend(stage_documents(self.folder, run, self.documents))
         manifest |= {"warnings": comparison.warnings, "files": self.folder.sha256}
         stage_manifest(self.folder, manifest)

@@ -14,11 +14,13 @@ from typing import Any
 import numpy as np
 
 from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.appraisal.sensitivity import Point
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.folder.manifest import FORMAT_VERSION
 from microgrid_cli.report.folder.stored import read_comparison
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
+from microgrid_cli.report.tables.sensitivity import SENSITIVITY, read_sensitivity
 from microgrid_cli.runner.folder import MANIFEST, PRIVATE
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
@@ -62,6 +64,8 @@ class RecordedRun:
     store: Store | None = None
     # The yearly cash flows of the rows that have an `npv`. If None, they are read from the folder.
     statements: Mapping[int, Floats] | None = None
+    # The sensitivity of the financed row. If None, it is read from the folder.
+    points: Sequence[Point] | None = None
 
     @property
     def is_lighting(self) -> bool:
@@ -73,6 +77,13 @@ class RecordedRun:
         if self.statements is None:
             return _read_statement(self.comparison, row)
         return self.statements[row]
+
+    def sensitivity(self) -> Sequence[Point]:
+        """Return how the financed row's figures move, or nothing if no row has financing."""
+        if self.points is not None:
+            return self.points
+        is_written = SENSITIVITY in self.manifest["files"]
+        return read_sensitivity(self.comparison.folder) if is_written else ()
 
     def hours(self, row: int) -> Hours | None:
         """Return a row's hourly flows, if they are stored."""
@@ -140,8 +151,7 @@ def read_run(path: Path, store: Store) -> RecordedRun:
 def _check_unchanged(path: Path, sha256_by_file: dict[str, str]) -> None:
     """Refuse a table that was edited, since it might no longer agree with the rest."""
     names = ["comparison.csv"]
-    if CASH_FLOWS in sha256_by_file:
-        names.append(CASH_FLOWS)
+    names += [name for name in (CASH_FLOWS, SENSITIVITY) if name in sha256_by_file]
     for name in names:
         if _sha256(path / name) != sha256_by_file.get(name, ""):
             raise InputError(f"{path / name} was changed or removed after the run. {_RUN_AGAIN}")

@@ -9,6 +9,7 @@ from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.spread import ranked_cases
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.page.cases import programs_of
+from microgrid_cli.report.page.financing_findings import baseline_sentences, financing_sentences
 from microgrid_cli.report.page.money_findings import price_sentences, return_sentences
 from microgrid_cli.report.page.sweep_findings import sweep_sentences
 from microgrid_cli.report.wording import (
@@ -41,6 +42,8 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
         sentences["What it delivers"] = _service(outline, best)
         sentences["What customers pay"] = price_sentences(best)
         sentences["Whether it pays back"] = return_sentences(best)
+        sentences["Against the baseline"] = baseline_sentences(outline)
+        sentences["The lender and the owner"] = financing_sentences(outline)
         sentences["Across the sweep"] = sweep_sentences(outline)
     sentences["Without an answer"] = _unanswered(outline)
     return paragraphs(sentences)

@@ -60,6 +60,7 @@ def _sizing_parts(outline: Outline) -> dict[str, Any]:
     return {
         "tiles": sizing_tiles(best) if best else [],
         "findings": findings(outline),
+        "financing": tables.financing_tables(outline),
         "spread": tables.spread_table(outline),
         "sites": tables.site_table(outline),
     }

@@ -44,6 +44,11 @@ def return_sentences(row: Record) -> Iterator[str]:
             "so no revenue or return is worked out."
         )
         return
+    if row.get("returns_of"):
+        yield (
+            "These returns are of the whole plant, with existing equipment counted as free. They "
+            "do not say whether an addition pays, which takes a baseline (finance.baseline)."
+        )
     span = counted(row["finance_years"], "year")
     terms = f"the planned mean tariff of {money(row, row['mean_tariff'], '/kWh')}"
     if row.get("monthly_bill") is not None:
@@ -64,7 +69,8 @@ def _payback(row: Record, span: str) -> str:
         return "The owner is never out of pocket."
     rate = "There is no single rate of return"
     if row["irr"] is not None:
-        rate = f"The real rate of return is {percent(row['irr'])}"
+        whose = "The whole plant's" if row.get("returns_of") else "The"
+        rate = f"{whose} real rate of return is {percent(row['irr'])}"
     if years is None:
         return f"{rate}, and the money is not back within those {span}."
     return f"{rate}, and the money is back after {years:.1f} years."

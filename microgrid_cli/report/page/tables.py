@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from microgrid_cli.appraisal.highlights import has_finance
+from microgrid_cli.appraisal.highlights import has_finance, has_financing
 from microgrid_cli.appraisal.rows import Record, known_values, only_currency, varies
 from microgrid_cli.appraisal.spread import case_spread
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
@@ -40,6 +40,32 @@ _FINANCE: tuple[_Spec, ...] = (
     ("break_even_monthly_bill", "Bill to break even", "{}/month"),
     ("subsidy_at_start", "Subsidy at start", "{}"),
     ("subsidy_needed", "Grant to reach reference price", "{}"),
+)
+_WHOLE_PLANT_HEADS = {
+    "npv": "Whole plant's net present value",
+    "irr": "Whole plant's rate of return",
+    "payback_years": "Whole plant's payback",
+}
+_INCREMENTS: tuple[_Spec, ...] = (
+    ("incremental_npv", "Added net present value", "{}"),
+    ("incremental_irr", "Return on the extra spending", "%"),
+    ("incremental_payback_years", "Its payback", "years"),
+)
+_LENDER: tuple[_Spec, ...] = (
+    ("loan_amount", "Loan", "{}"),
+    ("min_dscr", "Least cover", "DSCR"),
+    ("min_dscr_after_tax", "Least cover after tax", "DSCR"),
+    ("llcr", "Loan life cover", "LLCR"),
+    ("dscr_shortfall_probability", "Chance of short cover", "%"),
+    ("tariff_for_loan", "Price for the full loan", "{}/kWh"),
+    ("grant_for_loan", "Or grant for it", "{}"),
+)
+_OWNER: tuple[_Spec, ...] = (
+    ("equity_irr", "Owner's return", "%"),
+    ("equity_irr_without_end_value", "Without the end value", "%"),
+    ("equity_npv", "Owner's net present value", "{}"),
+    ("tariff_for_equity_return", "Price for the wanted return", "{}/kWh"),
+    ("tariff_for_equity_return_year_1", "Charged in year 1", "{}/kWh"),
 )
 _LIGHTING: tuple[_Spec, ...] = (
     ("bcr_above_1_fraction", "Homes where it pays", "%"),
@@ -83,16 +109,40 @@ class Table:
 def case_tables(outline: Outline) -> tuple[Table, Table | None]:
     """Return the table of the cases, and that of their finance if it says more than the LCOE."""
     rows, caption = _case_rows(outline)
-    labels = [name for name in (*outline.point_columns, "currency") if varies(rows, name)]
-    if not labels or varies(rows, "case"):
-        labels.insert(0, "case")
+    labels = _case_labels(outline, rows)
     best = outline.best_row
     if outline.run.is_lighting:
         return _table(rows, labels, _LIGHTING, best, caption), None
     systems = _table(rows, labels, _SYSTEM, best, caption)
     if not any(map(has_finance, rows)):
         return systems, None
-    return systems, _table(rows, labels, _FINANCE, best, "")
+    specs = _FINANCE
+    if any(row.get("returns_of") for row in rows):
+        specs = tuple(
+            (name, _WHOLE_PLANT_HEADS.get(name, head), unit) for name, head, unit in specs
+        )
+    return systems, _table(rows, labels, specs, best, "")
+
+
+def financing_tables(outline: Outline) -> dict[str, Table | None]:
+    """Return the `baseline`, `lender` and `owner` tables. One that has no figure is None."""
+    rows, _ = _case_rows(outline)
+    labels = _case_labels(outline, rows)
+    chosen = None if outline.financed is None else outline.rows[outline.financed]
+    tables: dict[str, Table | None] = {}
+    for name, specs in (("baseline", _INCREMENTS), ("lender", _LENDER), ("owner", _OWNER)):
+        table = _table(rows, labels, specs, chosen, "")
+        applies = name == "baseline" or any(map(has_financing, rows))
+        tables[name] = table if applies and table.heads else None
+    return tables
+
+
+def _case_labels(outline: Outline, rows: Sequence[Record]) -> list[str]:
+    """Return the columns that tell these rows apart."""
+    labels = [name for name in (*outline.point_columns, "currency") if varies(rows, name)]
+    if not labels or varies(rows, "case"):
+        labels.insert(0, "case")
+    return labels
 
 
 def _case_rows(outline: Outline) -> tuple[Sequence[Record], str]:

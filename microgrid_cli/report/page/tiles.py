@@ -22,7 +22,8 @@ def sizing_tiles(row: Record) -> list[Tile]:
     if row.get("npv") is None:
         outcome = _amount(row, "Yearly cost", row["annual_cost"])
     else:
-        outcome = _amount(row, "Net present value", row["npv"])
+        head = "Whole plant's net present value" if row.get("returns_of") else "Net present value"
+        outcome = _amount(row, head, row["npv"])
     return [
         _amount(row, "Cost of energy", row["lcoe"], "/kWh"),
         _amount(row, capital_head, total_capital(row)),

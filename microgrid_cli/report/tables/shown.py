@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from microgrid_cli.appraisal.comparison import Comparison
@@ -149,7 +149,56 @@ _RETURNS = (
     _Figure("irr", "IRR", "%"),
     _Figure("payback_years", "Payback", "years", rank=1),
 )
-_LEGENDS = {figure.column: figure.legend for figure in (*_SYSTEM, *_LIGHTING, *_RETURNS)}
+_INCREMENTS = (
+    _Figure(
+        "incremental_npv",
+        "Added NPV",
+        "{}",
+        legend="Added: this case's cash flows less the baseline's.",
+    ),
+    _Figure("incremental_irr", "Added IRR", "%"),
+    _Figure("incremental_payback_years", "Added payback", "years", rank=1),
+)
+_LENDER = (
+    _Figure("loan_amount", "Loan", "{}"),
+    _Figure("min_dscr", "DSCR", "least", legend="DSCR: a year's cash over its debt service."),
+    _Figure("min_dscr_after_tax", "DSCR", "after tax"),
+    _Figure("llcr", "LLCR", "", rank=1),
+    _Figure(
+        "dscr_shortfall_probability",
+        "Short",
+        "%",
+        legend="Short: the chance that some year misses the required cover.",
+    ),
+    _Figure(
+        "tariff_for_loan",
+        "Needs",
+        "/kWh",
+        legend="Needs: tariff_for_loan, and grant_for_loan; either one carries the full loan.",
+    ),
+    _Figure("grant_for_loan", "or grant", "{}"),
+)
+_OWNER = (
+    _Figure("equity_irr", "Owner IRR", "%", legend="Owner: nominal, after the loan and tax."),
+    _Figure(
+        "equity_irr_without_end_value",
+        "No end",
+        "value %",
+        rank=1,
+        legend="No end value: that IRR if nobody pays for what is left at the end.",
+    ),
+    _Figure("equity_npv", "Owner NPV", "{}"),
+    _Figure(
+        "tariff_for_equity_return",
+        "For return",
+        "/kWh",
+        legend="For return: the energy price that earns finance.equity_return.",
+    ),
+)
+_FIGURES = (*_SYSTEM, *_LIGHTING, *_RETURNS, *_INCREMENTS, *_LENDER, *_OWNER)
+_LEGENDS = {figure.column: figure.legend for figure in _FIGURES}
+# Where equipment exists already, these are of the whole plant and not of what is added to it.
+_WHOLE_PLANT_HEADS = {"npv": "Plant NPV", "irr": "Plant IRR"}
 # A study's main figure is shown even if no row has a value.
 _MAIN = ("lcoe", "bcr_median")
 
@@ -176,11 +225,27 @@ def figure_columns(comparison: Comparison) -> list[Shown]:
     return _columns(comparison, (*_SYSTEM, *_LIGHTING))
 
 
+def return_tables(comparison: Comparison) -> list[list[Shown]]:
+    """Return the figures of the project, the baseline, the lender and the owner, as they apply."""
+    present = comparison.columns
+    tables = []
+    if any(row.get("npv") is not None for row in comparison.rows):
+        tables.append(_columns(comparison, _RETURNS))
+        if "returns_of" in present:
+            tables[0] = [
+                replace(shown, head=_WHOLE_PLANT_HEADS.get(shown.column, shown.head))
+                for shown in tables[0]
+            ]
+    if "incremental_npv" in present:
+        tables.append(_columns(comparison, _INCREMENTS))
+    if "replacement_reserve" in present:
+        tables += [_columns(comparison, _LENDER), _columns(comparison, _OWNER)]
+    return [table for table in tables if table]
+
+
 def return_columns(comparison: Comparison) -> list[Shown]:
-    """Return the figures of the owner's returns. There are none without a tariff."""
-    if all(row.get("npv") is None for row in comparison.rows):
-        return []
-    return _columns(comparison, _RETURNS)
+    """Return the figures of all the tables of returns."""
+    return [shown for table in return_tables(comparison) for shown in table]
 
 
 def legend(columns: list[Shown]) -> str:

@@ -18,7 +18,7 @@ from microgrid_cli.report.tables.shown import (
     figure_columns,
     label_columns,
     legend,
-    return_columns,
+    return_tables,
     title,
 )
 
@@ -55,12 +55,13 @@ class _Column:
 
 
 def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
-    """Yield the title, the table of figures, the table of returns, and what to know about them.
+    """Yield the title, the table of figures, the tables of returns, and what to know about them.
 
     Where the width is short, the least telling figures are left out. No number is ever cut.
     """
     figures = figure_columns(comparison)
-    returns = return_columns(comparison)
+    tables_of_returns = return_tables(comparison)
+    returns = [shown for table in tables_of_returns for shown in table]
     heading, labels, rows = _rows_to_show(comparison, figures, returns)
     left_out = 0
     if len(rows) > MAX_ROWS:
@@ -70,7 +71,7 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
 
     yield Text(printable(heading), "bold")
     kept: list[Shown] = []
-    for index, wanted in enumerate(filter(None, (figures, returns))):
+    for index, wanted in enumerate(filter(None, (figures, *tables_of_returns))):
         if index:
             yield Text()
         fitting = _fitting(label_texts, wanted, rows, width)

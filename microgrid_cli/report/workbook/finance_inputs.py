@@ -4,7 +4,15 @@ from typing import Any
 
 from microgrid_cli.appraisal.financing import Business
 from microgrid_cli.appraisal.statements import Statements
-from microgrid_cli.report.workbook.formulas import MONEY, PERCENT, PRICE, RATIO, WHOLE, Figure, Sheet
+from microgrid_cli.report.workbook.formulas import (
+    MONEY,
+    PERCENT,
+    PRICE,
+    RATIO,
+    WHOLE,
+    Figure,
+    Sheet,
+)
 
 # What the term's cell holds where the scenario has no loan. It then has no effect.
 _IDLE_YEARS = 10
@@ -135,7 +143,9 @@ def _capital(business: Business) -> list[Figure]:
             "+subsidy_per_connection*INDEX({connections.years},1)",
             remark="Its instalments are on the sheet Costs and grants.",
         ),
-        _amount("end_value_today", "End value, in today's money", outlays.end_value_today, currency),
+        _amount(
+            "end_value_today", "End value, in today's money", outlays.end_value_today, currency
+        ),
         Figure(
             "replacement_reserve",
             "Save for replacements",

@@ -295,9 +295,7 @@ def _cash_flow(statements: Statements) -> Sequence[Line | str]:
             f"IF({{year}}={last_year},end_value_today*{{price_index}},0)",
         ),
         _total(
-            Line(
-                "owner_total", "Owner's cash", statements.owners_total, "{owner_cash}+{end_value}"
-            )
+            Line("owner_total", "Owner's cash", statements.owners_total, "{owner_cash}+{end_value}")
         ),
         "",
         Line(

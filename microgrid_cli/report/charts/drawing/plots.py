@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from microgrid_cli.appraisal.spread import deciles, even_sample
-from microgrid_cli.report.charts.data import Bars, Grid, Lines, Spread
+from microgrid_cli.report.charts.data import Bars, Grid, Lines, Responses, Spread
 from microgrid_cli.report.charts.drawing.axes import (
     add_legend,
     axis_title,
@@ -112,6 +112,25 @@ def _plot_lines(axes: Axes, data: Lines, is_numeric: bool) -> list[Any]:
             positions, values, color=colour, ls=dash, lw=2.4 * size, marker=marker, ms=7 * size
         )
     return handles
+
+
+def draw_responses(figure: Figure, data: Responses) -> None:
+    """Draw a panel for each figure, with each line thinner than one that it may lie on."""
+    figure.set_figheight(0.8 + 1.8 * len(data.panels))
+    all_axes = figure.subplots(len(data.panels), sharex=True, squeeze=False)[:, 0]
+    for axes, panel in zip(all_axes, data.panels, strict=True):
+        for index, (name, pairs) in enumerate(panel.lines.items()):
+            colour, dash, marker = _LINE_STYLES[index]
+            size = 1 - 0.55 * index / max(len(panel.lines) - 1, 1)
+            changes, values = np.array(pairs, float).T
+            style = {"color": colour, "ls": dash, "marker": marker}
+            axes.plot(changes, values, label=name, lw=2.6 * size, ms=8 * size, **style)
+        if panel.level is not None:
+            axes.axhline(panel.level, color=INK, lw=0.8)
+        label_amounts(axes.yaxis, panel.axis)
+        axes.grid()
+    label_amounts(all_axes[-1].xaxis, data.x_axis)
+    add_legend(figure, *all_axes[0].get_legend_handles_labels())
 
 
 def draw_grid(figure: Figure, data: Grid) -> None:

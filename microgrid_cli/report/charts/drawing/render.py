@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from microgrid_cli.report.charts.data import Bars, Chart, Grid, Lines, Maps, Spread, Week
+from microgrid_cli.report.charts.data import Bars, Chart, Grid, Lines, Maps, Responses, Spread, Week
 from microgrid_cli.report.charts.drawing import hourly, plots
 from microgrid_cli.report.charts.drawing.axes import clean_text, grow
 from microgrid_cli.report.charts.palette import FAINT, INK
@@ -43,6 +43,7 @@ _DRAW: dict[type, Callable[[Figure, Any], None]] = {
     Bars: plots.draw_bars,
     Lines: plots.draw_lines,
     Grid: plots.draw_grid,
+    Responses: plots.draw_responses,
     Spread: plots.draw_spread,
     Week: hourly.draw_week,
     Maps: hourly.draw_maps,

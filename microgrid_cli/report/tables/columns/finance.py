@@ -7,6 +7,9 @@ FINANCE = (
         "connections", "customers", "`finance.connections`, or the customers counted in the loads."
     ),
     Column(
+        "connections_at_end", "customers", "The connections in a plan's last year, if they grow."
+    ),
+    Column(
         "network_capital_cost",
         "currency",
         "Distribution and connections. It is not part of `capital_cost`.",
@@ -17,13 +20,13 @@ FINANCE = (
         "currency/kWh",
         "`lcoe` with the costs under `finance`, less the subsidies.",
     ),
-    Column("break_even_tariff", "currency/kWh", "The `mean_tariff` at which `npv` is zero."),
+    Column("break_even_tariff", "currency/kWh", "The flat price, today, at which `npv` is zero."),
     Column("break_even_monthly_bill", "currency/month", "The `monthly_bill` at that tariff."),
     Column(
         "subsidy_needed",
         "currency",
-        "The grant at the start, in place of any given, that brings `break_even_tariff` to the "
-        "reference price.",
+        "The grant, in place of any given and paid by `tariffs.subsidy_schedule`, that brings "
+        "`break_even_tariff` to the reference price.",
     ),
     Column(
         "mean_tariff",
@@ -47,6 +50,74 @@ FINANCE = (
         "years",
         "When the undiscounted cash is back for good. Empty if it never is.",
     ),
+    Column(
+        "returns_of",
+        TEXT,
+        "`whole plant` where the returns count existing equipment as free, and so are not those "
+        "of an addition.",
+    ),
+    Column(
+        "incremental_npv",
+        "currency",
+        "The `npv` of this row's cash flows less those of `finance.baseline`.",
+    ),
+    Column("incremental_irr", "fraction/year", "The real rate of return of that difference."),
+    Column("incremental_payback_years", "years", "When that difference is back for good."),
+    Column("loan_amount", "currency", "What is lent at the start."),
+    Column(
+        "min_dscr",
+        "ratio",
+        "The least debt service cover ratio: cash for debt over debt service, in the worst year.",
+    ),
+    Column("min_dscr_after_tax", "ratio", "The same, with tax taken from the cash."),
+    Column(
+        "llcr",
+        "ratio",
+        "The loan life cover ratio: cash for debt over the loan's years, discounted at its rate, "
+        "over the loan.",
+    ),
+    Column(
+        "dscr_shortfall_probability",
+        "fraction",
+        "The chance, over a plan's futures or else the draws, that some year's cover is below "
+        "`finance.loan.min_dscr`, or below 1 without that key.",
+    ),
+    Column(
+        "dscr_below_one_probability", "fraction", "The chance that some year's cover is below 1."
+    ),
+    Column(
+        "tariff_for_loan",
+        "currency/kWh",
+        "An `energy_price` that just carries the full loan, where the row does not.",
+    ),
+    Column(
+        "grant_for_loan",
+        "currency",
+        "A grant, in place of any given, that does the same. Empty if none would.",
+    ),
+    Column(
+        "equity_irr", "fraction/year", "The owner's nominal rate of return, after the loan and tax."
+    ),
+    Column(
+        "equity_irr_without_end_value", "fraction/year", "The same, if nobody pays the end value."
+    ),
+    Column(
+        "equity_npv",
+        "currency",
+        "Net present value of the owner's cash, at the nominal discount rate.",
+    ),
+    Column(
+        "tariff_for_equity_return",
+        "currency/kWh",
+        "The `energy_price` at which the owner earns `finance.equity_return`, with the loan sized"
+        " at that price.",
+    ),
+    Column(
+        "tariff_for_equity_return_year_1",
+        "currency/kWh",
+        "That price as it is charged in year 1, after a year's escalation.",
+    ),
+    Column("replacement_reserve", TEXT, "`on` if replacements are saved for, and else `off`."),
     Column(
         "finance_years",
         "years",

@@ -1,0 +1,117 @@
+"""Stage the files of the one row whose finance is set out in full: its workbook and sensitivity."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from microgrid_cli.appraisal import sensitivity
+from microgrid_cli.appraisal.accounts import business_of
+from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.appraisal.highlights import has_financing
+from microgrid_cli.appraisal.overview import Overview
+from microgrid_cli.appraisal.rows import Record, identity
+from microgrid_cli.appraisal.sensitivity import Point
+from microgrid_cli.cases.result import Result
+from microgrid_cli.report.folder.documents import code_hash, stage_document
+from microgrid_cli.report.tables.formats import csv_chunks
+from microgrid_cli.report.tables.remarks import remarks
+from microgrid_cli.report.tables.sensitivity import SENSITIVITY
+from microgrid_cli.report.wording import label
+from microgrid_cli.runner.folder import OutputFolder
+from microgrid_cli.runner.plan import Plan, PlannedRow
+from microgrid_cli.runner.store import Store
+
+FINANCE_WORKBOOK = "finance.xlsx"
+# It brings the store up to date with a plan.
+Solve = Callable[[Plan], object]
+
+
+class FinanceFiles:
+    """The workbook and the sensitivity table of one run.
+
+    Both are written for a row that has a loan, tax, a reserve or a wanted return. With
+    `wants_workbook`, any row that has a tariff will do for the workbook.
+    """
+
+    def __init__(self, plan: Plan, folder: OutputFolder, *, wants_workbook: bool) -> None:
+        self.plan = plan
+        self.folder = folder
+        self.points: list[Point] = []
+        # The tasks that were run for the sensitivity alone, which the store should keep.
+        self.task_keys: set[str] = set()
+        self._wants_workbook = wants_workbook
+
+    def stage(self, comparison: Comparison, store: Store, solve: Solve) -> list[str]:
+        """Stage the files, if some row calls for them, and return any warnings."""
+        warnings = self._keep_changed_workbook()
+        if not (self._wants_workbook or "replacement_reserve" in comparison.columns):
+            return warnings
+        written = {study.name: study.written for study in self.plan.studies}
+        index = Overview(comparison, written, ()).financed
+        if index is None:
+            return warnings
+        planned = self.plan.rows[index]
+        row = comparison.rows[index]
+        result = store.result(planned.task.key)
+        if has_financing(row):
+            warnings += self._stage_sensitivity(planned, result, store, solve)
+        if has_financing(row) or self._wants_workbook:
+            warnings += self._stage_workbook(planned, result, row, comparison)
+        return warnings
+
+    def _keep_changed_workbook(self) -> list[str]:
+        """Copy a workbook that the user has saved changes in, since this run replaces it."""
+        copy = self.folder.copy_if_changed(FINANCE_WORKBOOK)
+        if copy is None:
+            return []
+        return [f"{FINANCE_WORKBOOK} had been changed since the last run. It is kept as {copy}."]
+
+    def _stage_sensitivity(
+        self, planned: PlannedRow, result: Result, store: Store, solve: Solve
+    ) -> list[str]:
+        trials = sensitivity.demand_trials(planned, result)
+        solve(Plan(self.plan.studies, tuple(trials.values()), ()))
+        self.task_keys = {trial.task.key for trial in trials.values()}
+        results = {change: store.result(trial.task.key) for change, trial in trials.items()}
+        self.points = sensitivity.sensitivity(planned, result, results)
+        labels = identity(planned)
+        lines = [labels | point._asdict() for point in self.points]
+        self.folder.stage(SENSITIVITY, partial(csv_chunks, list(lines[0]), lines))
+        return [
+            f"{SENSITIVITY} lacks demand at {change:+.0%}, which could not be run. {each.message}"
+            for change, each in results.items()
+            if each.status != "ok"
+        ]
+
+    def _stage_workbook(
+        self, planned: PlannedRow, result: Result, row: Record, comparison: Comparison
+    ) -> list[str]:
+        title = ", ".join(f"{name}: {label(value)}" for name, value in identity(planned).items())
+        notes = list(_workbook_notes(row, comparison))
+
+        def make() -> bytes:
+            from microgrid_cli.report.workbook.finance import finance_workbook
+
+            return finance_workbook(business_of(planned, result), row, title, notes)
+
+        settings = planned.row.scenario.model_dump_json()
+        content = [planned.task.key, settings, dict(row), notes, code_hash()]
+        source = hashlib.sha256(json.dumps(content, default=str).encode()).hexdigest()[:32]
+        return stage_document(self.folder, FINANCE_WORKBOOK, make, source)
+
+
+def _workbook_notes(row: Record, comparison: Comparison) -> Iterator[str]:
+    """Yield what a reader who has only the workbook should know of its row."""
+    if comparison.synthetic:
+        yield remarks(comparison)[0]
+    yield from (note for note in comparison.notes if note in (row["note"] or ""))
+    yield (
+        "Energy, running costs and replacements come from running the sizes hour by hour. The "
+        "workbook does not check that the equipment could serve more energy than it is given."
+    )
+    yield (
+        "Tax is on profit alone, with straight-line depreciation and losses carried forward "
+        "without limit. It leaves out VAT, duties, minimum taxes and tax on dividends."
+    )
+    yield "Nobody may pay the end value, which is a credit for unused life or for scrap."

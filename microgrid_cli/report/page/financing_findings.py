@@ -1,0 +1,95 @@
+"""The findings on a baseline, on the loan, and on what is left for the owner."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.appraisal.highlights import has_financing
+from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.wording import MINUS, case_name, money, percent
+
+
+def baseline_sentences(outline: Outline) -> Iterator[str]:
+    """Say what the case that gains most over the baseline gains, or that none gains."""
+    rows = [row for row in outline.solved_rows if row.get("incremental_npv") is not None]
+    if not rows:
+        return
+    row = max(rows, key=lambda each: each["incremental_npv"])
+    gain = row["incremental_npv"]
+    if round(gain, 6) < 0:
+        yield "No case is worth as much as the baseline."
+        yield f"Case {case_name(row)} comes closest, and is worth {money(row, -gain)} less."
+    else:
+        yield f"Case {case_name(row)} gains most: it is worth {money(row, gain)} more."
+    if row["incremental_irr"] is not None:
+        yield f"The real return on its extra spending is {percent(row['incremental_irr'])}."
+    if row["incremental_payback_years"]:
+        yield f"That spending is back after {row['incremental_payback_years']:.1f} years."
+
+
+def financing_sentences(outline: Outline) -> Iterator[str]:
+    """Say what can be borrowed, how well it is covered, and what the owner earns."""
+    row = outline.best_row if outline.financed is None else outline.rows[outline.financed]
+    if row is None or not has_financing(row):
+        return
+    if row is not outline.best_row:
+        yield f"These figures are of case {case_name(row)}."
+    if row.get("returns_of"):
+        yield "They are of the whole plant, with existing equipment counted as free."
+    yield from _loan(row)
+    yield from _remedies(row)
+    yield from _owner(row)
+
+
+def _ratio(value: float) -> str:
+    return f"{value:z.2f}".replace("-", MINUS)
+
+
+def _loan(row: Record) -> Iterator[str]:
+    if not row.get("loan_amount"):
+        return
+    cover = _ratio(row["min_dscr"])
+    after_tax = _ratio(row["min_dscr_after_tax"])
+    if after_tax != cover:
+        cover += f" before tax and {after_tax} after it"
+    loan = money(row, row["loan_amount"])
+    yield f"On a loan of {loan}, the least debt service cover in any year is {cover}."
+    if row.get("dscr_shortfall_probability") is not None:
+        yield (
+            "The chance that some year misses the required cover is "
+            f"{percent(row['dscr_shortfall_probability'])}, and that it cannot pay the lender "
+            f"{percent(row['dscr_below_one_probability'])}."
+        )
+
+
+def _remedies(row: Record) -> Iterator[str]:
+    remedies = []
+    if row.get("tariff_for_loan") is not None:
+        remedies.append(f"an energy price of {money(row, row['tariff_for_loan'], '/kWh')}")
+    if row.get("grant_for_loan") is not None:
+        remedies.append(f"a grant of {money(row, row['grant_for_loan'])} in all")
+    if remedies:
+        loan = "the full loan" if row["loan_amount"] else "a loan"
+        yield f"The project cannot carry {loan}. The full one would take {', or '.join(remedies)}."
+
+
+def _owner(row: Record) -> Iterator[str]:
+    if row.get("equity_irr") is not None:
+        sentence = f"The owner's nominal return after tax is {percent(row['equity_irr'])}"
+        without = row["equity_irr_without_end_value"]
+        if without is None:
+            sentence += ", and there is no single rate without the end value"
+        elif percent(without) != percent(row["equity_irr"]):
+            sentence += f", or {percent(without)} if nobody pays the end value"
+        yield f"{sentence}."
+    elif row.get("equity_npv") is not None:
+        worth = money(row, row["equity_npv"])
+        yield f"The owner has no single rate of return, and a net present value of {worth}."
+    if row.get("tariff_for_equity_return"):
+        price = money(row, row["tariff_for_equity_return"], "/kWh")
+        charged = money(row, row["tariff_for_equity_return_year_1"], "/kWh")
+        yield (
+            f"The return that the owner wants takes an energy price of {price} today, "
+            f"which is charged as {charged} in year 1."
+        )
+    if row["replacement_reserve"] == "on":
+        yield "Replacements are saved for in advance, which lowers the owner's return."
