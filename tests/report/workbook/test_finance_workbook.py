@@ -150,8 +150,11 @@ def test_the_recalculated_summary_has_the_figures_of_a_run(books, name):
     if name == "plain":
         row = {"loan_amount": 0, "equity_irr_without_end_value": row["equity_irr"]} | row
     found = {column: cell(calculated[name], each).value for each, column in RESULTS.items()}
-    expected = {column: "none" if row.get(column) is None else row[column] for column in found}
-    assert found == approx(expected, rel=1e-7, abs=1e-7)
+    expected = dict.fromkeys(found, "none")
+    for column in found:
+        if row.get(column) is not None:
+            expected[column] = approx(row[column], rel=1e-7, abs=1e-7)
+    assert found == expected
     assert name in ("as written", "none") or row["equity_npv"] != rows["none"]["equity_npv"]
 
 
@@ -166,7 +169,10 @@ def test_what_a_preview_shows_is_what_the_formulas_give(books):
         for line in sheet.iter_rows():
             for each in line:
                 expected = fresh[each.coordinate].value
-                assert (each.value or 0) == approx(expected or 0, abs=1e-6), (sheet, each.coordinate)
+                assert (each.value or 0) == approx(expected or 0, abs=1e-6), (
+                    sheet,
+                    each.coordinate,
+                )
                 compared += isinstance(expected, float)
     assert compared > 300
 
