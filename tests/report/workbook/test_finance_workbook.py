@@ -119,7 +119,7 @@ def recalculated(folder, contents):
 
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
-    """Return each recalculated workbook with the figures that a run gives, and the first as written."""
+    """Return the recalculated workbooks, the figures of a run for each, and the original."""
     folder = tmp_path_factory.mktemp("workbooks")
     ((planned, result),) = solved(folder, **KEYS).items()
     written, row = workbook_of(planned, result)
