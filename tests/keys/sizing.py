@@ -1,5 +1,6 @@
 """The base scenario of `microgrid run`, and the trials of its keys."""
 
+from tests.keys.hydro import hydro_trials
 from tests.keys.site import DRAWS, GRID, SPELLS, site_trials
 from tests.keys.trial import To, trials
 
@@ -60,16 +61,19 @@ def cost_keys(section, unit):
     )
 
 
+def common_keys(name):
+    """Those that every technology has."""
+    section, unit = f"technologies.{name}", "kwh" if name == "battery" else "kw"
+    yield from cost_keys(section, unit)
+    sizes = {"min": 200, "max": 1, "unit": 7, "existing": 1}
+    yield from trials(section, **{f"{key}_{unit}": size for key, size in sizes.items()})
+    yield from trials(section, {f"{section}.existing_{unit}": 1}, existing_age_years=3)
+
+
 def technology_keys():
     for name in BASE["technologies"]:
-        section, unit = f"technologies.{name}", "kwh" if name == "battery" else "kw"
-        yield from cost_keys(section, unit)
-        yield from trials(
-            section,
-            **{f"{key}_{unit}": kw for key, kw in {"min": 200, "max": 1, "unit": 7}.items()},
-        )
-        yield from trials(section, **{f"existing_{unit}": 1})
-        yield from trials(section, {f"{section}.existing_{unit}": 1}, existing_age_years=3)
+        yield from common_keys(name)
+    yield from hydro_trials([*common_keys("hydro"), *trials("cases.*.sizes", FIXED, hydro_kw=2)])
     yield from trials("technologies.inverter", efficiency=0.9)
     table = {"technologies.wind.cut_in_m_s": None, "technologies.wind.rated_m_s": None}
     yield from trials(

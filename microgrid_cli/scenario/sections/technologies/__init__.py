@@ -17,6 +17,7 @@ from microgrid_cli.scenario.sections.technologies.base import (
 )
 from microgrid_cli.scenario.sections.technologies.battery import Battery, Fade, Kinetic
 from microgrid_cli.scenario.sections.technologies.diesel import TIERS, Backup, Diesel
+from microgrid_cli.scenario.sections.technologies.hydro import WaterTurbine
 from microgrid_cli.scenario.sections.technologies.inverter import Inverter
 from microgrid_cli.scenario.sections.technologies.pv import Panels
 from microgrid_cli.scenario.sections.technologies.wind import Turbine
@@ -48,6 +49,7 @@ class Technologies(Section):
 
     pv: Panels | None = key("Solar panels.", "-", None)
     wind: Turbine | None = key("Wind turbines.", "-", None)
+    hydro: WaterTurbine | None = key("A run-of-river hydro plant.", "-", None)
     battery: Battery | None = key("Storage.", "-", None)
     inverter: Inverter | None = key(
         "The battery's inverter, which limits its power and starts motors.", "-", None
