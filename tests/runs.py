@@ -17,22 +17,32 @@ import psutil
 import microgrid_cli
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cli.main import main
+from microgrid_cli.runner.batches import all_jobs
 from microgrid_cli.runner.store import Packed
 from tests.systems import BATTERY, SUN
 
 PV = {"capex_per_kw": 500, "lifetime_years": 10}
 COMMAND = [sys.executable, "-c", "from microgrid_cli.cli.main import main; main()"]
 ENVIRONMENT = {"PYTHONPATH": str(Path(microgrid_cli.__file__).parents[1])}
+if sys.platform == "win32":
+    # Windows' own libraries and Python's `Path.home` need these.
+    for name in ("SYSTEMROOT", "PATH", "TEMP", "USERPROFILE"):
+        ENVIRONMENT[name] = os.environ.get(name, "")
 # Enough distinct rows that a run can be caught in the middle.
 LONG_SWEEP = {"technologies.pv.capex_per_kw": {"from": 1000, "to": 1599, "step": 1}}
 
 
 def write_site(folder, stem="site", kw=1.0, **keys):
-    """A flat 1 kW under 12 hours of half sun needs 4 kW and 12 kWh: 3,200 at the start, and 440 a year."""
+    """Write a one-day scenario with its data, and return its path.
+
+    A flat 1 kW under 12 hours of half sun needs 4 kW and 12 kWh. They cost 3,200 at the start,
+    and 440 a year.
+    """
     folder.mkdir(exist_ok=True)
     lines = [f"2025-01-01 {hour:02d}:00,{kw},{sun / 2}\n" for hour, sun in enumerate(SUN)]
     (folder / f"{stem}.csv").write_text("time,load,sun\n" + "".join(lines))
-    solar, load = ({"file": f"{stem}.csv", "column": column} for column in ("sun", "load"))
+    solar = {"file": f"{stem}.csv", "column": "sun"}
+    load = {"file": f"{stem}.csv", "column": "load"}
     settings = {
         "site": {"timezone": "UTC", "solar": solar, "loads": {"homes": load}},
         "economics": {"discount_rate": 0},
@@ -40,24 +50,22 @@ def write_site(folder, stem="site", kw=1.0, **keys):
         "engine": "fast",
         "cases": ["HS", "load-shedding"],
     }
-    (path := folder / f"{stem}.yaml").write_text(
-        json.dumps(settings | keys, indent=1, ensure_ascii=False), "utf-8"
-    )
+    path = folder / f"{stem}.yaml"
+    path.write_text(json.dumps(settings | keys, indent=1, ensure_ascii=False), "utf-8")
     return path
 
 
 def _solve_here(bundles, series, finished, jobs):
-    for job in (job for bundle in bundles for job in bundle):
-        finished(
-            Packed.of(
-                job.key, solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch)
-            )
-        )
+    """Solve the jobs in this process, in place of `solve_locally`."""
+    for job in all_jobs(bundles):
+        result = solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch)
+        finished(Packed.of(job.key, result))
 
 
 def cli(*arguments, solve=_solve_here):
-    """The whole command, but in this process, which saves a second's start-up."""
-    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    """Run the whole command in this process, which saves a second's start-up."""
+    out = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="\n", write_through=True)
+    err = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="\n", write_through=True)
     with (
         patch("microgrid_cli.runner.execute.solve_locally", solve),
         patch.object(sys, "argv", ["microgrid", *map(str, arguments)]),
@@ -75,18 +83,19 @@ def cli(*arguments, solve=_solve_here):
 
 
 def run(path, *flags, **options):
-    """Into `out` beside the scenario. Adds the rows, and the manifest."""
+    """Run a scenario into `out` beside it, and return the outcome with its rows and manifest."""
     folder = (path if path.is_dir() else path.parent) / "out"
     done = cli("run", path, "--out", folder, "--format", "json", *flags, **options)
     done.folder = folder
     if done.code in (0, 3):
-        done.rows, done.manifest = json.loads(done.out), manifest(folder)
+        done.rows = json.loads(done.out)
+        done.manifest = manifest(folder)
         done.counts = done.manifest["solved"], done.manifest["reused"]
     return done
 
 
 def start(*arguments, **options):
-    """A real process, with next to no environment."""
+    """Start the command as a real process, with next to no environment."""
     streams = {
         "stdin": subprocess.DEVNULL,
         "stdout": subprocess.PIPE,
@@ -97,7 +106,7 @@ def start(*arguments, **options):
 
 
 def manifest(folder):
-    return json.loads((folder / "manifest.json").read_text())
+    return json.loads((folder / "manifest.json").read_bytes())
 
 
 def table(path):
@@ -106,6 +115,7 @@ def table(path):
 
 
 def outputs(folder):
+    """Return the content of each file that a user sees in the folder, by its name."""
     return {
         path.relative_to(folder).as_posix(): path.read_bytes()
         for path in folder.rglob("*")
@@ -114,6 +124,7 @@ def outputs(folder):
 
 
 def stored_rows(folder):
+    """Return the number of lines in the folder's journal."""
     journal = folder / ".microgrid" / "results.jsonl"
     return journal.read_bytes().count(b"\n") if journal.exists() else 0
 

@@ -36,6 +36,10 @@ def schema() -> None:
         # A preset, or a file that extends one, is only a part of a scenario.
         section.pop("required", None)
         for field in section.get("properties", {}).values():
+            if "description" not in field and "$ref" in field:
+                # Pydantic leaves out a description that is the same as its section's own.
+                name = field["$ref"].rpartition("/")[2]
+                field["description"] = whole["$defs"][name]["description"]
             _allow_as_written(field)
             if field.get("unit", "-") != "-":  # Editors show only the description.
                 field["description"] += f" Unit: {field['unit']}."

@@ -14,8 +14,11 @@ def dumps(value: object) -> bytes:
     """
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer)
-    paths = {PosixPath: _reduce_path, WindowsPath: _reduce_path}
-    pickler.dispatch_table = {**copyreg.dispatch_table, **paths}
+    pickler.dispatch_table = {
+        **copyreg.dispatch_table,
+        PosixPath: _reduce_path,
+        WindowsPath: _reduce_path,
+    }
     pickler.dump(value)
     return buffer.getvalue()
 

@@ -1,10 +1,12 @@
 import json
+import sys
 
 import pytest
 
 from microgrid_cli import load_scenario
 from microgrid_cli.cli.examples import bundle, example_names
 from microgrid_cli.scenario.loading.files import read_settings
+from microgrid_cli.text import shell_argument
 from tests.runs import cli, outputs
 
 
@@ -53,3 +55,25 @@ def test_the_schema_lets_a_file_be_partial_but_not_misspelt():
     assert schema["$defs"]["Economics"]["properties"]["project_years"]["description"].endswith(
         "Unit: years."
     )
+
+
+def test_the_next_command_is_quoted_for_this_systems_shell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    quoted = '"my site\\gombe.yaml"' if sys.platform == "win32" else "'my site/gombe.yaml'"
+    assert cli("init", "gombe", "my site").out.endswith(f"Next: microgrid run {quoted}\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "typed"),
+    [
+        (r"C:\sites\Ségou.yaml", r"C:\sites\Ségou.yaml"),
+        (r"my sites\a.yaml", r'"my sites\a.yaml"'),
+        ("R&D.yaml", '"R&D.yaml"'),
+        ("N'Djamena.yaml", '"N\'Djamena.yaml"'),
+    ],
+)
+def test_windows_gets_double_quotes_and_only_where_they_are_needed(monkeypatch, text, typed):
+    with monkeypatch.context() as patched:
+        patched.setattr(sys, "platform", "win32")
+        found = shell_argument(text)
+    assert found == typed

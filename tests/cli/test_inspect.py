@@ -24,7 +24,7 @@ cases: [HS]
 
 @pytest.fixture
 def inspect(tmp_path, monkeypatch):
-    """Two days of 1 kW, with 3 kW at 19:00 and one blank, under 0.5 kW per kW from 10:00 to 16:00."""
+    """Two days of 1 kW, with 3 kW at 19:00 and one blank, and half sun from 10:00 to 16:00."""
     monkeypatch.chdir(tmp_path)
     write(tmp_path, dated(times(), [1, "", *(3 if t.hour == 19 else 1 for t in times()[2:])]))
     sun = times("2019-03-12", 4)

@@ -1,10 +1,13 @@
+import errno
 import os
 import subprocess
+import sys
 
 import pytest
 import typer
 
 import microgrid_cli
+from microgrid_cli.cli import streams
 from microgrid_cli.cli.main import app
 from microgrid_cli.runner import execute
 from tests.runs import ENVIRONMENT, cli, manifest, run, start, write_site
@@ -34,6 +37,7 @@ def test_an_unchanged_rerun_imports_no_engine_and_outlives_a_closed_pipe(tmp_pat
     )
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has code pages in place of locales")
 def test_an_ascii_locale_and_a_deaf_standard_error_change_nothing(tmp_path):
     folder = run(site := write_site(tmp_path, name="Ségou")).folder
     before = (folder / "comparison.csv").read_bytes()
@@ -95,3 +99,21 @@ def test_the_python_interface(tmp_path):
         pytest.approx(4),
     )
     assert cli("--version").out == f"microgrid {microgrid_cli.__version__}\n"
+
+
+@pytest.mark.parametrize(("platform", "is_closed"), [("win32", True), ("linux", False)])
+def test_an_invalid_argument_means_a_closed_pipe_only_on_windows(monkeypatch, platform, is_closed):
+    with monkeypatch.context() as patched:
+        patched.setattr(sys, "platform", platform)
+        found = streams.is_closed_pipe(OSError(errno.EINVAL, "Invalid argument"))
+    assert found is is_closed
+
+
+def test_the_null_device_is_no_terminal():
+    with open(os.devnull, "w") as null:  # noqa: PTH123
+        assert not streams.is_terminal(null)
+
+
+def test_single_quotes_that_the_shell_kept_are_explained(tmp_path):
+    done = run(write_site(tmp_path), "--set", "'economics.discount_rate=0.1'")
+    assert (done.code, "Use double quotes" in done.err) == (2, True)

@@ -82,3 +82,9 @@ def test_validate_counts_rows_and_reads_the_data(tmp_path):
     (tmp_path / "site.csv").unlink()
     done = cli("validate", site)
     assert (done.code, "site.yaml:" in done.err, "site.csv" in done.err) == (2, True, True)
+
+
+def test_a_folder_has_the_same_order_on_every_system(tmp_path):
+    for stem in ("a", "B"):
+        write_site(tmp_path, stem, cases=["HS"])
+    assert [row["scenario"] for row in run(tmp_path).rows] == ["B", "a"]

@@ -1,6 +1,8 @@
 import pickle
 import sys
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from microgrid_cli import MicrogridError, load_scenario
@@ -20,10 +22,15 @@ from microgrid_cli.runner.worker import main
 
 def solve_task(task, series, dispatch):
     print("a solver's chatter", flush=True)
-    {2: lambda: 1 / 0, 3: lambda: os.kill(os.getpid(), 9), 5: lambda: time.sleep(600)}.get(
-        task.scenario.technologies.pv.capex_per_kw, int
-    )()
-    return Result("infeasible", f"{os.environ['OPENBLAS_NUM_THREADS']} thread, {series.demand_kw[0]:g} kW")
+    price = task.scenario.technologies.pv.capex_per_kw
+    if price == 2:
+        raise ZeroDivisionError
+    if price == 3:
+        os.kill(os.getpid(), 9)
+    if price == 5:
+        time.sleep(600)
+    threads = os.environ["OPENBLAS_NUM_THREADS"]
+    return Result("infeasible", f"{threads} thread, {series.demand_kw[0]:g} kW")
 
 solve.solve_task = solve_task
 main()
@@ -146,3 +153,20 @@ def test_the_game_goes_to_the_worker_that_solves_hs(tmp_path):
         ["HS", "US-G"],
         ["US-NG"],
     ]
+
+
+def test_memory_limits_the_workers_without_sysconf(monkeypatch):
+    monkeypatch.delattr(local.os, "sysconf", raising=False)
+    monkeypatch.setattr(local.os, "cpu_count", lambda: 8)
+    monkeypatch.setattr(psutil.Process, "cpu_affinity", lambda self: range(8), raising=False)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=1_000_000_000))
+    assert local.available_cores() == 1
+
+
+def test_a_solver_finds_the_null_device_on_standard_input(tmp_path, monkeypatch):
+    """A library that touched the parent's pipe would wait on it, as OpenBLAS does on Windows."""
+    reading = MISBEHAVING.replace("    price =", "    assert os.read(0, 1) == b''\n    price =")
+    monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", reading])
+    site = write_site(tmp_path, cases=["HS"])
+    done = run(site, "--time-limit", 1, solve=local.solve_locally)
+    assert done.rows[0]["message"].startswith("1 thread")

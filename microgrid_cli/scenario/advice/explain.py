@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, closest, dotted, suggest
 from microgrid_cli.scenario.loading.tree import holds, place_of, plain
+from microgrid_cli.text import shell_argument
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -79,7 +80,8 @@ def _for_command_line(message: str, failure: Any, key: KeyPath) -> str:
     """Reword a message for `--set`, which has no indentation, and where a list means a sweep."""
     message = message.replace("the indentation: it", "the name: it")
     if failure["type"] in _NOT_A_NUMBER and isinstance(failure["input"], list):
-        message += f" To try each, write --set 'sweep.{dotted(key)}={plain(failure['input'])}'."
+        override = shell_argument(f"sweep.{dotted(key)}={plain(failure['input'])}")
+        message += f" To try each, write --set {override}."
     return message
 
 

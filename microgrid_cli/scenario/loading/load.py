@@ -18,6 +18,7 @@ from microgrid_cli.scenario.loading.tree import Mapping, assign, plain
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import refuse_too_many, sweep_axes
+from microgrid_cli.text import shell_argument
 
 _NOT_OF_A_SITE = [
     name for name in Scenario.model_fields if name != "site" and name not in Site.model_fields
@@ -68,7 +69,7 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     if "lighting" in tree:
         message = (
             "makes this a lighting study, which sizes no system. "
-            f"Run it with `microgrid lighting {path}`."
+            f"Run it with `microgrid lighting {shell_argument(path)}`."
         )
         raise InputError(Mistake(message, ("lighting",), tree.places["lighting"]))
 
