@@ -129,6 +129,7 @@ class UnsizedRow:
             control=controls[0] if controls else None,
             flexible=tuple(flexible.values()),
             min_renewable_fraction=self.system.min_renewable_fraction if is_sized else 0,
+            reserve=self.system.reserve(self.demand.series, is_required=is_sized),
         )
 
     @property

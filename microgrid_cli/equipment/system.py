@@ -8,6 +8,7 @@ from microgrid_cli.economics.ledger import Ledger, Line
 from microgrid_cli.equipment.base import Equipment, Limit, Purchased
 from microgrid_cli.equipment.grid import GridConnection
 from microgrid_cli.model.parts import Part, Sizes
+from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.usage import Usage
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import SiteSeries
@@ -34,6 +35,18 @@ class System:
     def parts(self, series: SiteSeries) -> tuple[Part, ...]:
         """Return what the equipment can do in each hour of these series."""
         return tuple(each.part(series) for each in self.equipment)
+
+    def reserve(self, series: SiteSeries, *, is_required: bool) -> Reserve | None:
+        """Return the spare power that the scenario asks for, or None if it asks for none."""
+        settings = self.scenario.reliability.reserve
+        if settings is None:
+            return None
+        fractions = {
+            name: settings.fraction_of(each.settings.RESOURCE)
+            for name, each in self.purchased.items()
+            if each.settings.ROLE == "renewable"
+        }
+        return Reserve(settings.load_fraction, fractions, series.demand_kw, is_required)
 
     def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
         """Return all that a design costs, except what its programs pay out."""

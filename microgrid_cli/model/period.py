@@ -18,6 +18,7 @@ from microgrid_cli.model.parts import (
     Sizes,
     Store,
 )
+from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control, Formulable
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
@@ -41,6 +42,7 @@ class Period:
     flexible: tuple[Formulable, ...] = ()
     min_renewable_fraction: float = 0  # of the energy served
     weight: float = 1  # its share of the problem's yearly means; the weights sum to 1
+    reserve: Reserve | None = None
 
     @property
     def hours(self) -> int:

@@ -19,6 +19,7 @@ from microgrid_cli.scenario.sections.finance import Finance
 from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.sections.programs import DemandResponse
+from microgrid_cli.scenario.sections.reserve import OperatingReserve
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import Range
 from microgrid_cli.scenario.sections.technologies import Backup, Technologies
@@ -29,6 +30,9 @@ class Reliability(Section):
 
     max_unserved_fraction: Fraction = key(
         "The share of yearly demand that may be lost, in cases that allow it.", "fraction", 0.05
+    )
+    reserve: OperatingReserve | None = key(
+        "Power to keep spare in every hour. Rows then report their capacity shortage.", "-", None
     )
     backup_diesel: Backup | None = key(
         "Also report the LCOE if a generator with these costs, and just large enough, covered the "
