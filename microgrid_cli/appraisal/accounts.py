@@ -181,9 +181,10 @@ class _Accounts:
         if not self.served_kwh:
             return
         billed = self.owners_cost / self.tariffs.collection_fraction
-        self.figures["break_even_tariff"] = (billed - self.fixed_charges) / self.billed_kwh
+        price = (billed - self.fixed_charges) / self.billed_kwh
+        self.figures["break_even_tariff"] = price
         if self.connections:
-            self.figures["break_even_monthly_bill"] = self._monthly_bill(billed)
+            self.figures["break_even_monthly_bill"] = self._monthly_bill(price)
 
     def add_subsidy_needed(self) -> None:
         """Add the whole grant, paid by the schedule, at which the reference price breaks even."""
@@ -203,14 +204,13 @@ class _Accounts:
             return
         billing = self.billing()
         charge_per_kwh = billing.per_kwh(self.tariffs.energy_price)
-        energy_charges = charge_per_kwh * self.billed_kwh
-        billed = energy_charges + self.fixed_charges
+        billed = charge_per_kwh * self.billed_kwh + self.fixed_charges
         flows = self.cash_flows(charge_per_kwh)
         by_date = flows.by_date()
         self.appraisal.notes += billing.notes
         self.appraisal.statement = flows.statement()
         self.figures |= {
-            "mean_tariff": self._per_kwh(energy_charges),
+            "mean_tariff": charge_per_kwh if self.served_kwh else None,
             "annual_revenue": billed * self.tariffs.collection_fraction,
             "finance_years": self.project.years,
             "npv": present_value(by_date.items(), self.project.rate),
@@ -218,7 +218,7 @@ class _Accounts:
             "payback_years": flows.payback_years(),
         }
         if self.connections:
-            self.figures["monthly_bill"] = self._monthly_bill(billed)
+            self.figures["monthly_bill"] = self._monthly_bill(charge_per_kwh)
 
     def add_financing(self) -> None:
         """Add the loan, its cover and the owner's return."""
@@ -335,7 +335,8 @@ class _Accounts:
     def _per_kwh(self, per_year: float) -> float | None:
         return per_year / self.served_kwh if self.served_kwh else None
 
-    def _monthly_bill(self, billed_per_year: float) -> float:
-        """Return one customer's mean bill, less what programs pay back."""
+    def _monthly_bill(self, charge_per_kwh: float) -> float:
+        """Return one customer's mean bill at today's prices, less what programs pay back."""
+        for_energy = charge_per_kwh * self.served_kwh - self.paid_to_customers
         mean_connections = self.project.levelled(self.project.connections_by_year)
-        return (billed_per_year - self.paid_to_customers) / mean_connections / MONTHS
+        return for_energy / mean_connections / MONTHS + self.tariffs.monthly_charge

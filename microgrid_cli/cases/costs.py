@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from microgrid_cli.economics.finance import accounts_years
 from microgrid_cli.economics.ledger import Kind, Ledger, equipment_lines, running_lines
 from microgrid_cli.engines.settle import run_battery
 from microgrid_cli.equipment.system import System
@@ -23,7 +22,7 @@ def cost_figures(scenario: Scenario, ledger: Ledger, served_kwh: float) -> Figur
         "lcoe": annual_cost / served_kwh if served_kwh else None,
     }
     if economics.inflation_rate is not None and served_kwh:
-        nominal = ledger.nominal_annual_cost(economics.nominal_rate, accounts_years(scenario))
+        nominal = ledger.nominal_annual_cost(economics.nominal_rate, scenario.accounts_years)
         figures["lcoe_nominal"] = nominal / served_kwh
     for part, cost in costs_by_part.items():
         figures[f"{part}_cost"] = cost

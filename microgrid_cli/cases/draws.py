@@ -8,15 +8,19 @@ import numpy as np
 
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.result import DrawOutcome
 from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.economics.ledger import RUNNING_KINDS, Ledger
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.solution import SolveError
-from microgrid_cli.model.usage import mean
+from microgrid_cli.model.usage import ByYear, Usage, mean
 
 PERCENTILES = (10, 50, 90)
 ROUNDING = 1e-7  # of the demand; an optimiser meets its target no more closely
+# The most years of draws that a result keeps for the accounts. A one-year draw counts once.
+KEPT_DRAW_YEARS = 4000
 
 
 def replay_figures(controller: Controller, design: Design) -> Figures:
@@ -34,19 +38,27 @@ def replay_figures(controller: Controller, design: Design) -> Figures:
     return figures
 
 
-def draw_figures(controller: Controller, sizes: Sizes) -> Figures:
-    """Return the spread of a design's results over the draws. Only one draw is held at a time."""
+def draw_figures(controller: Controller, sizes: Sizes) -> tuple[Figures, list[DrawOutcome]]:
+    """Return the spread of a design's results over the draws, and what the accounts need of each.
+
+    Only one draw's hours are held at a time.
+    """
     scenario = controller.row.scenario
     assert scenario.uncertainty
     deadline = time.monotonic() + scenario.solver.time_limit_s
     outcomes: dict[str, list[float]] = {}
+    for_accounts = []
     for draw in range(scenario.uncertainty.draws):
         if time.monotonic() > deadline:
             raise SolveError(
                 "The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws."
             )
-        for name, value in _outcome(controller.drawn(draw), sizes).items():
+        drawn = controller.drawn(draw)
+        usage = drawn.usage(sizes)
+        ledger = drawn.ledger(sizes, usage)
+        for name, value in _outcome(drawn, sizes, usage, ledger).items():
             outcomes.setdefault(name, []).append(value)
+        for_accounts.append(DrawOutcome(_served_kwh(drawn, usage), _running_costs(ledger)))
 
     misses = np.array(outcomes["unserved_fraction"]) > controller.row.target_fraction + ROUNDING
     figures: Figures = {"target_miss_probability": float(np.mean(misses))}
@@ -55,14 +67,44 @@ def draw_figures(controller: Controller, sizes: Sizes) -> Figures:
             spread = np.percentile(values, PERCENTILES).tolist()
         for percentile, value in zip(PERCENTILES, spread, strict=True):
             figures[f"{name}_p{percentile}"] = value if math.isfinite(value) else None
-    return figures
+    return figures, _sample(for_accounts)
 
 
-def _outcome(controller: Controller, sizes: Sizes) -> dict[str, float]:
-    """Run one draw, and return the figures whose spread is reported."""
+def _served_kwh(controller: Controller, usage: Usage) -> ByYear:
+    """Return what a draw serves in each of its years. Programs take the same share of each."""
+    years = len(usage.unserved_kwh)
+    if years == 1:
+        return [usage.served_kwh]
+    demand_kwh = controller.demand.series.demand_kw.reshape(years, -1).sum(axis=1)
+    not_lost_kwh = np.maximum(demand_kwh - usage.unserved_kwh, 0)
+    return (not_lost_kwh * usage.served_kwh / (not_lost_kwh.mean() or 1)).tolist()
+
+
+def _running_costs(ledger: Ledger) -> ByYear:
+    """Return what running the system costs in each year, or one figure if all are alike."""
+    running = ledger.only(*RUNNING_KINDS)
+    if all(line.is_yearly and not line.year for line in running.lines):
+        return [sum((line.amount for line in running.lines), 0.0)]
+    return running.by_year()[1:].tolist()
+
+
+def _sample(outcomes: list[DrawOutcome]) -> list[DrawOutcome]:
+    """Return the outcomes, or a random sample if they are too many to store.
+
+    Evenly spaced draws would not do, since they might all have the same weather year.
+    """
+    most = KEPT_DRAW_YEARS // max(map(len, outcomes[0]))
+    if len(outcomes) <= most:
+        return outcomes
+    chosen = np.random.default_rng(0).choice(len(outcomes), most, replace=False)
+    return [outcomes[draw] for draw in sorted(chosen)]
+
+
+def _outcome(
+    controller: Controller, sizes: Sizes, usage: Usage, ledger: Ledger
+) -> dict[str, float]:
+    """Return the figures of one draw whose spread is reported."""
     system = controller.row.system
-    usage = controller.usage(sizes)
-    ledger = controller.ledger(sizes, usage)
     lcoe = controller.lcoe(ledger, usage)
     outcome = {
         "unserved_fraction": controller.unserved_fraction(usage),

@@ -54,7 +54,7 @@ class Result:
     served_kwh_by_year: list[float] = field(default_factory=list)
     # Each of a plan's futures, by name. `ledger` holds their expected value.
     futures: dict[str, FutureOutcome] = field(default_factory=dict)
-    # The draws of the uncertainty, or an even sample of them where there are very many.
+    # The draws of the uncertainty, or a random sample of them where there are very many.
     draws: list[DrawOutcome] = field(default_factory=list)
     # A year's `curtailed` and `unserved` energy, if any, by `season`, `hour` and `load`.
     shortfall_kwh: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)

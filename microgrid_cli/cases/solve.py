@@ -85,7 +85,8 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     if scenario.replay:
         result.figures |= draws.replay_figures(controller(), design)
     if scenario.uncertainty:
-        result.figures |= draws.draw_figures(controller(), design.sizes)
+        spread, result.draws = draws.draw_figures(controller(), design.sizes)
+        result.figures |= spread
         result.notes += draws.draw_notes(row)
     return result
 

@@ -36,11 +36,6 @@ _ROW_OF_KIND = {
 }
 
 
-def accounts_years(scenario: Scenario) -> int:
-    """Return the span of a scenario's accounts."""
-    return scenario.accounts_years
-
-
 class Project:
     """The power system with its network, as the owner pays for them.
 

@@ -6,6 +6,7 @@ serves 8,760 kWh a year.
 
 from dataclasses import replace
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import numpy_financial as npf
@@ -22,7 +23,7 @@ from microgrid_cli.runner.plan import make_plan
 from microgrid_cli.scenario.loading.load import load_scenario
 from tests import runs
 from tests.runs import PV, write_site
-from tests.systems import BATTERY
+from tests.systems import BATTERY, DIESEL
 
 PRESETS = Path(__file__).parents[2] / "configs" / "finance"
 ECONOMICS = {"discount_rate": 0.05, "inflation_rate": 0, "project_years": 10}
@@ -112,6 +113,11 @@ def test_the_present_columns_follow_escalation_and_the_grants_schedule(tmp_path)
     cash[5] -= 1200
     assert appraisal.statement[-1] == approx(cash)
     assert (found["subsidy_at_start"], found["irr"]) == approx((480, npf.irr(cash)))
+
+    assert found["mean_tariff"] == tariffs["energy_price"]
+    assert found["annual_revenue"] * npf.pv(0.05, 10, -1) == approx(
+        npf.npv(0.05, [0, *appraisal.statement[0, 1:]])
+    )
 
     at_break_even = tariffs | {"energy_price": found["break_even_tariff"]}
     with_grant = tariffs | {
@@ -305,6 +311,33 @@ def test_the_chance_of_short_cover_over_futures_and_over_draws(tmp_path):
         assert (found["dscr_shortfall_probability"], found["dscr_below_one_probability"]) == approx(
             chances
         )
+
+
+def test_the_draws_store_each_years_sales_and_costs(tmp_path):
+    # A generator alone serves a load that doubles in its third year, at 0.3 a kWh in fuel.
+    diesel = DIESEL | {"capex_per_kw": 0, "fuel_price": 1, "fuel_l_per_kwh": 0.3}
+    keys = {
+        "economics": ECONOMICS | {"project_years": 3},
+        "technologies": {"diesel": diesel},
+        "tariffs": {"energy_price": 0.4},
+        "cases": [{"name": "set", "sizing": "fixed", "sizes": {"diesel_kw": 9}, "run_by": "rules"}],
+        "finance": {"distribution_capex": 6000, "loan": LOAN | {"interest_rate": 0, "years": 3}},
+    }
+    growing = {"draws": 2, "load_variation": 0, "load_growth_per_year": 2**0.5 - 1}
+    ((planned, result),) = solved(
+        tmp_path, uncertainty=growing, operation={"whole_life": True}, **keys
+    ).items()
+    served_kwh = 8760 * np.array([1, 2**0.5, 2])
+    assert np.array(result.draws) == approx(np.array([[served_kwh, 0.3 * served_kwh]] * 2))
+    # The mean year would pay the lender's 1,000, but the first has only 876.
+    assert appraise(planned, result).figures["dscr_below_one_probability"] == 1
+
+    varied = {"draws": 200, "load_variation": 0.2, "varies_by": "run"}
+    ((planned, result),) = solved(tmp_path, uncertainty=varied, **keys).items()
+    chance = NormalDist(876, 0.2 * 876).cdf(1000)
+    assert appraise(planned, result).figures["dscr_below_one_probability"] == approx(
+        chance, abs=0.1
+    )
 
 
 @pytest.mark.parametrize(

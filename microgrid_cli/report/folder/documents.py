@@ -95,6 +95,8 @@ class _Maker:
             study += " (synthetic data)"
         if chart.section == "sweeps":
             about = chart.caption
+        elif chart.section == "financing":
+            about = chart.caption.partition(". ")[0]
         elif chart.section == "sites":
             about = ""
         else:

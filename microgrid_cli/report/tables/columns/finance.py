@@ -20,7 +20,7 @@ FINANCE = (
         "currency/kWh",
         "`lcoe` with the costs under `finance`, less the subsidies.",
     ),
-    Column("break_even_tariff", "currency/kWh", "The flat price, today, at which `npv` is zero."),
+    Column("break_even_tariff", "currency/kWh", "The `mean_tariff` at which `npv` is zero."),
     Column("break_even_monthly_bill", "currency/month", "The `monthly_bill` at that tariff."),
     Column(
         "subsidy_needed",
@@ -31,14 +31,14 @@ FINANCE = (
     Column(
         "mean_tariff",
         "currency/kWh",
-        "The charges for energy under the scenario's tariff, over `served_kwh`.",
+        "The charges for energy under the scenario's tariff, at today's prices, over `served_kwh`.",
     ),
     Column(
         "monthly_bill",
         "currency/month",
         "The mean connection's charges, less what programs pay it.",
     ),
-    Column("annual_revenue", YEARLY, "What is collected for energy and in monthly charges."),
+    Column("annual_revenue", YEARLY, "What is collected for energy and in monthly charges, as a level amount."),
     Column("npv", "currency", "Net present value of the cash flows, at the real discount rate."),
     Column(
         "irr",
