@@ -117,9 +117,13 @@ class _Accounts:
         # The rest are level yearly amounts. A price of 1 today brings in `billed_kwh` a year, which
         # is the energy served unless the tariff rises faster or slower than inflation.
         self.billed_kwh = project.levelled(project.escalated(self.served_kwh_by_year))
-        billed_connections = project.levelled(project.escalated(project.connections_by_year))
-        self.fixed_charges = MONTHS * self.tariffs.monthly_charge * billed_connections
-        self.owners_cost = project.annual_cost - project.subsidies.annual_cost()
+        self.fixed_charges = 0.0
+        if self.tariffs.monthly_charge:
+            billed_connections = project.levelled(project.escalated(project.connections_by_year))
+            self.fixed_charges = MONTHS * self.tariffs.monthly_charge * billed_connections
+        self.owners_cost = project.annual_cost
+        if project.subsidies.lines:
+            self.owners_cost -= project.subsidies.annual_cost()
         self.paid_to_customers: float = self.stored.get("programs_cost") or 0
 
     def billing(self) -> Billing:

@@ -63,10 +63,14 @@ class Project:
         self.system = ledger.over(self.years)
         self.network = Ledger(self._network_lines(scenario), self.system)
 
-        shares_of_costs = self._subsidised_shares(scenario, ledger)
-        self.grants = self._grants(scenario, shares_of_costs)
-        later_shares = [line for line in shares_of_costs if line.kind is not Kind.CAPITAL]
-        self.subsidies = Ledger([*self._instalments(), *later_shares], self.system)
+        self.grants: dict[int, float] = {}
+        subsidy_lines = []
+        if scenario.tariffs.subsidy_fraction or scenario.tariffs.subsidy_per_connection:
+            shares_of_costs = self._subsidised_shares(scenario, ledger)
+            self.grants = self._grants(scenario, shares_of_costs)
+            subsidy_lines = self._instalments()
+            subsidy_lines += [line for line in shares_of_costs if line.kind is not Kind.CAPITAL]
+        self.subsidies = Ledger(subsidy_lines, self.system)
 
     def _new_connections(self) -> dict[int, float]:
         """Return how many customers are connected at the start, and at the end of later years."""
@@ -140,6 +144,8 @@ class Project:
 
     def grant_worth(self, present_value: float) -> float:
         """Return the grant that is worth this much at the start, if it is paid by the schedule."""
+        if len(self.grant_schedule) == 1:
+            return present_value
         growth = (1 + self.rate) * (1 + self.inflation_rate)
         worth_of_one = sum(share / growth**year for year, share in enumerate(self.grant_schedule))
         return present_value / worth_of_one

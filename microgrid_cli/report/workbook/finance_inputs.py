@@ -125,7 +125,13 @@ def _capital(business: Business) -> list[Figure]:
     tariffs = scenario.tariffs
     currency = scenario.economics.currency
     return [
-        _amount("system_capital", "Power system", outlays.system_capital, currency, remark="Its replacements have prices of their own, on the sheet Replacements."),
+        _amount(
+            "system_capital",
+            "Power system",
+            outlays.system_capital,
+            currency,
+            remark="Its replacements have prices of their own, on the sheet Replacements.",
+        ),
         _amount("network_capital", "Network and connections", outlays.network_capital, currency),
         _share("subsidy_fraction", "Grant, as a share of that capital", tariffs.subsidy_fraction),
         _amount(

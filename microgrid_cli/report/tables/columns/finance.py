@@ -38,7 +38,11 @@ FINANCE = (
         "currency/month",
         "The mean connection's charges, less what programs pay it.",
     ),
-    Column("annual_revenue", YEARLY, "What is collected for energy and in monthly charges, as a level amount."),
+    Column(
+        "annual_revenue",
+        YEARLY,
+        "What is collected for energy and in monthly charges, as a level amount.",
+    ),
     Column("npv", "currency", "Net present value of the cash flows, at the real discount rate."),
     Column(
         "irr",
