@@ -33,7 +33,7 @@ def present_value(payments: Iterable[tuple[float, float]], rate: float) -> float
 
 def growth_factors(rate: float, years: int) -> Floats:
     """Return what 1 has grown to at the start, and at the end of each of `years`."""
-    return (1.0 + rate) ** np.arange(years + 1)
+    return np.power(1.0 + rate, np.arange(years + 1, dtype=float))
 
 
 def year_of(date: float) -> int:

@@ -55,13 +55,16 @@ def _years(name: str, label: str, value: int, least: int, most: int) -> Figure:
 def inputs_sheet(statements: Statements) -> Sheet:
     """Return the sheet of single inputs. Those that differ by year stand on the yearly sheets."""
     business = statements.business
-    content: list[Figure | str] = [
-        *("Tariff, at today's prices", *_tariff(business), ""),
-        *("Rates", *_rates(business), ""),
-        *("Capital and grants", *_capital(business), ""),
-        *("Loan", *_loan(business), ""),
-        *("Tax", *_tax(statements)),
-    ]
+    groups = {
+        "Tariff, at today's prices": _tariff(business),
+        "Rates": _rates(business),
+        "Capital and grants": _capital(business),
+        "Loan": _loan(business),
+        "Tax": _tax(statements),
+    }
+    content: list[Figure | str] = []
+    for heading, figures in groups.items():
+        content += [heading, *figures, ""]
     about = "Change the shaded cells, here or on the yearly sheets. The sizes stay as they were."
     return Sheet("Inputs", about, content)
 
