@@ -87,12 +87,19 @@ def _backup_rating_kw(design: Design) -> float:
     high_kw = float(dispatch.unserved_kw.max())
     if not design.has_foresight or design.period.store.self_discharge:
         return high_kw
+    period, sizes = design.period, design.sizes
     net_kw = sum(dispatch.sources_kw.values(), -dispatch.load_kw)
+    deficit_kw = np.maximum(-net_kw, 0)  # without the battery
+    rounding_kw = 0.0
+    if period.is_dc_coupled:
+        bus = period.dc_bus(sizes)
+        net_kw = net_kw - bus.output_kw
+        deficit_kw = np.maximum(-net_kw - bus.most_to_ac_kw(np.zeros(period.hours)), 0)
+        rounding_kw = 1e-12 * dispatch.load_kw.max()
     while high_kw - low_kw > 1e-7 * dispatch.load_kw.max():
         middle_kw = (low_kw + high_kw) / 2
-        helped_kw = np.maximum(net_kw, np.minimum(net_kw + middle_kw, 0))
-        flow_kw, _ = run_battery(design.period, design.sizes, helped_kw)
-        if (flow_kw > helped_kw).any():
+        _, _, left_kw = run_battery(period, sizes, net_kw + np.minimum(middle_kw, deficit_kw))
+        if left_kw.min() < -rounding_kw:
             low_kw = middle_kw
         else:
             high_kw = middle_kw

@@ -1,7 +1,7 @@
 """Compiled loops that run a battery with foresight, once everything else is scheduled.
 
-The charge is counted above `soc_min`. A flow is measured at the bus, and is positive into the
-battery. `eta_c` and `eta_d` are the efficiencies of charging and discharging.
+The charge is counted above `soc_min`. A flow is measured at the battery's bus, and is positive into
+the battery. `eta_c` and `eta_d` are the efficiencies of charging and discharging.
 """
 
 import numpy as np
@@ -114,14 +114,14 @@ def gather_deficits(
     stored_kwh: Floats,
     unserved_kw: Floats,
     usable_kwh: float,
-    limit_kw: float,
+    limit_kw: Floats,
     eta_d: float,
 ) -> None:
     """Put the same deficit into fewer hours, in place, taking the hours in `order`.
 
     When the battery runs out, energy is held back from the heaviest hours since it was last full,
     so that lighter ones are served whole. Within one spell without charging, this gives the fewest
-    hours possible. Across spells it is greedy.
+    hours possible. Across spells it is greedy. `limit_kw` is the most that each hour can discharge.
     """
     hours = len(flow_kw)
     tiny = 1e-12 * usable_kwh
@@ -138,7 +138,7 @@ def gather_deficits(
         debt_kwh = 0.0
         for step in range(start, end):
             hour = order[step]
-            if 0 < unserved_kw[hour] <= limit_kw + flow_kw[hour]:
+            if 0 < unserved_kw[hour] <= limit_kw[hour] + flow_kw[hour]:
                 debt_kwh += unserved_kw[hour]
                 flow_kw[hour] -= unserved_kw[hour]
                 unserved_kw[hour] = 0.0

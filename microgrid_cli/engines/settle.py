@@ -17,15 +17,16 @@ from microgrid_cli.series.types import Floats
 def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) -> Dispatch:
     """Return the dispatch of a schedule. `load_kw` is after every program but direct control."""
     renewables_kw = period.renewables_kw(sizes)
+    on_ac_bus = [renewables_kw[source.name] for source in period.renewables if not source.is_dc]
     net_kw = -load_kw
-    for power_kw in (*renewables_kw.values(), *schedule.called_kw.values()):
+    for power_kw in (*on_ac_bus, *schedule.called_kw.values()):
         net_kw = net_kw + power_kw
     if schedule.curtailed_kw is not None:
         net_kw = net_kw + schedule.curtailed_kw
 
-    flow_kw, stored_kwh = run_battery(period, sizes, net_kw)
-    spilled_kw = np.maximum(net_kw - flow_kw, 0.0)
-    unserved_kw = flow_kw - net_kw
+    flow_kw, stored_kwh, left_kw = run_battery(period, sizes, net_kw)
+    spare_kw = np.maximum(left_kw, 0.0)
+    unserved_kw = -left_kw
     rounding_kw = load_kw.max() * TOLERANCE * (0.5 if period.max_unserved_kwh == 0 else 0.1)
     unserved_kw[unserved_kw <= rounding_kw] = 0
     # With self-discharge, holding energy back would lose some of it.
@@ -34,6 +35,7 @@ def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) ->
         unserved_kw[unserved_kw <= rounding_kw] = 0
 
     # Nothing is burnt, bought or switched off in order to be spilt.
+    spilled_kw = spare_kw
     called_kw = {}
     for source in period.on_call:
         scheduled_kw = schedule.called_kw.get(source.name)
@@ -41,6 +43,9 @@ def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) ->
     curtailed_kw, spilled_kw = _less_spill(schedule.curtailed_kw, spilled_kw)
 
     charge_kw, discharge_kw, losses_kw = period.at_terminals(flow_kw)
+    if period.is_dc_coupled:
+        needless_kw = spare_kw - spilled_kw
+        spilled_kw, losses_kw = period.dc_bus(sizes).spill_and_losses(flow_kw, net_kw - needless_kw)
     return Dispatch(
         load_kw=load_kw - curtailed_kw,
         curtailed_kw=curtailed_kw,
@@ -55,10 +60,24 @@ def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) ->
     )
 
 
-def run_battery(period: Period, sizes: Sizes, net_kw: Floats) -> tuple[Floats, Floats]:
-    """Return the flow from the bus into the battery, and its usable charge, given each surplus."""
+def run_battery(period: Period, sizes: Sizes, net_kw: Floats) -> tuple[Floats, Floats, Floats]:
+    """Run the battery on each surplus of the AC bus, which leaves out any DC renewables.
+
+    Returns the flow into the battery from its bus, its usable charge, and the surplus that the AC
+    bus could then still have, which is negative where load is lost.
+    """
+    if not period.is_dc_coupled:
+        flow_kw, stored_kwh = _cycle(period, sizes, net_kw)
+        return flow_kw, stored_kwh, net_kw - flow_kw
+    bus = period.dc_bus(sizes)
+    flow_kw, stored_kwh = _cycle(period, sizes, bus.surplus_kw(net_kw))
+    return flow_kw, stored_kwh, net_kw + bus.most_to_ac_kw(flow_kw)
+
+
+def _cycle(period: Period, sizes: Sizes, surplus_kw: Floats) -> tuple[Floats, Floats]:
+    """Return the battery's flow and its usable charge, given each surplus of its own bus."""
     return cycle(
-        net_kw,
+        surplus_kw,
         float(period.usable_kwh(sizes)),
         period.power_limit_kw(sizes),
         float(period.charge_efficiency),
@@ -71,18 +90,27 @@ def _gather(
     period: Period, sizes: Sizes, flow_kw: Floats, stored_kwh: Floats, unserved_kw: Floats
 ) -> None:
     """Put the same deficit into fewer hours, in place."""
+    limit_kw = np.full(period.hours, period.power_limit_kw(sizes))
+    to_load = 1.0  # the share of the power on the battery's bus that reaches the load
+    if period.is_dc_coupled:
+        bus = period.dc_bus(sizes)
+        to_load = bus.efficiency
+        limit_kw = np.minimum(limit_kw, bus.inverter_kw / to_load - bus.output_kw)
+
     # Start after the fullest hour, so that no spell is cut in two by the end of the period.
     first_hour = int(np.argmax(stored_kwh)) + 1
     order = np.concatenate((np.arange(first_hour, period.hours), np.arange(first_hour)))
+    unserved_kw /= to_load
     gather_deficits(
         order,
         flow_kw,
         stored_kwh,
         unserved_kw,
         float(period.usable_kwh(sizes)),
-        period.power_limit_kw(sizes),
+        limit_kw,
         float(period.discharge_efficiency),
     )
+    unserved_kw *= to_load
 
 
 def _less_spill(scheduled_kw: Floats | None, spilled_kw: Floats) -> tuple[Floats, Floats]:

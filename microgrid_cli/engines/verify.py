@@ -32,6 +32,7 @@ def physical_faults(period: Period, sizes: Sizes, dispatch: Dispatch) -> Iterato
     faults = [
         *_bus_faults(dispatch, slack_kw),
         *_battery_faults(period, sizes, dispatch, slack_kw),
+        *_dc_bus_faults(period, sizes, dispatch, slack_kw),
         *_source_faults(period, sizes, dispatch, slack_kw),
     ]
     yield from dict.fromkeys(faults)
@@ -120,6 +121,29 @@ def _count_battery_faults(
         outside += not ((stored_kwh >= -slack) & (stored_kwh <= usable_kwh + slack))
         too_fast += not from_bus_kw + to_bus_kw <= limit_kw + slack
     return negative, both_ways, adrift, outside, too_fast
+
+
+def _dc_bus_faults(
+    period: Period, sizes: Sizes, dispatch: Dispatch, slack_kw: float
+) -> Iterator[str]:
+    """Yield each law that the inverter between a DC bus and the loads breaks.
+
+    The inverter must give whatever is served beyond the AC sources, and take whatever is charged
+    beyond the DC sources. If its losses cover those flows and supply equals use, neither bus gives
+    more than it has.
+    """
+    if not period.is_dc_coupled:
+        return
+    efficiency = period.inverter_efficiency
+    dc_kw = sum(dispatch.renewables_kw[each.name] for each in period.renewables if each.is_dc)
+    ac_kw = sum(dispatch.sources_kw.values()) - dc_kw
+    outward_kw = np.maximum(dispatch.served_kw - ac_kw, 0)
+    inward_kw = np.maximum(dispatch.charge_kw - dc_kw, 0) / efficiency
+    if not (outward_kw + inward_kw).max() <= period.inverter_kw(sizes) + slack_kw:
+        yield "the inverter's rating is passed"
+    least_losses_kw = (outward_kw / efficiency + inward_kw) * (1 - efficiency)
+    if not (least_losses_kw - dispatch.losses_kw).max() <= slack_kw:
+        yield "the inverter loses less than its share"
 
 
 def _source_faults(

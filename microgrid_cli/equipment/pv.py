@@ -13,7 +13,8 @@ class SolarArray(Purchased[Panels]):
     """The site's solar panels."""
 
     def part(self, series: SiteSeries) -> Renewable:
-        return Renewable(self.name, np.asarray(series.solar_kw_per_kw))
+        is_dc = self.settings.coupling == "dc"
+        return Renewable(self.name, np.asarray(series.solar_kw_per_kw), is_dc=is_dc)
 
     def guide_size(self, demand: Demand) -> float:
         return self.scenario.guide.pv_kw_per_kwh * demand.daily_kwh

@@ -37,11 +37,13 @@ class Renewable(Flow):
     """A source whose energy is free, and is spilt if it is not used.
 
     Its output is `output_per_kw` times its size, but no more than `ceiling_kw`, which is what the
-    resource itself can give however large the equipment is.
+    resource itself can give however large the equipment is. With `is_dc`, it shares a DC bus with
+    the store, behind the converter.
     """
 
     output_per_kw: Floats
     ceiling_kw: Floats | None = None
+    is_dc: bool = False
 
     def available_kw(self, sizes: Sizes) -> Floats:
         output_kw = sizes[self.name] * self.output_per_kw
@@ -101,6 +103,9 @@ class Store(Part):
 
 @dataclass(frozen=True, eq=False)
 class Converter(Part):
-    """An inverter between the store and the loads. Its size limits the power in each direction."""
+    """An inverter between the loads and the store, with any DC renewables.
+
+    Its size limits the power on its AC side, in each direction.
+    """
 
     efficiency: float = 1  # of each pass

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from microgrid_cli.model.dc_bus import DcBus
 from microgrid_cli.model.parts import (
     Converter,
     Generator,
@@ -86,19 +87,48 @@ class Period:
     def _only(self, kind: type[KindOfPart]) -> KindOfPart | None:
         return next((part for part in self.parts if isinstance(part, kind)), None)
 
+    @cached_property
+    def is_dc_coupled(self) -> bool:
+        """Whether the battery shares a DC bus with some renewable, behind the inverter.
+
+        The *battery's bus* is then that DC bus, and `dc_bus` joins it to the loads. Otherwise it is
+        the AC bus, and the inverter counts as part of the battery.
+        """
+        return any(source.is_dc for source in self.renewables)
+
+    def dc_bus(self, sizes: Sizes) -> DcBus:
+        """Return the DC bus of a period that is DC-coupled."""
+        outputs_kw = [source.available_kw(sizes) for source in self.renewables if source.is_dc]
+        output_kw = sum(outputs_kw, np.zeros(self.hours))
+        return DcBus(output_kw, self.inverter_kw(sizes), self.inverter_efficiency)
+
+    def ac_renewables_kw(self, sizes: Sizes) -> Floats:
+        """Return the output that is available from the renewables on the AC bus."""
+        outputs_kw = [source.available_kw(sizes) for source in self.renewables if not source.is_dc]
+        return sum(outputs_kw, np.zeros(self.hours))
+
+    def inverter_kw(self, sizes: Sizes) -> float:
+        """Return the inverter's rating, which is infinite where the scenario has none."""
+        return float(sizes[self.converter.name]) if self.converter else math.inf
+
+    @property
+    def inverter_efficiency(self) -> float:
+        """The share of the power that is left after one pass through the inverter."""
+        return float(self.converter.efficiency) if self.converter else 1.0
+
     @property
     def conversion_efficiency(self) -> float:
-        """The share of the power that is left after one pass through the inverter."""
-        return float(self.converter.efficiency) if self.converter and self.has_store else 1.0
+        """The share of the power that is left between the battery's terminals and its bus."""
+        return self.inverter_efficiency if self.has_store and not self.is_dc_coupled else 1.0
 
     @property
     def charge_efficiency(self) -> float:
-        """The share of the energy taken from the bus that is stored."""
+        """The share of the energy taken from the battery's bus that is stored."""
         return self.store.charge_efficiency * self.conversion_efficiency
 
     @property
     def discharge_efficiency(self) -> float:
-        """The share of the energy drawn from the store that reaches the bus."""
+        """The share of the energy drawn from the store that reaches the battery's bus."""
         return self.store.discharge_efficiency * self.conversion_efficiency
 
     def capacity_kwh(self, sizes: Sizes) -> float:
@@ -114,11 +144,11 @@ class Period:
         return self.store.soc_min * self.capacity_kwh(sizes)
 
     def power_limit_kw(self, sizes: Sizes) -> float:
-        """Return the most that can flow between the bus and the battery, in either direction."""
+        """Return the most that can flow between the battery and its bus, in either direction."""
         capacity_kwh = self.capacity_kwh(sizes)
         if not capacity_kwh:
             return 0.0
-        limit_kw = sizes[self.converter.name] if self.converter else math.inf
+        limit_kw = math.inf if self.is_dc_coupled else self.inverter_kw(sizes)
         if self.store.c_rate:
             limit_kw = min(limit_kw, self.store.c_rate * capacity_kwh)
         return float(limit_kw)
@@ -133,7 +163,8 @@ class Period:
     def at_terminals(self, flow_kw: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the battery's charge, its discharge and the inverter's losses.
 
-        `flow_kw` is the flow from the bus towards the battery.
+        `flow_kw` is the flow towards the battery from its bus. On a DC bus nothing is lost on that
+        way, and `DcBus.spill_and_losses` has the inverter's losses.
         """
         charge_kw = np.maximum(flow_kw, 0) * self.conversion_efficiency
         discharge_kw = np.maximum(-flow_kw, 0) / self.conversion_efficiency

@@ -75,6 +75,7 @@ def technology_keys():
         yield from common_keys(name)
     yield from hydro_trials([*common_keys("hydro"), *trials("cases.*.sizes", FIXED, hydro_kw=2)])
     yield from trials("technologies.inverter", efficiency=0.9)
+    yield from trials("technologies.pv", {"technologies.inverter.efficiency": 0.9}, coupling="dc")
     table = {"technologies.wind.cut_in_m_s": None, "technologies.wind.rated_m_s": None}
     yield from trials(
         "technologies.wind",

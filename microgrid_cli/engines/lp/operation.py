@@ -115,13 +115,13 @@ class OperationModel:
         return {grid.name: self.hourly(grid.limit_kw / self.unit_kw)}
 
     def storage_balance(self) -> Any:
-        """Return the battery's net flow to the bus.
+        """Return the battery's net flow to its bus.
 
         With S as the charge above soc_min, and the period's end joined to its start:
 
             S_t = (1 - leak) S_(t-1) + eta_c charge - discharge / eta_d
             0 <= S <= (soc_max - soc_min) K_battery
-            charge and discharge <= K_inverter, and <= c_rate K_battery
+            charge and discharge <= c_rate K_battery, and <= K_inverter unless on a DC bus
         """
         period, store, converter = self.period, self.period.store, self.period.converter
         lacks_inverter = converter is not None and converter.name not in self.buildable
@@ -137,7 +137,7 @@ class OperationModel:
 
         # One of the two flows is nil in a best dispatch, so a limit on their sum bounds both with
         # half as many rows.
-        if converter:
+        if converter and not period.is_dc_coupled:
             self.constraints.append(charge + discharge <= self.sizes[converter.name])
         if store.c_rate:
             self.constraints.append(charge + discharge <= store.c_rate * capacity)
@@ -152,12 +152,37 @@ class OperationModel:
         self.constraints.append(taken <= source.ceiling_kw / self.unit_kw)
         return taken
 
+    def dc_balance(self, from_battery: Any) -> Any:
+        """Return the inverter's net flow to the AC bus, from a DC bus that the battery is on.
+
+        DC renewables + discharge - charge + eta inward >= outward / eta, and
+        outward + inward <= K_inverter. Both flows are on the inverter's AC side.
+        """
+        period = self.period
+        if period.converter and period.converter.name not in self.buildable:
+            return self.nothing()
+        outward = self.hourly()
+        # Only a battery has any use for power from the AC bus.
+        has_ac_source = self.called or not all(source.is_dc for source in period.renewables)
+        can_charge = has_ac_source and not from_battery.is_constant()
+        inward = self.hourly() if can_charge else self.nothing()
+        output = sum(self.renewable_output(each) for each in period.renewables if each.is_dc)
+        efficiency = period.inverter_efficiency
+        self.constraints.append(output + from_battery + efficiency * inward >= outward / efficiency)
+        if period.converter:
+            self.constraints.append(outward + inward <= self.sizes[period.converter.name])
+        return outward - inward
+
     def energy_balance(self, from_battery: Any) -> None:
         """Require that supply covers the load that is served, in each hour.
 
         renewables + generator + grid + discharge - charge >= load after programs - unserved.
+        With a DC bus, the inverter's flow stands for the battery and the renewables on that bus.
         """
-        renewables = sum(self.renewable_output(source) for source in self.period.renewables)
+        if self.period.is_dc_coupled:
+            from_battery = self.dc_balance(from_battery)
+        on_ac_bus = [source for source in self.period.renewables if not source.is_dc]
+        renewables = sum(self.renewable_output(source) for source in on_ac_bus)
         supply = renewables + sum(self.called.values()) + from_battery
         self.constraints.append(supply >= self.load - self.unserved)
 

@@ -25,6 +25,7 @@ def loads_of(scenario: Scenario, program: str) -> list[str]:
 def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     """Yield every mistake in one row that no single section can see. `at` is the case's own key."""
     yield from _missing_resources(scenario)
+    yield from _missing_inverter(scenario)
     yield from _billed_loads(scenario)
     yield from financing_conflicts(scenario)
     yield from _sizing(scenario, case, at)
@@ -43,6 +44,15 @@ def _missing_resources(scenario: Scenario) -> Iterator[Mistake]:
         if resource and not getattr(scenario.site, resource):
             message = f"needs site.{resource}. Add it, or set this to null."
             yield Mistake(message, ("technologies", name))
+
+
+def _missing_inverter(scenario: Scenario) -> Iterator[Mistake]:
+    if scenario.technologies.is_dc_coupled and scenario.technologies.inverter is None:
+        message = (
+            "with dc, all that the panels serve passes the inverter, so its cost and losses must "
+            "be counted. Add technologies.inverter, or set this to ac."
+        )
+        yield Mistake(message, ("technologies", "pv", "coupling"))
 
 
 def _billed_loads(scenario: Scenario) -> Iterator[Mistake]:

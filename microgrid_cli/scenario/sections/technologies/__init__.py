@@ -52,9 +52,16 @@ class Technologies(Section):
     hydro: WaterTurbine | None = key("A run-of-river hydro plant.", "-", None)
     battery: Battery | None = key("Storage.", "-", None)
     inverter: Inverter | None = key(
-        "The battery's inverter, which limits its power and starts motors.", "-", None
+        "The inverter, which starts motors and limits the power of the battery and DC-coupled PV.",
+        "-",
+        None,
     )
     diesel: Diesel | None = key("A fuel generator.", "-", None)
+
+    @property
+    def is_dc_coupled(self) -> bool:
+        """Whether there are solar panels on the battery's side of the inverter."""
+        return self.pv is not None and self.pv.coupling == "dc"
 
     @property
     def present(self) -> dict[str, Technology]:

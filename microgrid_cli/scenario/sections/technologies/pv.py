@@ -1,5 +1,8 @@
 """The `technologies.pv` section."""
 
+from typing import Literal
+
+from microgrid_cli.scenario.sections.base import key
 from microgrid_cli.scenario.sections.technologies.base import PriceCheck, Rated
 
 
@@ -15,3 +18,10 @@ class Panels(Rated):
     GUIDE_NEEDS_IT = True
     PRICE_CHECK = PriceCheck("battery", most_times=50)
     IS_PRICE_YARDSTICK = True
+
+    coupling: Literal["ac", "dc"] = key(
+        "With `ac`, the panels feed the loads directly. With `dc`, they share a bus with the "
+        "battery, and all that they serve passes the inverter.",
+        "-",
+        "ac",
+    )
