@@ -181,6 +181,9 @@ def _size_faults(problem: Problem, sizes: Sizes) -> Iterator[str]:
         is_within_bounds = offer.low * (1 - 1e-9) <= size <= offer.high * (1 + 1e-9)
         if not is_within_bounds or abs(units - round(units)) > 1e-6:
             yield f"the size of {name} is not one that is allowed"
+    for names, high in problem.totals:
+        if not sum(sizes[name] for name in names) <= high * (1 + TOLERANCE):
+            yield f"the builds of {names[0]} add up to more than is allowed"
 
 
 def _service_faults(period: Period, schedule: Schedule, dispatch: Dispatch) -> Iterator[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,13 @@ KindOfPart = TypeVar("KindOfPart", bound=Part)
 _NO_STORE = Store("no store")
 
 
+class Serving(NamedTuple):
+    """How much of one part works in one year of a plan, given the size of each build."""
+
+    shares: dict[str, float]  # by offer, the share of its nameplate size that still works
+    offset: float = 0  # corrects for existing equipment, whose age is not that of the first build
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     """Whole days that stand for one year. Its energies are totals over those days.
@@ -44,6 +51,20 @@ class Period:
     min_renewable_fraction: float = 0  # of the energy served
     weight: float = 1  # its share of the problem's yearly means; the weights sum to 1
     reserve: Reserve | None = None
+    serving: dict[str, Serving] | None = None  # by part, in a year of a plan
+
+    def working_sizes(self, sizes: dict[str, Any]) -> dict[str, Any]:
+        """Return the size of each part that works in this period, given the size of each offer.
+
+        Every other method takes these working sizes. Outside a plan, they are the sizes themselves.
+        The sizes may be numbers or cvxpy expressions.
+        """
+        if self.serving is None:
+            return sizes
+        return {
+            part: sum((share * sizes[name] for name, share in shares.items()), offset)
+            for part, (shares, offset) in self.serving.items()
+        }
 
     @property
     def hours(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from microgrid_cli.model.period import Period
 
@@ -32,6 +32,7 @@ class Offer:
     high: float  # may be infinite
     existing: float = 0
     unit: float | None = None  # the size is `existing` plus a whole number of these
+    part: str | None = None  # of a plan's later build; any other offer has its part's name
 
     @property
     def is_fixed(self) -> bool:
@@ -50,23 +51,39 @@ class Offer:
         return replace(self, low=size, high=size)
 
 
+class Total(NamedTuple):
+    """A limit on the sum of the builds of one part, in one future of a plan."""
+
+    offers: tuple[str, ...]
+    high: float
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """What can be bought, and the periods that it must serve.
 
     An engine finds the least cost, and among equally cheap designs the one that serves the most.
     Where the periods have no limit on unserved energy, the least unserved comes before both.
+
+    A plan has a period for each year of each future, and an offer for each later build as well. A
+    solution's sizes are by offer, and `Period.working_sizes` turns them into sizes by part.
     """
 
-    offers: dict[str, Offer]  # by the name of the part
+    offers: dict[str, Offer]  # by the name of the part, or of a later build
     periods: tuple[Period, ...]
     capital_budget: float | None = None
+    totals: tuple[Total, ...] = ()
 
     @property
     def period(self) -> Period:
         """The period of a problem that has only one."""
         (only,) = self.periods
         return only
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether the periods are the years of a plan, which may have only one."""
+        return len(self.periods) > 1 or self.periods[0].serving is not None
 
     @property
     def has_target(self) -> bool:
@@ -82,7 +99,7 @@ class Problem:
     def needs(self) -> list[str]:
         """What an engine must support to solve this problem."""
         needs: list[str] = []
-        if len(self.periods) > 1:
+        if self.is_plan:
             needs.append(Need.SEVERAL_PERIODS)
         if any(offer.unit and not offer.is_fixed for offer in self.offers.values()):
             needs.append(Need.WHOLE_UNITS)
@@ -102,7 +119,9 @@ class Problem:
 
     def can_build(self, part: str) -> bool:
         """Return whether this part may have a size above zero."""
-        return part in self.offers and self.offers[part].high > 0
+        return any(
+            (offer.part or name) == part and offer.high > 0 for name, offer in self.offers.items()
+        )
 
     def capital(self, sizes: Mapping[str, Any]) -> Any:
         """Return what is paid at the start. The sizes may be numbers or cvxpy expressions."""

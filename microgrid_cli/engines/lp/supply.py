@@ -9,6 +9,7 @@ import cvxpy as cp
 from microgrid_cli.engines.lp import NAME
 from microgrid_cli.engines.lp.operation import OperationModel
 from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import Provenance, Solution
 
@@ -33,13 +34,14 @@ class SupplyModel:
         self.sizes = {name: self.size_bounds(name, offer) for name, offer in problem.offers.items()}
         buildable = {name for name in problem.offers if problem.can_build(name)}
         self.operations = [
-            OperationModel(period, self.sizes, buildable, self.unit_kw) for period in periods
+            OperationModel(period, self.working_sizes(period), buildable, self.unit_kw) for period in periods
         ]
         for operation in self.operations:
             self.constraints += operation.constraints
 
         sizes_kw = {name: size * self.unit_kw for name, size in self.sizes.items()}
         self.capital_budget(sizes_kw)
+        self.total_installed()
         called_kwh = [
             {name: operation.kwh(power) for name, power in operation.called.items()}
             for operation in self.operations
@@ -88,6 +90,31 @@ class SupplyModel:
         if offer.high < math.inf:
             self.constraints.append(size <= offer.high / self.unit_kw)
         return size
+
+    def working_sizes(self, period: Period) -> dict[str, Any]:
+        """Return the size of each part that works in a period.
+
+        In a year of a plan, K = sum over the builds so far of (1 - degradation)^age x K_build.
+        """
+        if period.serving is None:
+            return self.sizes
+        sizes_kw = {name: size * self.unit_kw for name, size in self.sizes.items()}
+        working = {}
+        for part, size_kw in period.working_sizes(sizes_kw).items():
+            working[part] = size_kw / self.unit_kw
+            if not working[part].is_constant():
+                # A variable of its own keeps every build out of each hour's constraints.
+                own = cp.Variable()
+                self.constraints.append(own == working[part])
+                working[part] = own
+        return working
+
+    def total_installed(self) -> None:
+        """Require that the builds of one part add up to no more than its greatest size."""
+        for names, high in self.problem.totals:
+            total = sum(self.sizes[name] for name in names)
+            if not total.is_constant():
+                self.constraints.append(total <= high / self.unit_kw)
 
     def capital_budget(self, sizes_kw: dict[str, Any]) -> None:
         """Require that sum capex x (K - existing) <= capital_budget."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from microgrid_cli.errors import KeyPath, Mistake, suggest
 from microgrid_cli.scenario.advice.financing import financing_conflicts
+from microgrid_cli.scenario.advice.plans import plan_conflicts
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -28,6 +29,7 @@ def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     yield from _missing_inverter(scenario)
     yield from _billed_loads(scenario)
     yield from financing_conflicts(scenario)
+    yield from plan_conflicts(scenario, case, at)
     yield from _sizing(scenario, case, at)
     yield from _needing_draws(scenario, case)
     yield from _needing_project_years(scenario, case)

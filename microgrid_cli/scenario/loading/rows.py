@@ -11,6 +11,7 @@ from microgrid_cli.scenario.advice.explain import checked
 from microgrid_cli.scenario.advice.financing import unknown_baseline
 from microgrid_cli.scenario.loading.cases import WrittenCase
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change, apply_all
+from microgrid_cli.scenario.loading.futures import FutureReader
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario, ScenarioFile
@@ -54,6 +55,7 @@ class Expansion:
         self.mistakes = mistakes
         self.sites = sites
         self.checked_sections: dict[tuple[Any, ...], Any] = {}
+        self.futures = FutureReader()
 
     def rows(self, axes: list[list[Change]], cases: list[WrittenCase]) -> Iterator[Row]:
         """Yield the sound rows by site, then sweep point, then case. Too many faults stop it."""
@@ -70,7 +72,7 @@ class Expansion:
                     case = self._case(written, point)
                     row = Row(site_name, values, case, scenario, self.sites[site_name], changes)
                     self._refuse_conflicts(row, written, case_names)
-                    yield row
+                    yield self._with_futures(row, written, case_names)
                 except InputError as error:
                     self.mistakes += error.mistakes
                     failures += 1
@@ -82,6 +84,20 @@ class Expansion:
         found += unknown_baseline(row.scenario, case_names)
         if found:
             raise InputError(*placed(found, row.tree, self.source))
+
+    def _with_futures(self, row: Row, written: WrittenCase, case_names: list[str]) -> Row:
+        """Return the row with the settings of each of its futures applied and checked."""
+        if not (row.scenario.plan and row.scenario.plan.futures):
+            return row
+
+        def changed(more: tuple[Change, ...]) -> Scenario:
+            changes = (*row.changes, *more)
+            scenario = self._scenario(row.site_name, changes)
+            in_future = replace(row, scenario=scenario, changes=changes)
+            self._refuse_conflicts(in_future, written, case_names)
+            return scenario
+
+        return replace(row, scenario=self.futures.resolved(row.scenario, row.tree, changed))
 
     def _case(self, written: WrittenCase, point: tuple[Change, ...]) -> Case:
         """Return the case with any of its own keys that the sweep point sets."""

@@ -18,6 +18,7 @@ from microgrid_cli.scenario.sections.emissions import Emissions
 from microgrid_cli.scenario.sections.finance import Finance
 from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
+from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture, Plan
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.reserve import OperatingReserve
 from microgrid_cli.scenario.sections.site import Site
@@ -71,6 +72,9 @@ class Scenario(Section):
     site: Site = key("The place: its clock, resources and loads.", "-")
     economics: Economics = key("The cost of money.", "-")
     technologies: Technologies = key("What can be built. One that is absent is not.", "-")
+    plan: Plan | None = key(
+        "Follow every year of `economics.project_years`, with builds in stages.", "-", None
+    )
     tariffs: Tariffs = key("What customers pay.", "-", Tariffs())
     finance: Finance = key(
         "The network and the business. They change no size, and not the LCOE.", "-", Finance()
@@ -90,9 +94,52 @@ class Scenario(Section):
         "Also run each row's sizes by rules on varied sun and load.", "-", None
     )
     engine: Literal["cvxpy", "fast"] = key(
-        "What solves each row. Both find the same optimum.", "-", "cvxpy"
+        "What solves each row. Both find the same optimum. If this is not set, a large plan goes "
+        "to the fast engine.",
+        "-",
+        "cvxpy",
     )
     solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
+
+    def changing_keys(self) -> list[tuple[str, ...]]:
+        """Return the keys that are set, and that make one year differ from the next."""
+        keys: list[tuple[str, ...]] = []
+        for name, load in self.site.loads.items():
+            if load.growth:
+                keys.append(("site", "loads", name, "growth"))
+        for name, technology in self.technologies.present.items():
+            values = vars(technology)
+            keys += [("technologies", name, key) for key in TREND_KEYS if values.get(key)]
+        return keys
+
+    @property
+    def yearly_plan(self) -> Plan | None:
+        """The plan that the row follows, or None if one year stands for all.
+
+        Growth, degradation or a price trend without a `plan` means one build at the start.
+        """
+        if self.plan is None and self.changing_keys():
+            return Plan()
+        return self.plan
+
+    def in_futures(self) -> dict[str, "Scenario"]:
+        """Return the settings of each of the plan's futures, by name."""
+        scenarios = {}
+        futures = self.plan.futures if self.plan else None
+        for name, future in (futures or {}).items():
+            if not isinstance(future, CheckedFuture):
+                assert not future.set, "only the loader applies a future's `set`"
+                scenarios[name] = self
+                continue
+            changed = {
+                part: section.model_copy(update=future.trends.get(part, {}))
+                for part, section in self.technologies.present.items()
+            }
+            technologies = self.technologies.model_copy(update=changed)
+            scenarios[name] = self.model_copy(
+                update={"site": future.site, "technologies": technologies}
+            )
+        return scenarios
 
     @property
     def accounts_years(self) -> int:

@@ -16,6 +16,7 @@ from microgrid_cli.scenario.sections.base import (
     Zone,
     key,
 )
+from microgrid_cli.scenario.sections.growth import Growth
 from microgrid_cli.scenario.sections.synthetic import SyntheticLoad, SyntheticSolar, SyntheticWind
 
 ARRAY_KEYS = (
@@ -198,6 +199,7 @@ class Load(Series):
         "Make a synthetic load, for a site without a meter.", "-", None
     )
     annual_kwh: Amount | None = key("Rescale the load to this yearly energy.", "kWh/year", None)
+    growth: Growth | None = key("How the load changes from year to year.", "-", None)
     motor_kw: Amount = key(
         "The largest motor in this load, which the inverter must be able to run.", "kW", 0
     )

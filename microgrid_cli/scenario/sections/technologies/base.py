@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from microgrid_cli.scenario.sections.base import Amount, Fraction, KeyFault, Positive, Section, key
+from microgrid_cli.scenario.sections.base import Amount, Fraction, KeyFault, Positive, Rate, Section, key
 
 # What a technology does. A renewable source and a generator make energy, which the dispatch gives
 # as `<name>_kw`; a generator burns fuel to do it. A converter limits the power of a store.
@@ -113,6 +113,16 @@ class Technology(Section):
         0,
         ge=0,
         le=200,
+    )
+    degradation_per_year: Annotated[Fraction, Field(lt=0.5)] = key(
+        "The share of its output or capacity that is lost in each year of its age.",
+        "fraction/year",
+        0,
+    )
+    price_change_per_year: Rate = key(
+        "The yearly change in its price, in real terms, for later builds and replacements.",
+        "fraction/year",
+        0,
     )
     civil_works: CivilWorks | None = key(
         "Foundations, mounting and the like, which are not replaced.", "-", None

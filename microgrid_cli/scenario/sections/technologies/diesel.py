@@ -10,6 +10,7 @@ from microgrid_cli.scenario.sections.base import (
     ClockRanges,
     Fraction,
     KeyFault,
+    Rate,
     Section,
     key,
 )
@@ -63,6 +64,9 @@ class Diesel(Rated):
 
     fuel_price: Amount = key("The price of fuel.", "currency/litre")
     fuel_l_per_kwh: float = key("Fuel burnt for each kWh made.", "litres/kWh", gt=0, le=10)
+    fuel_price_change_per_year: Rate = key(
+        "The yearly change in the price of fuel, in real terms.", "fraction/year", 0
+    )
     allowed_hours: Annotated[ClockRanges, BeforeValidator(_tier_hours)] | None = key(
         "When it may run: clock ranges, or a tier from R-4 to R-24, that many hours from "
         "18:00. Default: always.",

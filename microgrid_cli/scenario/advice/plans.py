@@ -1,0 +1,61 @@
+"""Mistakes between a plan and the rest of its scenario."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.errors import KeyPath, Mistake
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.growth import MAX_FACTOR
+from microgrid_cli.scenario.sections.plan import MAX_PLAN_YEARS, Plan
+from microgrid_cli.scenario.sections.schema import Scenario
+
+
+def plan_conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
+    """Yield every mistake in a row's plan. `at` is the case's own key."""
+    plan = scenario.yearly_plan
+    if plan is None:
+        return
+    years = scenario.economics.project_years
+    if not years:
+        for key in [("plan",)] if scenario.plan else scenario.changing_keys():
+            yield Mistake("needs economics.project_years. Add that, or remove this.", key)
+        return
+    yield from _past_the_end(plan, years)
+    yield from _runaway_growth(scenario, years)
+    futures = len(plan.futures or {}) or 1
+    if years * futures > MAX_PLAN_YEARS:
+        message = (
+            f"{futures:,} futures of {years} years make {years * futures:,} years to solve, and "
+            f"the limit is {MAX_PLAN_YEARS}. Use fewer futures, or fewer economics.project_years."
+        )
+        yield Mistake(message, ("plan", "futures"))
+    if scenario.uncertainty and scenario.uncertainty.load_growth_per_year:
+        message = (
+            "would count growth twice, since the draws follow the plan's years. "
+            "Remove it, and give each load a `growth`."
+        )
+        yield Mistake(message, ("uncertainty", "load_growth_per_year"))
+
+
+def _past_the_end(plan: Plan, years: int) -> Iterator[Mistake]:
+    """Yield a mistake for each year that the project does not have."""
+    last_build = plan.build_years[-1]
+    if last_build >= years:
+        message = (
+            f"a build in year {last_build} would serve nothing, since the project ends after "
+            f"{years} years. Count years from the start, from 0 to {years - 1}."
+        )
+        yield Mistake(message, ("plan", "build_years"))
+    if plan.dispatch_year > years:
+        message = f"is past the end of the project. Choose a year from 1 to {years}."
+        yield Mistake(message, ("plan", "dispatch_year"))
+
+
+def _runaway_growth(scenario: Scenario, years: int) -> Iterator[Mistake]:
+    """Yield a mistake for each load that would grow beyond any real site's."""
+    for name, load in scenario.site.loads.items():
+        if load.growth and load.growth.factor(years) > MAX_FACTOR:
+            message = (
+                f"makes the load {load.growth.factor(years):,.0f} times as large by year {years}, "
+                f"and the limit is {MAX_FACTOR:,}. Lower it, or stop it after some `years`."
+            )
+            yield Mistake(message, ("site", "loads", name, "growth", "per_year"))
