@@ -8,9 +8,10 @@ from microgrid_cli.engines.choose import optimise
 from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import limit_faults, physical_faults
 from microgrid_cli.model.design import FORESIGHT, Design, built_at_start
+from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
-from microgrid_cli.model.solution import Dispatch, Solution, SolveError
+from microgrid_cli.model.solution import Dispatch, Provenance, Schedule, Solution, SolveError
 from microgrid_cli.model.usage import Usage
 from microgrid_cli.programs.base import Curtailing
 
@@ -29,34 +30,49 @@ def optimal_design(row: UnsizedRow) -> Design:
 
 def _verified(row: UnsizedRow, problem: Problem, solution: Solution) -> Design:
     """Return the design that an answer stands for. Raises SolveError if it breaks any rule."""
-    period = problem.period
-    (schedule,) = solution.schedules
+    (design,) = verified_designs([row], problem, solution)
+    return design
+
+
+def verified_designs(rows: list[UnsizedRow], problem: Problem, solution: Solution) -> list[Design]:
+    """Return the design of each period, given its row. Raises SolveError if any rule is broken."""
+    designs = []
+    faults: list[str] = []
+    for row, period, schedule in zip(rows, problem.periods, solution.schedules, strict=True):
+        sizes = period.working_sizes(solution.sizes)
+        design = _settled(row, period, sizes, schedule, solution.found_by)
+        designs.append(design)
+        faults += physical_faults(period, sizes, design.dispatch)
+        for name, program in row.flexible_programs.items():
+            faults += program.faults(design.responses[name])
+    faults += limit_faults(problem, solution, [design.dispatch for design in designs])
+    if faults:
+        solver = solution.found_by.solver or solution.found_by.engine
+        listed = "; ".join(dict.fromkeys(faults))
+        raise SolveError(f"The answer of {solver} failed its check: {listed}.")
+    return designs
+
+
+def _settled(
+    row: UnsizedRow, period: Period, sizes: Sizes, schedule: Schedule, found_by: Provenance
+) -> Design:
+    """Return the design that one period's schedule stands for, at its working sizes."""
     flexible = row.flexible_programs
     responses = row.known_responses | dict(zip(flexible, schedule.responses, strict=True))
     load_kw = row.demand.total_after(responses) if flexible else period.load_kw
-    dispatch = settle(period, solution.sizes, schedule, load_kw)
+    dispatch = settle(period, sizes, schedule, load_kw)
     for name, program in row.programs.items():
         if isinstance(program, Curtailing) and name not in flexible:
             responses[name] = program.response_to_cuts(dispatch.curtailed_kw)
-
-    faults = [
-        *physical_faults(period, solution.sizes, dispatch),
-        *limit_faults(problem, solution, [dispatch]),
-    ]
-    for name, flexible_program in flexible.items():
-        faults += flexible_program.faults(responses[name])
-    if faults:
-        solver = solution.found_by.solver or solution.found_by.engine
-        raise SolveError(f"The answer of {solver} failed its check: {'; '.join(faults)}.")
     return Design(
-        assets=built_at_start(solution.sizes),
+        assets=built_at_start(sizes),
         period=period,
         demand=row.demand,
         dispatch=dispatch,
         responses=responses,
         usage=_usage(period, dispatch),
         operated_by=FORESIGHT,
-        found_by=solution.found_by,
+        found_by=found_by,
     )
 
 
