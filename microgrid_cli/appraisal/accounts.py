@@ -16,6 +16,7 @@ from microgrid_cli.economics.discounting import present_value
 from microgrid_cli.economics.returns import internal_rate_of_return
 from microgrid_cli.economics.sales import MONTHS
 from microgrid_cli.runner.plan import PlannedRow
+from microgrid_cli.scenario.choices import chosen_models, with_choice
 from microgrid_cli.scenario.sections.money import span_years
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 from microgrid_cli.series.types import Floats
@@ -97,7 +98,9 @@ class _Accounts:
     """One row's appraisal while it is being filled in, a group of columns at a time."""
 
     def __init__(self, planned: PlannedRow, result: Result) -> None:
-        scenario = planned.row.scenario
+        scenario = with_choice(
+            planned.row.scenario, chosen_models(planned.row.scenario, result.figures)
+        )
         self.scenario = scenario
         self.case = planned.row.case
         self.tariffs = scenario.tariffs

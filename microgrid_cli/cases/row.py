@@ -42,7 +42,7 @@ class UnsizedRow:
 
     @cached_property
     def system(self) -> System:
-        return System(self.scenario)
+        return System(self.scenario, self.case.programs)
 
     @cached_property
     def programs(self) -> dict[str, Program]:
@@ -103,8 +103,11 @@ class UnsizedRow:
             for name, each in self.system.purchased.items()
         }
         budget = self.scenario.economics.capital_budget if given is None else None
-        problem = Problem(offers, (self._period(has_foresight),), budget)
-        least_capital = problem.capital({name: offer.low for name, offer in offers.items()})
+        fixed_capital = self.system.fixed_costs.capital()
+        left_to_spend = None if budget is None else max(budget - fixed_capital, 0)
+        problem = Problem(offers, (self._period(has_foresight),), left_to_spend)
+        least_sizes = {name: offer.low for name, offer in offers.items()}
+        least_capital = fixed_capital + problem.capital(least_sizes)
         if budget is not None and least_capital > budget * (1 + 1e-12):
             raise InfeasibleError(
                 f"economics.capital_budget is {as_written(budget)}, "

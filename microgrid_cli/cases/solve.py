@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from microgrid_cli.cases import draws
+from microgrid_cli.cases.catalogue import best_of_catalogue
 from microgrid_cli.cases.controller import ENGINE, Controller
 from microgrid_cli.cases.optimum import optimal_design
 from microgrid_cli.cases.result import Result
@@ -54,7 +55,7 @@ def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Res
     try:
         if not demand.total_kwh:
             raise SolveError("There is no load in this period, so there is nothing to size.")
-        result = _result(row, dispatch)
+        result = best_of_catalogue(row, _result, dispatch)
         if scenario.demand_response.priority_shifting.find_equivalent_share:
             lcoe = result.figures["lcoe"]
             result.figures["equivalent_share"] = _equivalent_share(task, series, lcoe)

@@ -11,6 +11,7 @@ from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import life_years
 from microgrid_cli.scenario.advice.checks import loads_of
+from microgrid_cli.scenario.choices import each_model, with_choice
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.grid import OutageLog
@@ -103,6 +104,9 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     `site` is `without_sources(scenario.site)`, which a caller with many rows works out once.
     """
     System(scenario).check(series)
+    for choice in each_model(scenario):
+        System(with_choice(scenario, choice)).check(series)
+    scenario = _with_equipped_connections(scenario, case, series)
     _check_connections(scenario, series)
     inputs = RowInputs(scenario, case)
     if case.reads_customers and inputs.reads("operation"):
@@ -129,6 +133,27 @@ def _connections_by_load(scenario: Scenario, series: SiteSeries) -> dict[str, in
     if isinstance(scenario.finance.connections, dict):
         counts.update(scenario.finance.connections)
     return counts
+
+
+def _with_equipped_connections(scenario: Scenario, case: Case, series: SiteSeries) -> Scenario:
+    """Return the scenario with the site's connections written into its programs' equipment.
+
+    A task holds nothing of `finance`, where they may be given.
+    """
+    equipment = scenario.demand_response.equipment
+    counted = {}
+    for program in case.programs:
+        if program not in equipment or not equipment[program].lacks_connections:
+            continue
+        count = connections(scenario, series)
+        if count is None:
+            message = "has a price for each connection. Add `connections`, or finance.connections."
+            raise InputError(Mistake(message, ("demand_response", "equipment", program)))
+        counted[program] = equipment[program].model_copy(update={"connections": count})
+    if not counted:
+        return scenario
+    programs = scenario.demand_response.model_copy(update={"equipment": equipment | counted})
+    return scenario.model_copy(update={"demand_response": programs})
 
 
 def _check_connections(scenario: Scenario, series: SiteSeries) -> None:

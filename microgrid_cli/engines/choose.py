@@ -10,6 +10,7 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from microgrid_cli.engines import fast, lp
+from microgrid_cli.engines.units import least_unserved_in_whole_units, solve_in_whole_units
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
 from microgrid_cli.scenario.sections.schema import Solver
@@ -51,7 +52,11 @@ def load_engine(name: str, settings: Solver) -> Engine:
     if name == fast.NAME:
         from microgrid_cli.engines.fast import engine as fast_engine
 
-        return Engine(fast_engine.solve, fast_engine.least_unserved_kwh)
+        solve, least_unserved_kwh = fast_engine.solve, fast_engine.least_unserved_kwh
+        return Engine(
+            partial(solve_in_whole_units, solve, settings),
+            partial(least_unserved_in_whole_units, least_unserved_kwh, solve, settings),
+        )
 
     from microgrid_cli.engines.lp import engine as lp_engine
 

@@ -1,12 +1,13 @@
 """All the equipment of one scenario, taken together."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from microgrid_cli.economics.ledger import Ledger, Line
 from microgrid_cli.equipment.base import Equipment, Limit, Purchased
 from microgrid_cli.equipment.grid import GridConnection
+from microgrid_cli.equipment.programs import program_equipment_lines
 from microgrid_cli.model.parts import Part, Sizes
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.usage import Usage
@@ -17,8 +18,10 @@ from microgrid_cli.series.types import SiteSeries
 class System:
     """The technologies that a scenario offers, and its grid connection if it has one."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, programs: Sequence[str] = ()) -> None:
         self.scenario = scenario
+        # What the case's programs need costs the same at any size.
+        self.fixed_costs = Ledger(program_equipment_lines(scenario, programs), scenario.economics)
         self.purchased = {
             name: _builder(name)(name, scenario) for name in scenario.technologies.present
         }
@@ -53,7 +56,7 @@ class System:
         lines: list[Line] = []
         for each in self.equipment:
             lines += each.lines(sizes, usage)
-        return Ledger(lines, self.scenario.economics)
+        return Ledger((*lines, *self.fixed_costs.lines), self.scenario.economics)
 
     def consumption(self, sizes: Sizes, usage: Usage) -> dict[str, float]:
         """Return what a design burns or buys in a mean year, by column."""

@@ -8,6 +8,9 @@ from microgrid_cli.scenario.advice.explain import keys_of
 from microgrid_cli.scenario.sections.lighting import LightingFile
 from microgrid_cli.scenario.sections.schema import ScenarioFile
 
+# A model has its technology's keys. Its name may hold a point, as in "7.5 kVA".
+_INSIDE_A_MODEL = re.compile(r"^(technologies\.\w+)\.models\..+?\.([a-z_]+(?:\.[a-z_]+)?)$")
+
 
 def key_unit(key: str, currency: str) -> str:
     """Return the unit of a dotted key, with money in this currency. It may be empty."""
@@ -29,6 +32,7 @@ def key_default(key: str) -> Any:
 @cache
 def _field(key: str) -> Any:
     """Return the most deeply nested field of the schema that fits the key, or None."""
+    key = _INSIDE_A_MODEL.sub(r"\1.\2", key)
     for pattern, field in reversed(_fields()):
         if pattern.fullmatch(key):
             return field

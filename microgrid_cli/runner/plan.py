@@ -90,7 +90,7 @@ def check_solvers(rows: Iterable[PlannedRow]) -> None:
 
 def _sizes_whole_units(task: Task) -> bool:
     parts = task.scenario.technologies.present.values()
-    return task.case.sizing == "optimize" and any(part.unit_size for part in parts)
+    return task.case.sizing == "optimize" and any(part.may_be_in_units for part in parts)
 
 
 def _plan_rows(

@@ -71,11 +71,17 @@ _ACTS_AT_LOW_CHARGE = _runs_any_of(
     [name for name, program in PROGRAMS.items() if program.acts_at_low_charge],
     "a program that curtails or defers load",
 )
+_RUNS_EQUIPPED_PROGRAM = Condition(
+    "a case with one of those programs in its `programs`",
+    lambda scenario, case: scenario.demand_response.equipment.keys() & case.programs,
+)
 _HAS_GRID = Condition("site.grid", lambda scenario, _: scenario.site.grid)
 _HAS_SUBSIDY = Condition("subsidy_fraction", lambda scenario, _: scenario.tariffs.subsidy_fraction)
 _HAS_WHOLE_UNITS = Condition(
     "a technology in whole units",
-    lambda scenario, _: any(each.unit_size for each in scenario.technologies.present.values()),
+    lambda scenario, _: any(
+        each.may_be_in_units for each in scenario.technologies.present.values()
+    ),
 )
 
 
@@ -100,6 +106,7 @@ def _technology_needs() -> Iterator[Need]:
 # A section comes before the keys in it, so that a warning names the section alone.
 NEEDS = (
     *_program_needs(),
+    Need("demand_response.equipment", _RUNS_EQUIPPED_PROGRAM, omit_from_task=True),
     Need("demand_response.game.rebate_pieces", _HAS_REBATE),
     Need("reliability.max_unserved_fraction", _HAS_TARGET, omit_from_task=True),
     Need("guide.pv_kw_per_kwh", _is_sized_by("guide"), omit_from_task=True),
@@ -112,6 +119,15 @@ NEEDS = (
     Need("tariffs.subsidy_on", _HAS_SUBSIDY),
     Need("solver.integer_gap", _HAS_WHOLE_UNITS),
     *_technology_needs(),
+)
+
+# The same for keys that the user names, which only the warnings ask about.
+NEEDS_OF_ENTRIES = tuple(
+    Need(
+        f"demand_response.equipment.{name}",
+        _runs_any_of([name], f"a case with {name} in its `programs`"),
+    )
+    for name in PROGRAMS
 )
 
 # These change no design, so no task holds them, and sweeping them solves nothing again.

@@ -44,10 +44,10 @@ def is_taken_by_fast(settings, case):
         (LEAK | {"technologies.diesel": DIESEL}, {}, "cvxpy"),
         ({"site.grid": {"price_per_kwh": 0.04}}, {}, "fast"),
         (LEAK | {"site.grid": {"price_per_kwh": 0.04}}, {}, "cvxpy"),
-        (UNITS, {}, "cvxpy"),
+        (UNITS, {}, "fast"),
         (UNITS, BUILT, "fast"),
         ({"technologies.inverter": INVERTER}, BUILT, "fast"),
-        ({"technologies.inverter": INVERTER | {"unit_kw": 0.4}}, BUILT, "cvxpy"),
+        ({"technologies.inverter": INVERTER | {"unit_kw": 0.4}}, BUILT, "fast"),
         ({"demand_response.game.contract": "rebate"}, {"programs": ["game"]}, "cvxpy"),
         ({}, BUILT | {"run_by": "rules"}, "rules"),
     ],
@@ -108,8 +108,10 @@ def test_both_engines_explain_an_infeasible_row_alike(limit):
 
 
 def test_an_infeasible_row_names_the_engine_that_proved_it():
-    result = attempt(settings=FAST | UNITS | {"technologies.battery.max_kwh": 6})
+    limit = {"technologies.battery.max_kwh": 6}
+    result = attempt(settings=FAST | TERMS | limit, programs=["shifting"])
     assert (result.status, result.engine) == ("infeasible", "cvxpy")
+    assert "The fast engine does not take" in result.notes[0]
 
 
 def test_neither_the_forecast_nor_a_fast_run_loads_what_it_does_not_need():

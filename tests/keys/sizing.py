@@ -68,11 +68,25 @@ def common_keys(name):
     sizes = {"min": 200, "max": 1, "unit": 7, "existing": 1}
     yield from trials(section, **{f"{key}_{unit}": size for key, size in sizes.items()})
     yield from trials(section, {f"{section}.existing_{unit}": 1}, existing_age_years=3)
+    by_unit = {f"{section}.capex_per_{unit}": None, f"{section}.unit_{unit}": 2}
+    yield from trials(section, by_unit | {f"{section}.unit_price": 700}, unit_price=500)
+    yield from trials(section, models={"cheaper": {f"capex_per_{unit}": 90}, "usual": {}})
 
 
 def technology_keys():
     for name in BASE["technologies"]:
         yield from common_keys(name)
+    yield from trials(
+        "demand_response.equipment.*",
+        running("direct-control")
+        | {"demand_response.equipment.*": {"capex_per_connection": 9, "connections": 5}},
+        capex=500,
+        capex_per_connection=30,
+        om_per_year=40,
+        om_per_connection_year=2,
+        connections=50,
+        lifetime_years=4,
+    )
     yield from hydro_trials([*common_keys("hydro"), *trials("cases.*.sizes", FIXED, hydro_kw=2)])
     yield from trials("technologies.inverter", efficiency=0.9)
     yield from trials("technologies.pv", {"technologies.inverter.efficiency": 0.9}, coupling="dc")

@@ -11,6 +11,7 @@ CHOSEN = {
     "appliances": "lamp",
     "customer_types": "shop",
     "rates": "evening",
+    "equipment": "direct-control",
     "options": "lantern",
 }
 

@@ -34,7 +34,8 @@ class SupplyModel:
         self.sizes = {name: self.size_bounds(name, offer) for name, offer in problem.offers.items()}
         buildable = {name for name in problem.offers if problem.can_build(name)}
         self.operations = [
-            OperationModel(period, self.working_sizes(period), buildable, self.unit_kw) for period in periods
+            OperationModel(period, self.working_sizes(period), buildable, self.unit_kw)
+            for period in periods
         ]
         for operation in self.operations:
             self.constraints += operation.constraints

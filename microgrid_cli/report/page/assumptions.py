@@ -62,7 +62,8 @@ def _defaults(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield the keys in use that are at a default other than nothing, with its text."""
     in_use = (*_IN_FULL, *_sections_in_use(scenario))
     for key, value in flattened(scenario["resolved"]):
-        if value and key.startswith(in_use) and value == key_default(key):
+        is_of_a_model = ".models." in key  # these repeat the section's defaults
+        if value and key.startswith(in_use) and not is_of_a_model and value == key_default(key):
             yield key, setting_text(key, value)
 
 

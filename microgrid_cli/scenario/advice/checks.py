@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from microgrid_cli.errors import KeyPath, Mistake, suggest
 from microgrid_cli.scenario.advice.financing import financing_conflicts
 from microgrid_cli.scenario.advice.plans import plan_conflicts
+from microgrid_cli.scenario.choices import choice_mistakes
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.programs import PROGRAMS, chosen_loads
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -27,6 +28,8 @@ def conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mistake]:
     """Yield every mistake in one row that no single section can see. `at` is the case's own key."""
     yield from _missing_resources(scenario)
     yield from _missing_inverter(scenario)
+    yield from choice_mistakes(scenario)
+    yield from _program_equipment_lives(scenario, case)
     yield from _billed_loads(scenario)
     yield from financing_conflicts(scenario)
     yield from plan_conflicts(scenario, case, at)
@@ -55,6 +58,17 @@ def _missing_inverter(scenario: Scenario) -> Iterator[Mistake]:
             "be counted. Add technologies.inverter, or set this to ac."
         )
         yield Mistake(message, ("technologies", "pv", "coupling"))
+
+
+def _program_equipment_lives(scenario: Scenario, case: Case) -> Iterator[Mistake]:
+    """Yield a mistake for each program's purchase that has no span to be spread over."""
+    if scenario.economics.project_years:
+        return
+    for program in case.programs:
+        terms = scenario.demand_response.equipment.get(program)
+        if terms and (terms.capex or terms.capex_per_connection) and not terms.lifetime_years:
+            message = "needs lifetime_years, to spread its price over. Add it."
+            yield Mistake(message, ("demand_response", "equipment", program))
 
 
 def _billed_loads(scenario: Scenario) -> Iterator[Mistake]:

@@ -6,6 +6,7 @@ The bounds are wide. No currency is known, so each price is judged against anoth
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from microgrid_cli.scenario.choices import each_model, with_choice
 from microgrid_cli.scenario.loading.tree import place_of
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.technologies import Technology
@@ -35,12 +36,21 @@ def doubt_warnings(rows: Sequence["Row"], source: str) -> Iterator[str]:
     silenced = set(rows[0].point)
     first_rows = {(row.site_name, row.case.name): row for row in reversed(rows)}
     for row in first_rows.values():
-        for doubt in _doubts(row.scenario):
+        for doubt in _doubts_of_every_model(row.scenario):
             if doubt.key in silenced or doubt.compared_with in silenced:
                 continue
             silenced.add(doubt.key)
             place = place_of(row.tree, tuple(doubt.key.split(".")), source)
             yield f"{place}: {doubt.key} {doubt.message}"
+
+
+def _doubts_of_every_model(scenario: Scenario) -> Iterator[_Doubt]:
+    """Yield every doubt about a row's settings, with each model on offer in turn."""
+    yield from _doubts(scenario)
+    for choice in each_model(scenario):
+        ((_, model),) = choice.items()
+        for doubt in _doubts(with_choice(scenario, choice)):
+            yield doubt._replace(message=f"of '{model}' {doubt.message}")
 
 
 def _doubts(scenario: Scenario) -> Iterator[_Doubt]:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, closest, dotted, suggest
 from microgrid_cli.scenario.loading.tree import holds, place_of, plain
+from microgrid_cli.scenario.sections.technologies.catalogue import as_key_of_technology
 from microgrid_cli.text import shell_argument
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -255,4 +256,5 @@ def _matches(pattern: KeyPath, key: KeyPath) -> bool:
 
 def _fields_at(model: type[BaseModel], section: KeyPath) -> dict[str, Any]:
     """Return the fields of the section that stands at a key, by name."""
+    section = as_key_of_technology(section)
     return {str(key[-1]): field for key, field in keys_of(model) if _matches(key[:-1], section)}

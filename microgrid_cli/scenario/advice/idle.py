@@ -6,7 +6,7 @@ They are not refused, since a file may serve other cases on other days.
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from microgrid_cli.scenario.inputs import NEEDS, RowInputs, is_within
+from microgrid_cli.scenario.inputs import NEEDS, NEEDS_OF_ENTRIES, RowInputs, is_within
 from microgrid_cli.scenario.loading.tree import Mapping, assign
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def _unread_keys(
 ) -> Iterator[str]:
     """Yield a warning for each key that is written at one of `own_places` and that no row reads."""
     warned: list[str] = []
-    for need in NEEDS:
+    for need in (*NEEDS, *NEEDS_OF_ENTRIES):
         places = [
             place for place in _places(tree, need.key.split(".")) if place.startswith(own_places)
         ]

@@ -12,7 +12,9 @@ MAX_FACTOR = 1000
 class Growth(Section):
     """The factor by which a load is multiplied in each year."""
 
-    per_year: Rate | None = key("The load grows by this from each year to the next.", "fraction/year", None)
+    per_year: Rate | None = key(
+        "The load grows by this from each year to the next.", "fraction/year", None
+    )
     years: int | None = key(
         "How many times it grows, after which it stays level. Default: throughout.",
         "years",

@@ -1,14 +1,16 @@
 """The `demand_response` section: one section for each program."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from microgrid_cli.errors import suggest
 from microgrid_cli.scenario.sections.base import (
     Amount,
     Fraction,
     Hour,
+    KeyFault,
     Names,
     Positive,
     Section,
@@ -83,6 +85,31 @@ class TargetedCurtailment(OnLoads):
     reset_hour: Hour = key("When each day's count starts again.", "hour of day", 7)
 
 
+class ProgramEquipment(Section):
+    """What it costs to run one program: its meters, switches, software and staff."""
+
+    capex: Amount = key("Paid at the start, whatever the number of connections.", "currency", 0)
+    capex_per_connection: Amount = key("Paid at the start for each connection.", "currency", 0)
+    om_per_year: Amount = key("Paid each year.", "currency/year", 0)
+    om_per_connection_year: Amount = key("Paid each year for each connection.", "currency/year", 0)
+    connections: int | None = key(
+        "How many connections get the equipment. Default: all the site's.", "-", None, ge=1
+    )
+    lifetime_years: float | None = key(
+        "It is bought again after this long. Default: it lasts `economics.project_years`.",
+        "years",
+        None,
+        ge=0.1,
+        le=200,
+    )
+
+    @property
+    def lacks_connections(self) -> bool:
+        """Whether it has a price for each connection, and does not say how many there are."""
+        is_priced = self.capex_per_connection or self.om_per_connection_year
+        return bool(is_priced and self.connections is None)
+
+
 class DemandResponse(Section):
     """The terms of every program. A case says which programs run."""
 
@@ -115,6 +142,16 @@ class DemandResponse(Section):
     time_of_use: TimeOfUse | None = key("A price for each of three periods.", "-", None)
     edrp: Emergency = key("Emergency demand response: an incentive to use less.", "-", Emergency())
     pcdp: DynamicPrice = key("Dynamic pricing by the power available.", "-", DynamicPrice())
+    equipment: dict[Text, ProgramEquipment] = key(
+        "What a program's own equipment costs, under the program's name.", "-", {}
+    )
+
+    @model_validator(mode="after")
+    def _equipment_is_of_programs(self) -> Self:
+        for name in self.equipment:
+            if name not in PROGRAMS:
+                raise KeyFault(f"is not a program. {suggest(name, PROGRAMS)}", "equipment", name)
+        return self
 
 
 @dataclass(frozen=True)

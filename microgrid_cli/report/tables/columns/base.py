@@ -17,6 +17,7 @@ _RUNNING_COSTS = (
     *(f"{generator.name}_hours" for generator in with_role("generator")),
     "grid",
     "programs",
+    "program_equipment",
 )
 FAMILIES = {
     "<part>": (*_TECHNOLOGY_NAMES, *_RUNNING_COSTS),
@@ -25,7 +26,7 @@ FAMILIES = {
     "<size>": tuple(technology.size_column for technology in TECHNOLOGIES),
     "<pollutant>": ("co", "pm25", "nox", "sox"),
     "<emission>": ("co2", "co", "pm25", "nox", "sox"),
-    "<table>": ("limits", "cuts", "convergence"),
+    "<table>": ("limits", "cuts", "convergence", "catalogue"),
     "<percentile>": ("p10", "p50", "p90"),
 }
 

@@ -1,7 +1,7 @@
 """The columns of what is built, and of the site that it is built for."""
 
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
-from microgrid_cli.report.tables.columns.base import Column
+from microgrid_cli.report.tables.columns.base import TEXT, Column
 
 SIZES = tuple(
     Column(each.size_column, each.unit, each.size_meaning, always=each.is_standard)
@@ -10,6 +10,7 @@ SIZES = tuple(
 
 # For comparing one site with another.
 DESIGN_AND_SITE = (
+    Column("<technology>_model", TEXT, "Which of the models on offer to buy."),
     Column("<technology>_units", "units", "Whole units bought."),
     Column("<size>_per_daily_kwh", "size/kWh", "That size over the mean daily demand."),
     Column("storage_days", "days", "Usable battery over the mean daily demand."),

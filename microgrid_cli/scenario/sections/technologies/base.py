@@ -2,11 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from microgrid_cli.scenario.sections.base import Amount, Fraction, KeyFault, Positive, Rate, Section, key
+from microgrid_cli.scenario.sections.base import (
+    Amount,
+    Fraction,
+    KeyFault,
+    Positive,
+    Rate,
+    Section,
+    Text,
+    key,
+)
+from microgrid_cli.scenario.sections.technologies.catalogue import (
+    MODELS,
+    with_models_checked,
+    with_price_per_size,
+)
 
 # What a technology does. A renewable source and a generator make energy, which the dispatch gives
 # as `<name>_kw`; a generator burns fuel to do it. A converter limits the power of a store.
@@ -85,6 +99,8 @@ class Technology(Section):
     RULE_KEYS: ClassVar[tuple[str, ...]] = ()
     # Its keys that are refused without `economics.project_years`.
     PROJECT_LIFE_KEYS: ClassVar[tuple[str, ...]] = ()
+    # Its keys that describe the site's wiring, and so cannot differ between its models.
+    SHARED_BY_MODELS: ClassVar[tuple[str, ...]] = ()
     # Dotted keys in other sections that have no effect without it.
     KEYS_ELSEWHERE: ClassVar[tuple[str, ...]] = ()
 
@@ -128,6 +144,18 @@ class Technology(Section):
         "Foundations, mounting and the like, which are not replaced.", "-", None
     )
 
+    unit_price: Amount | None = key(
+        "The installed price of one whole unit, in place of the price for each kW or kWh.",
+        "currency",
+        None,
+    )
+    models: dict[Text, dict[str, Any]] | None = key(
+        "The models on offer, each under its name, with the keys of this section that differ for "
+        "it. The best is chosen.",
+        "-",
+        None,
+    )
+
     # The names of these keys end in the unit, kW or kWh. The properties read either.
     @property
     def capex(self) -> float:
@@ -148,6 +176,12 @@ class Technology(Section):
     @property
     def existing_size(self) -> float:
         return getattr(self, f"existing_{self.UNIT}")
+
+    @property
+    def may_be_in_units(self) -> bool:
+        """Whether it, or any of its models, is bought in whole units."""
+        models = (self.models or {}).values()
+        return bool(self.unit_size or any(model[f"unit_{self.UNIT}"] for model in models))
 
     @classmethod
     def noun(cls) -> str:
@@ -173,6 +207,18 @@ class Technology(Section):
     def notes_when_absent(cls, surroundings: Surroundings) -> Iterator[str]:
         """Yield a note for each thing that the scenario asks for and only it could give."""
         yield from ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, given: Any) -> Any:
+        """Fill in the keys that the first model gives, and the price that a unit's implies."""
+        if not isinstance(given, dict):
+            return given
+        if isinstance(given.get(MODELS), dict):
+            given = with_models_checked(cls, given, cls.SHARED_BY_MODELS)
+        if given.get("unit_price") is None:
+            return given
+        return with_price_per_size(cls._as_meant(given), cls.UNIT)  # type: ignore[operator]
 
     @model_validator(mode="after")
     def _bounds_are_in_order(self) -> Self:

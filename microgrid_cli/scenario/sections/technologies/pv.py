@@ -18,6 +18,7 @@ class Panels(Rated):
     GUIDE_NEEDS_IT = True
     PRICE_CHECK = PriceCheck("battery", most_times=50)
     IS_PRICE_YARDSTICK = True
+    SHARED_BY_MODELS = ("coupling",)
 
     coupling: Literal["ac", "dc"] = key(
         "With `ac`, the panels feed the loads directly. With `dc`, they share a bus with the "
