@@ -1,12 +1,14 @@
 """Say why a row has no answer: the limits at fault, and the best that can be reached."""
 
+import math
 from collections.abc import Callable
 
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import Engine
 from microgrid_cli.equipment.base import Limit, as_written
 from microgrid_cli.model.period import Period
-from microgrid_cli.model.solution import TOLERANCE, SolveError
+from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
+from microgrid_cli.scenario.sections.reserve import RESERVE_KEY
 
 
 def why_infeasible(row: UnsizedRow, engine: Engine) -> str:
@@ -16,10 +18,17 @@ def why_infeasible(row: UnsizedRow, engine: Engine) -> str:
     """
 
     def least_unserved_kwh(lifted: list[Limit]) -> float:
-        return engine.least_unserved_kwh(row.without(lifted).problem(has_foresight=True))
+        try:
+            return engine.least_unserved_kwh(row.without(lifted).problem(has_foresight=True))
+        except InfeasibleError:
+            if row.scenario.reliability.reserve is None:
+                raise
+            return math.inf  # losing load does not ease a reserve
 
     demand_kwh = row.demand.total_kwh
     least_kwh = least_unserved_kwh([])
+    if least_kwh == math.inf:
+        return why_no_reserve(row, lambda lifted: least_unserved_kwh(lifted) < math.inf)
     if least_kwh <= row.target_fraction * demand_kwh:
         raise SolveError(
             "The solver found no design, though the target is just within reach. "
@@ -37,6 +46,21 @@ def why_infeasible(row: UnsizedRow, engine: Engine) -> str:
     return (
         f"{target} is out of reach {cause}. "
         f"The least unserved fraction possible is {least_kwh / demand_kwh:.4g}."
+    )
+
+
+def why_no_reserve(row: UnsizedRow, can_supply: Callable[[list[Limit]], bool]) -> str:
+    """Return the message of a row in which no sizes provide the operating reserve.
+
+    `can_supply` says whether some do, once these limits are lifted.
+    """
+    limits = {limit.key: limit for limit in row.system.limits()}
+    reserve = limits.pop(RESERVE_KEY)
+    blamed = limits_at_fault(list(limits.values()), can_supply)
+    cause = describe_cause(blamed, row.problem(has_foresight=True).period)
+    return (
+        f"{reserve} is out of reach {cause}: in some hour, no sizes have the power for the demand "
+        "and its reserve. Lower the reserve, or allow more inverter, battery or generator."
     )
 
 

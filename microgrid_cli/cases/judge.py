@@ -9,6 +9,7 @@ import numpy as np
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.controller import Controller
 from microgrid_cli.economics.ledger import Kind, Ledger
+from microgrid_cli.engines import reserve
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Score
 from microgrid_cli.equipment.base import as_written
 from microgrid_cli.model.parts import Sizes
@@ -130,6 +131,8 @@ class DesignJudge:
         if renewable_share:
             too_much_kwh = usage.mean_called_kwh - (1 - renewable_share) * usage.served_kwh
             excess += max(too_much_kwh, 0) / controller.demand_kwh
+        if controller.period.reserve:
+            excess += self.missing_reserve(sizes)
         budget = controller.problem.capital_budget
         if budget is not None:
             capital = controller.problem.capital(sizes)
@@ -137,6 +140,16 @@ class DesignJudge:
                 # This is worse than any loss of load, so that the best point found is affordable.
                 excess += 2 - budget / capital
         return excess
+
+    def missing_reserve(self, sizes: Sizes) -> float:
+        """Return the share of the highest requirement for firm power that these sizes lack."""
+        period = self.controller.period
+        if period.reserve is None:
+            return 0.0
+        buildable = reserve.buildable_parts(self.controller.problem)
+        missing_kw = reserve.missing_reserve_kw(period, sizes, buildable)
+        share = missing_kw / float(period.reserve.required_kw.max())
+        return share if share > 1e-12 else 0.0
 
     def _run_draws(self, designs: dict[bytes, Sizes]) -> None:
         """Record 0 for each design that meets the target often enough, else its narrowest miss."""
@@ -194,7 +207,10 @@ def _searched_offers(controller: Controller) -> dict[str, Offer]:
     if converter is None or controller.row.scenario.search.inverter != "peak-load":
         return offers
     offer = offers[converter.name]
-    size_kw = offer.rounded_up(_peak_kw(controller) / converter.efficiency)
+    needed_kw = _peak_kw(controller) / converter.efficiency
+    if controller.period.reserve:
+        needed_kw *= 1 + controller.period.reserve.load_fraction
+    size_kw = offer.rounded_up(needed_kw)
     if size_kw > offer.high:
         equipment = controller.row.system.purchased[converter.name]
         most = as_written(equipment.settings.max_size or 0)

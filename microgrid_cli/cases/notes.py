@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from microgrid_cli.cases.reserve import reserve_notes
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.model.design import Design
@@ -24,6 +25,7 @@ def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[
     for equipment in row.system.equipment:
         yield from equipment.notes(design)
     yield from _life_notes(row, design)
+    yield from reserve_notes(row, design)
     if row.case.sizes_are_given:
         yield from _given_size_notes(row, design)
         yield from _given_target_notes(row, figures)

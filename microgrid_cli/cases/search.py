@@ -54,6 +54,8 @@ def _rough_designs(judge: DesignJudge) -> Iterator[Floats]:
     period = judge.controller.period
     mean_kw = float(period.load_kw.mean())
     peak_kw = float(period.load_kw.max())
+    if period.reserve:
+        peak_kw = max(peak_kw, float(period.reserve.required_kw.max()))
     choices = np.array(list(product((0, 1), repeat=len(judge.offers))))
     for scale in SCALES:
         rough = {period.store.name: scale * 24 * mean_kw / period.store.usable}
@@ -108,6 +110,8 @@ def _why_infeasible(judge: DesignJudge, nearest: Found) -> str:
     aim = "serves all load"
     if target:
         aim = f"meets reliability.max_unserved_fraction = {as_written(target)}"
+    if judge.missing_reserve(judge.sizes(nearest.point)):
+        aim = f"keeps reliability.reserve and {aim}"
     confidence = judge.settings.confidence_fraction
     if confidence:
         aim += f" in {confidence:.0%} of the draws"

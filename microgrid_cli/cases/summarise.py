@@ -6,6 +6,7 @@ from typing import TypeVar
 from microgrid_cli.cases import costs, metrics
 from microgrid_cli.cases.notes import design_notes
 from microgrid_cli.cases.profile import site_figures
+from microgrid_cli.cases.reserve import reserve_figures
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
@@ -39,6 +40,7 @@ def summarise(row: UnsizedRow, design: Design, *, dispatch: bool = False) -> Res
         **consumption,
         **emission_figures(scenario.emissions, consumption),
         **metrics.service_figures(design, energy),
+        **reserve_figures(design),
         **site_figures(design.demand),
         **_joined({name: account.figures for name, account in accounts.items()}),
     }

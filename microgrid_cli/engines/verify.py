@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from microgrid_cli.engines.compiled import compiled
+from microgrid_cli.engines.reserve import buildable_parts, reserve_faults
 from microgrid_cli.model.parts import Generator, Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
@@ -171,6 +172,8 @@ def limit_faults(
     for period, schedule, dispatch in runs:
         yield from _service_faults(period, schedule, dispatch)
         yield from _control_faults(period, dispatch)
+        if period.reserve:
+            yield from reserve_faults(period, solution.sizes, buildable_parts(problem))
     yield from _money_faults(problem, solution, dispatches)
 
 

@@ -11,6 +11,7 @@ from microgrid_cli.equipment.programs import program_equipment_lines
 from microgrid_cli.model.parts import Part, Sizes
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.usage import Usage
+from microgrid_cli.scenario.sections.reserve import RESERVE_KEY
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import SiteSeries
 
@@ -72,6 +73,9 @@ class System:
     def limits(self) -> list[Limit]:
         """Return each key that restricts what a design can serve."""
         limits = [limit for each in self.equipment for limit in each.limits()]
+        reserve = self.scenario.reliability.reserve
+        if reserve is not None:
+            limits.append(Limit(RESERVE_KEY, reserve.as_written()))
         budget = self.scenario.economics.capital_budget
         if budget is not None:
             limits.append(Limit("economics.capital_budget", budget))

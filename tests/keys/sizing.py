@@ -1,6 +1,7 @@
 """The base scenario of `microgrid run`, and the trials of its keys."""
 
 from tests.keys.hydro import hydro_trials
+from tests.keys.reserve import reserve_trials
 from tests.keys.site import DRAWS, GRID, SPELLS, site_trials
 from tests.keys.trial import To, trials
 
@@ -367,5 +368,6 @@ TRIALS = [
     *program_keys(),
     *rule_keys(),
     *money_keys(),
+    *reserve_trials(),
     *other_keys(),
 ]

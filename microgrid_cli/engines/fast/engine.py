@@ -6,6 +6,7 @@ import numpy as np
 
 from microgrid_cli.engines.fast import NAME
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
+from microgrid_cli.engines.fast.reserve import reserve_rows
 from microgrid_cli.engines.fast.site import CONTROL, DesignRunner, ScaledSite
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer, Problem
@@ -111,6 +112,8 @@ class _Model:
             rows.append(self._capital_budget(self.problem.capital_budget))
         if self.period.min_renewable_fraction:
             rows.append(self._renewable_share())
+        if self.period.reserve:
+            rows += reserve_rows(self.problem, self.site, len(self.low))
         limits = np.array(rows, float).reshape(-1, len(self.low) + 1)
         return Goal(np.array(aims, float), np.array(self.low), np.array(self.high), limits)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
+from microgrid_cli.engines.lp.reserve import operating_reserve
 from microgrid_cli.model.parts import Renewable
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.solution import Schedule
@@ -47,6 +48,7 @@ class OperationModel:
         self.called = self.generator_limit() | self.grid_limit()
         self.energy_balance(self.storage_balance())
         self.renewable_share()
+        self.constraints += operating_reserve(self)
 
     def kwh(self, power: Any) -> Any:
         """Return the energy of an hourly power, over the period."""

@@ -17,6 +17,11 @@ RELIABILITY = (
         "Connected customers times the share of load lost, summed.",
     ),
     Column(
+        "capacity_shortage_kwh",
+        KWH,
+        "With `reliability.reserve`: how far the power at hand falls short of load and reserve.",
+    ),
+    Column(
         "replay_unserved_fraction",
         "fraction",
         "With `--replay`: what is lost when run by rules.",
