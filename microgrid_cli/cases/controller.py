@@ -178,6 +178,10 @@ class Controller:
 
         # No battery moves more than its own capacity in an hour.
         ample_kw = period.capacity_kwh(sizes) / period.charge_efficiency
+        if period.is_dc_coupled:
+            # It passes the PV too, and the reserve may count on all that the DC bus has.
+            peak_dc_kw = float(period.dc_bus(sizes | {name: 0}).output_kw.max())
+            ample_kw = ample_kw / period.inverter_efficiency + peak_dc_kw
         low_kw = offer.low
         high_kw = min(max(ample_kw, low_kw), offer.high)
         least_lost_kwh, least_generated_kwh = lost_and_generated_kwh(high_kw)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 CHOSEN = {
     "loads": "homes",
     "cases": 0,
+    "set_points": 0,
     "sweep": "economics.discount_rate",
     "appliances": "lamp",
     "customer_types": "shop",

@@ -9,6 +9,13 @@ would miss a change to a step that was kept elsewhere.
 The charge is counted above `soc_min`, and the battery's flow on the bus side, as in the linear
 program. A step is one hour long, so a power in kW is also an energy in kWh. The *need* is the load
 that nothing has covered yet. A negative need is a surplus.
+
+With PV on the DC bus, the loop still reckons on the AC side. The PV that the inverter can pass
+counts against the need, and the battery's flow is how much less than that the inverter passes. So
+every rule reads the same with either coupling, and only the first and last steps of an hour differ.
+
+Most systems need no `Extras`. Numba compiles a second loop for them, with every branch on
+`extras is not None` left out, so they pay nothing for the rules that they do not use.
 """
 
 import math
@@ -21,8 +28,14 @@ from microgrid_cli.series.types import Floats
 
 WARM_UP_HOURS = 336
 
-# A design's sizes. From SOURCES on, there is one size for each renewable source.
-BATTERY, POWER_LIMIT, RATING, SOURCES = range(4)
+# A design's sizes. From SOURCES on, there is one size for each renewable source. Under set points,
+# a start level and a stop level for each hour of the day come after those.
+BATTERY, POWER_LIMIT, RATING, INVERTER, SOURCES = range(5)
+
+# A system without `Extras` has this many sources, none with a ceiling. A missing one gives nothing.
+PLAIN_SOURCES = 2
+
+LOAD_FOLLOWING, CYCLE_CHARGING, HOMER_LOAD_FOLLOWING, HOMER_CYCLE_CHARGING, SET_POINTS = range(5)
 
 # The columns of `Hours.movable`.
 USUAL, MOST, MOST_WAITING, MOST_AHEAD = range(4)
@@ -45,7 +58,7 @@ class Hours(NamedTuple):
     """The hourly series of a site, which are the same for every design."""
 
     firm_kw: Floats  # the load that cannot wait
-    output_per_kw: Floats  # by renewable source and hour; it may have no rows
+    output_per_kw: Floats  # by renewable source and hour; at least PLAIN_SOURCES rows
     ceiling_kw: Floats  # the most that each of those sources gives; no rows if none has a ceiling
     grid_kw: Floats  # the most that can be bought
     allowed: Floats  # 1 where the generator may run
@@ -75,6 +88,35 @@ class Rules(NamedTuple):
     budget_kwh: float  # of curtailment, in each year of the totals
     tiny_kw: float  # any less is rounding
     settled_kwh: float  # a start and an end this close are the same
+
+
+class Extras(NamedTuple):
+    """What only some systems have: a DC bus, a reserve, a further strategy or further sources."""
+
+    strategy: int
+    has_dc_bus: bool  # if so, the efficiencies in `Rules` and the power limit are at the terminals
+    inverter_efficiency: float
+    on_dc_bus: Floats  # by source; 1 or 0
+    has_reserve: bool
+    load_reserve: float  # the spare power that is kept, as a share of the load
+    output_reserve: Floats  # by source, as a share of its output
+
+
+class _Supply(NamedTuple):
+    """One hour's renewable output."""
+
+    net_kw: float  # the firm load, less the output on the AC bus
+    dc_kw: float
+    firm_dc_kw: float  # the part of `dc_kw` that the reserve relies on
+    firm_ac_kw: float  # likewise, of the output on the AC bus
+
+
+class _Inverter(NamedTuple):
+    """The inverter between a DC bus and the loads."""
+
+    limit_kw: float  # on its AC side, in either direction
+    efficiency: float
+    per_efficiency: float
 
 
 class _Battery(NamedTuple):
@@ -115,6 +157,52 @@ def _battery_of(rules: Rules, size: Floats) -> _Battery:
         life_kwh=life_kwh,
         fade_per_kwh=rules.end_fade / rules.cycle_life if life_kwh else 0.0,
     )
+
+
+@compiled
+def _supply_in(
+    hour: int,
+    firm_kw: float,
+    output_per_kw: Floats,
+    ceiling_kw: Floats,
+    size: Floats,
+    on_dc_bus: Floats,
+    output_reserve: Floats,
+) -> _Supply:
+    """Return an hour's renewable output on each bus."""
+    net_kw = firm_kw
+    dc_kw = firm_dc_kw = firm_ac_kw = 0.0
+    for source in range(np.uint64(len(on_dc_bus))):
+        output_kw = size[np.uint64(SOURCES) + source] * output_per_kw[source, hour]
+        if len(ceiling_kw):
+            output_kw = min(output_kw, ceiling_kw[source, hour])
+        relied_on_kw = (1 - output_reserve[source]) * output_kw
+        if on_dc_bus[source]:
+            dc_kw += output_kw
+            firm_dc_kw += relied_on_kw
+        else:
+            net_kw -= output_kw
+            firm_ac_kw += relied_on_kw
+    return _Supply(net_kw, dc_kw, firm_dc_kw, firm_ac_kw)
+
+
+@compiled
+def _to_ac(inverter: _Inverter, dc_kw: float) -> float:
+    """Return what the inverter gives to the AC bus, if the DC bus has this much to give.
+
+    Both are negative where the DC bus takes power.
+    """
+    if dc_kw >= 0:
+        return min(dc_kw * inverter.efficiency, inverter.limit_kw)
+    return max(dc_kw * inverter.per_efficiency, -inverter.limit_kw)
+
+
+@compiled
+def _to_dc(inverter: _Inverter, ac_kw: float) -> float:
+    """Return what the inverter takes from the DC bus in order to give this much to the AC bus."""
+    if ac_kw >= 0:
+        return ac_kw * inverter.per_efficiency
+    return ac_kw * inverter.efficiency
 
 
 @compiled
@@ -200,6 +288,33 @@ def _generator_kw(
 
 
 @compiled
+def _set_point(set_points: Floats, hour: int, is_running: bool) -> float:
+    """Return the share of the usable charge below which the generator runs in this hour.
+
+    That is the stop level if it ran in the last hour, and otherwise the start level.
+    """
+    start_place = np.uint64(2) * (np.uint64(hour) % np.uint64(24))
+    return float(set_points[start_place + np.uint64(is_running)])
+
+
+@compiled
+def _strategy_kw(
+    rules: Rules, strategy: int, rating_kw: float, need: float, most_out: float, most_in: float
+) -> float:
+    """Return the output of a running generator under any strategy.
+
+    One that only stands by makes `tiny_kw`, so that the dispatch shows it to be running.
+    """
+    if strategy == LOAD_FOLLOWING:
+        wanted = need - most_out
+    elif strategy == HOMER_LOAD_FOLLOWING:
+        wanted = need
+    else:
+        wanted = need + most_in
+    return min(max(wanted, rules.min_load * rating_kw, rules.tiny_kw), rating_kw)
+
+
+@compiled
 def _discharge(rules: Rules, need: float, most_out: float) -> tuple[float, float]:
     """Cover a deficit, and return the battery's flow, which is negative, and the load lost."""
     flow = -min(need, most_out)
@@ -208,12 +323,9 @@ def _discharge(rules: Rules, need: float, most_out: float) -> tuple[float, float
 
 
 @compiled
-def _grid_top_up(
-    rules: Rules, battery: _Battery, level: float, usable: float, most_in: float, flow: float
-) -> float:
-    """Return the charging, beyond `flow`, that would bring the battery towards `grid_to`."""
-    to_target = (rules.grid_to * usable - level) * battery.taken_per_kwh
-    return min(most_in, to_target) - flow
+def _to_grid_target(rules: Rules, battery: _Battery, level: float, usable: float) -> float:
+    """Return the flow that would bring the battery to `grid_to`."""
+    return (rules.grid_to * usable - level) * battery.taken_per_kwh
 
 
 @compiled
@@ -249,8 +361,8 @@ def _life_left(rules: Rules, battery: _Battery, drawn: float, age: float) -> flo
 def run_hours(
     hours: Hours,
     rules: Rules,
+    extras: Extras | None,
     size: Floats,
-    net_kw: Floats,
     state: Floats,
     first: int,
     last: int,
@@ -259,11 +371,19 @@ def run_hours(
 ) -> None:
     """Advance `state` from hour `first` to `last`, and fill `totals`, and `trace` if it has rows.
 
-    `net_kw` is the firm load less the design's renewable output. The state and the totals are held
-    in local variables during the loop, so that they stay in the processor's registers.
+    The state and the totals are held in local variables during the loop, so that they stay in the
+    processor's registers.
     """
     # An array that is taken from the tuple inside the loop has its references counted every hour.
-    _, _, _, grid_kw, allowed, control_kw, low_kw, most_queued_kwh, movable = hours
+    firm_kw, output_per_kw, ceiling_kw, grid_kw, allowed = hours[:5]
+    control_kw, low_kw, most_queued_kwh, movable = hours[5:]
+    first_per_kw, second_per_kw = output_per_kw[0], output_per_kw[1]
+    first_kw, second_kw = size[SOURCES], size[SOURCES + 1]
+    if extras is not None:
+        on_dc_bus, output_reserve = extras.on_dc_bus, extras.output_reserve
+        efficiency = extras.inverter_efficiency
+        inverter = _Inverter(size[INVERTER], efficiency, 1 / efficiency)
+        set_points = size[SOURCES + len(output_per_kw) :]
     battery = _battery_of(rules, size)
     rating_kw = size[RATING]
     is_kinetic = rules.ready_share < 1
@@ -283,8 +403,14 @@ def run_hours(
 
     # The hour is unsigned, so that no index is checked for wrapping around.
     for hour in range(np.uint64(first), np.uint64(last)):
-        need = net_kw[hour]
         grid = grid_kw[hour]
+        if extras is None:
+            need = firm_kw[hour] - first_kw * first_per_kw[hour] - second_kw * second_per_kw[hour]
+        else:
+            supply = _supply_in(
+                hour, firm_kw[hour], output_per_kw, ceiling_kw, size, on_dc_bus, output_reserve
+            )
+            need = supply.net_kw
 
         # 1. Find what the battery could give to the bus, and take from it.
         if battery.kept < 1:
@@ -296,6 +422,17 @@ def run_hours(
             can_give, can_take, rested = _kinetic_limits(rules, battery, level, ready, usable)
         most_out = min(can_give * rules.discharge_efficiency, battery.limit_kw)
         most_in = min(can_take * battery.taken_per_kwh, battery.limit_kw)
+        if extras is not None:
+            firm_out = most_out  # what the reserve relies on from the battery's side
+            takes = most_in  # at the terminals, with a DC bus
+            passed = 0.0  # the PV that the inverter can pass
+            if extras.has_dc_bus:
+                passed = _to_ac(inverter, supply.dc_kw)
+                firm_out = _to_ac(inverter, supply.firm_dc_kw + most_out)
+                most_out = _to_ac(inverter, supply.dc_kw + most_out) - passed
+                most_in = passed - _to_ac(inverter, supply.dc_kw - takes)
+                need -= passed
+            need_before_programs = need
 
         # 2. Programs move load, and then curtail it.
         curtailed = 0.0
@@ -316,12 +453,34 @@ def run_hours(
 
         # 4. The generator runs if it is wanted and allowed.
         generated = 0.0
-        if (
-            rating_kw > 0
-            and _generator_is_wanted(rules, need, most_out, keeps_running)
-            and allowed[hour] > 0
-        ):
-            generated = _generator_kw(rules, rating_kw, need, most_out, most_in)
+        runs = False
+        if extras is None:
+            runs = (
+                rating_kw > 0
+                and _generator_is_wanted(rules, need, most_out, keeps_running)
+                and allowed[hour] > 0
+            )
+            if runs:
+                generated = _generator_kw(rules, rating_kw, need, most_out, most_in)
+        elif rating_kw > 0 and allowed[hour] > 0:
+            strategy = extras.strategy
+            in_cycle = keeps_running and strategy == CYCLE_CHARGING
+            runs = _generator_is_wanted(rules, need, most_out, in_cycle)
+            if extras.has_reserve:
+                load = firm_kw[hour] + (need + bought - need_before_programs)
+                firm = supply.firm_ac_kw + firm_out + grid
+                runs |= (1 + extras.load_reserve) * load > firm + rules.tiny_kw
+            # While the grid has power to spare, it is the grid that charges the battery.
+            if grid <= bought:
+                if strategy == HOMER_CYCLE_CHARGING:
+                    runs |= keeps_running
+                elif strategy == SET_POINTS and need + most_in > rules.tiny_kw:
+                    runs |= (
+                        level < _set_point(set_points, hour, keeps_running) * usable - rules.tiny_kw
+                    )
+            if runs:
+                generated = _strategy_kw(rules, strategy, rating_kw, need, most_out, most_in)
+        if runs:
             # Nothing is bought in order to be spilled.
             unbought = min(bought, max(generated - need - most_in, 0.0))
             need = need - generated + unbought
@@ -334,19 +493,31 @@ def run_hours(
         if need > 0:
             flow, lost = _discharge(rules, need, most_out)
             gain = flow * battery.drawn_per_kwh
-            level = max(level + gain, 0.0)
         else:
             flow = min(-need, most_in)
             spilled = -need - flow
             if grid > bought:
-                wanted = _grid_top_up(rules, battery, level, usable, most_in, flow)
-                top_up = max(min(wanted, grid - bought), 0.0)
+                to_target = _to_grid_target(rules, battery, level, usable)
+                if extras is not None and extras.has_dc_bus:
+                    to_target = passed - _to_ac(inverter, supply.dc_kw - to_target)
+                top_up = max(min(min(most_in, to_target) - flow, grid - bought), 0.0)
                 flow += top_up
                 bought += top_up
             gain = flow * rules.charge_efficiency
+        if extras is not None and extras.has_dc_bus:
+            # The battery also takes the PV that the inverter cannot pass.
+            flow = min(supply.dc_kw - _to_dc(inverter, passed - flow), takes)
+            gain = flow * (rules.charge_efficiency if flow > 0 else battery.drawn_per_kwh)
+            level = min(max(level + gain, 0.0), usable)
+        elif need > 0:
+            level = max(level + gain, 0.0)
+        else:
             level = min(level + gain, usable)
         ready = rested + gain * battery.drain
-        keeps_running = generated > 0 and level < rules.cycle_to * usable - rules.tiny_kw
+        if extras is not None and extras.strategy == SET_POINTS:
+            keeps_running = runs  # the next hour has its own stop level
+        else:
+            keeps_running = generated > 0 and level < rules.cycle_to * usable - rules.tiny_kw
 
         # 6. Low-priority load gets the surplus once the battery is full or the grid is on.
         low_served = lapsed = 0.0
@@ -364,7 +535,7 @@ def run_hours(
         if battery.life_kwh:
             drawn -= min(gain, 0.0)
             age += 1
-            if _is_worn_out(rules, battery, drawn, age) and hour + 1 < len(net_kw):
+            if _is_worn_out(rules, battery, drawn, age) and hour + 1 < len(firm_kw):
                 drawn = age = 0.0
                 renewals += 1
                 renewal_hours += hour + 1
@@ -400,27 +571,6 @@ def run_hours(
 
 
 @compiled
-def _net_load_kw(hours: Hours, size: Floats) -> Floats:
-    """Return the firm load less the output of each renewable source, subtracted in their order."""
-    if len(hours.output_per_kw) == 0:
-        return hours.firm_kw
-    net_kw = np.empty(len(hours.firm_kw))
-    for source in range(len(hours.output_per_kw)):
-        size_kw = size[SOURCES + source]
-        output_per_kw = hours.output_per_kw[source]
-        before_kw = hours.firm_kw if source == 0 else net_kw
-        if len(hours.ceiling_kw):
-            ceiling_kw = hours.ceiling_kw[source]
-            for hour in range(len(net_kw)):
-                output_kw = min(size_kw * output_per_kw[hour], ceiling_kw[hour])
-                net_kw[hour] = before_kw[hour] - output_kw
-        else:
-            for hour in range(len(net_kw)):
-                net_kw[hour] = before_kw[hour] - size_kw * output_per_kw[hour]
-    return net_kw
-
-
-@compiled
 def _set_level(rules: Rules, size: Floats, state: Floats, level: float) -> None:
     """Set the state's charge, with the two wells of the kinetic model in balance."""
     state[LEVEL] = level
@@ -433,8 +583,8 @@ def _set_level(rules: Rules, size: Floats, state: Floats, level: float) -> None:
 def _run_years(
     hours: Hours,
     rules: Rules,
+    extras: Extras | None,
     size: Floats,
-    net_kw: Floats,
     state: Floats,
     start: Floats,
     totals: Floats,
@@ -447,10 +597,10 @@ def _run_years(
     state[DRAWN] = state[AGE] = 0.0
     for column in range(len(state)):
         start[column] = state[column]
-    year_hours = len(net_kw) // len(totals)
+    year_hours = len(hours.firm_kw) // len(totals)
     for year in range(len(totals)):
         first = year * year_hours
-        run_hours(hours, rules, size, net_kw, state, first, first + year_hours, totals[year], trace)
+        run_hours(hours, rules, extras, size, state, first, first + year_hours, totals[year], trace)
 
     apart = 0.0
     first_compared = LEVEL
@@ -476,7 +626,13 @@ def _end_of_drift(
 
 @compiled
 def run_period(
-    hours: Hours, rules: Rules, size: Floats, start: Floats, totals: Floats, trace: Floats
+    hours: Hours,
+    rules: Rules,
+    extras: Extras | None,
+    size: Floats,
+    start: Floats,
+    totals: Floats,
+    trace: Floats,
 ) -> bool:
     """Run one design from the state in which the period ends, and return whether there is one.
 
@@ -486,15 +642,14 @@ def run_period(
     may be no such state. The run then starts with no more charge than it ends with, and with no
     load waiting. The load that is left waiting at the end is counted as lost.
     """
-    net_kw = _net_load_kw(hours, size)
-    length = len(net_kw)
+    length = len(hours.firm_kw)
     usable = rules.usable * size[BATTERY]
 
     # The last two weeks, run from a full battery, usually end in the state that is sought.
     state = np.zeros(len(start))
     _set_level(rules, size, state, usable)
     warm_up_from = max(length - WARM_UP_HOURS, 0)
-    run_hours(hours, rules, size, net_kw, state, warm_up_from, length, totals[0], trace)
+    run_hours(hours, rules, extras, size, state, warm_up_from, length, totals[0], trace)
 
     # The charge that is sought lies between one from which the period gains and one that loses.
     gains_from = -1.0
@@ -502,7 +657,7 @@ def run_period(
     last_level = last_gain = 0.0
     attempts = min(max(100_000 // length, 8), 100)
     for attempt in range(attempts):
-        apart = _run_years(hours, rules, size, net_kw, state, start, totals, trace)
+        apart = _run_years(hours, rules, extras, size, state, start, totals, trace)
         if apart <= rules.settled_kwh:
             return True
         level = start[LEVEL]
@@ -528,7 +683,7 @@ def run_period(
         for column in range(len(state)):
             state[column] = 0.0
         _set_level(rules, size, state, level)
-        _run_years(hours, rules, size, net_kw, state, start, totals, trace)
+        _run_years(hours, rules, extras, size, state, start, totals, trace)
         if state[LEVEL] >= level:
             break
     for column in range(QUEUE, len(state)):
@@ -537,9 +692,11 @@ def run_period(
 
 
 @compiled
-def run_batch(hours: Hours, rules: Rules, sizes: Floats, totals: Floats) -> None:
+def run_batch(
+    hours: Hours, rules: Rules, extras: Extras | None, sizes: Floats, totals: Floats
+) -> None:
     """Run each row of `sizes` as `run_period` does, into the same row of `totals`."""
     start = np.zeros(WAITING + hours.movable.shape[1])
     no_trace = np.zeros((0, 0))
     for row in range(len(sizes)):
-        run_period(hours, rules, sizes[row], start, totals[row], no_trace)
+        run_period(hours, rules, extras, sizes[row], start, totals[row], no_trace)

@@ -12,8 +12,28 @@ from microgrid_cli.model.period import Period
 from microgrid_cli.model.response import Movable
 from microgrid_cli.model.solution import Dispatch
 from microgrid_cli.model.usage import Usage, mean
-from microgrid_cli.scenario.sections.operation import Operation
+from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.operation import Operation, SetPoints
 from microgrid_cli.series.types import YEAR_HOURS, Floats
+
+STRATEGIES = {
+    "load-following": kernel.LOAD_FOLLOWING,
+    "cycle-charging": kernel.CYCLE_CHARGING,
+    "homer-load-following": kernel.HOMER_LOAD_FOLLOWING,
+    "homer-cycle-charging": kernel.HOMER_CYCLE_CHARGING,
+    "set-points": kernel.SET_POINTS,
+}
+
+
+def hourly_levels(windows: list[SetPoints]) -> Floats:
+    """Return the start level and the stop level of each hour of the day, as 24 rows.
+
+    Both are 0 outside the windows, where the generator then runs only if it must.
+    """
+    levels = np.zeros((24, 2))
+    for window in windows:
+        levels[hours_of(window.hours)] = window.start_fraction, window.stop_fraction
+    return levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +66,7 @@ class Plant:
         period, low = self.period, self.low_priority
         nothing = np.zeros(period.hours)
         outputs = [source.output_per_kw for source in period.renewables]
+        outputs += [nothing] * self._missing_sources
         hours = kernel.Hours(
             firm_kw=self._firm_kw(),
             output_per_kw=np.reshape(outputs, (-1, period.hours)),
@@ -59,6 +80,11 @@ class Plant:
         )
         # All arrays are of one type, so that the kernel is compiled once.
         return kernel.Hours(*(np.require(array, float, ["C", "W", "A"]) for array in hours))
+
+    @property
+    def _missing_sources(self) -> int:
+        """How many sources of no output stand in for those that the kernel always expects."""
+        return max(kernel.PLAIN_SOURCES - len(self.period.renewables), 0)
 
     def _firm_kw(self) -> Floats:
         """Return the load that cannot wait."""
@@ -93,7 +119,6 @@ class Plant:
         period, store, operation = self.period, self.period.store, self.operation
         kinetic = store.kinetic
         fade = store.fade if self.years else None
-        is_cycle_charging = operation.strategy == "cycle-charging"
         rules = kernel.Rules(
             soc_min=store.soc_min,
             usable=store.usable,
@@ -106,7 +131,7 @@ class Plant:
             end_fade=fade.replace_at_fraction if fade else 0,
             life_hours=store.lifetime_years * YEAR_HOURS,
             min_load=period.generator.min_load_fraction if period.generator else 0,
-            cycle_to=operation.cycle_charge_fraction if is_cycle_charging else 0,
+            cycle_to=operation.cycle_charge_fraction if operation.charges_in_cycles else 0,
             grid_to=operation.grid_charge_fraction,
             low_charge=operation.low_charge_fraction,
             budget_kwh=period.control.budget_kwh / (self.years or 1) if period.control else 0,
@@ -115,31 +140,70 @@ class Plant:
         )
         return kernel.Rules(*map(float, rules))
 
-    def size_rows(self, designs: list[Sizes]) -> Floats:
-        """Return a row of the kernel's sizes for each design."""
+    @cached_property
+    def extras(self) -> kernel.Extras | None:
+        """What the plain rules leave out, or None if the system needs none of it."""
         period = self.period
+        sources = period.renewables
+        strategy = STRATEGIES[self.operation.strategy]
+        # Under rules, a reserve does nothing but start the generator.
+        reserve = period.reserve if period.generator else None
+        is_plain = (
+            strategy in (kernel.LOAD_FOLLOWING, kernel.CYCLE_CHARGING)
+            and reserve is None
+            and not period.is_dc_coupled
+            and len(sources) <= kernel.PLAIN_SOURCES
+            and not len(self.hours.ceiling_kw)
+        )
+        if is_plain:
+            return None
+        output_reserve = [reserve.fraction(source.name) if reserve else 0 for source in sources]
+        return kernel.Extras(
+            strategy=strategy,
+            has_dc_bus=period.is_dc_coupled,
+            inverter_efficiency=period.inverter_efficiency,
+            on_dc_bus=np.array([source.is_dc for source in sources], float),
+            has_reserve=reserve is not None,
+            load_reserve=float(reserve.load_fraction if reserve else 0),
+            output_reserve=np.array(output_reserve, float),
+        )
+
+    def size_rows(self, designs: list[Sizes], levels: Floats | None = None) -> Floats:
+        """Return a row of the kernel's sizes for each design.
+
+        `levels` holds each design's own `hourly_levels`, in place of those of `operation`.
+        """
+        period = self.period
+        missing = [0.0] * self._missing_sources
         rows = []
         for sizes in designs:
             row = [
                 period.capacity_kwh(sizes),
                 period.power_limit_kw(sizes),
                 period.generator_rating_kw(sizes),
+                period.inverter_kw(sizes),
             ]
-            rows.append(row + [sizes[source.name] for source in period.renewables])
-        return np.array(rows, float).reshape(-1, kernel.SOURCES + len(period.renewables))
+            rows.append(row + [sizes[source.name] for source in period.renewables] + missing)
+        table = np.array(rows, float).reshape(-1, kernel.SOURCES + len(self.hours.output_per_kw))
+        if self.operation.strategy != "set-points":
+            return table
+        if levels is None:
+            levels = np.tile(hourly_levels(self.operation.set_points or []), (len(designs), 1, 1))
+        return np.hstack([table, levels.reshape(-1, 48)])
 
-    def totals(self, designs: list[Sizes]) -> Floats:
+    def totals(self, designs: list[Sizes], levels: Floats | None = None) -> Floats:
         """Run each design, and return the kernel's totals by design, year and column.
 
         Without `years`, the period is the one year.
         """
         totals = np.zeros((len(designs), self.years or 1, kernel.TOTALS))
-        kernel.run_batch(self.hours, self.rules, self.size_rows(designs), totals)
+        size_rows = self.size_rows(designs, levels)
+        kernel.run_batch(self.hours, self.rules, self.extras, size_rows, totals)
         return totals
 
-    def usages(self, designs: list[Sizes]) -> list[Usage]:
+    def usages(self, designs: list[Sizes], levels: Floats | None = None) -> list[Usage]:
         """Run each design, and return what it uses and loses in each year."""
-        totals = self.totals(designs)
+        totals = self.totals(designs, levels)
         # The columns before the battery's renewals are sums over hours, so they scale to a year.
         totals[:, :, : kernel.RENEWALS] *= self.period.per_year * (self.years or 1)
         load_kwh = float(self.period.load_kw.sum()) * self.period.per_year
@@ -168,7 +232,7 @@ class Plant:
         by_hour = np.zeros((period.hours, kernel.MOVED + len(self.movable)))
         totals = np.zeros((self.years or 1, kernel.TOTALS))
         size_row = self.size_rows([sizes])[0]
-        closes = kernel.run_period(hours, self.rules, size_row, start, totals, by_hour)
+        closes = kernel.run_period(hours, self.rules, self.extras, size_row, start, totals, by_hour)
 
         flows = by_hour.T.copy()
         moved_kw = flows[kernel.MOVED :]
@@ -190,16 +254,23 @@ class Plant:
         if period.grid:
             called_kw[period.grid.name] = flows[kernel.GRID]
         charge_kw, discharge_kw, losses_kw = period.at_terminals(flows[kernel.FLOW])
+        spilled_kw = flows[kernel.SPILLED]
+        unserved_kw = np.minimum(unserved_kw + lapsed_kw, load_kw)
+        if period.is_dc_coupled:
+            ac_kw = sum(called_kw.values(), period.ac_renewables_kw(sizes))
+            spilled_kw, losses_kw = period.dc_bus(sizes).spill_and_losses(
+                flows[kernel.FLOW], ac_kw - (load_kw - unserved_kw)
+            )
         floor_kwh = period.floor_kwh(sizes)
         dispatch = Dispatch(
             load_kw=load_kw,
             curtailed_kw=curtailed_kw,
-            unserved_kw=np.minimum(unserved_kw + lapsed_kw, load_kw),
+            unserved_kw=unserved_kw,
             renewables_kw=period.renewables_kw(sizes),
             called_kw=called_kw,
             charge_kw=charge_kw,
             discharge_kw=discharge_kw,
-            spilled_kw=flows[kernel.SPILLED],
+            spilled_kw=spilled_kw,
             losses_kw=losses_kw,
             soc_kwh=flows[kernel.STORED] + floor_kwh,
             start_kwh=float(start[kernel.LEVEL]) + floor_kwh,

@@ -5,12 +5,14 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from microgrid_cli.scenario.sections.base import (
+    ClockRanges,
     Efficiency,
     Fraction,
     KeyFault,
     Rate,
     Section,
     Seed,
+    hours_of,
     key,
 )
 
@@ -24,14 +26,49 @@ def _refuse_idle(section: Section, choice: str, *names: str) -> None:
         raise KeyFault(f"has no effect without `{choice}`. Set that, or remove this.", given[0])
 
 
+class SetPoints(Section):
+    """The charge at which a controller starts and stops the generator, in one part of the day."""
+
+    hours: ClockRanges = key(
+        "When these levels hold.", "clock times", ["00:00-24:00"], min_length=1
+    )
+    start_fraction: Fraction = key("The generator starts below this charge.", _OF_USABLE)
+    stop_fraction: Fraction = key("It stops once the battery holds this much.", _OF_USABLE)
+
+    @model_validator(mode="after")
+    def _stops_above_its_start(self) -> Self:
+        if self.stop_fraction < self.start_fraction:
+            raise KeyFault(
+                f"is {self.stop_fraction:g}, below the start_fraction of {self.start_fraction:g}. "
+                "The generator charges the battery from the start level up to the stop level, so "
+                "raise this or swap the two.",
+                "stop_fraction",
+            )
+        return self
+
+
 class Operation(Section):
     """The rules that run a system without foresight."""
 
-    strategy: Literal["load-following", "cycle-charging"] = key(
+    strategy: Literal[
+        "load-following",
+        "cycle-charging",
+        "set-points",
+        "homer-load-following",
+        "homer-cycle-charging",
+    ] = key(
         "A running generator makes only what the battery cannot give, or runs flat out and charges "
-        "it.",
+        "it, or does so between set levels of charge. The last two follow HOMER Pro's rules.",
         "-",
         "load-following",
+    )
+    set_points: list[SetPoints] | None = key(
+        "The start and stop levels, by time of day. In other hours the generator runs only if the "
+        "battery cannot cover the hour. Default: they are tuned.",
+        "-",
+        None,
+        min_length=1,
+        max_length=24,
     )
     cycle_charge_fraction: Efficiency = key(
         "With cycle charging, the generator runs on until the battery holds this much.",
@@ -54,10 +91,32 @@ class Operation(Section):
         False,
     )
 
+    @property
+    def charges_in_cycles(self) -> bool:
+        """Whether the generator runs on until `cycle_charge_fraction`."""
+        return self.strategy in ("cycle-charging", "homer-cycle-charging")
+
     @model_validator(mode="after")
     def _keys_are_read(self) -> Self:
-        if self.strategy != "cycle-charging":
+        if not self.charges_in_cycles:
             _refuse_idle(self, "strategy: cycle-charging", "cycle_charge_fraction")
+        if self.strategy != "set-points":
+            _refuse_idle(self, "strategy: set-points", "set_points")
+        return self
+
+    @model_validator(mode="after")
+    def _windows_are_apart(self) -> Self:
+        owners: dict[int, SetPoints] = {}
+        for place, window in enumerate(self.set_points or []):
+            for hour in hours_of(window.hours):
+                if hour in owners:
+                    raise KeyFault(
+                        f"{', '.join(window.hours)} and {', '.join(owners[hour].hours)} overlap at "
+                        f"{hour:02d}:00. Put each hour in one window. A range excludes its end.",
+                        "set_points",
+                        place,
+                    )
+                owners[hour] = window
         return self
 
 

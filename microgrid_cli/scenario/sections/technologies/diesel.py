@@ -60,7 +60,7 @@ class Diesel(Rated):
     ENERGY_PRICE_KEYS = ("fuel_price",)
     RULE_KEYS = ("no_load_l_per_kw_hour", "min_load_fraction", "om_per_kw_hour", "lifetime_hours")
     PROJECT_LIFE_KEYS = ("used_hours",)
-    KEYS_ELSEWHERE = ("operation.strategy", "emissions.fuel_kg_per_litre")
+    KEYS_ELSEWHERE = ("operation.strategy", "operation.set_points", "emissions.fuel_kg_per_litre")
 
     fuel_price: Amount = key("The price of fuel.", "currency/litre")
     fuel_l_per_kwh: float = key("Fuel burnt for each kWh made.", "litres/kWh", gt=0, le=10)
