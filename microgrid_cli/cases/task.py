@@ -82,7 +82,7 @@ class Task:
 def without_sources(site: Site) -> Site:
     """Return the site without the sources of its series, which a task knows by their content."""
     loads = {
-        name: Load.model_construct(motor_kw=load.motor_kw, split=load.split)
+        name: Load.model_construct(**{key: getattr(load, key) for key in Load.SERVICE_KEYS})
         for name, load in site.loads.items()
     }
     bare: dict[str, Any] = {

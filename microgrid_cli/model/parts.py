@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from microgrid_cli.model.tariff import Tariff
 from microgrid_cli.scenario.sections.technologies import Fade, Kinetic
 from microgrid_cli.series.types import Floats
 
@@ -75,6 +76,7 @@ class Grid(OnCall):
     """A source on call that is not bought, and so has no size."""
 
     limit_kw: Floats  # finite, and 0 in an outage
+    tariff: Tariff | None = None  # None if every kWh has one price, and nothing else is billed
 
     def available_kw(self, sizes: Sizes) -> Floats:
         return self.limit_kw

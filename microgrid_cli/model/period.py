@@ -19,8 +19,10 @@ from microgrid_cli.model.parts import (
     Sizes,
     Store,
 )
+from microgrid_cli.model.priorities import Priorities
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control, Formulable
+from microgrid_cli.model.tariff import Tariff
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 KindOfPart = TypeVar("KindOfPart", bound=Part)
@@ -52,6 +54,7 @@ class Period:
     weight: float = 1  # its share of the problem's yearly means; the weights sum to 1
     reserve: Reserve | None = None
     serving: dict[str, Serving] | None = None  # by part, in a year of a plan
+    priorities: Priorities | None = None  # None if no load has a value or a limit of its own
 
     def working_sizes(self, sizes: dict[str, Any]) -> dict[str, Any]:
         """Return the size of each part that works in this period, given the size of each offer.
@@ -91,6 +94,23 @@ class Period:
     @cached_property
     def grid(self) -> Grid | None:
         return self._only(Grid)
+
+    @property
+    def tariff(self) -> Tariff | None:
+        return self.grid.tariff if self.grid else None
+
+    @property
+    def export_limit_kw(self) -> Floats | None:
+        """The most that may be sold in each hour, or None if nothing may be."""
+        return self.tariff.export_limit_kw if self.tariff else None
+
+    @property
+    def schedules_losses(self) -> bool:
+        """Whether an engine must say which load is lost in which hour, and not only how much."""
+        if self.max_unserved_kwh == 0:
+            return False
+        loads_differ = self.priorities is not None and not self.priorities.are_alike
+        return loads_differ or self.export_limit_kw is not None
 
     @cached_property
     def converter(self) -> Converter | None:

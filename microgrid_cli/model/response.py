@@ -54,6 +54,8 @@ class Terms:
     read: Callable[[], Response]  # to be called once the problem is solved
     cost_per_year: Any = 0
     effort: Any = None  # minimised among equally good answers
+    # Returns `added_load` by undivided load, which is needed where some loads matter more.
+    added_by_load: Callable[[], dict[str, Any]] = dict
 
 
 class Formulable(Protocol):

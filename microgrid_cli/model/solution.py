@@ -35,6 +35,9 @@ class Schedule:
     called_kw: dict[str, Floats] = field(default_factory=dict)  # by source on call
     curtailed_kw: Floats | None = None  # by direct control
     responses: tuple[Response, ...] = ()  # one for each of `Period.flexible`
+    export_kw: Floats | None = None
+    # What each group of loads loses, where `Period.schedules_losses`. All load may be one group.
+    lost_kw: tuple[Floats, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class Dispatch:
     losses_kw: Floats  # in the inverter
     soc_kwh: Floats  # at the end of the hour
     start_kwh: float | None = None  # before the first hour; None if that is the last hour's charge
+    export_kw: Floats | None = None  # sold to the grid, where that is allowed
+    # `unserved_kw` by group of `Period.priorities`. Empty if it falls on all loads in proportion.
+    lost_kw: tuple[Floats, ...] = ()
 
     @cached_property
     def served_kw(self) -> Floats:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from microgrid_cli.economics.replacements import ReplacementSchedule
+from microgrid_cli.model.tariff import Meter
 
 ByYear = list[float]  # a figure for each year of the project, or one that holds for all
 
@@ -18,6 +19,9 @@ class Usage:
     running_hours: dict[str, ByYear] = field(default_factory=dict)
     # By part, for those whose wear was followed hour by hour.
     replacements: dict[str, ReplacementSchedule] = field(default_factory=dict)
+    meter: Meter | None = None  # where the grid has a tariff beyond one price
+    # By group of the period's priorities, where a run by rules has followed them.
+    lost_kwh: tuple[ByYear, ...] = ()
 
     def energy_kwh(self, source: str) -> ByYear:
         """Return what one source on call supplied in each year."""

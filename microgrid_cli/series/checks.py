@@ -186,7 +186,7 @@ def twin_doubts(site: Site) -> list[str]:
     for name, load in site.loads.items():
         if load.file is None or load.annual_kwh is not None:  # a rescaled load borrows only a shape
             continue
-        first = first_reader.setdefault(load.model_dump_json(exclude={"motor_kw", "split"}), name)
+        first = first_reader.setdefault(load.model_dump_json(exclude={*load.SERVICE_KEYS}), name)
         if first != name:
             doubts.append(
                 f"site.loads.{name}: reads the same readings of {load.file.name} as '{first}', "

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from microgrid_cli.scenario.sections.base import (
     Amount,
     Amounts,
+    ClockRanges,
     DataFile,
     Date,
     KeyFault,
@@ -16,6 +17,7 @@ from microgrid_cli.scenario.sections.base import (
     Seed,
     Text,
     Zone,
+    hours_of,
     key,
 )
 
@@ -84,6 +86,23 @@ class OutageLog(Section):
         return self
 
 
+class GridRate(Section):
+    """The grid's price in some hours of the day."""
+
+    price: Amount = key(
+        "The price in these hours, in today's money. With `prices_by_year` it is that of year 1, "
+        "and changes in proportion to them.",
+        "currency/kWh",
+    )
+    hours: ClockRanges = key("When it holds. No hour may be in two rates.", "clock times")
+
+    @model_validator(mode="after")
+    def _has_hours(self) -> Self:
+        if not self.hours:
+            raise KeyFault('is empty. Give a range, like "18:00-23:00".', "hours")
+        return self
+
+
 class Connection(Section):
     """A connection to a grid: its tariff, its limit and its outages."""
 
@@ -97,7 +116,25 @@ class Connection(Section):
         None,
         min_length=1,
     )
-    max_kw: Positive | None = key("The most that the connection carries.", "kW", None)
+    rates: dict[Text, GridRate] = key(
+        "Other prices by time of day, each under a name. The tariff holds in all other hours.",
+        "-",
+        {},
+    )
+    demand_charge_per_kw_month: Amount = key(
+        "Charged on each calendar month's highest hourly import, in today's money.",
+        "currency/kW/month",
+        0,
+    )
+    export_price_per_kwh: Amount | None = key(
+        "Paid for each kWh exported, in today's money. Without it, nothing is exported.",
+        "currency/kWh",
+        None,
+    )
+    max_export_kw: Amount | None = key(
+        "The most that may be exported. Default: `max_kw`.", "kW", None
+    )
+    max_kw: Positive | None = key("The most that the connection supplies.", "kW", None)
     spells: Spells | None = key(
         "Outages drawn at random. With neither this nor a log, there are none.", "-", None
     )
@@ -110,4 +147,61 @@ class Connection(Section):
         for first, second in (("price_per_kwh", "prices_by_year"), ("spells", "outage_log")):
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise KeyFault(f"cannot go with `{first}`. Set one of them to null.", second)
+        return self
+
+    @property
+    def first_price(self) -> float:
+        """The price outside the rates, as it is written for the first year."""
+        return self.prices_by_year[0] if self.prices_by_year else self.price_per_kwh or 0
+
+    @property
+    def first_prices_by_hour(self) -> list[float]:
+        """The price in each hour of the day, as it is written for the first year."""
+        prices = [self.first_price] * 24
+        for rate in self.rates.values():
+            for hour in hours_of(rate.hours):
+                prices[hour] = rate.price
+        return prices
+
+    @property
+    def export_limit_kw(self) -> float:
+        """The most that is exported while the grid is on, which is 0 without a price."""
+        if not self.export_price_per_kwh:
+            return 0
+        return (self.max_kw or 0) if self.max_export_kw is None else self.max_export_kw
+
+    @model_validator(mode="after")
+    def _rates_are_apart(self) -> Self:
+        rate_at: dict[int, str] = {}
+        for name, rate in self.rates.items():
+            for hour in hours_of(rate.hours):
+                if rate_at.setdefault(hour, name) != name:
+                    message = (
+                        f"overlaps the rate '{rate_at[hour]}' at {hour:02d}:00. "
+                        "Put each hour in one rate."
+                    )
+                    raise KeyFault(message, "rates", name, "hours")
+        if self.rates and self.prices_by_year and not self.first_price:
+            message = "starts at 0, so the rates cannot follow it in proportion. Start it above 0."
+            raise KeyFault(message, "prices_by_year")
+        return self
+
+    @model_validator(mode="after")
+    def _export_is_bounded(self) -> Self:
+        if not self.export_price_per_kwh:
+            return self
+        if self.max_export_kw is None and self.max_kw is None:
+            raise KeyFault(
+                "has no limit on power, so a larger system could earn without end. "
+                "Add max_export_kw.",
+                "export_price_per_kwh",
+            )
+        prices = self.first_prices_by_hour
+        lowest = min(prices)
+        if self.export_price_per_kwh > lowest:
+            raise KeyFault(
+                f"is above the import price of {lowest:g} at {prices.index(lowest):02d}:00, so "
+                f"power could be bought only to be sold. Make it {lowest:g} or less.",
+                "export_price_per_kwh",
+            )
         return self

@@ -35,6 +35,17 @@ class Reliability(Section):
     reserve: OperatingReserve | None = key(
         "Power to keep spare in every hour. Rows then report their capacity shortage.", "-", None
     )
+    value_of_lost_load: Amount | None = key(
+        "The cost of each kWh that is lost. The optimiser then minimises `total_cost`.",
+        "currency/kWh",
+        None,
+    )
+    value_of_curtailed_load: Amount | None = key(
+        "The cost of each kWh that a program takes without paying for it. Default: that load's "
+        "value of lost load.",
+        "currency/kWh",
+        None,
+    )
     backup_diesel: Backup | None = key(
         "Also report the LCOE if a generator with these costs, and just large enough, covered the "
         "lost load.",

@@ -187,6 +187,14 @@ class Load(Series):
         "motor_hp": "Give motor_kw, at 0.746 kW a horsepower."
     }
 
+    # These say how the load is to be served, and have no bearing on its series.
+    SERVICE_KEYS: ClassVar[tuple[str, ...]] = (
+        "motor_kw",
+        "split",
+        "max_unserved_fraction",
+        "value_of_lost_load",
+    )
+
     _file_keys = (
         "per_customer",
         "customer_column",
@@ -202,6 +210,17 @@ class Load(Series):
     growth: Growth | None = key("How the load changes from year to year.", "-", None)
     motor_kw: Amount = key(
         "The largest motor in this load, which the inverter must be able to run.", "kW", 0
+    )
+    max_unserved_fraction: Fraction | None = key(
+        "The share of this load's demand that may be lost, beside the target for all. 0 makes it "
+        "critical.",
+        "fraction",
+        None,
+    )
+    value_of_lost_load: Amount | None = key(
+        "The cost of each kWh that this load loses. Default: `reliability.value_of_lost_load`.",
+        "currency/kWh",
+        None,
     )
     per_customer: bool = key("Each numeric column is one customer.", "-", False)
     customer_column: Text | None = key(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
-from microgrid_cli.scenario.sections.series import Series
+from microgrid_cli.scenario.sections.series import Load, Series
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.providers import from_json
 from microgrid_cli.series.reading.regular import Notes
@@ -17,7 +17,7 @@ from microgrid_cli.series.types import Customers, Floats, Source
 T = TypeVar("T")
 
 # These keys apply after a file is read, so a sweep over them need not read it again.
-_APPLIED_AFTER_READING = {"annual_kwh", "growth", "motor_kw", "split", "year"}
+_APPLIED_AFTER_READING = {"annual_kwh", "growth", "year", *Load.SERVICE_KEYS}
 
 
 @dataclass(frozen=True, eq=False)
