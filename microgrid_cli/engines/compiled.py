@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, serialize
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -87,8 +88,9 @@ class _HealingCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        # Machine code holds the functions that it calls, but numba watches only the caller's file.
+        self.stamp = (self._impl.locator.get_source_stamp(), *_imported_stamps(function))
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, self.stamp)
 
     def load_overload(self, signature: object, target_context: object) -> object:
         """Return the cached function, or None so that it is compiled and stored afresh."""
@@ -103,3 +105,14 @@ class _HealingCache(caching.FunctionCache):
         """Store a compiled function, unless the disk is full or the index cannot be mended."""
         with suppress(Exception):
             super().save_overload(signature, data)
+
+
+def _imported_stamps(function: Callable[..., Any]) -> list[object]:
+    """Return the source stamp of each compiled function that a function's module imports."""
+    return [
+        value._cache.stamp
+        for value in function.__globals__.values()
+        if isinstance(value, Dispatcher)
+        and isinstance(value._cache, _HealingCache)
+        and value.__module__ != function.__module__
+    ]

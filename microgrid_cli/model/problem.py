@@ -13,7 +13,6 @@ from microgrid_cli.model.period import Period
 class Need(StrEnum):
     """Something that not every engine supports, in the words that a user is shown."""
 
-    DC_BUS = "PV on the DC bus"
     WHOLE_UNITS = "sizes in whole units"
     LEAK_BESIDE_CALLS = "self-discharge beside a generator, the grid or direct control"
     SEVERAL_PERIODS = "a plan of several years"
@@ -105,8 +104,6 @@ class Problem:
             needs.append(Need.WHOLE_UNITS)
         for period in self.periods:
             needs += [program.need for program in period.flexible]
-            if period.is_dc_coupled:
-                needs.append(Need.DC_BUS)
             if period.store.self_discharge and self._has_calls(period):
                 needs.append(Need.LEAK_BESIDE_CALLS)
         return list(dict.fromkeys(needs))

@@ -20,22 +20,24 @@ import numpy as np
 from microgrid_cli.series.types import Floats
 
 OFF, COVERING, FLAT_OUT = range(3)
-State = tuple[int, ...]  # one of those three for each source
+USES = 2  # the ways to use a source, other than OFF; `dc_merit` has one more
+State = tuple[int, ...]  # the use of each source
 
 
 @dataclass(frozen=True, eq=False)
 class Merit:
     """The states of some sources, and how much each state counts at each corner of the prices."""
 
-    masks: np.ndarray  # for each state, as bits: the sources that are flat out, and those not off
+    # For each state, as bits: the sources that have reached each use, from the last to the first.
+    masks: np.ndarray
     prices: Floats  # for each corner, the price of each source
     widths: Floats  # for each corner, the range of levels over which each state holds
 
 
 @cache
-def states(sources: int) -> dict[State, int]:
+def states(sources: int, uses: int = USES) -> dict[State, int]:
     """Return every state of this many sources, with its index."""
-    every_state = product((OFF, COVERING, FLAT_OUT), repeat=sources)
+    every_state = product(range(uses + 1), repeat=sources)
     return {state: index for index, state in enumerate(every_state)}
 
 
@@ -55,9 +57,8 @@ def merit(sources: int, round_trip: float) -> Merit:
         for level, next_level in pairwise(sorted(charging_price)):
             state = tuple(_use_at(level, price, charging_price[price]) for price in prices)
             widths[corner, index_of[state]] += next_level - level
-    masks = [[_bits(state, FLAT_OUT), _bits(state, COVERING)] for state in index_of]
     return Merit(
-        masks=np.array(masks, np.int64),
+        masks=masks_of(sources, USES),
         prices=np.array(corners).reshape(len(corners), sources),
         widths=widths,
     )
@@ -83,30 +84,38 @@ def _use_at(level: float, price: float, charging_price: float) -> int:
     return COVERING if price <= level else OFF
 
 
+def masks_of(sources: int, uses: int) -> np.ndarray:
+    """Return the `masks` of a `Merit`."""
+    masks = [[_bits(state, use) for use in range(uses, 0, -1)] for state in states(sources, uses)]
+    return np.array(masks, np.int64)
+
+
 def _bits(state: State, least_use: int) -> int:
     """Return a mask with a bit for each source that is used at least this much."""
     return sum(1 << source for source, use in enumerate(state) if use >= least_use)
 
 
-def orders(sources: int, called: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
+def orders(sources: int, uses: int, called: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
     """Yield every merit order that begins with `called`.
 
-    An order is a list of calls. The first call on a source sets it covering, and the second sets it
-    flat out. Sources go flat out in the order in which they began to cover.
+    An order is a list of calls. The first call on a source sets it covering, and each later one
+    takes it to its next use. Sources reach each use in the order in which they began to cover.
     """
     yield called
-    unused = [source for source in range(sources) if source not in called]
-    covering = [source for source in called if called.count(source) == 1]
-    for source in unused + covering[:1]:
-        yield from orders(sources, (*called, source))
+    following = [source for source in range(sources) if source not in called]
+    for use in range(1, uses):
+        waiting = [source for source in called if called.count(source) == use]
+        following += waiting[:1]
+    for source in following:
+        yield from orders(sources, uses, (*called, source))
 
 
-def states_along(sources: int, order: tuple[int, ...]) -> list[int]:
+def states_along(sources: int, uses: int, order: tuple[int, ...]) -> list[int]:
     """Return the index of the state before any source is called, and after each call."""
-    index_of = states(sources)
-    uses = [OFF] * sources
-    along = [index_of[tuple(uses)]]
+    index_of = states(sources, uses)
+    state = [OFF] * sources
+    along = [index_of[tuple(state)]]
     for source in order:
-        uses[source] += 1
-        along.append(index_of[tuple(uses)])
+        state[source] += 1
+        along.append(index_of[tuple(state)])
     return along

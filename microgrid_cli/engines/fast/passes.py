@@ -9,174 +9,20 @@ gives the load that is lost. A backward pass then finds the price of power and t
 in each hour. These are a feasible point of the dual of the operating problem, so the dual's
 objective, which is linear in the design, is a lower bound on what any design loses.
 
-The series are laid out by hour of the day, and then by day. Each hour maps the charge before it to
-the charge after it by a shift and a clip, and a chain of such maps is again one shift and one clip.
-So all the days are run side by side in vector registers, and only their ends are chained. No sum is
-reordered, so every processor gives the same bits.
+The series are laid out by hour of the day, and then by day, for the reason that `forward` gives.
 """
 
 import numpy as np
 
 from microgrid_cli.engines.compiled import compiled
+from microgrid_cli.engines.fast.forward import clip, forward_pass, worth_in_hour
 from microgrid_cli.series.types import Floats
 
 BATTERY, INVERTER, GENERATOR, SOURCES = range(4)  # places in a design, after the renewables
-UNDECIDED = -1.0  # the worth of charge while the battery has neither filled nor run out
 
 
 @compiled
-def clip(value: float, low: float, high: float) -> float:
-    """Return `value` held between the limits, in a form that compiles to vector instructions."""
-    value = value if value > low else low
-    return value if value < high else high
-
-
-@compiled
-def _gain(flat_out: float, covered: float, limit: float, round_trip: float) -> float:
-    """Return the charge that an hour would add to a battery that is never full or empty.
-
-    `flat_out` is the hour's surplus with only the sources that may charge the battery, and
-    `covered` is its surplus with those that only cover deficits as well.
-    """
-    return clip(flat_out, 0.0, limit) * round_trip + clip(covered, -limit, 0.0)
-
-
-@compiled
-def _kept_over(hours: int, kept: float) -> float:
-    """Return the share of the charge that self-discharge leaves after some hours."""
-    share = 1.0
-    for _ in range(hours):
-        share *= kept
-    return share
-
-
-@compiled
-def _first_charges(
-    flat_out: Floats, covered: Floats, room: float, limit: float, round_trip: float, kept: float
-) -> Floats:
-    """Return the charge at the start of each day, such that the period ends as it starts."""
-    hours, days = flat_out.shape
-    kept_a_day = _kept_over(hours, kept)
-
-    # A day that starts with the charge c ends with clip(c kept_a_day + drift, from_empty,
-    # from_full). Those three numbers are the ends of three runs of the day.
-    from_empty = np.empty(days)
-    from_full = np.empty(days)
-    drift = np.empty(days)
-    for day in range(days):
-        from_empty[day] = 0.0
-        from_full[day] = room
-        drift[day] = 0.0
-    for hour in range(hours):
-        for day in range(days):
-            gain = _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
-            from_empty[day] = clip(from_empty[day] * kept + gain, 0.0, room)
-            from_full[day] = clip(from_full[day] * kept + gain, 0.0, room)
-            drift[day] = drift[day] * kept + gain
-
-    # In the same way, the whole period maps c to clip(c scale + shift, low, high). That gives its
-    # fixed point directly, even if the battery never fills or empties.
-    low = 0.0
-    high = room
-    shift = 0.0
-    scale = 1.0
-    for day in range(days):
-        low = clip(low * kept_a_day + drift[day], from_empty[day], from_full[day])
-        high = clip(high * kept_a_day + drift[day], from_empty[day], from_full[day])
-        shift = shift * kept_a_day + drift[day]
-        scale *= kept_a_day
-    if scale < 1:
-        charge = clip(shift / (1 - scale), low, high)
-    elif shift >= 0:
-        charge = high
-    else:
-        charge = low
-
-    first_charges = np.empty(days)
-    for day in range(days):
-        first_charges[day] = charge
-        charge = clip(charge * kept_a_day + drift[day], from_empty[day], from_full[day])
-    return first_charges
-
-
-@compiled
-def _worth(wanted: float, room: float, if_short: float, otherwise: float) -> float:
-    """Return the worth of charge in an hour that would end with `wanted` if it were not clipped.
-
-    More charge saves lost load if the battery runs out, and is worth nothing if it fills.
-    """
-    unless_short = 0.0 if wanted >= room else otherwise
-    return if_short if wanted < 0 else unless_short
-
-
-@compiled
-def _carry_worth_back(ahead: Floats, kept_a_day: float) -> None:
-    """Turn the worth of charge at each day's start into its worth at each day's end, in place.
-
-    A day that is UNDECIDED passes on the worth of the next, less self-discharge. The day after the
-    last is the first.
-    """
-    worth = 0.0
-    scale = 1.0
-    for day in range(len(ahead)):
-        if ahead[day] != UNDECIDED:
-            worth = ahead[day] * scale
-            break
-        scale *= kept_a_day
-    for day in range(len(ahead) - 1, -1, -1):
-        at_start = ahead[day]
-        ahead[day] = worth
-        worth = worth * kept_a_day if at_start == UNDECIDED else at_start
-
-
-@compiled
-def _forward_pass(
-    flat_out: Floats,
-    covered: Floats,
-    room: float,
-    limit: float,
-    round_trip: float,
-    kept: float,
-    wanted: Floats,
-    ahead: Floats,
-) -> float:
-    """Charge on each surplus and discharge on each deficit, and return the mean shortfall.
-
-    For the backward pass, this fills `wanted` with each hour's charge before it is clipped, and
-    `ahead` with the worth of charge at the end of each day.
-    """
-    hours, days = wanted.shape
-    level = _first_charges(flat_out, covered, room, limit, round_trip, kept)
-    short = np.empty(days)
-    for day in range(days):
-        short[day] = 0.0
-        ahead[day] = UNDECIDED
-
-    # The first hour in which the battery fills or runs out decides what a day's first charge is
-    # worth. Only the share `surviving` of that charge lasts until then.
-    surviving = 1.0
-    for hour in range(hours):
-        for day in range(days):
-            gain = _gain(flat_out[hour, day], covered[hour, day], limit, round_trip)
-            charge = level[day] * kept + gain
-            below_empty = clip(charge, -np.inf, 0.0)
-            beyond_limit = clip(covered[hour, day] + limit, -np.inf, 0.0)
-            short[day] -= below_empty + beyond_limit
-            wanted[hour, day] = charge
-            level[day] = clip(charge, 0.0, room)
-            worth = _worth(charge, room, surviving, UNDECIDED)
-            ahead[day] = worth if ahead[day] == UNDECIDED else ahead[day]
-        surviving *= kept
-    _carry_worth_back(ahead, surviving)
-
-    total = 0.0
-    for day in range(days - 1, -1, -1):
-        total += short[day]
-    return total / (hours * days)
-
-
-@compiled
-def _fill_surpluses(
+def fill_surpluses(
     design: Floats, series: Floats, sources: int, generator: int, surplus: Floats
 ) -> None:
     """Fill `surplus[mask]` with supply less load, when the sources in the mask run flat out.
@@ -219,7 +65,7 @@ def _price_of_power(
 
 
 @compiled
-def _hourly_means(sums: Floats, hours: int) -> Floats:
+def hourly_means(sums: Floats, hours: int) -> Floats:
     """Return the mean for an hour of each row of daily sums."""
     terms, days = sums.shape
     means = np.empty(terms)
@@ -277,7 +123,7 @@ def _backward_pass(
                 flat_out = surplus[flat_out_mask, hour, day]
                 covered = surplus[covered_mask, hour, day]
                 carried = ahead[state, day] * kept
-                stored = _worth(wanted[state, hour, day], room, 1.0, carried)
+                stored = worth_in_hour(wanted[state, hour, day], room, 1.0, carried)
                 price[day] += width * _price_of_power(flat_out, covered, stored, limit, round_trip)
                 worth[day] += width * stored
                 later[day] += width * carried
@@ -297,13 +143,11 @@ def _backward_pass(
             for day in range(days):
                 margin = clip(price[day] - own_price, 0.0, np.inf)
                 sums[term, day] += margin * series[term, hour, day]
-    return _hourly_means(sums, hours)
+    return hourly_means(sums, hours)
 
 
 @compiled
-def _least_loss(
-    allowed: Floats, prices: Floats, widths: Floats, short: Floats
-) -> tuple[float, int]:
+def least_loss(allowed: Floats, prices: Floats, widths: Floats, short: Floats) -> tuple[float, int]:
     """Return the least loss within the sources' allowances, and the prices' corner that proves it.
 
     At any prices, the cost of operation less the value of the allowances is a lower bound on the
@@ -324,7 +168,7 @@ def _least_loss(
 
 
 @compiled
-def _shortfalls(design: Floats, plane: Floats, lost: float) -> tuple[float, float]:
+def shortfalls(design: Floats, plane: Floats, lost: float) -> tuple[float, float]:
     """Return how far a design understates `lost`, and how far it is on the wrong side of `plane`.
 
     Both are relative to the size of the plane's terms, which is what rounding is proportional to.
@@ -378,15 +222,15 @@ def cut(
     room = per_kwh * battery_size
     limit = clip(by_rate, 0.0, by_inverter)
 
-    _fill_surpluses(design, series, sources, generator, surplus)
+    fill_surpluses(design, series, sources, generator, surplus)
     ahead = np.empty((len(masks), series.shape[2]))
     for state in range(len(masks)):
         flat_out = surplus[masks[state, 0]]
         covered = surplus[masks[state, 1]]
-        short[state] = _forward_pass(
+        short[state] = forward_pass(
             flat_out, covered, room, limit, round_trip, kept, wanted[state], ahead[state]
         )
-    lost, corner = _least_loss(design[renewables + SOURCES :], prices, widths, short)
+    lost, corner = least_loss(design[renewables + SOURCES :], prices, widths, short)
     terms = _backward_pass(
         series, masks, prices[corner], widths[corner], surplus, wanted, ahead,
         room, limit, round_trip, kept,
@@ -419,4 +263,4 @@ def cut(
             plane[renewables + GENERATOR] = capacity_value
         else:
             plane[constant] -= capacity_value
-    return _shortfalls(design, plane, lost)
+    return shortfalls(design, plane, lost)

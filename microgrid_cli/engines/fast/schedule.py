@@ -4,6 +4,7 @@ Each merit order gives one schedule. The operating problem is linear, so any ble
 schedules can be run too, and the best schedule within the allowances is such a blend.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ LEAST_SHARE = 1e-14  # a smaller share of a blend is rounding
 
 
 class _Call(NamedTuple):
-    """One step of a merit order, which sets a source covering or flat out."""
+    """One step of a merit order, which takes a source to its next use."""
 
     source: int
     before: int  # the state before the call
@@ -33,16 +34,27 @@ class _Order(NamedTuple):
 
 
 def schedule(
-    allowed: Floats, short: Floats, gains: Floats, room: float, limit: float, round_trip: float
+    allowed: Floats,
+    short: Floats,
+    gains: Floats,
+    room: float,
+    limit: float,
+    efficiencies: tuple[float, ...],
+    beyond: Floats | None = None,
 ) -> Floats:
     """Return the hourly power of each source that loses least within the `allowed` means.
 
     `short` is the mean shortfall in each state. `gains` holds, for each state and hour, the surplus
-    as the charge that it would add, or else the deficit as a negative number.
+    as the charge that it would add, or else the deficit as a negative number. `efficiencies` has
+    that of each use of a source. On a DC bus, the battery can charge in an hour whose load is too
+    much for the inverter. So there, `beyond` holds the deficit that no charge could cover, and
+    `gains` leaves it out.
     """
     sources = len(allowed)
     hours = gains.shape[1]
-    candidates = [_order_of(sources, called, round_trip) for called in orders(sources)]
+    candidates = _orders_of(sources, efficiencies)
+    if beyond is not None:
+        candidates = _shortlist(candidates, allowed, short)
     power = np.zeros((sources, hours))
     for order, share in zip(candidates, _best_blend(candidates, allowed, short), strict=True):
         if share <= LEAST_SHARE or not order.calls:
@@ -54,33 +66,66 @@ def schedule(
             taken = _top_up(gains[call.before] + dearer, gains[call.after] + dearer, room, limit)
             power[call.source] += share / call.efficiency * taken
             dearer += taken
+            if beyond is not None:
+                power[call.source] += share * (beyond[call.before] - beyond[call.after])
     return power
 
 
-def _order_of(sources: int, called: tuple[int, ...], round_trip: float) -> _Order:
-    """Return the steps of an order. What a source's second call adds goes through the battery."""
-    along = states_along(sources, called)
-    calls = []
-    for step, source in enumerate(called):
-        efficiency = round_trip if source in called[:step] else 1.0
-        calls.append(_Call(source, along[step], along[step + 1], efficiency))
-    return _Order(calls, along[-1])
+@lru_cache(64)
+def _orders_of(sources: int, efficiencies: tuple[float, ...]) -> list[_Order]:
+    """Return the steps of every merit order, beginning with the one that calls nothing."""
+    uses = len(efficiencies)
+    every_order = []
+    for called in orders(sources, uses):
+        along = states_along(sources, uses, called)
+        calls = []
+        for step, source in enumerate(called):
+            efficiency = efficiencies[called[:step].count(source)]
+            calls.append(_Call(source, along[step], along[step + 1], efficiency))
+        every_order.append(_Order(calls, along[-1]))
+    return every_order
+
+
+def _outcomes(candidates: list[_Order], sources: int, short: Floats) -> tuple[Floats, Floats]:
+    """Return the mean power of each source under each order, and the mean power that each loses."""
+    supplied = np.zeros((sources, len(candidates)))
+    lost = np.zeros(len(candidates))
+    for column, order in enumerate(candidates):
+        for source, before, after, efficiency in order.calls:
+            supplied[source, column] += (short[before] - short[after]) / efficiency
+        lost[column] = short[order.last_state]
+    return supplied, lost
+
+
+def _shortlist(candidates: list[_Order], allowed: Floats, short: Floats) -> list[_Order]:
+    """Return a few orders, of which the best blend is as good as that of them all.
+
+    Three sources of three uses have too many orders for a variable each. The dual of the blend has
+    a row for each instead: it seeks the sources' prices at which the cheapest order, less the value
+    of the allowances, costs most. The rows that hold its answer are the orders that are needed.
+    """
+    sources = len(allowed)
+    supplied, lost = _outcomes(candidates, sources, short)
+    # The variables are the prices, and then a cost that no order undercuts.
+    no_order_is_cheaper = np.column_stack([supplied.T, -np.ones(len(lost)), -lost])
+    objective = np.append(allowed, -1.0)
+    low = np.append(np.zeros(sources), -1.0)
+    high = np.append(np.full(sources, np.inf), lost[0] + 1)
+    program = SmallProgram(objective[np.newaxis], low, high, no_order_is_cheaper)
+    program.solve()
+    first_row = program.count - len(candidates)
+    needed = {row - first_row for row in program.basis.tolist() if row >= first_row}
+    return [candidates[index] for index in sorted({0, *needed})]
 
 
 def _best_blend(candidates: list[_Order], allowed: Floats, short: Floats) -> Floats:
     """Return each order's share of the blend that loses least within the `allowed` means."""
     count = len(candidates)
-    supplied = np.zeros((len(allowed), count))
-    lost = np.zeros((1, count))
-    for column, order in enumerate(candidates):
-        for source, before, after, efficiency in order.calls:
-            supplied[source, column] += (short[before] - short[after]) / efficiency
-        lost[0, column] = short[order.last_state]
-
+    supplied, lost = _outcomes(candidates, len(allowed), short)
     shares_add_up = np.ones(count + 1)
     within_allowances = -np.column_stack([supplied, allowed])
     limits = np.vstack([shares_add_up, within_allowances])
-    program = SmallProgram(lost, np.zeros(count), np.full(count, np.inf), limits)
+    program = SmallProgram(lost[np.newaxis], np.zeros(count), np.full(count, np.inf), limits)
     shares = np.maximum(program.solve(), 0)
     return shares / shares.sum()
 

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from microgrid_cli.engines.fast.dc_passes import DcPasses
 from microgrid_cli.engines.fast.merit import merit
 from microgrid_cli.engines.fast.passes import cut
 from microgrid_cli.engines.fast.schedule import schedule
@@ -59,11 +60,19 @@ class ScaledSite:
         self.battery = np.array(
             [self.per_kwh, self.round_trip, kept, store.c_rate or 0, has_inverter]
         )
+        # The places of the renewables on the DC bus. Where there are any, the battery's numbers
+        # above leave out the inverter, and `dc_efficiency` is that of each pass through it.
+        self.dc_places = tuple(
+            place for place, source in enumerate(period.renewables) if source.is_dc
+        )
+        self.dc_efficiency = period.inverter_efficiency if self.dc_places else 1.0
         first_hour = self.series[:, 0, 0].tobytes()
         self.outline = (
             self.battery.tobytes(),
             self.series.shape,
             first_hour,
+            self.dc_places,
+            self.dc_efficiency,
             *self.sources,
             *self.ceilings,
         )
@@ -90,21 +99,19 @@ def _laid_out(columns: list[tuple[Floats, float]]) -> Floats:
     return laid_out
 
 
-class DesignRunner:
-    """Runs designs one after another, and keeps the workings of the last."""
+class AcPasses:
+    """Runs the designs of a site that has one bus, and keeps the workings of the last."""
 
-    def __init__(self, site: ScaledSite) -> None:
+    def __init__(self, site: ScaledSite, series: Floats, plane: Floats) -> None:
         self.site = site
         self.merit = merit(len(site.sources), site.round_trip)
-        shape = site.series.shape[1:]
+        shape = series.shape[1:]
         states = len(self.merit.masks)
-        self.series = site.series.copy() if site.ceilings else site.series
         self.short = np.empty(states)
         self.surplus = np.empty((2 ** len(site.sources), *shape))
-        self.plane = np.empty(len(site.sizes) + len(site.sources) + 2)
         self.arguments = (
-            self.plane,
-            self.series,
+            plane,
+            series,
             site.battery,
             site.generator,
             self.merit.masks,
@@ -115,6 +122,32 @@ class DesignRunner:
             self.short,
         )
 
+    def cut(self, design: Floats) -> tuple[float, float]:
+        """Run a design and write its plane."""
+        return cut(design, *self.arguments)
+
+    def schedule(self, allowed: Floats, battery_kwh: float, limit: float) -> Floats:
+        """Return each source's hourly power under the last design, given its `allowed` mean."""
+        site = self.site
+        room = site.per_kwh * battery_kwh / site.unit_kw
+        surplus = self.surplus.transpose(0, 2, 1).reshape(len(self.surplus), -1)
+        charged = np.clip(surplus, 0, limit) * site.round_trip
+        deficit = np.minimum(surplus, 0)
+        flat_out, covered = self.merit.masks.T
+        gains = charged[flat_out] + deficit[covered]
+        return schedule(allowed, self.short, gains, room, limit, (1.0, site.round_trip))
+
+
+class DesignRunner:
+    """Runs designs one after another, on the passes that suit the site."""
+
+    def __init__(self, site: ScaledSite) -> None:
+        self.site = site
+        self.series = site.series.copy() if site.ceilings else site.series
+        self.plane = np.empty(len(site.sizes) + len(site.sources) + 2)
+        kind = DcPasses if site.dc_places else AcPasses
+        self.passes = kind(site, self.series, self.plane)
+
     def run(self, design: Floats) -> tuple[float, float]:
         """Run a design, and write its `plane`.
 
@@ -122,7 +155,7 @@ class DesignRunner:
         """
         if self.site.ceilings:
             self._linearise_ceilings(design)
-        return cut(design, *self.arguments)
+        return self.passes.cut(design)
 
     def _linearise_ceilings(self, design: Floats) -> None:
         """Make the output of each source with a ceiling linear in its size, near this design.
@@ -146,13 +179,9 @@ class DesignRunner:
         site = self.site
         if not site.sources:
             return {}
-        room = site.per_kwh * battery_kwh / site.unit_kw
-        limit = limit_kw / site.unit_kw
-        surplus = self.surplus.transpose(0, 2, 1).reshape(len(self.surplus), -1)
-        charged = np.clip(surplus, 0, limit) * site.round_trip
-        deficit = np.minimum(surplus, 0)
-        flat_out, covered = self.merit.masks.T
-        gains = charged[flat_out] + deficit[covered]
-        power = schedule(allowed, self.short, gains, room, limit, site.round_trip)
+        if isinstance(self.passes, DcPasses):
+            power = self.passes.schedule(allowed)
+        else:
+            power = self.passes.schedule(allowed, battery_kwh, limit_kw / site.unit_kw)
         power_kw = np.where(power > NOISE, power, 0) * site.unit_kw
         return dict(zip(site.sources, power_kw, strict=True))

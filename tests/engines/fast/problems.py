@@ -1,6 +1,6 @@
 """Short random problems, rich in ties and corners, and a comparison of the two engines on one.
 
-For a long run: python -m tests.engines.fast.problems FIRST_SEED COUNT [SOLVER]
+For a long run: python -m tests.engines.fast.problems FIRST_SEED COUNT [SOLVER [dc]]
 """
 
 import math
@@ -14,8 +14,9 @@ from microgrid_cli.engines.fast import engine as fast
 from microgrid_cli.engines.lp import engine as definition
 from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import limit_faults, physical_faults
-from microgrid_cli.model.parts import Grid, Store
+from microgrid_cli.model.parts import Converter, Grid, Store
 from microgrid_cli.model.problem import Offer
+from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.scenario.sections.schema import Solver
@@ -145,9 +146,35 @@ def random_problem(seed):
     return problem
 
 
+def random_dc_problem(seed):
+    """Return that seed's problem with its PV on the DC bus, and often a grid or a reserve."""
+    problem = random_problem(seed)
+    rng = np.random.default_rng([seed, 1])
+    period = problem.period
+    for source in period.renewables:
+        if source.name in ("pv", "third"):
+            problem = with_part(problem, replace(source, is_dc=True, ceiling_kw=None))
+    kw = period.load_kw.mean()
+    money = max((abs(offer.cost_per_year) for offer in problem.offers.values()), default=0) / 120
+    if "inverter" not in problem.offers and rng.random() < 0.9:
+        offer = random_offer(rng, "inverter", kw, money, not problem.has_target)
+        problem = replace(problem, offers=problem.offers | {"inverter": offer})
+    if "inverter" in problem.offers:
+        efficiency = pick(rng, 1, 0.94, 0.9, 0.5, rng.uniform(0.6, 1))
+        problem = with_part(problem, Converter("inverter", efficiency))
+    if not period.store.self_discharge and rng.random() < 0.25:
+        limit = kw * rng.uniform(0.2, 3) * (rng.random(period.hours) < 0.6)
+        problem = with_part(problem, Grid("grid", money * pick(rng, 0.1, 0.4, rng.random()), limit))
+    if problem.has_target and rng.random() < 0.3:
+        fractions = {source.name: pick(rng, 0, 0.25, 1) for source in period.renewables}
+        reserve = Reserve(pick(rng, 0, 0.1, 0.5), fractions, period.load_kw, True)
+        problem = with_period(problem, reserve=reserve)
+    return problem
+
+
 @dataclass
 class Comparison:
-    """Differences are fast less cvxpy: of cost as a share of it, and of energy as a share of the load."""
+    """Fast less cvxpy: cost as a share of itself, and energy as a share of the load."""
 
     status: tuple[str, str]
     cost: float = 0
@@ -177,8 +204,13 @@ def compare(problem, solver=None):
     their_status, theirs = _outcome(lambda: definition.solve(problem, settings))
     found = Comparison((status, their_status))
     if found.status == ("infeasible", "infeasible"):
-        least_kwh = definition.least_unserved_kwh(problem, settings)
-        found.unserved = (fast.least_unserved_kwh(problem) - least_kwh) / total_kwh
+        # Losing load does not ease a reserve, so there may still be no design.
+        status, our_kwh = _outcome(lambda: fast.least_unserved_kwh(problem))
+        their_status, their_kwh = _outcome(lambda: definition.least_unserved_kwh(problem, settings))
+        if status == their_status == "ok":
+            found.unserved = (our_kwh - their_kwh) / total_kwh
+        else:
+            found.status = (status, their_status)
     if ours:
         flows = settled(problem, ours)
         found.gap = ours.found_by.gap
@@ -188,7 +220,7 @@ def compare(problem, solver=None):
         )
     if ours and theirs:
         their_flows = settled(problem, theirs)
-        # A share of nothing means nothing, so costs near nil are compared with a tenth of a typical design's.
+        # Costs near nil are compared with a tenth of a typical design's.
         typical = problem.typical_cost(problem.period.load_kw.mean(), total_kwh / 10)
         found.cost = (ours.supply_cost - theirs.supply_cost) / (
             max(abs(ours.supply_cost), abs(typical) / 10) or 1
@@ -198,9 +230,10 @@ def compare(problem, solver=None):
     return found
 
 
-def main(first, count, solver=None):
+def main(first, count, solver=None, coupling="ac"):
+    problem_of = random_dc_problem if coupling == "dc" else random_problem
     found = {
-        seed: compare(random_problem(seed), solver)
+        seed: compare(problem_of(seed), solver)
         for seed in range(int(first), int(first) + int(count))
     }
     for status, times in Counter(each.status for each in found.values()).most_common():

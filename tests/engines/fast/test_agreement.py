@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
-from tests.engines.fast.problems import compare, random_problem
+from tests.engines.fast.problems import compare, random_dc_problem, random_problem
 from tests.systems import DIESEL, attempt, random_site
 
 SEEDS = 300
-# Where cvxpy once skipped the most-served stage, left the curtailed share to the solver, lost its own optimum, or was
-# let off by its tolerance.
+# Where cvxpy once skipped the most-served stage, left the curtailed share to the solver, lost its
+# own optimum, or was let off by its tolerance.
 ONCE_WRONG = (35, 434, 718, 997, 1116, 1132, 1307, 1309, 766, 1001, 1594)
 
 
-def assert_agree(seed, solver):
-    found = compare(random_problem(seed), solver)
+def assert_agree(seed, solver, problem_of=random_problem):
+    found = compare(problem_of(seed), solver)
     assert found.status in (("ok", "ok"), ("infeasible", "infeasible")), seed
     assert not found.faults, seed
     assert abs(found.cost) <= 1e-6, seed
@@ -30,6 +30,16 @@ def test_random_problems(first):
         assert_agree(seed, "HIGHS" if seed % 3 else None) for seed in range(first, first + 50)
     ]
     assert outcomes.count("ok") >= 30 and "infeasible" in outcomes
+
+
+def test_random_problems_with_a_dc_bus_and_a_reserve():
+    seeds = range(50)
+    outcomes = [assert_agree(seed, "HIGHS", random_dc_problem) for seed in seeds]
+    solved = [random_dc_problem(seed).period for seed in seeds if outcomes[seed] == "ok"]
+    coupled = [period for period in solved if period.is_dc_coupled]
+    for feature in ("reserve", "generator", "grid", "control"):
+        assert sum(bool(getattr(period, feature)) for period in coupled) >= 3, feature
+    assert "infeasible" in outcomes
 
 
 @pytest.mark.parametrize("seed", ONCE_WRONG)

@@ -9,7 +9,7 @@ from microgrid_cli.engines.fast import engine
 from microgrid_cli.engines.fast import site as scaled_site
 from microgrid_cli.engines.fast.cutting import forget_planes
 from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
-from microgrid_cli.model.parts import Store
+from microgrid_cli.model.parts import Converter, Store
 from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.response import Control
 from tests.engines.fast.problems import random_problem
@@ -19,8 +19,9 @@ from tests.systems import SUN, at
 FREE = Offer(1, 1, 0, np.inf)
 
 
+@pytest.mark.parametrize("is_dc", [False, True])
 @pytest.mark.parametrize("seed", range(60))
-def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(seed):
+def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(seed, is_dc):
     random = np.random.default_rng(seed)
     # Every number is in quarters, with a mean load of 1, so that most designs sit on many kinks.
     swing = random.integers(-4, 5, 24) / 4
@@ -31,8 +32,11 @@ def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(see
     others = [generator(1, 48)] if seed % 3 else []
     control = Control(load / 2, 1) if seed % 2 else None
     problem = pose(load, offers, {"pv": np.tile(SUN, 2)}, 0, store, others, control=control)
-    if seed % 5 == 0:
-        (source,) = problem.period.renewables
+    (source,) = problem.period.renewables
+    if is_dc:
+        problem = with_part(problem, replace(source, is_dc=True))
+        problem = with_part(problem, Converter("inverter", random.choice([0.5, 1])))
+    elif seed % 5 == 0:
         problem = with_part(problem, replace(source, ceiling_kw=random.integers(0, 9, 48) / 2))
     trials = DesignRunner(ScaledSite(problem.period))
     designs = (
@@ -51,7 +55,7 @@ def test_a_plane_taken_on_a_kink_is_tight_there_and_below_the_loss_elsewhere(see
 
 
 def test_a_battery_that_neither_fills_nor_empties_in_two_periods_does_not_lend_its_first_charge():
-    # The sun gives 12 kWh a day and the night takes 12.12, so 0.12 is lost however large the battery.
+    # The sun gives 12 kWh a day and the night takes 12.12, so 0.12 is lost with any battery.
     offers = {"pv": Offer(1, 1, 1, 1), "battery": Offer(1, 1, 1e4, 1e4)}
     problem = pose(1.01 * (1 - SUN), offers, {"pv": SUN}, None)
     assert engine.solve(problem).schedules[0].unserved_kwh == pytest.approx(0.12)
