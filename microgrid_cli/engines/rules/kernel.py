@@ -94,6 +94,7 @@ class Extras(NamedTuple):
     """What only some systems have: a DC bus, a reserve, a further strategy or further sources."""
 
     strategy: int
+    standby_kw: float  # the least that a running generator makes, so that it shows as running
     has_dc_bus: bool  # if so, the efficiencies in `Rules` and the power limit are at the terminals
     inverter_efficiency: float
     on_dc_bus: Floats  # by source; 1 or 0
@@ -160,30 +161,13 @@ def _battery_of(rules: Rules, size: Floats) -> _Battery:
 
 
 @compiled
-def _supply_in(
-    hour: int,
-    firm_kw: float,
-    output_per_kw: Floats,
-    ceiling_kw: Floats,
-    size: Floats,
-    on_dc_bus: Floats,
-    output_reserve: Floats,
-) -> _Supply:
-    """Return an hour's renewable output on each bus."""
-    net_kw = firm_kw
-    dc_kw = firm_dc_kw = firm_ac_kw = 0.0
-    for source in range(np.uint64(len(on_dc_bus))):
-        output_kw = size[np.uint64(SOURCES) + source] * output_per_kw[source, hour]
-        if len(ceiling_kw):
-            output_kw = min(output_kw, ceiling_kw[source, hour])
-        relied_on_kw = (1 - output_reserve[source]) * output_kw
-        if on_dc_bus[source]:
-            dc_kw += output_kw
-            firm_dc_kw += relied_on_kw
-        else:
-            net_kw -= output_kw
-            firm_ac_kw += relied_on_kw
-    return _Supply(net_kw, dc_kw, firm_dc_kw, firm_ac_kw)
+def _with_output(supply: _Supply, output_kw: float, is_dc: float, reserve: float) -> _Supply:
+    """Return an hour's supply with one more source's output added to its bus."""
+    net_kw, dc_kw, firm_dc_kw, firm_ac_kw = supply
+    relied_on_kw = (1 - reserve) * output_kw
+    if is_dc:
+        return _Supply(net_kw, dc_kw + output_kw, firm_dc_kw + relied_on_kw, firm_ac_kw)
+    return _Supply(net_kw - output_kw, dc_kw, firm_dc_kw, firm_ac_kw + relied_on_kw)
 
 
 @compiled
@@ -288,30 +272,23 @@ def _generator_kw(
 
 
 @compiled
-def _set_point(set_points: Floats, hour: int, is_running: bool) -> float:
-    """Return the share of the usable charge below which the generator runs in this hour.
-
-    That is the stop level if it ran in the last hour, and otherwise the start level.
-    """
-    start_place = np.uint64(2) * (np.uint64(hour) % np.uint64(24))
-    return float(set_points[start_place + np.uint64(is_running)])
+def _set_point_place(hour: int, is_running: bool) -> np.uint64:
+    """Return which set point holds: the hour's stop level if it is running, or its start level."""
+    return np.uint64(2) * (np.uint64(hour) % np.uint64(24)) + np.uint64(is_running)
 
 
 @compiled
 def _strategy_kw(
-    rules: Rules, strategy: int, rating_kw: float, need: float, most_out: float, most_in: float
+    strategy: int, least_kw: float, rating_kw: float, need: float, most_out: float, most_in: float
 ) -> float:
-    """Return the output of a running generator under any strategy.
-
-    One that only stands by makes `tiny_kw`, so that the dispatch shows it to be running.
-    """
+    """Return the output of a running generator under any strategy."""
     if strategy == LOAD_FOLLOWING:
         wanted = need - most_out
     elif strategy == HOMER_LOAD_FOLLOWING:
         wanted = need
     else:
         wanted = need + most_in
-    return min(max(wanted, rules.min_load * rating_kw, rules.tiny_kw), rating_kw)
+    return min(max(wanted, least_kw), rating_kw)
 
 
 @compiled
@@ -383,6 +360,8 @@ def run_hours(
         on_dc_bus, output_reserve = extras.on_dc_bus, extras.output_reserve
         efficiency = extras.inverter_efficiency
         inverter = _Inverter(size[INVERTER], efficiency, 1 / efficiency)
+        least_kw = max(rules.min_load * size[RATING], extras.standby_kw)
+        source_kw = size[SOURCES:]
         set_points = size[SOURCES + len(output_per_kw) :]
     battery = _battery_of(rules, size)
     rating_kw = size[RATING]
@@ -407,9 +386,12 @@ def run_hours(
         if extras is None:
             need = firm_kw[hour] - first_kw * first_per_kw[hour] - second_kw * second_per_kw[hour]
         else:
-            supply = _supply_in(
-                hour, firm_kw[hour], output_per_kw, ceiling_kw, size, on_dc_bus, output_reserve
-            )
+            supply = _Supply(firm_kw[hour], 0.0, 0.0, 0.0)
+            for source in range(np.uint64(len(on_dc_bus))):
+                output = source_kw[source] * output_per_kw[source, hour]
+                if len(ceiling_kw):
+                    output = min(output, ceiling_kw[source, hour])
+                supply = _with_output(supply, output, on_dc_bus[source], output_reserve[source])
             need = supply.net_kw
 
         # 1. Find what the battery could give to the bus, and take from it.
@@ -473,13 +455,12 @@ def run_hours(
             # While the grid has power to spare, it is the grid that charges the battery.
             if grid <= bought:
                 if strategy == HOMER_CYCLE_CHARGING:
-                    runs |= keeps_running
+                    runs |= keeps_running and (least_kw > 0 or need + most_in > rules.tiny_kw)
                 elif strategy == SET_POINTS and need + most_in > rules.tiny_kw:
-                    runs |= (
-                        level < _set_point(set_points, hour, keeps_running) * usable - rules.tiny_kw
-                    )
+                    set_point = set_points[_set_point_place(hour, keeps_running)]
+                    runs |= level < set_point * usable - rules.tiny_kw
             if runs:
-                generated = _strategy_kw(rules, strategy, rating_kw, need, most_out, most_in)
+                generated = _strategy_kw(strategy, least_kw, rating_kw, need, most_out, most_in)
         if runs:
             # Nothing is bought in order to be spilled.
             unbought = min(bought, max(generated - need - most_in, 0.0))
@@ -492,6 +473,7 @@ def run_hours(
         spilled = lost = 0.0
         if need > 0:
             flow, lost = _discharge(rules, need, most_out)
+            unserved_kwh += lost
             gain = flow * battery.drawn_per_kwh
         else:
             flow = min(-need, most_in)
@@ -513,7 +495,8 @@ def run_hours(
             level = max(level + gain, 0.0)
         else:
             level = min(level + gain, usable)
-        ready = rested + gain * battery.drain
+        if is_kinetic:
+            ready = rested + gain * battery.drain
         if extras is not None and extras.strategy == SET_POINTS:
             keeps_running = runs  # the next hour has its own stop level
         else:
@@ -530,6 +513,7 @@ def run_hours(
             bought += from_grid
             low_served = from_surplus + from_grid
             lapsed, queue = _lapse(rules, queue - low_served, most_queued_kwh[hour])
+            unserved_kwh += lapsed
 
         # 7. The battery fades with use. It is replaced when worn out, except in the last hour.
         if battery.life_kwh:
@@ -541,8 +525,8 @@ def run_hours(
                 renewal_hours += hour + 1
             usable = max(battery.new_kwh - battery.fade_per_kwh * drawn, level)
 
-        unserved_kwh = unserved_kwh + lost + lapsed
-        bought_kwh += bought
+        if grid > 0:
+            bought_kwh += bought
         if is_traced:
             trace[hour, UNSERVED] = lost
             trace[hour, CURTAILED] = curtailed

@@ -10,11 +10,15 @@ from microgrid_cli.engines.rules import kernel
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.response import Movable
-from microgrid_cli.model.solution import Dispatch
+from microgrid_cli.model.solution import TOLERANCE, Dispatch
 from microgrid_cli.model.usage import Usage, mean
 from microgrid_cli.scenario.sections.base import hours_of
 from microgrid_cli.scenario.sections.operation import Operation, SetPoints
 from microgrid_cli.series.types import YEAR_HOURS, Floats
+
+# A generator that runs only for the reserve makes this share of the peak load, if it has no minimum
+# load. That is enough for the dispatch to tell it from one that is off.
+STANDBY = 10 * TOLERANCE
 
 STRATEGIES = {
     "load-following": kernel.LOAD_FOLLOWING,
@@ -160,6 +164,7 @@ class Plant:
         output_reserve = [reserve.fraction(source.name) if reserve else 0 for source in sources]
         return kernel.Extras(
             strategy=strategy,
+            standby_kw=STANDBY * float(period.load_kw.max()) if reserve else 0.0,
             has_dc_bus=period.is_dc_coupled,
             inverter_efficiency=period.inverter_efficiency,
             on_dc_bus=np.array([source.is_dc for source in sources], float),

@@ -113,7 +113,8 @@ def test_a_shortage_of_reserve_starts_the_generator(strategy):
 def test_a_generator_that_only_stands_by_burns_its_no_load_fuel():
     settings = generator(no_load_l_per_kw_hour=0.1) | {"reliability.reserve.solar_fraction": 1}
     found = by_rules(at([12]), SUN, settings, pv_kw=1.5, diesel_kw=2).figures
-    assert (found["diesel_hours"], found["fuel_litres"]) == approx((365, 365 * 0.2))
+    assert (found["diesel_hours"], found["fuel_litres"]) == approx((365, 365 * 0.2), rel=1e-3)
+    assert found["capacity_shortage_kwh"] == 0
 
 
 def test_pv_on_the_dc_bus_reaches_the_load_through_the_inverter_and_the_battery_directly():
