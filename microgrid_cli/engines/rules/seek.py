@@ -32,6 +32,7 @@ SHRINK = 0.85
 FINEST_SPAN = 2e-3
 LEADS = 4  # how many of the first grid's points are followed
 BATCH = 256
+TIE_DIGITS = 10  # costs that agree to this many digits are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,10 @@ def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fou
         yield _best_of(axes, box, judge, first)
         return
 
+    # The box's sides are of equal cost, so points on a diagonal of the grid cost exactly the same.
+    # The first of them wins, since otherwise the last bit of a sum would steer the search.
+    judge = _without_rounding_error(judge)
+    first = Found(first.point, _rounded(first.score))
     leads = [first, *_leads(box, judge, settings.grid_points)]
     offsets = np.linspace(-0.5, 0.5, settings.grid_points)
     # The span falls by small steps, because the best point lies on the edge of what works, where
@@ -150,6 +155,16 @@ def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fou
         span *= SHRINK
         if span < FIRST_SPAN / 2 and len(leads) > 1:
             leads.pop()
+
+
+def _rounded(score: Score) -> Score:
+    excess, cost = score
+    return excess, float(f"{cost:.{TIE_DIGITS}g}")
+
+
+def _without_rounding_error(judge: Judge) -> Judge:
+    """Return a judge that gives one score to costs that differ only in their last digits."""
+    return lambda points, to_beat: [_rounded(score) for score in judge(points, to_beat)]
 
 
 def _choices(span: float, unit: float) -> float:
