@@ -69,7 +69,7 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> Timed:
 def whole_row(row: Row, series: SiteSeries, engine: str) -> dict[str, Any]:
     """Solve a row from its programs to its metrics, with no planes from an earlier sizing."""
     forget_planes()
-    scenario = row.scenario.model_copy(update={"engine": engine})
+    scenario = row.scenario.model_copy(update={"engine": engine, "replay": False})
     result = solve_task(make_task(scenario, row.case, series), series)
     if (result.status, result.engine) != ("ok", engine):
         sys.exit(

@@ -34,7 +34,7 @@ def at(hours, kw=1.0):
 
 
 def build(load=FLAT, solar=SUN, settings=None, wind=None, wind_speed=None):
-    """`load` is an array, or a dict of them; one with a row for each customer is a load of customers."""
+    """`load` is an array, or a dict of them. An array may have a row for each customer."""
     loads = load if isinstance(load, dict) else {"homes": load}
     loads = {name: np.asarray(kw, float) for name, kw in loads.items()}
     groups = {name: kw for name, kw in loads.items() if kw.ndim == 2}
@@ -54,6 +54,7 @@ def build(load=FLAT, solar=SUN, settings=None, wind=None, wind_speed=None):
         "site": {"timezone": "UTC", "loads": {name: {"file": "unread.csv"} for name in loads}},
         "economics": {"discount_rate": 0},
         "technologies": {"pv": dict(PV), "battery": dict(BATTERY)},
+        "replay": False,
     }
     for key, value in (settings or {}).items():
         *sections, name = key.split(".")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.appraisal.accounts import Appraisal, appraise
-from microgrid_cli.appraisal.rows import identity
+from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
 from microgrid_cli.runner.plan import Plan, PlannedRow
@@ -63,7 +63,7 @@ def appraised_rows(plan: Plan, store: Store) -> Iterator[AppraisedRow]:
             if result.status == "ok":
                 _keep_sizes(row.cells, size_columns)
                 if baseline and _currency(baseline) == _currency(planned):
-                    row.cells["saving_vs_hs_fraction"] = _saving(result, results[baseline])
+                    row.cells.update(_savings(result, results[baseline]))
             yield row
 
 
@@ -128,14 +128,19 @@ def _baseline(group: Iterable[PlannedRow]) -> PlannedRow | None:
     return next((planned for planned in rows if planned.is_plain), None)
 
 
-def _saving(result: Result, baseline: Result) -> float | None:
-    """Return the share of the baseline's yearly cost that the result saves.
+def _savings(result: Result, baseline: Result) -> dict[str, float]:
+    """Return what the result saves against the baseline, as a share and for each kWh given up.
 
-    It is None where a case has loads of its own, since a smaller village is no saving.
+    There is none where a case has loads of its own, since a smaller village is no saving.
     """
-    demand_kwh = float(result.figures.get("demand_kwh") or 0)
+    own: dict[str, Any] = result.figures
+    demand_kwh = own["demand_kwh"]
     baseline_kwh = float(baseline.figures.get("demand_kwh") or 0)
-    baseline_cost = baseline.figures.get("annual_cost")
+    baseline_cost = float(baseline.figures.get("annual_cost") or 0)
     if not baseline_cost or not math.isclose(demand_kwh, baseline_kwh, rel_tol=1e-6):
-        return None
-    return 1 - float(result.figures["annual_cost"] or 0) / float(baseline_cost)
+        return {}
+    savings = {"saving_vs_hs_fraction": 1 - own["annual_cost"] / baseline_cost}
+    given_up_kwh = own["curtailed_kwh"] + own["unserved_kwh"]
+    if given_up_kwh > NO_SHARE * demand_kwh:
+        savings["saving_per_kwh_given_up"] = (baseline_cost - own["annual_cost"]) / given_up_kwh
+    return savings

@@ -7,14 +7,10 @@ import numpy as np
 
 from microgrid_cli.appraisal.accounts import cash
 from microgrid_cli.appraisal.overview import Overview
-from microgrid_cli.appraisal.rows import Record, known_values
+from microgrid_cli.appraisal.rows import NO_SIZE, Record, known_values
 from microgrid_cli.appraisal.sweeps import FLAT
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES, TechnologyFacts
 from microgrid_cli.series.types import Floats
-
-# A share of demand, and a size, that are only the solver's zero.
-NO_SHARE = 1e-7
-NO_SIZE = 1e-6
 
 
 @dataclass(frozen=True)

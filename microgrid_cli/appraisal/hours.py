@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from microgrid_cli.appraisal.highlights import NO_SIZE
-from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.rows import NO_SIZE, Record
 from microgrid_cli.appraisal.technologies import TechnologyFacts, with_role
 from microgrid_cli.series.types import Floats
 

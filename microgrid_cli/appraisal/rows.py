@@ -9,6 +9,10 @@ from microgrid_cli.runner.plan import PlannedRow
 
 Record = Mapping[str, Any]
 
+# A share of demand, and a size, that are only the solver's zero.
+NO_SHARE = 1e-7
+NO_SIZE = 1e-6
+
 # The columns that say which row is which. The swept keys follow them.
 NAME_COLUMNS = ("scenario", "site", "case")
 

@@ -33,7 +33,7 @@ def best_of_catalogue(
     """
     if not any(each.settings.models for each in row.system.purchased.values()):
         return solve(row, dispatch)
-    has_tests = row.scenario.replay or row.scenario.uncertainty
+    has_tests = row.scenario.replays(row.case) or row.scenario.uncertainty
     tried = []
     for choice, chosen_row in _rows_to_try(row):
         try:

@@ -14,7 +14,7 @@ from microgrid_cli.economics.ledger import RUNNING_KINDS, Ledger
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Sizes
-from microgrid_cli.model.solution import SolveError
+from microgrid_cli.model.solution import TOLERANCE, SolveError
 from microgrid_cli.model.usage import ByYear, Usage, mean
 
 PERCENTILES = (10, 50, 90)
@@ -28,10 +28,16 @@ def replay_figures(controller: Controller, design: Design) -> Figures:
     sizes = design.sizes
     replay = controller.design(sizes) if design.has_foresight else design
     demand_kwh = replay.demand.total_kwh
+    ledger = controller.ledger(sizes, replay.usage)
+    # Sizes that only just suffice can fall short by a solver's rounding, which is no blackout.
+    rounding_kw = TOLERANCE * float(replay.demand.series.demand_kw.max())
+    deficit_hours = int(np.count_nonzero(replay.dispatch.unserved_kw > rounding_kw))
     figures: Figures = {
         "replay_unserved_fraction": float(replay.dispatch.unserved_kw.sum()) / demand_kwh,
         "replay_curtailed_fraction": float(replay.total_curtailed_kw.sum()) / demand_kwh,
-        "replay_lcoe": controller.lcoe(controller.ledger(sizes, replay.usage), replay.usage),
+        "replay_deficit_hours": deficit_hours * replay.period.per_year,
+        "replay_annual_cost": ledger.annual_cost(),
+        "replay_lcoe": controller.lcoe(ledger, replay.usage),
     }
     for name, amount in controller.row.system.consumption(sizes, replay.usage).items():
         figures[f"replay_{name}"] = amount
@@ -61,7 +67,10 @@ def draw_figures(controller: Controller, sizes: Sizes) -> tuple[Figures, list[Dr
         for_accounts.append(DrawOutcome(_served_kwh(drawn, usage), _running_costs(ledger)))
 
     misses = np.array(outcomes["unserved_fraction"]) > controller.row.target_fraction + ROUNDING
-    figures: Figures = {"target_miss_probability": float(np.mean(misses))}
+    figures: Figures = {
+        "target_miss_probability": float(np.mean(misses)),
+        "target_unserved_fraction": controller.row.target_fraction,
+    }
     for name, values in outcomes.items():
         with np.errstate(invalid="ignore"):  # a draw that serves nothing has an infinite LCOE
             spread = np.percentile(values, PERCENTILES).tolist()

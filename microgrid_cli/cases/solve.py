@@ -9,6 +9,7 @@ from microgrid_cli.cases import draws
 from microgrid_cli.cases.catalogue import best_of_catalogue
 from microgrid_cli.cases.controller import ENGINE, Controller
 from microgrid_cli.cases.optimum import optimal_design
+from microgrid_cli.cases.replay import add_replay
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.search import search
@@ -83,8 +84,7 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     # A run by rules may cover the project's whole life, and its programs then do too.
     result = summarise(row if design.has_foresight else controller().row, design, dispatch=dispatch)
     result.tables |= tables
-    if scenario.replay:
-        result.figures |= draws.replay_figures(controller(), design)
+    add_replay(result, row, design, controller)
     if scenario.uncertainty:
         spread, result.draws = draws.draw_figures(controller(), design.sizes)
         result.figures |= spread

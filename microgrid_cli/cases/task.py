@@ -109,8 +109,10 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     scenario = _with_equipped_connections(scenario, case, series)
     _check_connections(scenario, series)
     inputs = RowInputs(scenario, case)
-    if case.reads_customers and inputs.reads("operation"):
-        _check_customer_hours(scenario, case, series)
+    # A replay that nobody asked for is passed over if it is too large, and refuses nothing.
+    must_run_by_rules = scenario.replay or scenario.uncertainty or case.by_rules
+    if case.reads_customers and must_run_by_rules:
+        check_customer_hours(scenario, case, series)
     settings = inputs.for_task(site=site or without_sources(scenario.site))
     return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
 
@@ -177,7 +179,7 @@ def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
     raise InputError(Mistake(message, ("finance", "connections")))
 
 
-def _check_customer_hours(scenario: Scenario, case: Case, series: SiteSeries) -> None:
+def check_customer_hours(scenario: Scenario, case: Case, series: SiteSeries) -> None:
     """Refuse a run by rules that would hold too many customers' hours in memory.
 
     The rules keep each flexible customer's hours apart, and a whole life repeats every customer's.

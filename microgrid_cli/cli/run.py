@@ -61,8 +61,13 @@ def run(
         str | None, Option(metavar="NAME", help="The solver behind cvxpy. Default: Clarabel.")
     ] = None,
     replay: Annotated[
-        bool, Option("--replay", help="Also run each design by rules, without foresight.")
-    ] = False,
+        bool | None,
+        Option(
+            help="Also run each design by rules, without foresight. "
+            "Default: unless there is a sweep or a table of sites.",
+            show_default=False,
+        ),
+    ] = None,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="A row that takes longer fails.")
     ] = None,
@@ -139,14 +144,14 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
 
 
 def _as_overrides(
-    engine: Engine | None, solver: str | None, time_limit_s: float | None, replay: bool
+    engine: Engine | None, solver: str | None, time_limit_s: float | None, replay: bool | None
 ) -> list[str]:
     """Return the flags that stand for scenario keys, in the form that `--set` takes."""
     values = {
         "engine": engine,
         "solver.name": solver,
         "solver.time_limit_s": time_limit_s,
-        "replay": replay or None,
+        "replay": replay,
     }
     return [f"{key}={json.dumps(value)}" for key, value in values.items() if value is not None]
 

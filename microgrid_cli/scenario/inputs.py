@@ -55,7 +55,7 @@ def _runs_any_of(programs: list[str], what: str) -> Condition:
 
 _IS_RUN_BY_RULES = Condition(
     "a run by rules: `run_by: rules`, `sizing: search`, `uncertainty` or --replay",
-    lambda scenario, case: scenario.replay or scenario.uncertainty or case.by_rules,
+    lambda scenario, case: scenario.replays(case) or scenario.uncertainty or case.by_rules,
 )
 _HAS_TARGET = Condition(
     "a case with `allow_unserved: true`",

@@ -321,7 +321,7 @@ def other_keys():
         name=To("village", label="scenario"),
         extends=["upkeep.yaml"],
         sites=To({"here": {"loads": {"homes": {"annual_kwh": 9000}}}}, {"sites": {"here": {}}}),
-        replay=True,
+        replay=False,
         engine=To("cvxpy", label="engine"),
     )
     yield from trials(

@@ -21,11 +21,7 @@ def test_figures_worked_by_hand(tmp_path):
     assert plain["pv_cost"] + plain["battery_cost"] == approx(440)
     assert (big["saving_vs_hs_fraction"], plain["saving_vs_hs_fraction"]) == approx((-0.25, 0))
     assert plain["lcoe_over_reference"] == approx(440 / 876)
-    assert (
-        plain["fuel_litres"],
-        plain["replay_unserved_fraction"],
-        "tariff_after_subsidy" in plain,
-    ) == (None, None, 0)
+    assert plain["fuel_litres"] is None and "tariff_after_subsidy" not in plain
 
 
 def test_the_saving_is_against_hs_of_the_same_site_and_point_or_absent(tmp_path):

@@ -55,10 +55,8 @@ def test_a_cases_own_settings_must_be_read_by_that_case(tmp_path):
 
 def test_a_section_is_named_once_and_then_its_keys(tmp_path):
     path = write_site(tmp_path, operation={"strategy": "cycle-charging"})
-    assert [each.split()[0] for each in warnings(path)] == ["operation"]
-    assert warnings(path, "replay=true") == [
-        "operation.strategy has no effect. It needs technologies.diesel."
-    ]
+    assert [each.split()[0] for each in warnings(path, "replay=false")] == ["operation"]
+    assert warnings(path) == ["operation.strategy has no effect. It needs technologies.diesel."]
 
 
 def test_each_need_is_of_a_key_of_the_schema():

@@ -34,7 +34,7 @@ def inputs_of(folder, case, *flags):
         ("sizing-guide", "guide.quantile=0.5", False),
         ("HS", "search.seed=1", False),
         (SEARCH, "search.seed=1", True),
-        ("HS", "operation.low_charge_fraction=0.1", False),
+        ("HS", "operation.low_charge_fraction=0.1", True),  # for the replay
         ("HS", "operation.whole_life=true", True),
         ("HS", "economics.discount_rate=0.03", True),
     ],
@@ -47,6 +47,6 @@ def test_a_task_holds_a_key_only_if_solving_reads_it(tmp_path, case, flag, is_in
 
 def test_a_key_is_read_only_if_the_section_around_it_is(tmp_path):
     key = "operation.low_charge_fraction"
-    assert not inputs_of(tmp_path, "US-NG").reads(key)
+    assert not inputs_of(tmp_path, "US-NG", "replay=false").reads(key)
     assert not inputs_of(tmp_path, "HS", "replay=true").reads(key)
-    assert inputs_of(tmp_path, "US-NG", "replay=true").reads(key)
+    assert inputs_of(tmp_path, "US-NG").reads(key)

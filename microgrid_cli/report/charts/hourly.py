@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from collections.abc import Iterator
 
-from microgrid_cli.appraisal.highlights import NO_SHARE
 from microgrid_cli.appraisal.hours import HardestWeek, Hardship, hardest_week
+from microgrid_cli.appraisal.rows import NO_SHARE
 from microgrid_cli.report.charts.data import MAX_MAPS, Chart, Maps, Week, shown_of
 from microgrid_cli.report.charts.palette import part_name
 from microgrid_cli.report.outline import Outline

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from microgrid_cli.appraisal import highlights
-from microgrid_cli.appraisal.highlights import NO_SHARE
-from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.appraisal.spread import ranked_cases
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.page.cases import programs_of

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from microgrid_cli.appraisal.highlights import NO_SHARE, served_fraction, total_capital
-from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.highlights import served_fraction, total_capital
+from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.report.wording import number, percent, second_money
 
 

@@ -76,6 +76,9 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     name = _given_name(settings, source) or settings.path.stem
     axes = sweep_axes(tree, ScenarioFile, mistakes)
     cases = read_cases(tree, source, mistakes)
+    if (axes or tree.get("site_table")) and tree.get("replay") is None:
+        # With so many rows, a replay would slow the run and add nothing that the screen could show.
+        settings.tree = assign(tree, "replay", False, source)
     sites = _sites(settings)
     refuse_too_many(len(sites) * len(cases) * math.prod(map(len, axes)), "rows", settings, source)
     axes = [axis for axis in axes if may_change(axis[0], cases, mistakes)]

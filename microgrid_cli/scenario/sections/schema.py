@@ -100,7 +100,12 @@ class Scenario(Section):
     )
     operation: Operation = key("The rules that run a system without foresight.", "-", Operation())
     search: Search = key("How `sizing: search` looks for the cheapest sizes.", "-", Search())
-    replay: bool = key("Also run each row's sizes by rules, and report what they lose.", "-", False)
+    replay: bool | None = key(
+        "Also run each row's sizes by rules, without foresight, and report what they lose and "
+        "cost. Default: each row that has foresight, unless there is a sweep or a `site_table`.",
+        "-",
+        None,
+    )
     uncertainty: Uncertainty | None = key(
         "Also run each row's sizes by rules on varied sun and load.", "-", None
     )
@@ -111,6 +116,14 @@ class Scenario(Section):
         "cvxpy",
     )
     solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
+
+    def replays(self, case: Case) -> bool:
+        """Return whether a case's sizes are also run by rules.
+
+        Where `replay` is not given, they are if that can change anything. The loader turns it off
+        for a sweep or a table of sites.
+        """
+        return not case.by_rules if self.replay is None else self.replay
 
     def changing_keys(self) -> list[tuple[str, ...]]:
         """Return the keys that are set, and that make one year differ from the next."""

@@ -20,6 +20,13 @@ COST = (
         "Empty where the two differ in demand.",
         always=True,
     ),
+    Column(
+        "saving_per_kwh_given_up",
+        "currency/kWh",
+        "The yearly saving against HS, over `curtailed_kwh` plus `unserved_kwh`. Empty where the "
+        "row gives nothing up.",
+        always=True,
+    ),
     Column("lcoe_over_reference", "ratio", "`lcoe` over `tariffs.reference_price`.", always=True),
     Column("lcoe_nominal", "currency/kWh", "The LCOE with the annuity taken at the nominal rate."),
     Column(

@@ -1,6 +1,6 @@
 """The columns of lost load: as designed, when run by rules, and over random draws."""
 
-from microgrid_cli.report.tables.columns.base import KWH, Column
+from microgrid_cli.report.tables.columns.base import KWH, YEARLY, Column
 
 RELIABILITY = (
     Column(
@@ -24,23 +24,25 @@ RELIABILITY = (
     Column(
         "replay_unserved_fraction",
         "fraction",
-        "With `--replay`: what is lost when run by rules.",
+        "What the same sizes lose in a replay, which runs them by rules, without foresight.",
         always=True,
     ),
-    Column(
-        "replay_curtailed_fraction",
-        "fraction",
-        "With `--replay`: what programs curtail when run by rules.",
-    ),
-    Column(
-        "replay_fuel_litres", "litres/year", "With `--replay`: what is burnt when run by rules."
-    ),
-    Column("replay_grid_kwh", KWH, "With `--replay`: what is bought when run by rules."),
-    Column("replay_lcoe", "currency/kWh", "With `--replay`: the LCOE when run by rules."),
+    Column("replay_curtailed_fraction", "fraction", "What programs curtail in the replay."),
+    Column("replay_deficit_hours", "hours/year", "Hours in which the replay loses any load."),
+    Column("replay_fuel_litres", "litres/year", "What the replay burns."),
+    Column("replay_grid_kwh", KWH, "What the replay buys from the grid."),
+    Column("replay_annual_cost", YEARLY, "The `annual_cost` of the replay."),
+    Column("replay_lcoe", "currency/kWh", "The `lcoe` of the replay."),
     Column(
         "target_miss_probability",
         "fraction",
         "The share of the `uncertainty` draws that miss the target.",
+    ),
+    Column(
+        "target_unserved_fraction",
+        "fraction",
+        "That target: the share of demand that the row may lose. Compare misses only where it is "
+        "the same.",
     ),
     Column(
         "unserved_fraction_<percentile>",
