@@ -47,8 +47,15 @@ def choose_engine(problem: Problem, asked: str) -> Choice:
     raise SolveError(f"No engine takes all of these together: {'; '.join(problem.needs)}.")
 
 
-def load_engine(name: str, settings: Solver) -> Engine:
+def load_engine(name: str, settings: Solver, *, for_plan: bool = False) -> Engine:
     """Import an engine, which takes a second or so, and return it."""
+    if name == fast.NAME and for_plan:
+        from microgrid_cli.engines.fast import plan
+
+        return Engine(
+            partial(plan.solve, settings=settings),
+            partial(plan.least_unserved_kwh, settings=settings),
+        )
     if name == fast.NAME:
         from microgrid_cli.engines.fast import engine as fast_engine
 
@@ -80,7 +87,7 @@ def optimise(
     """
 
     def attempt(choice: Choice) -> Verified:
-        engine = load_engine(choice.engine, settings)
+        engine = load_engine(choice.engine, settings, for_plan=problem.is_plan)
         try:
             try:
                 solution = engine.solve(problem)

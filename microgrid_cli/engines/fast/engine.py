@@ -19,7 +19,7 @@ UNSERVED = "unserved load"  # its name among the energies of a design
 
 def solve(problem: Problem) -> Solution:
     """Return the best design. Raises InfeasibleError, or SolveError if it is not proven."""
-    model = _Model(problem)
+    model = YearModel(problem)
     # The same aims as the cvxpy engine has, in the same order.
     first_aims = [] if problem.has_target else [model.total_of(UNSERVED)]
     aims = [
@@ -44,12 +44,12 @@ def solve(problem: Problem) -> Solution:
 
 def least_unserved_kwh(problem: Problem) -> float:
     """Return the least that any design within the limits loses, whatever it costs."""
-    model = _Model(problem.without_target())
+    model = YearModel(problem.without_target())
     design, _ = best_design(model.runner, model.goal([model.total_of(UNSERVED)]), warm=False)
     return float(design[-1]) * model.unit_kwh
 
 
-class _Model:
+class YearModel:
     """A problem as a small linear program over designs.
 
     A design is a vector of its sizes, then the mean power of each source that can be called on,

@@ -184,7 +184,7 @@ class Comparison:
     faults: tuple[str, ...] = ()  # of the fast engine's dispatch
 
 
-def _outcome(solve):
+def outcome(solve):
     try:
         return "ok", solve()
     except InfeasibleError:
@@ -200,8 +200,8 @@ def settled(problem, solution):
 
 def compare(problem, solver=None):
     settings, total_kwh = Solver(name=solver), problem.period.load_kw.sum()
-    status, ours = _outcome(lambda: fast.solve(problem))
-    their_status, theirs = _outcome(lambda: definition.solve(problem, settings))
+    status, ours = outcome(lambda: fast.solve(problem))
+    their_status, theirs = outcome(lambda: definition.solve(problem, settings))
     found = Comparison((status, their_status))
     if found.status == ("infeasible", "infeasible"):
         # Losing load does not ease a reserve, so there may still be no design.
@@ -236,6 +236,10 @@ def main(first, count, solver=None, coupling="ac"):
         seed: compare(problem_of(seed), solver)
         for seed in range(int(first), int(first) + int(count))
     }
+    summarise(found)
+
+
+def summarise(found):
     for status, times in Counter(each.status for each in found.values()).most_common():
         print(times, status, [seed for seed, each in found.items() if each.status == status][:8])
     print(
