@@ -1,4 +1,4 @@
-"""Faults known from other sizing tools, where they cross stages. The rest are tested with their stage."""
+"""Faults known from other sizing tools that cross stages. The rest are tested with their stage."""
 
 import datetime as dt
 import re
@@ -28,7 +28,8 @@ def with_text(folder, text):
 
 def test_names_of_loads_and_cases_stay_as_written(tmp_path):
     load = "{file: site.csv, column: load}"
-    text = f"site: {{loads: {{NO: {load}, 010: {load}}}}}\ncases: [{{name: 18:00, allow_unserved: true}}]"
+    text = f"site: {{loads: {{NO: {load}, 010: {load}}}}}\n"
+    text += "cases: [{name: 18:00, allow_unserved: true}]"
     done = run(with_text(tmp_path, text), "--no-report")
     assert done.rows[0]["case"] == "18:00"
     assert {"load_NO_kwh", "load_010_kwh"} <= set(table(done.folder / "curtailment.csv")[0])
@@ -83,7 +84,7 @@ def test_a_slip_in_a_sweep_a_case_or_a_flag_is_refused(tmp_path, text, flags, sa
 
 
 def test_weather_of_another_year_follows_the_loads_dates_and_leaves_their_weekdays(tmp_path):
-    """The load is the day of the week, and the sun the day of the month. 2013 has no 29 February."""
+    """The load is the weekday, and the sun the day of the month. 2013 has no 29 February."""
     days, other = times("2024-02-27", 5), times("2013-02-20", 20)
     load = dated(days, [t.isoweekday() for t in days])
     solar = dated(other, [SUN[t.hour] * t.day / 100 for t in other], "time,pv")

@@ -70,11 +70,14 @@ site:
   timezone: UTC
   period: {start: 2025-03-01, days: 2}
   solar: {file: sun.csv}
-  loads: {homes: {synthetic: {profile_kw: [1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1], daily_variation: 0}}}
+  loads:
+    homes:
+      synthetic: {profile_kw: [1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1], daily_variation: 0}
 economics: {discount_rate: 0}
 technologies:
   pv: {capex_per_kw: 1000, lifetime_years: 10}
-  battery: {capex_per_kwh: 100, lifetime_years: 5, soc_min: 0, charge_efficiency: 1, discharge_efficiency: 1}
+  battery: {capex_per_kwh: 100, lifetime_years: 5, soc_min: 0,
+            charge_efficiency: 1, discharge_efficiency: 1}
 uncertainty: {draws: 30}
 search: {iterations: 5, particles: 10}
 cases:

@@ -105,7 +105,8 @@ def test_net_present_cost_by_hand(whole_life):
         "technologies.inverter": INVERTER | {"lifetime_years": 2},
     }
     found = solve(settings, **given(battery_kwh=1, inverter_kw=1)).figures
-    # Each day: 19 kWh from the grid, an hour on the battery, an hour lost, and four on the generator.
+    # Each day: 19 kWh from the grid, an hour on the battery, an hour lost, and four hours on the
+    # generator.
     tariffs = 365 * (0.3 / 1.2 + 0.2 / 1.2**2 + 0.22 / 1.2**3)
     y1, y2, y3 = ((1.1 / 1.2) ** year for year in (1, 2, 3))
     parts = {

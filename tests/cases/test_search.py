@@ -138,8 +138,9 @@ SMALL_SWARM = {"search.iterations": 30, "search.particles": 40}
 
 @pytest.mark.parametrize("method", [{}, GRID])
 def test_a_searched_rebate_has_the_least_tariff_worked_by_hand(method):
-    # Keeping x of a 1 kW evening hour takes x / 12 kW of PV and x kWh of battery, so p / p0 = x + (1 - x) x^(1/eps).
-    # The second term is the larger for any x below 1: nothing is worth cutting, though cuts lower the yearly cost.
+    # Keeping x of a 1 kW evening hour takes x / 12 kW of PV and x kWh of battery, so
+    # p / p0 = x + (1 - x) x^(1/eps). The second term is the larger for any x below 1: nothing is
+    # worth cutting, though cuts lower the yearly cost.
     settings = REBATE | method | {"demand_response.annual_reduction": 0.2}
     found = figures(at([20]), SUN, settings, sizing="search", programs=["game"])
     assert found["game_tariff"] == approx((100 / 12 + 20) / 365, rel=0.005)

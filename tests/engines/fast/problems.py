@@ -205,8 +205,8 @@ def compare(problem, solver=None):
     found = Comparison((status, their_status))
     if found.status == ("infeasible", "infeasible"):
         # Losing load does not ease a reserve, so there may still be no design.
-        status, our_kwh = _outcome(lambda: fast.least_unserved_kwh(problem))
-        their_status, their_kwh = _outcome(lambda: definition.least_unserved_kwh(problem, settings))
+        status, our_kwh = outcome(lambda: fast.least_unserved_kwh(problem))
+        their_status, their_kwh = outcome(lambda: definition.least_unserved_kwh(problem, settings))
         if status == their_status == "ok":
             found.unserved = (our_kwh - their_kwh) / total_kwh
         else:

@@ -17,7 +17,10 @@ CASES = [
 
 
 def textbook_cost(load, solar, settings, theta, omega, target):
-    """The model again, as dense matrices for another solver: sizes, then charge, discharge, state, cut and lost."""
+    """The model again, as dense matrices for another solver.
+
+    The variables are the sizes, then charge, discharge, state, cut and lost.
+    """
     hours, rate = len(load), settings["economics.discount_rate"]
     battery = {
         key.rpartition(".")[2]: value for key, value in settings.items() if ".battery." in key
