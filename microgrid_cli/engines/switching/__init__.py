@@ -1,0 +1,1 @@
+"""Sizing with a generator that is on or off, around any engine for linear problems."""
