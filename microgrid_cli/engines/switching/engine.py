@@ -1,0 +1,145 @@
+"""Solve a problem whose generator is on or off: a real schedule, and a bound on the best one."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from microgrid_cli.engines import fast
+from microgrid_cli.engines.switching.bound import Bound, lower_bound
+from microgrid_cli.engines.switching.committed import (
+    Candidate,
+    Solve,
+    generator_of,
+    generator_offers,
+)
+from microgrid_cli.engines.switching.search import Search
+from microgrid_cli.model.problem import Need, Problem
+from microgrid_cli.model.solution import Solution, SolveError
+
+CLOSE_ENOUGH = 1e-4  # a gap at which the search stops
+
+NO_SCHEDULE = (
+    "No schedule was found in which the generator keeps its minimum load within the other limits, "
+    "though one may exist. Allow a smaller generator, or loosen min_renewable_fraction."
+)
+
+
+class Effort(NamedTuple):
+    """How hard a search works. Long periods get fewer tries, and need fewer, as luck evens out."""
+
+    levels: int  # of charge, in a trial
+    estimates: int
+    trials: int
+
+    @classmethod
+    def of(cls, problem: Problem, *, is_quick: bool) -> "Effort":
+        """Return the effort for a problem, given whether the engine for its trials is quick."""
+        hours = sum(period.hours for period in problem.periods)
+        levels = min(max(1_000_000 // hours, 96), 384)
+        estimates = min(1_000_000 // hours, 200)
+        trials = min(100_000 // hours, 400) if is_quick else min(8_000 // hours, 30)
+        if all(offer.is_fixed for offer in problem.offers.values()):
+            return cls(3 * levels, 0, min(trials // 3, hours))
+        return cls(levels, estimates, trials)
+
+
+def solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
+    """Return the best design found, with its proven gap. Raises InfeasibleError or SolveError.
+
+    The bound and the answer are those of `engine`. The many trials in between go to `quick_engine`
+    wherever it takes them.
+    """
+    bound = lower_bound(problem, engine)
+    relaxed = bound.solution
+    name = generator_of(problem.periods[0]).name
+    relaxed_hours = [
+        np.broadcast_to(schedule.called_kw.get(name, 0) > np.float64(0), period.hours)
+        for period, schedule in zip(problem.periods, relaxed.schedules, strict=True)
+    ]
+    good_enough = bound.cost + CLOSE_ENOUGH * abs(bound.cost)
+    effort = Effort.of(problem, is_quick=False)
+    search = Search(problem, engine, relaxed, effort.levels)
+    if not any(is_on.any() for is_on in relaxed_hours):
+        search.commit(relaxed.sizes, relaxed_hours)
+    if not search.best or search.best.cost > good_enough:
+        _look(search, bound, quick_engine, good_enough)
+    if not search.best:
+        # The bound's own hours always serve as much, whatever they waste.
+        search.commit(relaxed.sizes, relaxed_hours)
+        search.try_sizes(search.with_margin(search.centre))
+    if not search.best:
+        raise search.failure or SolveError(NO_SCHEDULE)
+    return _with_gap(search.best, bound)
+
+
+def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float) -> None:
+    """Search a simpler problem on the quick engine, if there is one, and then the problem itself."""
+    problem = search.problem
+    simpler = _simplified(problem, bound.solution)
+    slow = Effort.of(problem, is_quick=False)
+    found = None
+    # A trial fixes the rating, so the generator's own units are no obstacle.
+    if all(fast.offers(need) or need == Need.WHOLE_UNITS for need in simpler.needs):
+        effort = Effort.of(simpler, is_quick=True)
+        unmoved = [replace(each, moved_kw=None) for each in bound.solution.schedules]
+        relaxed = replace(bound.solution, schedules=tuple(unmoved))
+        quick = Search(simpler, quick_engine, relaxed, effort.levels)
+        _explore(quick, effort, good_enough - bound.solution.other_cost)
+        search.surcharges = quick.surcharges
+        found = quick.best
+    if found is None:
+        _explore(search, slow, good_enough)
+        return
+
+    sizes = found.solution.sizes
+    search.commit(sizes, found.hours_on(search.generator))
+    if simpler is problem and search.best:
+        return
+    search.try_without_generator()
+    for rounded in search.neighbours_in_units(search.with_margin(sizes), 3):
+        search.try_sizes(rounded)
+    search.wander(slow.trials, good_enough)
+
+
+def _explore(search: Search, effort: Effort, good_enough: float) -> None:
+    """Try the bound's sizes, the sizes to which the estimates lead, and then sizes near the best."""
+    start = search.with_margin(search.centre)
+    travelled = search.travel(start, effort.estimates)
+    search.try_sizes(start)
+    if travelled != start:
+        search.try_sizes(travelled)
+    search.wander(effort.trials // 2, good_enough)
+    if effort.trials and search.best:
+        search.try_sizes(search.with_margin(search.centre))
+    search.wander(effort.trials - effort.trials // 2, good_enough)
+    search.try_without_generator()
+
+
+def _simplified(problem: Problem, relaxed: Solution) -> Problem:
+    """Return the problem with its programs acting as in `relaxed`, and only the generator in units.
+
+    It is the problem itself where that changes nothing.
+    """
+    ratings = generator_offers(problem)
+    offers = {
+        name: offer if name in ratings or offer.is_fixed else replace(offer, unit=None)
+        for name, offer in problem.offers.items()
+    }
+    if offers == problem.offers and not any(period.flexible for period in problem.periods):
+        return problem
+    periods = []
+    for period, schedule in zip(problem.periods, relaxed.schedules, strict=True):
+        if schedule.moved_kw is not None:
+            load_kw = np.maximum(period.load_kw + schedule.moved_kw, 0)
+            period = replace(period, load_kw=load_kw, flexible=())
+        periods.append(period)
+    return replace(problem, offers=offers, periods=tuple(periods))
+
+
+def _with_gap(best: Candidate, bound: Bound) -> Solution:
+    """Return the best answer, with how far its cost may be above the least possible."""
+    excess_cost = max(best.cost - bound.cost, 0.0)
+    gap = excess_cost / abs(best.cost) if best.cost else 0.0
+    found_by = replace(best.solution.found_by, gap=gap, excess_cost=excess_cost)
+    return replace(best.solution, found_by=found_by)
