@@ -11,6 +11,8 @@ from microgrid_cli.model.figures import Figures
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 
+WIDE_GAP = 0.05  # beyond this, the row says in words how far from the best it may be
+
 
 def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[str]:
     """Yield the notes on a row's engine, its equipment, and the keys that it did not honour."""
@@ -22,6 +24,7 @@ def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[
             f"{', '.join(ignored)}. --replay shows their effect, and `sizing: search` sizes with "
             "them."
         )
+    yield from _gap_notes(design, figures)
     for equipment in row.system.equipment:
         yield from equipment.notes(design)
     yield from _life_notes(row, design)
@@ -30,6 +33,17 @@ def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[
         yield from _given_size_notes(row, design)
         yield from _given_target_notes(row, figures)
     yield from unread_notes(row.scenario, design.demand)
+
+
+def _gap_notes(design: Design, figures: Figures) -> Iterator[str]:
+    """Yield a note if the generator's schedule is far from the cost that is proven to be least."""
+    gap = float(figures["optimality_gap"] or 0)
+    if design.found_by.excess_cost is not None and gap > WIDE_GAP:
+        yield (
+            "The generator can run as scheduled, but this cost is only proven to be within "
+            f"{gap:.0%} of the least possible. The proof is weak where a generator has to run well "
+            "below its rating."
+        )
 
 
 def _life_notes(row: UnsizedRow, design: Design) -> Iterator[str]:

@@ -79,8 +79,12 @@ def _settled(
 def _usage(period: Period, dispatch: Dispatch) -> Usage:
     """Return a dispatch's totals, scaled to a year."""
     per_year = period.per_year
+    running_hours = {}
+    if period.generator and period.generator.switches:
+        running_hours[period.generator.name] = [period.running_hours_per_year(dispatch.called_kw)]
     return Usage(
         unserved_kwh=[float(dispatch.unserved_kw.sum()) * per_year],
         served_kwh=float(dispatch.served_kw.sum()) * per_year,
         called_kwh={name: [kwh * per_year] for name, kwh in dispatch.called_kwh.items()},
+        running_hours=running_hours,
     )

@@ -44,6 +44,8 @@ def summarise(row: UnsizedRow, design: Design, *, dispatch: bool = False) -> Res
         **site_figures(design.demand),
         **_joined({name: account.figures for name, account in accounts.items()}),
     }
+    minimised_cost = figures.get("total_cost") or figures["annual_cost"]
+    figures["optimality_gap"] = design.found_by.gap_of(float(minimised_cost or 0))
     for equipment in system.equipment:
         figures |= equipment.figures(design)
     figures |= _customer_figures(design, figures, list(accounts.values()))

@@ -90,7 +90,7 @@ def optimise(
         engine = load_engine(choice.engine, settings, for_plan=problem.is_plan)
         try:
             try:
-                solution = engine.solve(problem)
+                solution = _solved(problem, engine, settings)
             except InfeasibleError:
                 raise InfeasibleError(explain(engine)) from None
             return verify(_with_reason(solution, choice.reason))
@@ -107,6 +107,15 @@ def optimise(
     except SolveError as error:
         reason = f"The fast engine had no proven answer, so cvxpy was used. {error}"
         return attempt(Choice(lp.NAME, reason))
+
+
+def _solved(problem: Problem, engine: Engine, settings: Solver) -> Solution:
+    """Return an engine's answer, through a search if the generator is on or off."""
+    if not problem.switches:
+        return engine.solve(problem)
+    from microgrid_cli.engines.switching import engine as switching
+
+    return switching.solve(problem, engine.solve, load_engine(fast.NAME, settings).solve)
 
 
 def _with_reason(solution: Solution, reason: str | None) -> Solution:

@@ -34,12 +34,13 @@ def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) ->
         _gather(period, sizes, flow_kw, stored_kwh, unserved_kw)
         unserved_kw[unserved_kw <= rounding_kw] = 0
 
-    # Nothing is burnt, bought or switched off in order to be spilt.
+    # Nothing is burnt, bought or switched off in order to be spilt, except a minimum load.
     spilled_kw = spare_kw
     called_kw = {}
     for source in period.on_call:
         scheduled_kw = schedule.called_kw.get(source.name)
-        called_kw[source.name], spilled_kw = _less_spill(scheduled_kw, spilled_kw)
+        least_kw = period.generator_least_kw(sizes) if source is period.generator else 0.0
+        called_kw[source.name], spilled_kw = _less_spill(scheduled_kw, spilled_kw, least_kw)
     curtailed_kw, spilled_kw = _less_spill(schedule.curtailed_kw, spilled_kw)
 
     charge_kw, discharge_kw, losses_kw = period.at_terminals(flow_kw)
@@ -113,9 +114,15 @@ def _gather(
     unserved_kw *= to_load
 
 
-def _less_spill(scheduled_kw: Floats | None, spilled_kw: Floats) -> tuple[Floats, Floats]:
-    """Return the part of a scheduled power that is needed, and the spill that then remains."""
+def _less_spill(
+    scheduled_kw: Floats | None, spilled_kw: Floats, least_kw: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Return the part of a scheduled power that is needed, and the spill that then remains.
+
+    The power is not turned down below `least_kw`.
+    """
     if scheduled_kw is None:
         return np.zeros(len(spilled_kw)), spilled_kw
-    needless_kw = np.minimum(scheduled_kw, spilled_kw)
+    adjustable_kw = np.maximum(scheduled_kw - least_kw, 0) if least_kw else scheduled_kw
+    needless_kw = np.minimum(adjustable_kw, spilled_kw)
     return scheduled_kw - needless_kw, spilled_kw - needless_kw

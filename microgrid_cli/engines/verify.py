@@ -161,6 +161,10 @@ def _source_faults(
         if not (power_kw - source.available_kw(sizes)).max() <= slack_kw:
             owner = "generator" if isinstance(source, Generator) else "grid"
             yield f"the {owner}'s limit is passed"
+    if period.generator and period.generator.min_load_fraction:
+        output_kw = dispatch.called_kw[period.generator.name]
+        if ((output_kw > 0) & (output_kw < period.generator_least_kw(sizes) - slack_kw)).any():
+            yield "the generator runs below its minimum"
 
 
 def limit_faults(
@@ -228,6 +232,19 @@ def _money_faults(
     cost = problem.supply_cost(solution.sizes, [each.called_kwh for each in dispatches])
     if not abs(cost - solution.supply_cost) <= slack:
         yield "the cost differs from the engine's"
+    if not _running_cost(problem, solution.sizes, dispatches) <= solution.running_cost + slack:
+        yield "the generator's running hours cost more than the engine reports"
+
+
+def _running_cost(problem: Problem, sizes: Sizes, dispatches: Sequence[Dispatch]) -> float:
+    """Return the yearly cost of the hours in which the generator gives anything."""
+    cost = 0.0
+    for period, dispatch in zip(problem.periods, dispatches, strict=True):
+        if period.generator and period.generator.switches:
+            rating_kw = period.generator_rating_kw(period.working_sizes(sizes))
+            hours = period.running_hours_per_year(dispatch.called_kw)
+            cost += period.weight * period.generator.running_cost(rating_kw, hours)
+    return cost
 
 
 def rule_faults(
@@ -249,9 +266,4 @@ def rule_faults(
         yield "the first charge is free"
     if not abs(dispatch.unserved_kw.sum() - unserved_kwh) <= slack_kwh:
         yield "the totals differ from the hours"
-    if period.generator:
-        output_kw = dispatch.called_kw[period.generator.name]
-        least_kw = period.generator.min_load_fraction * period.generator_rating_kw(sizes)
-        if ((output_kw > 0) & (output_kw < least_kw - slack_kw)).any():
-            yield "the generator runs below its minimum"
     yield from _control_faults(period, dispatch)

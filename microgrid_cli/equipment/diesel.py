@@ -10,21 +10,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microgrid_cli.economics.ledger import Kind, Line, running_lines
+from microgrid_cli.economics.ledger import Kind, Ledger, Line, equipment_lines, running_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.base import Limit, Purchased
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Generator, Sizes
 from microgrid_cli.model.usage import ByYear, Usage, mean
-from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.base import hours_of
 from microgrid_cli.scenario.sections.technologies.diesel import Diesel
 from microgrid_cli.series.types import SiteSeries
 
 LINEAR_NOTE = (
-    "The optimiser ignores the generator's minimum load and no-load fuel, so real fuel use is "
-    "higher. Give min_load_fraction and no_load_l_per_kw_hour, and --replay shows their effect."
+    "This generator has no minimum load and burns no fuel at no load, so a real one would burn "
+    "more. Give its min_load_fraction and no_load_l_per_kw_hour."
 )
 
 
@@ -37,8 +36,24 @@ class FuelGenerator(Purchased[Diesel]):
         if settings.allowed_hours:
             one_day = np.isin(np.arange(24), hours_of(settings.allowed_hours))
             allowed = np.tile(one_day.astype(float), series.hours // 24)
-        cost_per_kwh = settings.fuel_price * settings.fuel_l_per_kwh
-        return Generator(self.name, cost_per_kwh, allowed, settings.min_load_fraction)
+        no_load_cost = settings.fuel_price * settings.no_load_l_per_kw_hour
+        return Generator(
+            self.name,
+            cost_per_kwh=settings.fuel_price * settings.fuel_l_per_kwh,
+            allowed=allowed,
+            min_load_fraction=settings.min_load_fraction,
+            running_cost_per_kw_hour=no_load_cost + settings.om_per_kw_hour,
+            wear_cost=self._wear_cost if settings.lifetime_hours else None,
+        )
+
+    def _wear_cost(self, rating_kw: float, hours_per_year: float) -> float:
+        """Return what these running hours add to its yearly cost, by shortening its life."""
+
+        def yearly_cost(schedule: ReplacementSchedule | None) -> float:
+            lines = equipment_lines(self.name, self.settings, rating_kw, self.economics, schedule)
+            return Ledger(lines, self.economics).annual_cost()
+
+        return yearly_cost(self._schedule_by_hours([hours_per_year])) - yearly_cost(None)
 
     @property
     def min_renewable_fraction(self) -> float:
@@ -65,8 +80,10 @@ class FuelGenerator(Purchased[Diesel]):
         ]
 
     def replacements(self, usage: Usage) -> ReplacementSchedule | None:
+        return self._schedule_by_hours(usage.running_hours.get(self.name))
+
+    def _schedule_by_hours(self, running_hours: ByYear | None) -> ReplacementSchedule | None:
         settings = self.settings
-        running_hours = usage.running_hours.get(self.name)
         if not (settings.lifetime_hours and running_hours):
             return None
         return ReplacementSchedule.by_hours(
@@ -99,9 +116,8 @@ class FuelGenerator(Purchased[Diesel]):
         return figures
 
     def notes(self, design: Design) -> Iterator[str]:
-        # Where keys are ignored, the row has a note that names them.
-        is_unremarked = not RowInputs.keys_ignored_with_foresight(self.scenario)
-        if design.has_foresight and is_unremarked and design.dispatch.called_kwh[self.name]:
+        is_ideal = not (self.settings.min_load_fraction or self.settings.no_load_l_per_kw_hour)
+        if design.has_foresight and is_ideal and design.dispatch.called_kwh[self.name]:
             yield LINEAR_NOTE
 
 

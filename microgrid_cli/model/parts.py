@@ -6,6 +6,7 @@ of single technologies: to them, solar panels, a wind turbine and a water turbin
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,13 +63,43 @@ class OnCall(Flow):
 
 @dataclass(frozen=True, eq=False)
 class Generator(OnCall):
-    """A source on call that can supply up to its rating."""
+    """A source on call that can supply up to its rating.
+
+    One that `switches` is either off or on in each hour. The linear engines do not read the last
+    three fields, and `engines/switching` turns such a generator into problems that they can take.
+    """
 
     allowed: Floats  # 1 in the hours when it may run, and 0 in the rest
-    min_load_fraction: float = 0  # of its rating; only the rules read it
+    min_load_fraction: float = 0  # of its rating
+    running_cost_per_kw_hour: float = 0  # of its rating, in each running hour at any output
+    # What a shorter life adds to its yearly cost, given its rating and its running hours a year.
+    wear_cost: Callable[[float, float], float] | None = None
 
     def available_kw(self, sizes: Sizes) -> Floats:
         return sizes[self.name] * self.allowed
+
+    @property
+    def switches(self) -> bool:
+        """Whether it matters in which hours it runs, and not only how much it makes."""
+        return bool(self.min_load_fraction or self.running_cost_per_kw_hour or self.wear_cost)
+
+    def running_cost(self, rating_kw: float, hours_per_year: float) -> float:
+        """Return the yearly cost of its running hours, beyond that of the energy that it makes."""
+        cost = self.running_cost_per_kw_hour * rating_kw * hours_per_year
+        if self.wear_cost and rating_kw:
+            cost += self.wear_cost(rating_kw, hours_per_year)
+        return cost
+
+    def wear_per_kw_hour(self, rating_kw: float, hours_per_year: float) -> float:
+        """Return the wear of one more running hour, near this many, for each kW of its rating."""
+        if self.wear_cost is None:
+            return 0.0
+        rating_kw = rating_kw or 1.0
+        # Wear may rise in steps, one for each replacement, so the slope is taken over a wide span.
+        fewer = 0.7 * hours_per_year
+        more = 1.3 * hours_per_year + 1
+        rise = self.wear_cost(rating_kw, more) - self.wear_cost(rating_kw, fewer)
+        return max(rise, 0.0) / (rating_kw * (more - fewer))
 
 
 @dataclass(frozen=True, eq=False)

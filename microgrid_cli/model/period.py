@@ -197,6 +197,18 @@ class Period:
     def generator_rating_kw(self, sizes: Sizes) -> float:
         return float(sizes[self.generator.name]) if self.generator else 0.0
 
+    def generator_least_kw(self, sizes: Sizes) -> float:
+        """Return the least that the generator gives while it runs."""
+        if self.generator is None:
+            return 0.0
+        return self.generator.min_load_fraction * self.generator_rating_kw(sizes)
+
+    def running_hours_per_year(self, called_kw: Mapping[str, Floats]) -> float:
+        """Return the hours a year in which the generator gives anything."""
+        if self.generator is None or self.generator.name not in called_kw:
+            return 0.0
+        return int(np.count_nonzero(called_kw[self.generator.name])) * self.per_year
+
     def renewables_kw(self, sizes: Sizes) -> dict[str, Floats]:
         """Return the output that each renewable source has available in each hour."""
         return {source.name: source.available_kw(sizes) for source in self.renewables}

@@ -89,6 +89,12 @@ class Problem:
         """Whether unserved energy is limited, rather than minimised."""
         return self.periods[0].max_unserved_kwh is not None
 
+    @property
+    def switches(self) -> bool:
+        """Whether there may be a generator that is on or off, which no linear engine takes."""
+        generator = self.periods[0].generator
+        return bool(generator and generator.switches and self.can_build(generator.name))
+
     def without_target(self) -> "Problem":
         """Return the problem of losing the least load that the other limits allow."""
         periods = tuple(replace(period, max_unserved_kwh=None) for period in self.periods)

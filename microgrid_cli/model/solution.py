@@ -35,6 +35,7 @@ class Schedule:
     called_kw: dict[str, Floats] = field(default_factory=dict)  # by source on call
     curtailed_kw: Floats | None = None  # by direct control
     responses: tuple[Response, ...] = ()  # one for each of `Period.flexible`
+    moved_kw: Floats | None = None  # what those responses add to the period's load
     export_kw: Floats | None = None
     # What each group of loads loses, where `Period.schedules_losses`. All load may be one group.
     lost_kw: tuple[Floats, ...] = ()
@@ -48,6 +49,13 @@ class Provenance:
     solver: str | None = None
     gap: float | None = None  # the proven distance from the least cost, as a share of the cost
     notes: tuple[str, ...] = ()  # for the user, such as why this engine was used
+    excess_cost: float | None = None  # the same distance in money a year, where it may be large
+
+    def gap_of(self, cost: float) -> float | None:
+        """Return the gap as a share of a row's whole yearly cost, which has fixed amounts too."""
+        if self.excess_cost is None or cost <= 0:
+            return self.gap
+        return self.excess_cost / cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +66,13 @@ class Solution:
     schedules: tuple[Schedule, ...]
     supply_cost: float  # the engine's own figure, which is checked against the dispatch
     found_by: Provenance
+    payments: float = 0  # what the flexible programs cost a year
+    running_cost: float = 0  # of the hours in which a generator that switches is on
+
+    @property
+    def total_cost(self) -> float:
+        """All that was minimised."""
+        return self.supply_cost + self.payments + self.running_cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,8 +42,8 @@ class OperationModel:
         for terms in self.terms:
             self.constraints += terms.constraints
         self.curtailed = self.direct_control()
-        moved = sum(terms.added_load for terms in self.terms)
-        self.load = period.load_kw / unit_kw + moved - self.curtailed
+        self.moved = sum((terms.added_load for terms in self.terms), self.nothing())
+        self.load = period.load_kw / unit_kw + self.moved - self.curtailed
         self.unserved = self.reliability_target()
         self.called = self.generator_limit() | self.grid_limit()
         self.energy_balance(self.storage_balance())
@@ -203,6 +203,7 @@ class OperationModel:
             called_kw={name: self._solved_kw(power) for name, power in self.called.items()},
             curtailed_kw=curtailed_kw,
             responses=tuple(terms.read() for terms in self.terms),
+            moved_kw=self.moved.value * self.unit_kw if self.terms else None,
         )
 
     def _solved_kw(self, power: Any) -> Floats:

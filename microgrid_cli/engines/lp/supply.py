@@ -48,7 +48,8 @@ class SupplyModel:
             for operation in self.operations
         ]
         self.supply_cost = problem.supply_cost(sizes_kw, called_kwh)
-        self.cost = (self.supply_cost + self._program_payments()) / self._cost_unit()
+        self.payments = self._program_payments()
+        self.cost = (self.supply_cost + self.payments) / self._cost_unit()
 
     def _program_payments(self) -> Any:
         payments = 0
@@ -141,4 +142,6 @@ class SupplyModel:
         # The cost is a plain number where there is nothing to choose.
         supply_cost = float(getattr(self.supply_cost, "value", self.supply_cost))
         schedules = tuple(operation.schedule() for operation in self.operations)
-        return Solution(self.size_values(), schedules, supply_cost, Provenance(NAME, solver, gap))
+        payments = float(getattr(self.payments, "value", self.payments))
+        found_by = Provenance(NAME, solver, gap)
+        return Solution(self.size_values(), schedules, supply_cost, found_by, payments)

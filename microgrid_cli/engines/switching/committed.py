@@ -116,12 +116,16 @@ def _with_minimums(problem: Problem, linear: Solution, minimums_kw: list[Floats]
         _check_share(period, schedules[-1])
         supply_cost += period.weight * period.energy_cost({generator.name: minimum_kw.sum()})
         rating_kw = period.generator_rating_kw(period.working_sizes(sizes))
-        hours_per_year = np.count_nonzero(output_kw) * period.per_year
+        hours_per_year = period.running_hours_per_year(schedules[-1].called_kw)
         running_cost += period.weight * generator.running_cost(rating_kw, hours_per_year)
     solution = replace(
-        linear, sizes=sizes, schedules=tuple(schedules), supply_cost=float(supply_cost)
+        linear,
+        sizes=sizes,
+        schedules=tuple(schedules),
+        supply_cost=float(supply_cost),
+        running_cost=float(running_cost),
     )
-    return Candidate(solution, solution.total_cost + running_cost)
+    return Candidate(solution, solution.total_cost)
 
 
 def _check_share(period: Period, schedule: Schedule) -> None:

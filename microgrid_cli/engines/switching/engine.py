@@ -74,7 +74,7 @@ def solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
 
 
 def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float) -> None:
-    """Search a simpler problem on the quick engine, if there is one, and then the problem itself."""
+    """Search a simpler problem on the quick engine, if there is one, and then this problem."""
     problem = search.problem
     simpler = _simplified(problem, bound.solution)
     slow = Effort.of(problem, is_quick=False)
@@ -85,7 +85,7 @@ def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float)
         unmoved = [replace(each, moved_kw=None) for each in bound.solution.schedules]
         relaxed = replace(bound.solution, schedules=tuple(unmoved))
         quick = Search(simpler, quick_engine, relaxed, effort.levels)
-        _explore(quick, effort, good_enough - bound.solution.other_cost)
+        _explore(quick, effort, good_enough - bound.solution.payments)
         search.surcharges = quick.surcharges
         found = quick.best
     if found is None:
@@ -103,7 +103,7 @@ def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float)
 
 
 def _explore(search: Search, effort: Effort, good_enough: float) -> None:
-    """Try the bound's sizes, the sizes to which the estimates lead, and then sizes near the best."""
+    """Try the bound's sizes, the sizes to which the estimates lead, and sizes near the best."""
     start = search.with_margin(search.centre)
     travelled = search.travel(start, effort.estimates)
     search.try_sizes(start)

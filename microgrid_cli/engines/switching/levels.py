@@ -77,7 +77,7 @@ def _fill_curve(curve: Floats, hours: Hours, plant: Plant, hour: int, running: i
         if supply == GENERATOR and not running:
             continue
         end_kw = min(power_kw + hours.limits_kw[hour, supply], highest_kw)
-        # The slope also changes where the battery's flow turns round, and where the inverter's does.
+        # The slope also changes where the flow of the battery, or of the inverter, turns round.
         for bend_kw in (lowest_kw, -efficiency * dc_kw, 0.0, end_kw):
             next_kw = min(bend_kw, end_kw)
             if next_kw <= power_kw:

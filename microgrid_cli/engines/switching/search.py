@@ -203,7 +203,7 @@ class Search:
         return sizes
 
     def _directions(self) -> Iterator[Direction]:
-        """Yield each size alone, and the sets of sizes that are of little use without each other."""
+        """Yield each size alone, and the sets of sizes that are of little use apart."""
         period = self.problem.periods[0]
         store = period.store.name
         converter = period.converter.name if period.converter else store

@@ -13,7 +13,7 @@ def _generator_columns() -> Iterator[Column]:
         yield Column(
             f"{generator.name}_hours",
             "hours/year",
-            f"The {generator.noun}'s running hours, in a row run by rules.",
+            f"The {generator.noun}'s running hours, if it is on or off, or is run by rules.",
         )
 
 

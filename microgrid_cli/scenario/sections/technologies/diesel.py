@@ -58,7 +58,6 @@ class Diesel(Rated):
     IS_STANDARD = True
     OTHER_NAMES = ("generator", "genset", "petrol")
     ENERGY_PRICE_KEYS = ("fuel_price",)
-    RULE_KEYS = ("no_load_l_per_kw_hour", "min_load_fraction", "om_per_kw_hour", "lifetime_hours")
     PROJECT_LIFE_KEYS = ("used_hours",)
     KEYS_ELSEWHERE = ("operation.strategy", "operation.set_points", "emissions.fuel_kg_per_litre")
 
@@ -75,27 +74,20 @@ class Diesel(Rated):
         min_length=1,
     )
     no_load_l_per_kw_hour: float = key(
-        "Fuel burnt in each running hour at any output, per kW of rating. Only the rules read it.",
+        "Fuel burnt in each running hour at any output, per kW of rating.",
         "litres/kW/hour",
         0,
         ge=0,
         le=10,
     )
     min_load_fraction: Fraction = key(
-        "The least output while running, as a share of the rating. Only the rules read it.",
-        "fraction",
-        0,
+        "The least output while running, as a share of the rating.", "fraction", 0
     )
     om_per_kw_hour: Amount = key(
-        "Upkeep for each running hour, per kW of rating. Only the rules read it.",
-        "currency/kW/hour",
-        0,
+        "Upkeep for each running hour, per kW of rating.", "currency/kW/hour", 0
     )
     lifetime_hours: float | None = key(
-        "Replace it after this many running hours, if that comes first. Only the rules read it.",
-        "hours",
-        None,
-        ge=100,
+        "Replace it after this many running hours, if that comes first.", "hours", None, ge=100
     )
     used_hours: Amount = key(
         "The running hours that the first generator has already done.", "hours", 0
