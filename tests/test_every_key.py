@@ -153,7 +153,7 @@ def test_a_key_changes_an_output(outcome, command, trial):
     "idle",
     [
         {"demand_response.cpp.peak_multiple": 3},
-        {"technologies.diesel.min_load_fraction": 0.5},  # it gives a note
+        {"technologies.pv.existing_age_years": 5},  # it gives a note
         {"site.loads.*.motor_kw": 0.5},  # it is repeated in a column
         {"engine": "cvxpy"},
     ],

@@ -133,7 +133,8 @@ def test_the_fast_engine_knows_every_part_of_a_problem():
     source = "".join(path.read_text() for path in Path(engine.__file__).parent.glob("*.py"))
     read_through_properties = {"soc_min", "soc_max", "efficiency", "parts"}
     are_needs = {"unit", "flexible", "periods", "weight"}
-    not_of_the_linear_program = {"kinetic", "fade", "lifetime_years", "min_load_fraction"}
+    not_of_the_linear_program = {"kinetic", "fade", "lifetime_years"}
+    not_of_the_linear_program |= {"min_load_fraction", "running_cost_per_kw_hour", "wear_cost"}
     kinds = (parts.Renewable, parts.Generator, parts.Grid, parts.Store, parts.Converter)
     types = (Problem, Offer, Period, Control, *kinds)
     names = {field.name for each in types for field in fields(each)}

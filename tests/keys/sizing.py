@@ -123,7 +123,6 @@ def technology_keys():
     )
     yield from trials(
         diesel,
-        RULES,
         no_load_l_per_kw_hour=0.08,
         min_load_fraction=0.5,
         om_per_kw_hour=0.02,

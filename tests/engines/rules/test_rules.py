@@ -94,13 +94,12 @@ def test_on_pv_and_battery_replay_loses_what_the_optimiser_says(seed):
     assert found["replay_lcoe"] == approx(found["lcoe"], rel=1e-4)
 
 
-def test_replay_shows_the_fuel_that_the_optimiser_ignores():
+def test_without_a_battery_the_optimiser_and_the_replay_burn_the_same_fuel():
     settings = generator(min_load_fraction=0.5, no_load_l_per_kw_hour=0.1) | {"replay": True}
     result = size(at([1, 2], [1, 4]), DARK, settings | {"technologies.battery": None})
-    assert result.figures["fuel_litres"] == approx(365 * 5 * 0.3, rel=1e-5)
+    assert result.figures["fuel_litres"] == approx(365 * (6 * 0.3 + 2 * 0.4), rel=1e-5)
     assert result.figures["replay_fuel_litres"] == approx(365 * (6 * 0.3 + 2 * 0.4), rel=1e-5)
     assert result.figures["replay_lcoe"] == approx((200 + 365 * 2.6) / (5 * 365), rel=1e-5)
-    assert "diesel.no_load_l_per_kw_hour, diesel.min_load_fraction" in result.notes[0]
 
 
 PROGRAMS = ["direct-control", "shifting", "flexible-loads", "priority-shifting", "pcdp", "edrp"]
