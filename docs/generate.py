@@ -102,6 +102,9 @@ def columns_page() -> Iterator[str]:
     yield from column_table(listed)
     yield "\n| Where a name has | It is one of |\n|---|---|"
     for family in dict.fromkeys(re.findall(r"<\w+>", " ".join(column.name for column in listed))):
+        if family == columns.ANY_LOAD:
+            yield f"| `{family}` | the names under `site.loads` |"
+            continue
         yield f"| `{family}` | {', '.join(f'`{word}`' for word in columns.FAMILIES[family])} |"
     yield "\n## Lighting\n"
     yield "`microgrid lighting` always gives these, after `scenario`, `case` and the swept keys."

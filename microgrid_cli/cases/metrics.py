@@ -113,7 +113,7 @@ def unserved_by_load(design: Design) -> dict[str, Floats]:
     """Return what each load loses in each hour, or nothing if no load is lost.
 
     Low-priority load that lapses is its own load's loss. Any other deficit falls on each load in
-    proportion.
+    proportion, within the group that loses it.
     """
     dispatch = design.dispatch
     if not dispatch.unserved_kw.any():
@@ -121,13 +121,29 @@ def unserved_by_load(design: Design) -> dict[str, Floats]:
     lapsed_by_load: dict[str, Floats] = {}
     for response in design.responses.values():
         lapsed_by_load |= response.lapsed_kw
-    deficit_kw = dispatch.unserved_kw
-    firm_kw = dispatch.load_kw
+    priorities = design.period.priorities
+    if not (priorities and dispatch.lost_kw):
+        return _shared(dispatch.unserved_kw, dispatch.load_kw, design.loads_kw, lapsed_by_load)
+    lost_kw: dict[str, Floats] = {}
+    for group, group_lost_kw in zip(priorities.groups, dispatch.lost_kw, strict=True):
+        loads_kw = {name: design.loads_kw[name] for name in group.loads}
+        lapsed = {name: kw for name, kw in lapsed_by_load.items() if name in loads_kw}
+        lost_kw |= _shared(group_lost_kw, reduce(np.add, loads_kw.values()), loads_kw, lapsed)
+    return {name: lost_kw[name] for name in design.loads_kw}
+
+
+def _shared(
+    deficit_kw: Floats,
+    firm_kw: Floats,
+    loads_kw: dict[str, Floats],
+    lapsed_by_load: dict[str, Floats],
+) -> dict[str, Floats]:
+    """Share a deficit among loads whose sum is `firm_kw`. Both include what lapsed."""
     for lapsed_kw in lapsed_by_load.values():
         deficit_kw = deficit_kw - lapsed_kw
         firm_kw = firm_kw - lapsed_kw
     lost_share = ratio(deficit_kw, firm_kw).clip(0, 1)
-    lost_kw = {name: load_kw * lost_share for name, load_kw in design.loads_kw.items()}
+    lost_kw = {name: load_kw * lost_share for name, load_kw in loads_kw.items()}
     for name, lapsed_kw in lapsed_by_load.items():
         lost_kw[name] = lost_kw[name] + lapsed_kw * (1 - lost_share)
     return lost_kw
@@ -168,6 +184,8 @@ def dispatch_columns(design: Design) -> dict[str, Floats]:
     dispatch = design.dispatch
     sources = dict.fromkeys(STANDING_SOURCE_COLUMNS, np.zeros(design.period.hours))
     sources |= {f"{name}_kw": power_kw for name, power_kw in dispatch.sources_kw.items()}
+    if dispatch.export_kw is not None:
+        sources["export_kw"] = dispatch.export_kw
     moved = moved_kw(design)
     return {
         "demand_kw": design.demand.series.demand_kw,

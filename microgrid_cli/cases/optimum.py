@@ -6,7 +6,9 @@ from microgrid_cli.cases.diagnose import why_infeasible
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import optimise
 from microgrid_cli.engines.settle import settle
+from microgrid_cli.engines.settle_losses import group_loads_kw, settle_with_losses
 from microgrid_cli.engines.verify import limit_faults, physical_faults
+from microgrid_cli.engines.verify_values import group_faults
 from microgrid_cli.model.design import FORESIGHT, Design, built_at_start
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
@@ -43,6 +45,8 @@ def verified_designs(rows: list[UnsizedRow], problem: Problem, solution: Solutio
         design = _settled(row, period, sizes, schedule, solution.found_by)
         designs.append(design)
         faults += physical_faults(period, sizes, design.dispatch)
+        if design.dispatch.lost_kw:
+            faults += group_faults(period, design.dispatch, design.loads_kw)
         for name, program in row.flexible_programs.items():
             faults += program.faults(design.responses[name])
     faults += limit_faults(problem, solution, [design.dispatch for design in designs])
@@ -60,7 +64,11 @@ def _settled(
     flexible = row.flexible_programs
     responses = row.known_responses | dict(zip(flexible, schedule.responses, strict=True))
     load_kw = row.demand.total_after(responses) if flexible else period.load_kw
-    dispatch = settle(period, sizes, schedule, load_kw)
+    if schedule.lost_kw or schedule.export_kw is not None:
+        loads_kw = group_loads_kw(period, row.demand.loads_after(responses))
+        dispatch = settle_with_losses(period, sizes, schedule, loads_kw)
+    else:
+        dispatch = settle(period, sizes, schedule, load_kw)
     for name, program in row.programs.items():
         if isinstance(program, Curtailing) and name not in flexible:
             responses[name] = program.response_to_cuts(dispatch.curtailed_kw)
@@ -87,4 +95,5 @@ def _usage(period: Period, dispatch: Dispatch) -> Usage:
         served_kwh=float(dispatch.served_kw.sum()) * per_year,
         called_kwh={name: [kwh * per_year] for name, kwh in dispatch.called_kwh.items()},
         running_hours=running_hours,
+        meter=period.meter(dispatch.called_kw, dispatch.export_kw),
     )

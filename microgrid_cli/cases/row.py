@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from microgrid_cli.cases.priorities import loads_differ, priorities_of
 from microgrid_cli.engines.choose import choose_engine
 from microgrid_cli.equipment.base import Limit, as_written
 from microgrid_cli.equipment.system import System
@@ -56,6 +57,7 @@ class UnsizedRow:
                 self.demand,
                 loads_of(scenario, name),
                 self.baseline_lcoe,
+                loads_differ=loads_differ(scenario),
             )
             programs[name] = build_program(name, context)
         return programs
@@ -120,7 +122,7 @@ class UnsizedRow:
         # by its own rule instead.
         flexible = self.flexible_programs if has_foresight else {}
         controls = [
-            program.control
+            program
             for name, program in self.programs.items()
             if isinstance(program, Curtailing) and name not in flexible
         ]
@@ -129,7 +131,8 @@ class UnsizedRow:
             load_kw=self.demand.total_after(self.known_responses),
             parts=self.system.parts(self.demand.series),
             max_unserved_kwh=self.target_fraction * self.demand.total_kwh if is_sized else None,
-            control=controls[0] if controls else None,
+            control=controls[0].control if controls else None,
+            priorities=priorities_of(self, controls[0] if controls else None),
             flexible=tuple(flexible.values()),
             min_renewable_fraction=self.system.min_renewable_fraction if is_sized else 0,
             reserve=self.system.reserve(self.demand.series, is_required=is_sized),

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from microgrid_cli.cases import costs, metrics
 from microgrid_cli.cases.notes import design_notes
+from microgrid_cli.cases.priorities import priority_figures, priority_notes
 from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.reserve import reserve_figures
 from microgrid_cli.cases.result import Result
@@ -48,9 +49,11 @@ def summarise(row: UnsizedRow, design: Design, *, dispatch: bool = False) -> Res
     figures["optimality_gap"] = design.found_by.gap_of(float(minimised_cost or 0))
     for equipment in system.equipment:
         figures |= equipment.figures(design)
+    figures |= priority_figures(row, design, figures["annual_cost"])
     figures |= _customer_figures(design, figures, list(accounts.values()))
 
     notes = [*design_notes(row, design, figures), *emission_notes(scenario.emissions, consumption)]
+    notes += priority_notes(row, design)
     for account in accounts.values():
         notes += account.notes
     result = Result("ok", engine=design.found_by.engine, figures=figures, notes=notes)

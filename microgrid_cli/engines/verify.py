@@ -10,6 +10,12 @@ import numpy as np
 
 from microgrid_cli.engines.compiled import compiled
 from microgrid_cli.engines.reserve import buildable_parts, reserve_faults
+from microgrid_cli.engines.verify_values import (
+    export_faults,
+    own_limit_faults,
+    typical_valued_cost,
+    valued_cost,
+)
 from microgrid_cli.model.parts import Generator, Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
@@ -35,13 +41,15 @@ def physical_faults(period: Period, sizes: Sizes, dispatch: Dispatch) -> Iterato
         *_battery_faults(period, sizes, dispatch, slack_kw),
         *_dc_bus_faults(period, sizes, dispatch, slack_kw),
         *_source_faults(period, sizes, dispatch, slack_kw),
+        *export_faults(period, dispatch, slack_kw),
     ]
     yield from dict.fromkeys(faults)
 
 
 def _bus_faults(dispatch: Dispatch, slack_kw: float) -> Iterator[str]:
+    supply_kw = sum(dispatch.sources_kw.values(), dispatch.discharge_kw)
     broken_hours = _count_bus_faults(
-        sum(dispatch.sources_kw.values(), dispatch.discharge_kw),
+        supply_kw if dispatch.export_kw is None else supply_kw - dispatch.export_kw,
         dispatch.served_kw,
         dispatch.unserved_kw,
         dispatch.charge_kw,
@@ -138,6 +146,8 @@ def _dc_bus_faults(
     efficiency = period.inverter_efficiency
     dc_kw = sum(dispatch.renewables_kw[each.name] for each in period.renewables if each.is_dc)
     ac_kw = sum(dispatch.sources_kw.values()) - dc_kw
+    if dispatch.export_kw is not None:
+        ac_kw = ac_kw - dispatch.export_kw
     outward_kw = np.maximum(dispatch.served_kw - ac_kw, 0)
     inward_kw = np.maximum(dispatch.charge_kw - dc_kw, 0) / efficiency
     if not (outward_kw + inward_kw).max() <= period.inverter_kw(sizes) + slack_kw:
@@ -175,6 +185,7 @@ def limit_faults(
     runs = zip(problem.periods, solution.schedules, dispatches, strict=True)
     for period, schedule, dispatch in runs:
         yield from _service_faults(period, schedule, dispatch)
+        yield from own_limit_faults(period, dispatch)
         yield from _control_faults(period, dispatch)
         if period.reserve:
             yield from reserve_faults(period, solution.sizes, buildable_parts(problem))
@@ -230,6 +241,10 @@ def _money_faults(
     typical_cost = abs(problem.typical_cost(mean_kw, 0)) + problem.typical_cost(0, load_kwh)
     slack = TOLERANCE * (abs(solution.supply_cost) + typical_cost)
     cost = problem.supply_cost(solution.sizes, [each.called_kwh for each in dispatches])
+    for period, dispatch in zip(problem.periods, dispatches, strict=True):
+        if period.priorities or period.tariff:
+            cost += period.weight * valued_cost(period, dispatch)
+            slack += TOLERANCE * period.weight * typical_valued_cost(period)
     if not abs(cost - solution.supply_cost) <= slack:
         yield "the cost differs from the engine's"
     if not _running_cost(problem, solution.sizes, dispatches) <= solution.running_cost + slack:

@@ -6,9 +6,11 @@ import numpy as np
 
 from microgrid_cli.economics.ledger import Kind, Ledger, Line, running_lines
 from microgrid_cli.equipment.base import Equipment, Limit
+from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Grid, Sizes
+from microgrid_cli.model.tariff import Meter, Tariff, calendar_months
 from microgrid_cli.model.usage import ByYear, Usage, mean
 from microgrid_cli.scenario.sections.grid import Connection
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -26,9 +28,64 @@ class GridConnection(Equipment):
         self.settings = settings
 
     def part(self, series: SiteSeries) -> Grid:
-        one_kwh_a_year = Ledger(self.priced(self.name, [1.0]), self.economics)
+        cost_per_kwh = Ledger(self.priced(self.name, [1.0]), self.economics).annual_cost()
         limit_kw = self.settings.max_kw or NO_LIMIT * float(series.demand_kw.max() or 1)
-        return Grid(self.name, one_kwh_a_year.annual_cost(), limit_kw * self._is_on(series))
+        is_on = self._is_on(series)
+        tariff = self._tariff(series, cost_per_kwh, is_on)
+        return Grid(self.name, cost_per_kwh, limit_kw * is_on, tariff)
+
+    def check(self, series: SiteSeries) -> None:
+        """Refuse an export price that a later year's import price falls below."""
+        export_price = self.settings.export_price_per_kwh
+        if not export_price or self.settings.prices_by_year is None:
+            return
+        lowest_by_year = np.multiply(self.real_prices(), 1 + self._premiums().min())
+        year = int(np.argmin(lowest_by_year))
+        if export_price > lowest_by_year[year] * (1 + 1e-9):
+            message = (
+                f"is above the lowest import price of year {year + 1}, which is "
+                f"{lowest_by_year[year]:.4g} in today's money. Lower it, or raise prices_by_year."
+            )
+            raise InputError(Mistake(message, ("site", "grid", "export_price_per_kwh")))
+
+    def _tariff(self, series: SiteSeries, cost_per_kwh: float, is_on: Floats) -> Tariff | None:
+        """Return the terms beyond the one price, or None if there are none."""
+        settings = self.settings
+        export_kw = settings.export_limit_kw
+        if not (settings.rates or settings.demand_charge_per_kw_month or export_kw):
+            return None
+        unit_price = cost_per_kwh if settings.prices_by_year else 1.0
+        return Tariff(
+            premium_per_kwh=np.tile(unit_price * self._premiums(), series.hours // 24),
+            months=calendar_months(series.times),
+            cost_per_kw_month=settings.demand_charge_per_kw_month,
+            export_price_per_kwh=settings.export_price_per_kwh or 0,
+            export_limit_kw=export_kw * is_on if export_kw else None,
+        )
+
+    def _premiums(self) -> Floats:
+        """Return how far the price of each hour of the day is above the tariff.
+
+        With `prices_by_year` it is a share of that year's tariff, and otherwise it is money.
+        """
+        settings = self.settings
+        premiums = np.subtract(settings.first_prices_by_hour, settings.first_price)
+        return premiums / (settings.first_price or 1) if settings.prices_by_year else premiums
+
+    def _bill(self, meter: Meter) -> dict[str, Floats]:
+        """Return each year's premiums, demand charges and export income, in today's money."""
+        settings = self.settings
+        premiums = meter.import_kwh @ self._premiums()
+        if settings.prices_by_year:
+            premiums = np.multiply(self.real_prices(), premiums)
+        return {
+            "premiums": premiums,
+            "demand_charges": settings.demand_charge_per_kw_month * meter.peak_kw_months,
+            "export_income": (settings.export_price_per_kwh or 0) * meter.export_kwh,
+        }
+
+    def _lines_of(self, amounts: Floats) -> list[Line]:
+        return running_lines(self.name, Kind.ENERGY, amounts.tolist(), self.economics)
 
     def _is_on(self, series: SiteSeries) -> Floats:
         """Return 1 for each hour of supply, and 0 for each hour of outage."""
@@ -55,23 +112,42 @@ class GridConnection(Equipment):
         return running_lines(part, Kind.ENERGY, amounts.tolist(), self.economics)
 
     def lines(self, sizes: Sizes, usage: Usage) -> list[Line]:
-        return self.priced(self.name, usage.energy_kwh(self.name))
+        lines = self.priced(self.name, usage.energy_kwh(self.name))
+        if usage.meter:
+            bill = self._bill(usage.meter)
+            lines += self._lines_of(
+                bill["premiums"] + bill["demand_charges"] - bill["export_income"]
+            )
+        return lines
 
     def limits(self) -> Iterator[Limit]:
         if self.settings.max_kw:
             yield Limit("site.grid.max_kw", self.settings.max_kw)
 
     def consumption(self, sizes: Sizes, usage: Usage) -> dict[str, float]:
-        return {"grid_kwh": mean(usage.energy_kwh(self.name))}
+        consumed = {"grid_kwh": mean(usage.energy_kwh(self.name))}
+        if usage.meter and self.settings.export_limit_kw:
+            consumed["export_kwh"] = float(usage.meter.export_kwh.mean())
+        return consumed
 
     def figures(self, design: Design) -> Figures:
         assert design.period.grid
-        return {
+        figures: Figures = {
             "grid_on_fraction": float(np.mean(design.period.grid.limit_kw > 0)),
             "peak_grid_kw": float(design.dispatch.called_kw[self.name].max()),
         }
+        if design.usage.meter:
+            bill = self._bill(design.usage.meter)
+            for name in ("demand_charges", "export_income"):
+                figures[name] = Ledger(self._lines_of(bill[name]), self.economics).annual_cost()
+        return figures
 
     def notes(self, design: Design) -> Iterator[str]:
+        if self.settings.max_export_kw and not self.settings.export_price_per_kwh:
+            yield (
+                "site.grid.max_export_kw had no effect, because nothing is exported without an "
+                "export_price_per_kwh above 0."
+            )
         if design.has_foresight and (self.settings.spells or self.settings.outage_log):
             yield (
                 "This row knows every outage in advance. "

@@ -60,6 +60,11 @@ class OnCall(Flow):
 
     cost_per_kwh: float
 
+    @property
+    def is_ever_free(self) -> bool:
+        """Whether its energy costs nothing in some hour."""
+        return not self.cost_per_kwh
+
 
 @dataclass(frozen=True, eq=False)
 class Generator(OnCall):
@@ -111,6 +116,11 @@ class Grid(OnCall):
 
     def available_kw(self, sizes: Sizes) -> Floats:
         return self.limit_kw
+
+    @property
+    def is_ever_free(self) -> bool:
+        premium = float(self.tariff.premium_per_kwh.min()) if self.tariff else 0.0
+        return self.cost_per_kwh + premium <= 1e-12 * self.cost_per_kwh
 
 
 @dataclass(frozen=True, eq=False)

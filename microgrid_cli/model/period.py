@@ -22,7 +22,7 @@ from microgrid_cli.model.parts import (
 from microgrid_cli.model.priorities import Priorities
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control, Formulable
-from microgrid_cli.model.tariff import Tariff
+from microgrid_cli.model.tariff import Meter, Tariff
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 KindOfPart = TypeVar("KindOfPart", bound=Part)
@@ -103,6 +103,14 @@ class Period:
     def export_limit_kw(self) -> Floats | None:
         """The most that may be sold in each hour, or None if nothing may be."""
         return self.tariff.export_limit_kw if self.tariff else None
+
+    def meter(
+        self, called_kw: Mapping[str, Floats], export_kw: Floats | None, years: int = 1
+    ) -> Meter | None:
+        """Return what the grid's meter records, or None if only the total energy is billed."""
+        if self.grid is None or self.grid.tariff is None:
+            return None
+        return self.grid.tariff.meter(called_kw[self.grid.name], export_kw, years)
 
     @property
     def schedules_losses(self) -> bool:

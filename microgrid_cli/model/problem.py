@@ -13,6 +13,7 @@ from microgrid_cli.model.period import Period
 class Need(StrEnum):
     """Something that not every engine supports, in the words that a user is shown."""
 
+    VALUES = "load priorities or a grid tariff"
     WHOLE_UNITS = "sizes in whole units"
     LEAK_BESIDE_CALLS = "self-discharge beside a generator, the grid or direct control"
     SEVERAL_PERIODS = "a plan of several years"
@@ -95,6 +96,12 @@ class Problem:
         generator = self.periods[0].generator
         return bool(generator and generator.switches and self.can_build(generator.name))
 
+    @property
+    def has_load_limits(self) -> bool:
+        """Whether some load has a limit of its own on what it loses."""
+        priorities = self.periods[0].priorities
+        return priorities is not None and priorities.has_limits
+
     def without_target(self) -> "Problem":
         """Return the problem of losing the least load that the other limits allow."""
         periods = tuple(replace(period, max_unserved_kwh=None) for period in self.periods)
@@ -110,6 +117,8 @@ class Problem:
             needs.append(Need.WHOLE_UNITS)
         for period in self.periods:
             needs += [program.need for program in period.flexible]
+            if period.priorities or period.tariff:
+                needs.append(Need.VALUES)
             if period.store.self_discharge and self._has_calls(period):
                 needs.append(Need.LEAK_BESIDE_CALLS)
         return list(dict.fromkeys(needs))

@@ -30,6 +30,7 @@ class Context:
     demand: Demand
     loads: list[str]  # the undivided loads that the program acts on
     baseline_lcoe: Callable[[], float | None]  # with no program and no load lost; solved on request
+    loads_differ: bool = False  # whether some of the site's loads matter more than others
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,13 @@ class FlexibleLoads(Moving):
             )
 
         effort = sum(cp.sum(cp.pos(change)) for change in changes)
-        return Terms(added_load=sum(changes), constraints=constraints, read=read, effort=effort)
+        return Terms(
+            added_load=sum(changes),
+            constraints=constraints,
+            read=read,
+            effort=effort,
+            added_by_load=lambda: dict(zip(self.loads_kw, changes, strict=True)),
+        )
 
     def _formulate_load(self, name: str, unit_kw: float) -> tuple[Any, list[Any]]:
         """Return one load's hourly power as a cvxpy expression, and its constraints."""

@@ -66,6 +66,10 @@ class DynamicPrice(Flexible, FollowsSupply):
             constraints=constraints,
             read=lambda: self._response_to_prices(rise.value - fall.value),
             effort=cp.sum(rise + fall),
+            added_by_load=lambda: {
+                name: cp.multiply(kw / unit_kw, cp.vec(change, order="C"))
+                for name, kw in self.loads_kw.items()
+            },
         )
 
     def _response_to_prices(self, price_change: Floats) -> Response:

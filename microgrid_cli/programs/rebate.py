@@ -122,8 +122,16 @@ class Rebate(Flexible, Curtailing):
             cut_kw = self.demand_kw * np.minimum(shares, self.settings.hourly_reduction)
             return self.cut(dict(zip(self.loads_kw, cut_kw, strict=True)))
 
+        def added_by_load() -> dict[str, Any]:
+            added = {}
+            for name, elasticity in zip(self.loads_kw, self.elasticity.flat, strict=True):
+                share = ratio(self.loads_kw[name], pools_kw[elasticity])
+                added[name] = -cp.multiply(share, cuts[elasticity])
+            return added
+
         return Terms(
             added_load=-total_cut,
+            added_by_load=added_by_load,
             constraints=constraints,
             read=read,
             cost_per_year=cost * (unit_kw * self.per_year * self.base_price),

@@ -27,6 +27,7 @@ class Shifting(Moving):
         terms = context.settings.shifting
         assert terms
         self.share = terms.share
+        self.delay_hours = terms.max_delay_hours
         self.movable_kw = self.share * self.total_kw
         self.peak_kw = float(self.total_kw.max())
         self.queue = waiting_load(self.movable_kw, terms.max_delay_hours, self.peak_kw)
@@ -36,6 +37,8 @@ class Shifting(Moving):
 
         if not self.queue.most_waiting_kwh.any():
             return Terms(added_load=0, constraints=[], read=lambda: Response(self.loads_kw))
+        if self.context.loads_differ:
+            return self._formulate_by_load(unit_kw)
         waiting = cp.Variable(self.hours, nonneg=True)
         hour_before = np.roll(np.arange(self.hours), 1)
         added = waiting[hour_before] - waiting
@@ -51,6 +54,34 @@ class Shifting(Moving):
             read=lambda: self.response_to_moves([moved.value * unit_kw]),
             effort=cp.sum(waiting),
         )
+
+    def _formulate_by_load(self, unit_kw: float) -> Terms:
+        """Give each load a queue of its own, so that it is known which load runs in each hour.
+
+        Together the queues allow just what the one queue does.
+        """
+        import cvxpy as cp
+
+        hour_before = np.roll(np.arange(self.hours), 1)
+        added = {}
+        constraints = []
+        effort = 0
+        for name, kw in self.loads_kw.items():
+            queue = waiting_load(self.share * kw / unit_kw, self.delay_hours)
+            waiting = cp.Variable(self.hours, nonneg=True)
+            added[name] = waiting[hour_before] - waiting
+            constraints += [waiting <= queue.most_waiting_kwh, queue.usual_kw + added[name] >= 0]
+            effort += cp.sum(waiting)
+        total_added = sum(added.values())
+        constraints.append(self.movable_kw / unit_kw + total_added <= self.peak_kw / unit_kw)
+
+        def read() -> Response:
+            loads_kw = self.loads_kw.items()
+            return Response(
+                {name: np.maximum(kw + added[name].value * unit_kw, 0) for name, kw in loads_kw}
+            )
+
+        return Terms(total_added, constraints, read, effort=effort, added_by_load=lambda: added)
 
     @property
     def movable(self) -> list[Movable]:

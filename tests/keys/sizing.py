@@ -4,6 +4,7 @@ from tests.keys.hydro import hydro_trials
 from tests.keys.reserve import reserve_trials
 from tests.keys.site import DRAWS, GRID, SPELLS, site_trials
 from tests.keys.trial import To, trials
+from tests.keys.values import value_trials
 
 TURBINE = {"hub_height_m": 20, "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25}
 CELLS = {"soc_min": 0.2, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}
@@ -376,5 +377,6 @@ TRIALS = [
     *rule_keys(),
     *money_keys(),
     *reserve_trials(),
+    *value_trials(),
     *other_keys(),
 ]

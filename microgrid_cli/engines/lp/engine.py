@@ -27,6 +27,7 @@ MOST_MAGNIFIED = 1e5  # beyond this, solvers call a sound problem infeasible
 class Aim(Enum):
     """Something that a stage minimises."""
 
+    EXCESS = auto()  # what loads lose beyond their own limits, where those cannot bind
     UNSERVED = auto()
     COST = auto()
     NOT_SERVED = auto()  # unserved and curtailed together
@@ -48,7 +49,14 @@ def solve(problem: Problem, settings: Solver) -> Solution:
 
 
 def least_unserved_kwh(problem: Problem, settings: Solver) -> float:
-    """Return the least that any design within the limits loses, whatever it costs."""
+    """Return the least that any design within the limits loses, whatever it costs.
+
+    Where loads have limits of their own, only what they lose beyond those counts.
+    """
+    if problem.has_load_limits:
+        stages = _solved(problem.without_target(), settings, lambda each: each.minimise(Aim.EXCESS))
+        mean_kw = float(stages.objective(Aim.EXCESS).value) * stages.model.unit_kw
+        return max(mean_kw * problem.periods[0].hours, 0)
     stages = _solved(problem.without_target(), settings, lambda each: each.minimise(Aim.UNSERVED))
     lost_kwh = sum(
         each.period.weight * float(each.kwh(each.unserved).value)
@@ -94,6 +102,7 @@ class _Stages:
     def find_best(self) -> None:
         """Solve for each aim in its order of priority."""
         if not self.model.problem.has_target:
+            self.minimise(Aim.EXCESS)
             self.minimise(Aim.UNSERVED)
         self.minimise(Aim.COST)
         self.break_ties()
@@ -108,7 +117,10 @@ class _Stages:
         """Return the expression of an aim, which is of order one."""
         model = self.model
         terms: list[Any] = []
-        if aim is Aim.UNSERVED:
+        if aim is Aim.EXCESS:
+            operations = model.operations
+            terms += [each.period.weight * each.losses.excess for each in operations if each.losses]
+        elif aim is Aim.UNSERVED:
             terms.append(model.mean(lambda each: each.unserved))
         elif aim is Aim.COST:
             terms.append(self.cost_factor * model.cost)
@@ -205,7 +217,7 @@ class _Stages:
                 self.minimise(Aim.UNSERVED)  # switch loads off before blacking out
         self.minimise(Aim.FREE_SIZES)
         sources = [source for period in problem.periods for source in period.on_call]
-        if not all(source.cost_per_kwh for source in sources):
+        if any(source.is_ever_free for source in sources):
             self.minimise(Aim.CALLED_ENERGY)
         if not self.objective(Aim.EFFORT).is_constant():
             self.least_effort()

@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from microgrid_cli.engines.lp.reserve import operating_reserve
+from microgrid_cli.engines.lp.values import LossModel, export_limit, valued_cost
 from microgrid_cli.model.parts import Renewable
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.solution import Schedule
@@ -44,10 +45,13 @@ class OperationModel:
         self.curtailed = self.direct_control()
         self.moved = sum((terms.added_load for terms in self.terms), self.nothing())
         self.load = period.load_kw / unit_kw + self.moved - self.curtailed
+        self.losses: LossModel | None = None
         self.unserved = self.reliability_target()
+        self.export = export_limit(self)
         self.called = self.generator_limit() | self.grid_limit()
         self.energy_balance(self.storage_balance())
         self.renewable_share()
+        self.valued_cost = valued_cost(self)
         self.constraints += operating_reserve(self)
 
     def kwh(self, power: Any) -> Any:
@@ -91,8 +95,13 @@ class OperationModel:
         most_kwh = self.period.max_unserved_kwh
         if most_kwh == 0:
             return self.nothing()
-        unserved = self.hourly(self.load)
-        if most_kwh is not None:
+        priorities = self.period.priorities
+        if priorities and not priorities.are_alike:
+            self.losses = LossModel(self, priorities.groups)
+            unserved = sum(self.losses.lost, self.nothing())
+        else:
+            unserved = self.hourly(self.load)
+        if most_kwh is not None and not unserved.is_constant():
             self.limit_total(unserved, most_kwh)
         return unserved
 
@@ -186,6 +195,8 @@ class OperationModel:
         on_ac_bus = [source for source in self.period.renewables if not source.is_dc]
         renewables = sum(self.renewable_output(source) for source in on_ac_bus)
         supply = renewables + sum(self.called.values()) + from_battery
+        if self.export is not None:
+            supply = supply - self.export
         self.constraints.append(supply >= self.load - self.unserved)
 
     def renewable_share(self) -> None:
@@ -198,12 +209,15 @@ class OperationModel:
     def schedule(self) -> Schedule:
         """Return the solved choices, in kW."""
         curtailed_kw = None if self.curtailed.is_constant() else self._solved_kw(self.curtailed)
+        lost = self.losses.lost if self.losses else [self.unserved]
         return Schedule(
             unserved_kwh=float(self.kwh(self.unserved).value),
             called_kw={name: self._solved_kw(power) for name, power in self.called.items()},
             curtailed_kw=curtailed_kw,
             responses=tuple(terms.read() for terms in self.terms),
             moved_kw=self.moved.value * self.unit_kw if self.terms else None,
+            export_kw=None if self.export is None else self._solved_kw(self.export),
+            lost_kw=tuple(map(self._solved_kw, lost)) if self.period.schedules_losses else (),
         )
 
     def _solved_kw(self, power: Any) -> Floats:

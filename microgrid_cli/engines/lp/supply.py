@@ -48,6 +48,8 @@ class SupplyModel:
             for operation in self.operations
         ]
         self.supply_cost = problem.supply_cost(sizes_kw, called_kwh)
+        for operation in self.operations:
+            self.supply_cost += operation.period.weight * operation.valued_cost
         self.payments = self._program_payments()
         self.cost = (self.supply_cost + self.payments) / self._cost_unit()
 

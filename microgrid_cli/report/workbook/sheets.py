@@ -12,7 +12,7 @@ import xlsxwriter
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import identity_columns, only_currency
 from microgrid_cli.report.keys import key_unit
-from microgrid_cli.report.tables.columns import BY_NAME, TEXT
+from microgrid_cli.report.tables.columns import TEXT, described
 from microgrid_cli.report.tables.remarks import problems, remarks
 from microgrid_cli.report.wording import MAX_DECIMALS, decimals_for, label, middle_size
 
@@ -67,15 +67,15 @@ def _typical_size(comparison: Comparison, column: str) -> float | None:
 
 
 def _unit(name: str, currency: str) -> str:
-    if name not in BY_NAME:
+    column = described(name)
+    if column is None:
         return key_unit(name, currency)
-    unit = BY_NAME[name].unit
-    return "" if unit == TEXT else unit.replace("currency", currency)
+    return "" if column.unit == TEXT else column.unit.replace("currency", currency)
 
 
 def _meaning(name: str) -> str:
-    if name in BY_NAME:
-        return BY_NAME[name].description.replace("`", "")
+    if column := described(name):
+        return column.description.replace("`", "")
     return "A swept key." if "." in name else ""
 
 

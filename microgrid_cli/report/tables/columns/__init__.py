@@ -15,9 +15,9 @@ A new topic is a new file and a line in FIGURES. A technology's size and cost co
 since they follow from the schema.
 """
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
-from microgrid_cli.report.tables.columns.base import FAMILIES, TEXT, Column
+from microgrid_cli.report.tables.columns.base import ANY_LOAD, FAMILIES, TEXT, Column
 from microgrid_cli.report.tables.columns.costs import COST, COST_BY_PART
 from microgrid_cli.report.tables.columns.design import DESIGN_AND_SITE, SIZES
 from microgrid_cli.report.tables.columns.energy import ENERGY
@@ -28,6 +28,7 @@ from microgrid_cli.report.tables.columns.provenance import IDENTITY, PROVENANCE,
 from microgrid_cli.report.tables.columns.reliability import RELIABILITY
 
 __all__ = [
+    "ANY_LOAD",
     "BY_NAME",
     "FAMILIES",
     "FIGURES",
@@ -35,6 +36,7 @@ __all__ = [
     "LIGHTING_FIGURES",
     "TEXT",
     "Column",
+    "described",
     "ordered",
 ]
 
@@ -53,6 +55,12 @@ FIGURES = (
 BY_NAME = {
     name: column for column in (*LIGHTING_FIGURES, *IDENTITY, *FIGURES) for name in column.members
 }
+_BY_LOAD = tuple(column for column in FIGURES if column.name.endswith(ANY_LOAD))
+
+
+def described(name: str) -> Column | None:
+    """Return the column that has this name, even where it ends in the name of a load."""
+    return BY_NAME.get(name) or next((each for each in _BY_LOAD if each.is_of_a_load(name)), None)
 
 
 def ordered(present: Iterable[str], swept: Iterable[str]) -> list[str]:
@@ -65,8 +73,10 @@ def ordered(present: Iterable[str], swept: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(in_order))
 
 
-def _chosen(columns: Iterable[Column], present: Container[str]) -> Iterator[str]:
+def _chosen(columns: Iterable[Column], present: Collection[str]) -> Iterator[str]:
     for column in columns:
+        if column in _BY_LOAD:
+            yield from filter(column.is_of_a_load, present)
         for name in column.members:
             if column.always or name in present:
                 yield name

@@ -29,6 +29,7 @@ FAMILIES = {
     "<table>": ("limits", "cuts", "convergence", "catalogue"),
     "<percentile>": ("p10", "p50", "p90"),
 }
+ANY_LOAD = "<load>"  # ends a name, and stands for the name of one of the site's loads
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,13 @@ class Column:
     @property
     def members(self) -> list[str]:
         """Return the names that it stands for."""
+        if self.name.endswith(ANY_LOAD):
+            return []
         family = re.search(r"<\w+>", self.name)
         if family is None:
             return [self.name]
         return [self.name.replace(family[0], word) for word in FAMILIES[family[0]]]
+
+    def is_of_a_load(self, name: str) -> bool:
+        """Return whether a name is this column's, for some load that the user named."""
+        return self.name.endswith(ANY_LOAD) and name.startswith(self.name.removesuffix(ANY_LOAD))

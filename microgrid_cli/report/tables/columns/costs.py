@@ -13,6 +13,12 @@ COST = (
     ),
     Column("lcoe", "currency/kWh", "`annual_cost` over `served_kwh`.", always=True),
     Column(
+        "lost_load_cost",
+        YEARLY,
+        "The value of the load that is lost, or that a program takes without paying for it.",
+    ),
+    Column("total_cost", YEARLY, "`annual_cost` plus `lost_load_cost`."),
+    Column(
         "saving_vs_hs_fraction",
         "fraction",
         "How far `annual_cost` is below that of HS at the same site and sweep point. Without a "
@@ -39,6 +45,8 @@ COST = (
 COST_BY_PART = (
     Column("<part>_cost", YEARLY, "That part's share of `annual_cost`. They sum to it."),
     Column("<part>_cost_fraction", "fraction", "The same, over `annual_cost`."),
+    Column("demand_charges", YEARLY, "The grid's charges on monthly peaks, within `grid_cost`."),
+    Column("export_income", YEARLY, "Earned by exports. It is taken off `grid_cost`."),
     Column(
         "npc_<item>",
         "currency",

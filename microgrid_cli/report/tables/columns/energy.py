@@ -35,6 +35,7 @@ ENERGY = (
     *_generator_columns(),
     Column("fuel_litres", "litres/year", "Burnt by the generator.", always=True),
     Column("grid_kwh", KWH, "Bought from the grid.", always=True),
+    Column("export_kwh", KWH, "Sold to the grid."),
     Column("peak_grid_kw", "kW", "The most drawn from the grid in any hour."),
     Column("grid_on_fraction", "fraction", "The share of hours in which the grid is on."),
     Column(

@@ -8,6 +8,11 @@ RELIABILITY = (
         "fraction",
         "Loss of power supply probability: `unserved_kwh` over the load left after programs.",
     ),
+    Column(
+        "unserved_fraction_of_<load>",
+        "fraction",
+        "Where loads have limits or values: the share of its own demand that this load loses.",
+    ),
     Column("deficit_hours", "hours/year", "Hours in which any load is lost."),
     Column("deficit_hours_fraction", "fraction", "Their share of all hours."),
     Column("longest_deficit_hours", "hours", "The longest unbroken run of them."),
@@ -33,6 +38,14 @@ RELIABILITY = (
     Column("replay_grid_kwh", KWH, "What the replay buys from the grid."),
     Column("replay_annual_cost", YEARLY, "The `annual_cost` of the replay."),
     Column("replay_lcoe", "currency/kWh", "The `lcoe` of the replay."),
+    Column("replay_export_kwh", KWH, "What is sold when run by rules."),
+    Column("replay_lost_load_cost", YEARLY, "`lost_load_cost` when run by rules."),
+    Column("replay_total_cost", YEARLY, "`total_cost` when run by rules."),
+    Column(
+        "replay_unserved_fraction_of_<load>",
+        "fraction",
+        "The share of its own demand that this load loses when run by rules.",
+    ),
     Column(
         "target_miss_probability",
         "fraction",
@@ -53,6 +66,7 @@ RELIABILITY = (
     Column("lcoe_<percentile>", "currency/kWh", "That percentile over the draws."),
     Column("fuel_litres_<percentile>", "litres/year", "That percentile over the draws."),
     Column("grid_kwh_<percentile>", KWH, "That percentile over the draws."),
+    Column("export_kwh_<percentile>", KWH, "That percentile over the draws."),
     Column("net_present_cost_<percentile>", "currency", "That percentile over the draws."),
     Column("backup_diesel_kw", "kW", "The smallest generator that would cover the lost load."),
     Column(
