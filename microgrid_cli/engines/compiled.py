@@ -6,6 +6,7 @@ interface, so the tests exercise them on both the oldest and the newest numba th
 """
 
 import hashlib
+import inspect
 import pickle
 import uuid
 from collections.abc import Callable
@@ -108,11 +109,17 @@ class _HealingCache(caching.FunctionCache):
 
 
 def _imported_stamps(function: Callable[..., Any]) -> list[object]:
-    """Return the source stamp of each compiled function that a function's module imports."""
-    return [
-        value._cache.stamp
-        for value in function.__globals__.values()
-        if isinstance(value, Dispatcher)
-        and isinstance(value._cache, _HealingCache)
-        and value.__module__ != function.__module__
-    ]
+    """Return the source stamp of each compiled function and named tuple that a module imports.
+
+    A named tuple stands for its whole file, with the constants that lay out the arrays in it.
+    """
+    stamps: list[object] = []
+    for value in function.__globals__.values():
+        if isinstance(value, Dispatcher) and isinstance(value._cache, _HealingCache):
+            if value.__module__ != function.__module__:
+                stamps.append(value._cache.stamp)
+        elif isinstance(value, type) and issubclass(value, tuple):
+            with suppress(OSError, TypeError):  # it may have no file
+                status = Path(inspect.getfile(value)).stat()
+                stamps.append((status.st_mtime, status.st_size))
+    return stamps

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from microgrid_cli.economics.replacements import ReplacementSchedule
-from microgrid_cli.engines.rules import kernel
+from microgrid_cli.engines.rules.kernel import layout
+from microgrid_cli.engines.rules.kernel.period import run_batch, run_period
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.response import Movable
@@ -21,11 +22,11 @@ from microgrid_cli.series.types import YEAR_HOURS, Floats
 STANDBY = 10 * TOLERANCE
 
 STRATEGIES = {
-    "load-following": kernel.LOAD_FOLLOWING,
-    "cycle-charging": kernel.CYCLE_CHARGING,
-    "homer-load-following": kernel.HOMER_LOAD_FOLLOWING,
-    "homer-cycle-charging": kernel.HOMER_CYCLE_CHARGING,
-    "set-points": kernel.SET_POINTS,
+    "load-following": layout.LOAD_FOLLOWING,
+    "cycle-charging": layout.CYCLE_CHARGING,
+    "homer-load-following": layout.HOMER_LOAD_FOLLOWING,
+    "homer-cycle-charging": layout.HOMER_CYCLE_CHARGING,
+    "set-points": layout.SET_POINTS,
 }
 
 
@@ -65,13 +66,13 @@ class Plant:
     years: int | None = None  # where the hours are the project's whole life
 
     @cached_property
-    def hours(self) -> kernel.Hours:
+    def hours(self) -> layout.Hours:
         """The hourly series."""
         period, low = self.period, self.low_priority
         nothing = np.zeros(period.hours)
         outputs = [source.output_per_kw for source in period.renewables]
         outputs += [nothing] * self._missing_sources
-        hours = kernel.Hours(
+        hours = layout.Hours(
             firm_kw=self._firm_kw(),
             output_per_kw=np.reshape(outputs, (-1, period.hours)),
             ceiling_kw=self._ceilings_kw(),
@@ -83,12 +84,12 @@ class Plant:
             movable=self._movable_columns(),
         )
         # All arrays are of one type, so that the kernel is compiled once.
-        return kernel.Hours(*(np.require(array, float, ["C", "W", "A"]) for array in hours))
+        return layout.Hours(*(np.require(array, float, ["C", "W", "A"]) for array in hours))
 
     @property
     def _missing_sources(self) -> int:
         """How many sources of no output stand in for those that the kernel always expects."""
-        return max(kernel.PLAIN_SOURCES - len(self.period.renewables), 0)
+        return max(layout.PLAIN_SOURCES - len(self.period.renewables), 0)
 
     def _firm_kw(self) -> Floats:
         """Return the load that cannot wait."""
@@ -111,19 +112,19 @@ class Plant:
     def _movable_columns(self) -> Floats:
         columns = np.empty((self.period.hours, len(self.movable), 4))
         for place, load in enumerate(self.movable):
-            columns[:, place, kernel.USUAL] = load.usual_kw
-            columns[:, place, kernel.MOST] = load.most_kw
-            columns[:, place, kernel.MOST_WAITING] = load.most_waiting_kwh
-            columns[:, place, kernel.MOST_AHEAD] = load.most_ahead_kwh
+            columns[:, place, layout.USUAL] = load.usual_kw
+            columns[:, place, layout.MOST] = load.most_kw
+            columns[:, place, layout.MOST_WAITING] = load.most_waiting_kwh
+            columns[:, place, layout.MOST_AHEAD] = load.most_ahead_kwh
         return columns
 
     @cached_property
-    def rules(self) -> kernel.Rules:
+    def rules(self) -> layout.Rules:
         """The numbers that hold in every hour."""
         period, store, operation = self.period, self.period.store, self.operation
         kinetic = store.kinetic
         fade = store.fade if self.years else None
-        rules = kernel.Rules(
+        rules = layout.Rules(
             soc_min=store.soc_min,
             usable=store.usable,
             charge_efficiency=period.charge_efficiency,
@@ -142,10 +143,10 @@ class Plant:
             tiny_kw=1e-9 * period.load_kw.max(),
             settled_kwh=(1e-7 if self.years else 1e-10) * period.load_kw.sum(),
         )
-        return kernel.Rules(*map(float, rules))
+        return layout.Rules(*map(float, rules))
 
     @cached_property
-    def extras(self) -> kernel.Extras | None:
+    def extras(self) -> layout.Extras | None:
         """What the plain rules leave out, or None if the system needs none of it."""
         period = self.period
         sources = period.renewables
@@ -153,16 +154,16 @@ class Plant:
         # Under rules, a reserve does nothing but start the generator.
         reserve = period.reserve if period.generator else None
         is_plain = (
-            strategy in (kernel.LOAD_FOLLOWING, kernel.CYCLE_CHARGING)
+            strategy in (layout.LOAD_FOLLOWING, layout.CYCLE_CHARGING)
             and reserve is None
             and not period.is_dc_coupled
-            and len(sources) <= kernel.PLAIN_SOURCES
+            and len(sources) <= layout.PLAIN_SOURCES
             and not len(self.hours.ceiling_kw)
         )
         if is_plain:
             return None
         output_reserve = [reserve.fraction(source.name) if reserve else 0 for source in sources]
-        return kernel.Extras(
+        return layout.Extras(
             strategy=strategy,
             standby_kw=STANDBY * float(period.load_kw.max()) if reserve else 0.0,
             has_dc_bus=period.is_dc_coupled,
@@ -171,6 +172,7 @@ class Plant:
             has_reserve=reserve is not None,
             load_reserve=float(reserve.load_fraction if reserve else 0),
             output_reserve=np.array(output_reserve, float),
+            protected_kw=np.empty(0),
         )
 
     def size_rows(self, designs: list[Sizes], levels: Floats | None = None) -> Floats:
@@ -187,9 +189,10 @@ class Plant:
                 period.power_limit_kw(sizes),
                 period.generator_rating_kw(sizes),
                 period.inverter_kw(sizes),
+                0.0,
             ]
             rows.append(row + [sizes[source.name] for source in period.renewables] + missing)
-        table = np.array(rows, float).reshape(-1, kernel.SOURCES + len(self.hours.output_per_kw))
+        table = np.array(rows, float).reshape(-1, layout.SOURCES + len(self.hours.output_per_kw))
         if self.operation.strategy != "set-points":
             return table
         if levels is None:
@@ -201,16 +204,16 @@ class Plant:
 
         Without `years`, the period is the one year.
         """
-        totals = np.zeros((len(designs), self.years or 1, kernel.TOTALS))
+        totals = np.zeros((len(designs), self.years or 1, layout.TOTALS))
         size_rows = self.size_rows(designs, levels)
-        kernel.run_batch(self.hours, self.rules, self.extras, size_rows, totals)
+        run_batch(self.hours, self.rules, self.extras, size_rows, totals)
         return totals
 
     def usages(self, designs: list[Sizes], levels: Floats | None = None) -> list[Usage]:
         """Run each design, and return what it uses and loses in each year."""
         totals = self.totals(designs, levels)
         # The columns before the battery's renewals are sums over hours, so they scale to a year.
-        totals[:, :, : kernel.RENEWALS] *= self.period.per_year * (self.years or 1)
+        totals[:, :, : layout.RENEWALS] *= self.period.per_year * (self.years or 1)
         load_kwh = float(self.period.load_kw.sum()) * self.period.per_year
         runs = zip(designs, totals, strict=True)
         return [self._usage(sizes, by_year, load_kwh) for sizes, by_year in runs]
@@ -218,14 +221,14 @@ class Plant:
     def _usage(self, sizes: Sizes, by_year: Floats, load_kwh: float) -> Usage:
         period = self.period
         columns = by_year.T.tolist()
-        unserved_kwh = columns[kernel.UNSERVED]
-        served_kwh = max(load_kwh - mean(columns[kernel.CURTAILED]) - mean(unserved_kwh), 0)
+        unserved_kwh = columns[layout.UNSERVED]
+        served_kwh = max(load_kwh - mean(columns[layout.CURTAILED]) - mean(unserved_kwh), 0)
         usage = Usage(unserved_kwh, served_kwh)
         if period.generator:
-            usage.called_kwh[period.generator.name] = columns[kernel.GENERATOR]
-            usage.running_hours[period.generator.name] = columns[kernel.RUNNING_HOURS]
+            usage.called_kwh[period.generator.name] = columns[layout.GENERATOR]
+            usage.running_hours[period.generator.name] = columns[layout.RUNNING_HOURS]
         if period.grid:
-            usage.called_kwh[period.grid.name] = columns[kernel.GRID]
+            usage.called_kwh[period.grid.name] = columns[layout.GRID]
         if self.rules.cycle_life and period.capacity_kwh(sizes):
             usage.replacements[period.store.name] = _battery_replacements(by_year)
         return usage
@@ -233,38 +236,38 @@ class Plant:
     def trace(self, sizes: Sizes) -> Trace:
         """Run one design, and return every hour of it."""
         period, hours = self.period, self.hours
-        start = np.zeros(kernel.WAITING + len(self.movable))
-        by_hour = np.zeros((period.hours, kernel.MOVED + len(self.movable)))
-        totals = np.zeros((self.years or 1, kernel.TOTALS))
+        start = np.zeros(layout.WAITING + len(self.movable))
+        by_hour = np.zeros((period.hours, layout.MOVED + len(self.movable)))
+        totals = np.zeros((self.years or 1, layout.TOTALS))
         size_row = self.size_rows([sizes])[0]
-        closes = kernel.run_period(hours, self.rules, self.extras, size_row, start, totals, by_hour)
+        closes = run_period(hours, self.rules, self.extras, size_row, start, totals, by_hour)
 
         flows = by_hour.T.copy()
-        moved_kw = flows[kernel.MOVED :]
-        unserved_kw = flows[kernel.UNSERVED]
+        moved_kw = flows[layout.MOVED :]
+        unserved_kw = flows[layout.UNSERVED]
         if not closes and self.movable:
             # What is left waiting falls due in the last hour, and is lost.
-            asked_kwh = hours.movable[:, :, kernel.USUAL].sum(axis=0)
+            asked_kwh = hours.movable[:, :, layout.USUAL].sum(axis=0)
             left_kwh = np.maximum(asked_kwh - moved_kw.sum(axis=1), 0)
             moved_kw[:, -1] += left_kwh
             unserved_kw[-1] += left_kwh.sum()
         lapsed_kw = self._lapsed_as_asked(flows, closes)
-        low_served_kw = flows[kernel.LOW_SERVED]
-        curtailed_kw = flows[kernel.CURTAILED]
+        low_served_kw = flows[layout.LOW_SERVED]
+        curtailed_kw = flows[layout.CURTAILED]
         load_kw = hours.firm_kw + moved_kw.sum(axis=0) + low_served_kw + lapsed_kw - curtailed_kw
 
         called_kw = {}
         if period.generator:
-            called_kw[period.generator.name] = flows[kernel.GENERATOR]
+            called_kw[period.generator.name] = flows[layout.GENERATOR]
         if period.grid:
-            called_kw[period.grid.name] = flows[kernel.GRID]
-        charge_kw, discharge_kw, losses_kw = period.at_terminals(flows[kernel.FLOW])
-        spilled_kw = flows[kernel.SPILLED]
+            called_kw[period.grid.name] = flows[layout.GRID]
+        charge_kw, discharge_kw, losses_kw = period.at_terminals(flows[layout.FLOW])
+        spilled_kw = flows[layout.SPILLED]
         unserved_kw = np.minimum(unserved_kw + lapsed_kw, load_kw)
         if period.is_dc_coupled:
             ac_kw = sum(called_kw.values(), period.ac_renewables_kw(sizes))
             spilled_kw, losses_kw = period.dc_bus(sizes).spill_and_losses(
-                flows[kernel.FLOW], ac_kw - (load_kw - unserved_kw)
+                flows[layout.FLOW], ac_kw - (load_kw - unserved_kw)
             )
         floor_kwh = period.floor_kwh(sizes)
         dispatch = Dispatch(
@@ -277,8 +280,8 @@ class Plant:
             discharge_kw=discharge_kw,
             spilled_kw=spilled_kw,
             losses_kw=losses_kw,
-            soc_kwh=flows[kernel.STORED] + floor_kwh,
-            start_kwh=float(start[kernel.LEVEL]) + floor_kwh,
+            soc_kwh=flows[layout.STORED] + floor_kwh,
+            start_kwh=float(start[layout.LEVEL]) + floor_kwh,
         )
         return Trace(dispatch, moved_kw, low_served_kw, lapsed_kw, closes)
 
@@ -286,12 +289,12 @@ class Plant:
         """Return the low-priority load that lapsed, in the hours when it was asked for."""
         low = self.low_priority
         if low is None:
-            return flows[kernel.LAPSED]
+            return flows[layout.LAPSED]
         # Only the oldest load ever lapses, so it was asked for one full wait earlier.
-        lapsed_kw = np.roll(flows[kernel.LAPSED], -low.delay_hours)
+        lapsed_kw = np.roll(flows[layout.LAPSED], -low.delay_hours)
         if not closes:
             # What is left waiting at the end is the newest load, and it is lost too.
-            left_kwh = low.usual_kw.sum() - flows[kernel.LOW_SERVED].sum() - lapsed_kw.sum()
+            left_kwh = low.usual_kw.sum() - flows[layout.LOW_SERVED].sum() - lapsed_kw.sum()
             from_here_kwh = np.cumsum(low.usual_kw[::-1])[::-1]
             lapsed_kw += np.clip(left_kwh - from_here_kwh + low.usual_kw, 0, low.usual_kw)
         return lapsed_kw
@@ -300,7 +303,7 @@ class Plant:
 def _battery_replacements(by_year: Floats) -> ReplacementSchedule:
     """Return when a fading battery was replaced. Those within one year share their mean date."""
     dates: list[float] = []
-    for count, summed_hours in by_year[:, [kernel.RENEWALS, kernel.RENEWAL_HOURS]].tolist():
+    for count, summed_hours in by_year[:, [layout.RENEWALS, layout.RENEWAL_HOURS]].tolist():
         if count:
             dates += [summed_hours / count / YEAR_HOURS] * int(count)
-    return ReplacementSchedule(len(by_year), tuple(dates), float(by_year[-1, kernel.LIFE_LEFT]))
+    return ReplacementSchedule(len(by_year), tuple(dates), float(by_year[-1, layout.LIFE_LEFT]))
