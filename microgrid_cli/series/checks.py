@@ -195,26 +195,28 @@ def twin_doubts(site: Site) -> list[str]:
     return doubts
 
 
-def connection_doubts(scenario: Scenario, series: SiteSeries) -> dict[str, str]:
+def connection_doubts(
+    scenario: Scenario, annual_kwh: dict[str, float], customer_counts: dict[str, int]
+) -> dict[str, str]:
     """Return a warning, by its key, for each load that is implausible for its connections.
 
     A load in the wrong unit looks like any other, until it is divided among its customers.
     """
     given = scenario.finance.connections
-    counts = _counted_customers(scenario.site, series)
+    counts = counted_customers(scenario.site, customer_counts)
     if isinstance(given, dict):
         counts.update(given)
     groups = {
-        f"site.loads.{name}": (kw, counts[name])
-        for name, kw in series.loads_kw.items()
+        f"site.loads.{name}": (kwh, counts[name])
+        for name, kwh in annual_kwh.items()
         if name in counts
     }
     if isinstance(given, int):
-        groups["finance.connections"] = (series.demand_kw, given)
+        groups["finance.connections"] = (sum(annual_kwh.values()), given)
 
     doubts = {}
-    for key, (kw, count) in groups.items():
-        monthly_kwh = float(kw.mean()) * YEAR_HOURS / 12
+    for key, (kwh, count) in groups.items():
+        monthly_kwh = kwh / 12
         least_kwh = _LEAST_KWH_PER_CONNECTION * count
         most_kwh = _MOST_KWH_PER_CONNECTION * count + _LARGE_CUSTOMERS_KWH
         if count == 0 or monthly_kwh == 0 or least_kwh <= monthly_kwh <= most_kwh:
@@ -229,9 +231,9 @@ def connection_doubts(scenario: Scenario, series: SiteSeries) -> dict[str, str]:
     return doubts
 
 
-def _counted_customers(site: Site, series: SiteSeries) -> dict[str, int]:
+def counted_customers(site: Site, customer_counts: dict[str, int]) -> dict[str, int]:
     """Return the number of customers of each load whose own keys or file give one."""
-    counts = {name: len(group.names) for name, group in series.customers.items()}
+    counts = dict(customer_counts)
     for name, load in site.loads.items():
         if load.synthetic and load.synthetic.customer_types:
             counts[name] = sum(kind.count for kind in load.synthetic.customer_types.values())

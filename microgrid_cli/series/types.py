@@ -82,6 +82,26 @@ class SiteSeries:
         """The factor that turns a total over these hours into a yearly figure."""
         return YEAR_HOURS / self.hours
 
+    @property
+    def customer_counts(self) -> dict[str, int]:
+        """The number of customers of each load that has a series for each."""
+        return {name: len(group.names) for name, group in self.customers.items()}
+
+    @property
+    def annual_kwh(self) -> dict[str, float]:
+        """The energy of each load in a year."""
+        return {name: YEAR_HOURS * float(kw.mean()) for name, kw in self.loads_kw.items()}
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of each file that was read, by path."""
+        return {each.file: each.sha256 for each in self.sources if each.file and each.sha256}
+
+    @property
+    def synthetic_keys(self) -> list[str]:
+        """The keys of the series that are made up, not measured."""
+        return [source.key for source in self.sources if source.synthetic]
+
     @cached_property
     def demand_kw(self) -> Floats:
         """The sum of all the loads in each hour."""

@@ -22,7 +22,7 @@ _VERSION_SPELLINGS = (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0")
 _DATA_SUFFIXES = (".csv", ".xlsx", ".xls", ".epw")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Change:
     """One dotted key given a value, by `--set`, a sweep or a case."""
 

@@ -1,8 +1,10 @@
 """Read a scenario file as a study: every site, sweep point and case, with checked settings."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +16,17 @@ from microgrid_cli.scenario.loading.cases import may_change, read_cases
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Settings, apply_all, read_settings
 from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
 from microgrid_cli.scenario.loading.scalars import unquoted
+from microgrid_cli.scenario.loading.sites import ReadSiteTable, read_sites
 from microgrid_cli.scenario.loading.tree import Mapping, assign, plain
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import refuse_too_many, sweep_axes
 from microgrid_cli.text import shell_argument
 
-_NOT_OF_A_SITE = [
-    name for name in Scenario.model_fields if name != "site" and name not in Site.model_fields
-]
+# Past this many `sites`, a study is treated as one with a site table is.
+MAX_DETAILED_SITES = 100
+MAX_PORTFOLIO_ROWS = 2_000_000
+_LINE_OF_PLACE = re.compile(r"(.*)(?::|, line |, row )(\d+)(?:, column .*)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,31 +40,40 @@ class Study:
     sha256: dict[str, str]  # of the file and its presets
     written: dict[str, Any]  # the presets, the file and the overrides, merged
     warnings: tuple[str, ...]
+    # Whether it has a site table or very many sites. Its series are then made in the workers, and
+    # its rows write no hourly files unless asked to.
+    is_screening: bool = False
 
     @property
     def scenario(self) -> Scenario:
         return self.rows[0].scenario
 
+    @cached_property
+    def _first_rows(self) -> dict[str | None, Row]:
+        rows: dict[str | None, Row] = {}
+        for row in self.rows:
+            rows.setdefault(row.site_name, row)
+        return rows
+
     @property
     def sites(self) -> dict[str | None, Site]:
         """Return each site as its first row has it, by name in a portfolio and else under None."""
-        sites: dict[str | None, Site] = {}
-        for row in self.rows:
-            sites.setdefault(row.site_name, row.scenario.site)
-        return sites
+        return {name: row.scenario.site for name, row in self._first_rows.items()}
 
     def first_row(self, site_name: str | None) -> Row:
-        return next(row for row in self.rows if row.site_name == site_name)
+        return self._first_rows[site_name]
 
     def explain(self, error: InputError, row: Row | None = None) -> InputError:
         """Return the same mistakes, each with the line that holds its key."""
         return InputError(*placed(error.mistakes, (row or self.rows[0]).tree, str(self.path)))
 
 
-def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
+def load_scenario(
+    path: Path | str, overrides: Sequence[str] = (), read_table: ReadSiteTable | None = None
+) -> Study:
     """Read and check a scenario file, with `KEY=VALUE` overrides.
 
-    Raises InputError with every mistake.
+    A file with a `site_table` needs `read_table`. Raises InputError with every mistake.
     """
     settings = read_settings(Path(path), overrides)
     tree = settings.tree
@@ -79,27 +92,44 @@ def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     if (axes or tree.get("site_table")) and tree.get("replay") is None:
         # With so many rows, a replay would slow the run and add nothing that the screen could show.
         settings.tree = assign(tree, "replay", False, source)
-    sites = _sites(settings)
-    refuse_too_many(len(sites) * len(cases) * math.prod(map(len, axes)), "rows", settings, source)
+    sites = read_sites(settings, read_table)
+    rows_a_site = len(cases) * math.prod(map(len, axes))
+    refuse_too_many(rows_a_site, "rows", settings, source)
+    _refuse_large_portfolio(len(sites.entries), rows_a_site, settings)
     axes = [axis for axis in axes if may_change(axis[0], cases, mistakes)]
-    rows = tuple(Expansion(source, mistakes, sites).rows(axes, cases))
+    base = tree.without(set(Heading.model_fields) - {"cases"})
+    rows = tuple(Expansion(source, mistakes, base, sites.entries).rows(axes, cases))
     if mistakes:
         raise InputError(*sorted(dict.fromkeys(mistakes), key=_reading_order)[:MAX_MISTAKES])
 
     swept_keys = tuple(axis[0].key for axis in axes)
     warnings = (
         *settings.overridden_by_sweep(swept_keys),
+        *sites.warnings,
+        *sites.overridden_by_sweep(swept_keys),
         *idle_warnings(tree, source, rows),
         *doubt_warnings(rows, source),
     )
     written = plain(unquoted(tree, ScenarioFile))
-    return Study(name, settings.path, rows, swept_keys, settings.sha256, written, warnings)
+    is_screening = bool(sites.table_keys) or len(sites.entries) > MAX_DETAILED_SITES
+    return Study(
+        name, settings.path, rows, swept_keys, settings.sha256, written, warnings, is_screening
+    )
+
+
+def _refuse_large_portfolio(sites: int, rows_a_site: int, settings: Settings) -> None:
+    if sites * rows_a_site > MAX_PORTFOLIO_ROWS:
+        message = (
+            f"{sites:,} sites with {rows_a_site:,} rows each pass the limit of "
+            f"{MAX_PORTFOLIO_ROWS:,} rows. Run fewer cases or sweep points, or divide the sites."
+        )
+        raise InputError(*settings.mistakes, Mistake(message, (), str(settings.path)))
 
 
 def _given_name(settings: Settings, source: str) -> str | None:
     """Check the keys of the heading that nothing else does, and return its `name`."""
     other_keys = set(settings.tree) - set(Heading.model_fields)
-    heading = settings.tree.without([*other_keys, "cases", "sweep", "extends"])
+    heading = settings.tree.without([*other_keys, "cases", "sweep", "extends", "site_table"])
     try:
         return checked(Heading, heading, source).name
     except InputError as error:
@@ -109,34 +139,5 @@ def _given_name(settings: Settings, source: str) -> str | None:
 
 def _reading_order(mistake: Mistake) -> tuple[str, int]:
     """Return the file and the line of a mistake, to sort by."""
-    file, _, line = mistake.place.rpartition(":")
-    return (file, int(line)) if line.isdecimal() else (mistake.place, 0)
-
-
-def _sites(settings: Settings) -> dict[str | None, Mapping]:
-    """Return the whole tree of each site: by name in a portfolio, and else under None."""
-    base = settings.tree.without(set(Heading.model_fields) - {"cases"})
-    portfolio = settings.tree.get("sites")
-    if not isinstance(portfolio, Mapping) or not portfolio:
-        return {None: base}
-    # These are applied again, because --set beats a site's own keys.
-    overrides = [change for change in settings.overrides if change.section == "site"]
-    trees: dict[str | None, Mapping] = {}
-    for name, site in portfolio.items():
-        own_keys = _without_shared_sections(name, site, settings.mistakes)
-        trees[name] = apply_all(overrides, assign(base, "site", own_keys, portfolio.places[name]))
-    return trees
-
-
-def _without_shared_sections(name: str, site: Any, mistakes: list[Mistake]) -> Any:
-    """Return an entry of `sites` without the sections that all sites share, each a mistake."""
-    if not isinstance(site, Mapping):
-        return site
-    shared = [section for section in _NOT_OF_A_SITE if section in site]
-    message = (
-        "cannot be given for one site. "
-        "Make each site a scenario that `extends` a shared file, and run both."
-    )
-    for section in shared:
-        mistakes.append(Mistake(message, ("sites", name, section), site.places[section]))
-    return site.without(shared)
+    match = _LINE_OF_PLACE.fullmatch(mistake.place)
+    return (match[1], int(match[2])) if match else (mistake.place, 0)

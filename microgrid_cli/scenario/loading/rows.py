@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -12,26 +13,32 @@ from microgrid_cli.scenario.advice.financing import unknown_baseline
 from microgrid_cli.scenario.loading.cases import WrittenCase
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change, apply_all
 from microgrid_cli.scenario.loading.futures import FutureReader
+from microgrid_cli.scenario.loading.sites import WrittenSite
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario, ScenarioFile
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Row:
     """One case at one site and sweep point, with its checked settings."""
 
-    site_name: str | None  # in a portfolio
+    written_site: WrittenSite
     point: dict[str, Any]  # each swept key's value
     case: Case
     scenario: Scenario  # rows share the objects of the sections that they have in common
     base: Mapping
-    changes: tuple[Change, ...]
+    changes: tuple[Change, ...]  # of its sweep point and its case
+
+    @property
+    def site_name(self) -> str | None:
+        """Return the name of its site, in a portfolio."""
+        return self.written_site.name
 
     @property
     def tree(self) -> Mapping:
         """Return this row's settings as they were written, with the place of each."""
-        return apply_all(self.changes, self.base)
+        return apply_all((*self.written_site.changes, *self.changes), self.base)
 
 
 def placed(mistakes: Sequence[Mistake], tree: Mapping, source: str) -> list[Mistake]:
@@ -49,28 +56,30 @@ class Expansion:
     """
 
     def __init__(
-        self, source: str, mistakes: list[Mistake], sites: dict[str | None, Mapping]
+        self, source: str, mistakes: list[Mistake], base: Mapping, sites: list[WrittenSite]
     ) -> None:
         self.source = source
         self.mistakes = mistakes
+        self.base = base
         self.sites = sites
         self.checked_sections: dict[tuple[Any, ...], Any] = {}
+        self.checked_for_site: dict[tuple[Any, ...], Any] = {}  # those that the site changes
         self.futures = FutureReader()
 
     def rows(self, axes: list[list[Change]], cases: list[WrittenCase]) -> Iterator[Row]:
         """Yield the sound rows by site, then sweep point, then case. Too many faults stop it."""
         failures = 0
         case_names = [written.case.name for written in cases]
-        for site_name, point in product(self.sites, product(*axes)):
+        for site, point in self._points(axes):
             # The cases of a point share this object, by which the runner groups them.
             values = {change.key: plain(change.value) for change in point}
             shared = tuple(change for change in point if change.section != "cases")
             for written in cases:
                 changes = (*shared, *written.changes)
                 try:
-                    scenario = self._scenario(site_name, changes)
+                    scenario = self._scenario(site, changes)
                     case = self._case(written, point)
-                    row = Row(site_name, values, case, scenario, self.sites[site_name], changes)
+                    row = Row(site, values, case, scenario, self.base, changes)
                     self._refuse_conflicts(row, written, case_names)
                     yield self._with_futures(row, written, case_names)
                 except InputError as error:
@@ -78,6 +87,13 @@ class Expansion:
                     failures += 1
                     if failures > 10 * MAX_MISTAKES:
                         return
+
+    def _points(self, axes: list[list[Change]]) -> Iterator[tuple[WrittenSite, tuple[Change, ...]]]:
+        """Yield each sweep point of each site."""
+        for site in self.sites:
+            self.checked_for_site = {}
+            for point in product(*axes):
+                yield site, point
 
     def _refuse_conflicts(self, row: Row, written: WrittenCase, case_names: list[str]) -> None:
         found = list(conflicts(row.scenario, row.case, ("cases", written.index)))
@@ -92,7 +108,7 @@ class Expansion:
 
         def changed(more: tuple[Change, ...]) -> Scenario:
             changes = (*row.changes, *more)
-            scenario = self._scenario(row.site_name, changes)
+            scenario = self._scenario(row.written_site, changes)
             in_future = replace(row, scenario=scenario, changes=changes)
             self._refuse_conflicts(in_future, written, case_names)
             return scenario
@@ -110,23 +126,27 @@ class Expansion:
             return written.case
         return checked(Case, tree.without(["set"]), self.source, under=("cases", written.index))
 
-    def _scenario(self, site_name: str | None, changes: tuple[Change, ...]) -> Scenario:
+    def _scenario(self, site: WrittenSite, changes: tuple[Change, ...]) -> Scenario:
         """Return a site's checked settings after the changes, reusing each section seen before."""
-        tree = self.sites[site_name].without(["cases"])
-        new_marks = {}
-        for name in dict.fromkeys([*tree, *(change.section for change in changes)]):
-            own_changes = [change for change in changes if change.section == name]
-            mark = (name, site_name if name == "site" else None, *own_changes)
-            if mark in self.checked_sections:
-                tree[name] = self.checked_sections[mark]
+        tree = self.base.without(["cases"])
+        by_section: dict[str, list[Change]] = {name: [] for name in tree}
+        for change in (*site.changes, *changes):
+            by_section.setdefault(change.section, []).append(change)
+        of_site = {change.section for change in site.changes}
+        new_sections = []
+        for name, own_changes in by_section.items():
+            known = self.checked_for_site if name in of_site else self.checked_sections
+            mark = (name, *own_changes)
+            if mark in known:
+                tree[name] = known[mark]
                 continue
-            new_marks[name] = mark
+            new_sections.append((name, known, mark))
             tree = apply_all(own_changes, tree)
             if name == "site":
                 tree = self._without_absent_loads(tree)
         scenario = checked(Scenario, tree, self.source, whole=ScenarioFile)
-        for name, mark in new_marks.items():
-            self.checked_sections[mark] = getattr(scenario, name)
+        for name, known, mark in new_sections:
+            known[mark] = getattr(scenario, name)
         return scenario
 
     def _without_absent_loads(self, tree: Mapping) -> Mapping:
@@ -135,12 +155,17 @@ class Expansion:
         In a portfolio, `mills: null` is no mistake at a site that has none, if another has.
         """
         for name, load in _loads(tree).items():
-            if load is None and self._some_site_has(name):
+            if load is None and name in self._loads_of_some_site:
                 tree = assign(tree, f"site.loads.{name}", None, self.source)
         return tree
 
-    def _some_site_has(self, load: str) -> bool:
-        return any(_loads(site).get(load) is not None for site in self.sites.values())
+    @cached_property
+    def _loads_of_some_site(self) -> set[str]:
+        names = set()
+        for site in self.sites:
+            loads = _loads(apply_all(site.changes, self.base))
+            names |= {name for name, load in loads.items() if load is not None}
+        return names
 
 
 def _loads(tree: Mapping) -> dict[str, Any]:

@@ -70,8 +70,13 @@ def unquoted(value: Any, annotation: Any) -> Any:
 
 def unquoted_at(value: Any, schema: type[BaseModel], key: str) -> Any:
     """Return `unquoted` of a value that is given for a dotted key, as in a sweep."""
+    return _unquoted(value, forms_at(schema, key))
+
+
+def forms_at(schema: type[BaseModel], key: str) -> list[Any]:
+    """Return the types that a dotted key allows. There are none if the schema has no such key."""
     path = _LIST_POSITION.sub(".entry", key).split(".")
-    return _unquoted(value, list(_forms_at([schema], path)))
+    return list(_forms_at([schema], path))
 
 
 def _unquoted(value: Any, forms: list[Any]) -> Any:

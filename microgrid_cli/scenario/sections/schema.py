@@ -19,6 +19,7 @@ from microgrid_cli.scenario.sections.finance import Finance
 from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture, Plan
+from microgrid_cli.scenario.sections.portfolio import SiteTable
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.reserve import OperatingReserve
 from microgrid_cli.scenario.sections.site import Site
@@ -198,11 +199,13 @@ class Heading(Section):
         "Files to merge first, in order. Mappings merge, lists replace, null removes.", "paths", []
     )
     sites: dict[Text, dict[str, Any]] | None = key(
-        "A portfolio: each named entry is merged over `site`, and gets every case.",
+        "A portfolio: each named entry is merged over `site`, and gets every case. An entry may "
+        "also hold other sections, such as `finance`.",
         "-",
         None,
         min_length=1,
     )
+    site_table: SiteTable | None = key("A portfolio with one line of a table a site.", "-", None)
     cases: list[StandardCase | Case] = key(
         "The cases to compare.", "-", list(STANDARD_CASES), min_length=1
     )

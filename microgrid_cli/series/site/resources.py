@@ -82,7 +82,7 @@ def _align(loader: Loader, key: KeyPath, spec: ResourceSpec, days: Calendar) -> 
     if spec.file is not None:
         path = spec.file
     elif isinstance(spec, Solar) and spec.download:
-        path = _download(site, spec)
+        path = downloaded_file(site, spec)
     else:
         place = (site.timezone, site.latitude, site.longitude)
         cache_key = (key, spec.model_dump_json(), place, days)
@@ -150,7 +150,7 @@ def _match(
     return replace(aligned, source=source, field=field, height_m=height_m)
 
 
-def _download(site: Site, spec: Solar) -> Path:
+def downloaded_file(site: Site, spec: Solar) -> Path:
     """Return the file of a year of the site's weather, downloading it unless it is cached."""
     assert spec.download is not None
     year = spec.year or download.DEFAULT_YEAR

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,8 +42,23 @@ def read_table(
     from a JSON document; without it, JSON is refused.
     """
     blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal)
-    try:
+    with _explained(blank, path):
         return _read(blank, path, sheet, from_json)
+
+
+def file_sha256(path: Path) -> str:
+    """Return the hash that a file's table would have, without reading it as one."""
+    blank = Table(printable(path.name), (), np.zeros(0, int))
+    with _explained(blank, path):
+        _checked_status(blank, path)
+        return _with_hash(blank, path).sha256
+
+
+@contextmanager
+def _explained(blank: Table, path: Path) -> Iterator[None]:
+    """Turn a failure to read the file into an InputError."""
+    try:
+        yield
     except FileNotFoundError:
         raise _not_found(blank, path) from None
     except OSError as error:
@@ -59,10 +76,7 @@ def _not_found(blank: Table, path: Path) -> InputError:
 
 def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | None) -> Table:
     """Choose the reader from the file's first bytes, and return what it gives."""
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        raise blank.fault("is a folder or a device. Name a file.")
-    _check_size(blank, status.st_size, MAX_TEXT_BYTES)
+    status = _checked_status(blank, path)
     with path.open("rb") as file:
         head = file.read(2**20)
 
@@ -91,6 +105,15 @@ def _read(blank: Table, path: Path, sheet: str | None, from_json: FromJson | Non
     if status.st_size > LARGE_BYTES:
         return read_large(blank, path, encoding)
     return read_text(blank, _whole_text(blank, path))
+
+
+def _checked_status(blank: Table, path: Path) -> os.stat_result:
+    """Return a file's status, and refuse what is no file or is too large."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise blank.fault("is a folder or a device. Name a file.")
+    _check_size(blank, status.st_size, MAX_TEXT_BYTES)
+    return status
 
 
 def _with_hash(blank: Table, path: Path) -> Table:

@@ -31,6 +31,12 @@ def read_numbers(table: Table, column: Column) -> Floats:
     return values
 
 
+def numbers_or_infinity(table: Table, column: Column) -> Floats:
+    """Return what `read_numbers` does, but with infinity for each cell that it would refuse."""
+    values = column.by_row(_numbers_of_cells(table, column))
+    return np.where(np.abs(values) > _LARGEST, np.inf, values)
+
+
 def unit_in_cells(column: Column) -> str:
     """Return the unit in cells like `1.5 kW`, or an empty string."""
     for cell in column.cells[:20]:
