@@ -89,15 +89,16 @@ def load_scenario(
     name = _given_name(settings, source) or settings.path.stem
     axes = sweep_axes(tree, ScenarioFile, mistakes)
     cases = read_cases(tree, source, mistakes)
-    if (axes or tree.get("site_table")) and tree.get("replay") is None:
+    sites = read_sites(settings, read_table)
+    is_screening = bool(sites.table_keys) or len(sites.entries) > MAX_DETAILED_SITES
+    if (axes or is_screening) and tree.get("replay") is None:
         # With so many rows, a replay would slow the run and add nothing that the screen could show.
         settings.tree = assign(tree, "replay", False, source)
-    sites = read_sites(settings, read_table)
     rows_a_site = len(cases) * math.prod(map(len, axes))
     refuse_too_many(rows_a_site, "rows", settings, source)
     _refuse_large_portfolio(len(sites.entries), rows_a_site, settings)
     axes = [axis for axis in axes if may_change(axis[0], cases, mistakes)]
-    base = tree.without(set(Heading.model_fields) - {"cases"})
+    base = settings.tree.without(set(Heading.model_fields) - {"cases"})
     rows = tuple(Expansion(source, mistakes, base, sites.entries).rows(axes, cases))
     if mistakes:
         raise InputError(*sorted(dict.fromkeys(mistakes), key=_reading_order)[:MAX_MISTAKES])
@@ -111,7 +112,6 @@ def load_scenario(
         *doubt_warnings(rows, source),
     )
     written = plain(unquoted(tree, ScenarioFile))
-    is_screening = bool(sites.table_keys) or len(sites.entries) > MAX_DETAILED_SITES
     return Study(
         name, settings.path, rows, swept_keys, settings.sha256, written, warnings, is_screening
     )

@@ -8,15 +8,18 @@ import datetime as dt
 import hashlib
 from collections import OrderedDict
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.site.assemble import load_site
 from microgrid_cli.series.site.loader import Loader, file_identity
 from microgrid_cli.series.site.loads import read_load_files
 from microgrid_cli.series.site.resources import downloaded_file
+from microgrid_cli.series.site.years import with_years
 from microgrid_cli.series.tables.files import file_sha256
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
@@ -41,7 +44,7 @@ class RecentCache(OrderedDict[Any, Any]):
 class SeriesRecipe:
     """How to make a site's series, with what is known of them beforehand."""
 
-    site: Site
+    scenario: Scenario  # of which only the site and the plan are read
     digest: str  # of the site's keys and the content of its files
     start: dt.date
     hours: int
@@ -58,7 +61,7 @@ class SeriesRecipe:
     @property
     def synthetic_keys(self) -> list[str]:
         """The keys of the series that are made up, not measured."""
-        site = self.site
+        site = self.scenario.site
         keys = [f"site.loads.{name}" for name, load in site.loads.items() if load.synthetic]
         for name in Site.RESOURCES:
             if getattr(getattr(site, name), "synthetic", None):
@@ -71,12 +74,15 @@ class SeriesRecipe:
         """Return the series. Raises InputError."""
         if isinstance(self.made, InputError):
             raise self.made
-        series = self.made or load_site_with_load(self.site, cache)
+        series = self.made or self._loaded({} if cache is None else cache)
         for source in series.sources:
             # A result is stored under the hashes that the run began with.
             if source.file in self.files and source.sha256 != self.files[source.file]:
                 raise InputError(f"{source.file} was changed during the run. Run it again.")
         return series
+
+    def _loaded(self, cache: dict[Any, Any]) -> SiteSeries:
+        return with_years(self.scenario, load_site_with_load(self.scenario.site, cache), cache)
 
     def for_another_machine(self, cache: dict[Any, Any]) -> "SeriesRecipe":
         """Return a recipe that needs none of this machine's files."""
@@ -104,18 +110,21 @@ def load_site_with_load(site: Site, cache: dict[Any, Any] | None) -> SiteSeries:
     return series
 
 
-def recipe_for(site: Site, cache: dict[Any, Any]) -> SeriesRecipe:
+def recipe_for(scenario: Scenario, cache: dict[Any, Any]) -> SeriesRecipe:
     """Return a site's recipe. Raises InputError if a file is missing, or a load's is bad.
 
     Only the files of loads are read, since they set the calendar. The others are only hashed.
     """
+    site = scenario.site
     loader = Loader(site, cache)
     metered, days = read_load_files(loader)
-    files = {}
-    for key, path in _files(loader).items():
-        with loader.blaming(key):
-            cache_key = ("sha256", file_identity(path))
-            files[str(path)] = loader.cached(cache_key, lambda: file_sha256(path))  # noqa: B023
+    sites = [site, *(future.site for future in scenario.in_futures().values())]
+    files: dict[str, str] = {}
+    for each in sites:
+        for key, path in _files(each, loader).items():
+            with loader.blaming(key):
+                cache_key = ("sha256", file_identity(path))
+                files[str(path)] = loader.cached(cache_key, partial(file_sha256, path))
     if days is None or loader.mistakes:
         raise InputError(*loader.mistakes)
 
@@ -125,14 +134,15 @@ def recipe_for(site: Site, cache: dict[Any, Any]) -> SeriesRecipe:
             counts[name] = len(metered[name].names)
         elif load.synthetic and load.synthetic.customers:
             counts[name] = load.synthetic.customers.count
-    content = "\n".join(["recipe", site.model_dump_json(), *files.values()])
+    plan = scenario.yearly_plan
+    years = (plan.weather_years, list(plan.futures or ())) if plan else None
+    content = "\n".join([repr(years), *(each.model_dump_json() for each in sites), *files.values()])
     digest = hashlib.sha256(content.encode(errors="replace")).hexdigest()
-    return SeriesRecipe(site, digest, days.start, 24 * days.days, counts, files)
+    return SeriesRecipe(scenario, digest, days.start, 24 * days.days, counts, files)
 
 
-def _files(loader: Loader) -> dict[KeyPath, Path]:
+def _files(site: Site, loader: Loader) -> dict[KeyPath, Path]:
     """Return each file that the site reads, by the key of its series."""
-    site = loader.site
     specs: dict[KeyPath, Any] = {("site", "loads", name): each for name, each in site.loads.items()}
     specs |= {("site", name): getattr(site, name) for name in Site.RESOURCES}
     specs["site", "grid", "outage_log"] = site.grid and site.grid.outage_log
