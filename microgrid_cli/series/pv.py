@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microgrid_cli.scenario.sections.series import Solar
+from microgrid_cli.series.sun import Ephemeris, SunPosition
 from microgrid_cli.series.types import Floats
 
 LOSS_FRACTION = 0.14
@@ -80,27 +81,38 @@ def output_from_horizontal(
 
     `utc` is the instant of each value, or the middle of its step.
     """
-    import pandas as pd
-    from pvlib import irradiance, solarposition
+    sun = Ephemeris.at(utc).seen_from(latitude, longitude)
+    return output_under_sun(solar, latitude, sun, ghi_w_m2, dni_w_m2, dhi_w_m2, air_c, wind_m_s)
 
-    times = pd.DatetimeIndex(utc.astype("datetime64[ns]"), tz="UTC")
-    day_of_year = times.day_of_year.to_numpy()
-    sun = solarposition.ephemeris(times, latitude, longitude)
-    zenith_deg = sun["zenith"].to_numpy()
+
+def output_under_sun(
+    solar: Solar,
+    latitude: float,
+    sun: SunPosition,
+    ghi_w_m2: Floats | None,
+    dni_w_m2: Floats | None = None,
+    dhi_w_m2: Floats | None = None,
+    air_c: Floats | None = None,
+    wind_m_s: Floats | None = None,
+) -> Floats:
+    """Return what `output_from_horizontal` does, where the sun's position is already known."""
+    from pvlib import irradiance
+
+    zenith_deg = sun.zenith_deg
     if ghi_w_m2 is None:
         assert dni_w_m2 is not None
         assert dhi_w_m2 is not None
         level_beam_w_m2 = dni_w_m2 * np.maximum(np.cos(np.radians(zenith_deg)), 0)
         ghi_w_m2 = np.nan_to_num(dhi_w_m2 + level_beam_w_m2)
-    direct_w_m2, diffuse_w_m2 = _split(ghi_w_m2, dni_w_m2, dhi_w_m2, zenith_deg, day_of_year)
+    direct_w_m2, diffuse_w_m2 = _split(ghi_w_m2, dni_w_m2, dhi_w_m2, zenith_deg, sun.day_of_year)
     plane = irradiance.get_total_irradiance(
         *orientation(solar, latitude),
         np.minimum(zenith_deg, 89),
-        sun["azimuth"].to_numpy(),
+        sun.azimuth_deg,
         direct_w_m2,
         ghi_w_m2,
         diffuse_w_m2,
-        dni_extra=irradiance.get_extra_radiation(day_of_year),
+        dni_extra=sun.space_w_m2,
         albedo=_ALBEDO,
         model="haydavies",
     )

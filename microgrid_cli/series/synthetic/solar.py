@@ -10,9 +10,9 @@ import numpy as np
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.sections.series import Solar
 from microgrid_cli.scenario.sections.site import Site
-from microgrid_cli.series.pv import output_from_horizontal
+from microgrid_cli.series.pv import output_under_sun
 from microgrid_cli.series.reading.clock import standard_offset_s
-from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, monthly_kwh_m2_day
+from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, hourly_means, monthly_kwh_m2_day
 from microgrid_cli.series.synthetic.year import Year, over_period
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
@@ -55,15 +55,12 @@ def _year_kw_per_kw(
     utc_offset = dt.timedelta(seconds=standard_offset_s(timezone, year.number))
     sky = Sky.at(latitude, longitude, utc_offset, year)
     space_kwh_m2_day = monthly_kwh_m2_day(sky.space_w_m2, year)
-    sunlit = sky.clear_w_m2 > 0
 
     def output_under(irradiation_kwh_m2_day: Floats) -> Floats:
         ghi_w_m2 = cloudy_w_m2(sky, year, irradiation_kwh_m2_day, spec.persistence)
         kw_per_kw = np.zeros_like(ghi_w_m2)
-        kw_per_kw[sunlit] = output_from_horizontal(
-            solar, latitude, longitude, sky.utc[sunlit], ghi_w_m2[sunlit]
-        )
-        return kw_per_kw.mean(axis=2).ravel()
+        kw_per_kw[sky.sunlit] = output_under_sun(solar, latitude, sky.sun, ghi_w_m2[sky.sunlit])
+        return hourly_means(kw_per_kw).ravel()
 
     if spec.irradiation_kwh_m2_day is None:
         assert spec.annual_kwh_per_kw is not None
