@@ -15,7 +15,8 @@ from microgrid_cli.runner.execute import ExecutionOptions, Observer, execute
 from microgrid_cli.runner.folder import OutputFolder, held, was_used
 from microgrid_cli.runner.plan import Plan, check_solvers, make_plan
 from microgrid_cli.runner.store import Store
-from microgrid_cli.scenario.loading.load import Study, load_scenario
+from microgrid_cli.runner.studies import load_scenario
+from microgrid_cli.scenario.loading.load import Study
 
 __all__ = ["Comparison", "Study", "load_scenario", "run"]
 

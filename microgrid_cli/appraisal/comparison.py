@@ -12,6 +12,7 @@ from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
 from microgrid_cli.runner.plan import Plan, PlannedRow
+from microgrid_cli.runner.recipes import placed_message
 from microgrid_cli.runner.store import Store
 
 # A period with fewer days may miss the darkest month.
@@ -79,7 +80,7 @@ def _appraised(planned: PlannedRow, results: dict[PlannedRow, Result]) -> Apprai
     cells = {
         **identity(planned),
         "status": result.status,
-        "message": result.message or None,
+        "message": placed_message(planned, result) or None,
         "engine": result.engine,
         "currency": _currency(planned),
         **result.figures,

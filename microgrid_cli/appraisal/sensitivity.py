@@ -58,8 +58,9 @@ def demand_trials(planned: PlannedRow, result: Result) -> dict[float, PlannedRow
         return {}
     one_run = scenario.model_copy(update={"replay": False, "uncertainty": None})
     trials = {}
+    own_series = planned.hourly_series()
     for change in CHANGES:
-        series = _scaled_load(planned.series, 1 + change)
+        series = _scaled_load(own_series, 1 + change)
         task = make_task(one_run, case, series)
         trials[change] = replace(planned, series=series, task=task)
     return trials

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from microgrid_cli.cases.result import Result
-from microgrid_cli.cases.task import Task
+from microgrid_cli.cases.task import Task, check_equipment
 from microgrid_cli.errors import InputError
 from microgrid_cli.series.site.recipe import RecentCache, SeriesRecipe
 from microgrid_cli.series.types import SiteSeries
@@ -18,6 +18,7 @@ def solve_from_recipe(
     """Make the series and solve the task. If they cannot be made, the row fails alone."""
     try:
         series = _made(recipe)
+        check_equipment(task.scenario, series)
         result = solve(series)
     except InputError as error:
         mistakes = [[mistake.message, list(mistake.key)] for mistake in error.mistakes]

@@ -60,6 +60,9 @@ class Result:
     shortfall_kwh: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
     # Each of these is written as a file of this row.
     tables: dict[str, Table] = field(default_factory=dict)
+    # What was found in series that the worker made: their `warnings` and each load's
+    # `annual_kwh`, or else the `mistakes` that kept them from being made.
+    of_series: dict[str, Any] = field(default_factory=dict)
     # Every hourly column but `time`, where it was asked for.
     dispatch: dict[str, Floats] | None = None
 

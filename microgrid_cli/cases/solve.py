@@ -2,13 +2,14 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from microgrid_cli.cases import draws
 from microgrid_cli.cases.catalogue import best_of_catalogue
 from microgrid_cli.cases.controller import ENGINE, Controller
 from microgrid_cli.cases.optimum import optimal_design
+from microgrid_cli.cases.recipes import solve_from_recipe
 from microgrid_cli.cases.replay import add_replay
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
@@ -19,6 +20,7 @@ from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.series.site.recipe import PlannedSeries, SeriesRecipe
 from microgrid_cli.series.types import SiteSeries
 
 
@@ -46,8 +48,10 @@ _demands = _RecentValues(2)
 _lcoes = _RecentValues(1000)
 
 
-def solve_task(task: Task, series: SiteSeries, *, dispatch: bool = False) -> Result:
+def solve_task(task: Task, series: PlannedSeries, *, dispatch: bool = False) -> Result:
     """Return a task's result. An infeasible or failed row is a result too; only a defect raises."""
+    if isinstance(series, SeriesRecipe):
+        return solve_from_recipe(task, series, partial(solve_task, task, dispatch=dispatch))
     scenario, case = task.scenario, task.case
     site_key = (series.digest, scenario.site.model_dump_json())
     demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))

@@ -8,7 +8,6 @@ from typing import Any
 
 from microgrid_cli.equipment.system import System
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.draws import life_years
 from microgrid_cli.scenario.advice.checks import loads_of
 from microgrid_cli.scenario.choices import each_model, with_choice
@@ -18,6 +17,8 @@ from microgrid_cli.scenario.sections.grid import OutageLog
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.series import Load
 from microgrid_cli.scenario.sections.site import Period, Site
+from microgrid_cli.series.checks import counted_customers
+from microgrid_cli.series.site.recipe import PlannedSeries
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
 MAX_CUSTOMER_HOURS = 5_000_000
@@ -98,14 +99,15 @@ def without_sources(site: Site) -> Site:
     return site.model_copy(update=bare)
 
 
-def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | None = None) -> Task:
+def make_task(
+    scenario: Scenario, case: Case, series: PlannedSeries, site: Site | None = None
+) -> Task:
     """Return the task of one row. Raises InputError where the row does not fit its series.
 
     `site` is `without_sources(scenario.site)`, which a caller with many rows works out once.
     """
-    System(scenario).check(series)
-    for choice in each_model(scenario):
-        System(with_choice(scenario, choice)).check(series)
+    if isinstance(series, SiteSeries):  # A recipe's are checked when they are made.
+        check_equipment(scenario, series)
     scenario = _with_equipped_connections(scenario, case, series)
     _check_connections(scenario, series)
     inputs = RowInputs(scenario, case)
@@ -117,27 +119,31 @@ def make_task(scenario: Scenario, case: Case, series: SiteSeries, site: Site | N
     return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
 
 
-def connections(scenario: Scenario, series: SiteSeries) -> int | None:
+def check_equipment(scenario: Scenario, series: SiteSeries) -> None:
+    """Raise InputError if any of the equipment on offer cannot work with these series."""
+    System(scenario).check(series)
+    for choice in each_model(scenario):
+        System(with_choice(scenario, choice)).check(series)
+
+
+def connections(scenario: Scenario, series: PlannedSeries) -> int | None:
     """Return how many customers there are, or None if some load's are neither given nor counted."""
     given = scenario.finance.connections
     if isinstance(given, int):
         return given
     counts = _connections_by_load(scenario, series)
-    return sum(counts.values()) if len(counts) == len(series.loads_kw) else None
+    return sum(counts.values()) if len(counts) == len(scenario.site.loads) else None
 
 
-def _connections_by_load(scenario: Scenario, series: SiteSeries) -> dict[str, int]:
+def _connections_by_load(scenario: Scenario, series: PlannedSeries) -> dict[str, int]:
     """Return the customers of each load that gives them, has a column each, or lists types."""
-    counts = {name: len(group.names) for name, group in series.customers.items()}
-    for name, load in scenario.site.loads.items():
-        if load.synthetic and load.synthetic.customer_types:
-            counts[name] = sum(each.count for each in load.synthetic.customer_types.values())
+    counts = counted_customers(scenario.site, series.customer_counts)
     if isinstance(scenario.finance.connections, dict):
         counts.update(scenario.finance.connections)
     return counts
 
 
-def _with_equipped_connections(scenario: Scenario, case: Case, series: SiteSeries) -> Scenario:
+def _with_equipped_connections(scenario: Scenario, case: Case, series: PlannedSeries) -> Scenario:
     """Return the scenario with the site's connections written into its programs' equipment.
 
     A task holds nothing of `finance`, where they may be given.
@@ -158,7 +164,7 @@ def _with_equipped_connections(scenario: Scenario, case: Case, series: SiteSerie
     return scenario.model_copy(update={"demand_response": programs})
 
 
-def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
+def _check_connections(scenario: Scenario, series: PlannedSeries) -> None:
     """Refuse a price for each connection where the connections cannot be counted."""
     tariffs = scenario.tariffs
     finance = scenario.finance
@@ -171,7 +177,7 @@ def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
     if not is_needed or connections(scenario, series) is not None:
         return
     counted = _connections_by_load(scenario, series)
-    lacking = ", ".join(f"{name}: N" for name in series.loads_kw if name not in counted)
+    lacking = ", ".join(f"{name}: N" for name in scenario.site.loads if name not in counted)
     message = (
         "is needed for what is charged or paid for each connection. "
         f"Give the total, or add {{{lacking}}}."
@@ -179,14 +185,14 @@ def _check_connections(scenario: Scenario, series: SiteSeries) -> None:
     raise InputError(Mistake(message, ("finance", "connections")))
 
 
-def check_customer_hours(scenario: Scenario, case: Case, series: SiteSeries) -> None:
+def check_customer_hours(scenario: Scenario, case: Case, series: PlannedSeries) -> None:
     """Refuse a run by rules that would hold too many customers' hours in memory.
 
     The rules keep each flexible customer's hours apart, and a whole life repeats every customer's.
     """
     years = life_years(scenario)
     if years:
-        customers = sum(len(group.names) for group in series.customers.values())
+        customers = sum(series.customer_counts.values())
         hours = years * YEAR_HOURS
         key = ("operation", "whole_life")
         cure = f"Set this to false for case '{case.name}'."
@@ -205,12 +211,9 @@ def check_customer_hours(scenario: Scenario, case: Case, series: SiteSeries) -> 
         raise InputError(Mistake(message, key))
 
 
-def _flexible_customers(scenario: Scenario, series: SiteSeries) -> int:
+def _flexible_customers(scenario: Scenario, series: PlannedSeries) -> int:
     """Return how many customers the flexible loads have. A load without any counts as one."""
-    demand = Demand.of(scenario.site, series)
-    count = 0
-    for name in loads_of(scenario, "flexible-loads"):
-        whole_load = demand.parts[name][0]
-        group = series.customers.get(whole_load)
-        count += len(group.names) if group else 1
-    return count
+    loads = scenario.site.loads
+    whole_loads = {part: name for name, load in loads.items() for part in load.split or [name]}
+    counts = series.customer_counts
+    return sum(counts.get(whole_loads[part], 1) for part in loads_of(scenario, "flexible-loads"))

@@ -58,7 +58,9 @@ def _read_sites(studies: "list[Study]") -> "list[Inspected]":
         for name, site in study.sites.items():
             try:
                 series = load_site(site, cache)
-                doubts = connection_doubts(study.first_row(name).scenario, series)
+                doubts = connection_doubts(
+                    study.first_row(name).scenario, series.annual_kwh, series.customer_counts
+                )
                 series = replace(series, warnings=(*series.warnings, *doubts.values()))
                 sites.append(Inspected(study.name, name, site.timezone, series))
             except InputError as error:

@@ -19,7 +19,7 @@ from microgrid_cli.runner import portable, remote
 from microgrid_cli.runner.batches import Batches, Bundle, Job, all_jobs, series_digests
 from microgrid_cli.runner.process import failure
 from microgrid_cli.runner.store import Packed
-from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.series.site.recipe import PlannedSeries, RecentCache, SeriesRecipe
 
 BATCH_S = 1.0
 CONNECT_S = 15.0
@@ -28,7 +28,7 @@ CENSUS_S = 2.0  # Workers come and go, so they are counted this often.
 
 def solve_on_cluster(
     bundles: list[Bundle],
-    series: Mapping[str, SiteSeries],
+    series: Mapping[str, PlannedSeries],
     finished: Callable[[Packed], None],
     address: str,
     warn: Callable[[str], None],
@@ -89,7 +89,7 @@ class _ClusterRun:
         client: Any,
         address: str,
         bundles: list[Bundle],
-        series: Mapping[str, SiteSeries],
+        series: Mapping[str, PlannedSeries],
         warn: Callable[[str], None],
     ) -> None:
         jobs = all_jobs(bundles)
@@ -102,6 +102,7 @@ class _ClusterRun:
         self._running: dict[Any, list[Job]] = {}  # by future
         self._ended_futures: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._series_futures: dict[str, Any] = {}  # by digest
+        self._series_cache = RecentCache()
         self._jobs_left_by_series = Counter(job.task.series_digest for job in jobs)
         self._patience_s = max(job.task.scenario.solver.time_limit_s for job in jobs)
         self._no_workers_since: float | None = None
@@ -178,7 +179,10 @@ class _ClusterRun:
         all the workers that held it have died.
         """
         if digest not in self._series_futures:
-            pickled = portable.dumps(self._series[digest])
+            series = self._series[digest]
+            if isinstance(series, SeriesRecipe):
+                series = series.for_another_machine(self._series_cache)
+            pickled = portable.dumps(series)
             key = f"series-{self._name}{digest}"
             self._series_futures[digest] = self._client.submit(bytes, pickled, key=key)
         return self._series_futures[digest]

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.errors import InputError
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.runner.batches import Bundle, Job
 from microgrid_cli.runner.local import solve_locally
@@ -110,10 +111,13 @@ def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
     for planned in slow:
         if planned.row.case.name not in is_taken:
             task = planned.task
-            demand = Demand.of(task.scenario.site, planned.series)
+            try:
+                demand = Demand.of(task.scenario.site, planned.hourly_series())
+            except InputError:  # This site will fail alone, and the next one can speak.
+                continue
             row = UnsizedRow(task.scenario, task.case, demand)
             is_taken[planned.row.case.name] = row.is_taken_by("fast")
-    taken = [planned for planned in slow if is_taken[planned.row.case.name]]
+    taken = [planned for planned in slow if is_taken.get(planned.row.case.name)]
     if _is_long(taken):
         observer.advise(
             f"--engine fast would solve {len(taken):,} of these rows to the same optimum, "
@@ -131,7 +135,7 @@ def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[Bun
     """Group the rows' jobs into those that must go to one worker. Most jobs are alone.
 
     The game needs the cost of HS, which a worker remembers. So at each sweep point those two go
-    together, with HS first.
+    together, with HS first. So do all the cases of a site whose series the worker has to make.
     """
     groups_with_game = {planned.group for planned in rows if _plays_game(planned)}
     bundles: dict[int | str, Bundle] = {}  # by group where they go together, and else by task
@@ -140,7 +144,7 @@ def _bundles(rows: list[PlannedRow], with_dispatch: Collection[str]) -> list[Bun
         job = Job(key, planned.task, dispatch=key in with_dispatch)
         if planned.is_plain and planned.group in groups_with_game:
             bundles.setdefault(planned.group, []).insert(0, job)
-        elif _plays_game(planned):
+        elif _plays_game(planned) or planned.study.is_screening:
             bundles.setdefault(planned.group, []).append(job)
         else:
             bundles.setdefault(key, []).append(job)

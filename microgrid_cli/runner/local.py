@@ -14,7 +14,7 @@ from microgrid_cli.runner.batches import Batches, Bundle, Job, all_jobs
 from microgrid_cli.runner.process import Worker
 from microgrid_cli.runner.signals import uninterrupted
 from microgrid_cli.runner.store import Packed
-from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.series.site.recipe import PlannedSeries
 
 BATCH_S = 0.3
 POLL_S = 0.02  # Waking for each row would cost a tenth of a fast one.
@@ -28,7 +28,7 @@ _YEAR_S = {"cvxpy": 2.0, "fast": 0.005}
 
 def solve_locally(
     bundles: list[Bundle],
-    series: Mapping[str, SiteSeries],
+    series: Mapping[str, PlannedSeries],
     finished: Callable[[Packed], None],
     jobs: int | None,
 ) -> None:
@@ -88,7 +88,7 @@ def available_cores() -> int:
     return max(min(limits), 1)
 
 
-def guessed_seconds(job: Job, series: Mapping[str, SiteSeries]) -> float:
+def guessed_seconds(job: Job, series: Mapping[str, PlannedSeries]) -> float:
     """Return a rough guess at how long a job takes, from its engine and its horizon."""
     years = 1 / series[job.task.series_digest].per_year
     return _YEAR_S[job.task.scenario.engine] * years
@@ -98,7 +98,7 @@ class _Pool:
     """Worker processes, each fed by a thread that puts its results and errors on one queue."""
 
     def __init__(
-        self, bundles: list[Bundle], series: Mapping[str, SiteSeries], most_workers: int
+        self, bundles: list[Bundle], series: Mapping[str, PlannedSeries], most_workers: int
     ) -> None:
         self.results: queue.SimpleQueue[Packed | Exception] = queue.SimpleQueue()
         self._batches = Batches(bundles, BATCH_S)

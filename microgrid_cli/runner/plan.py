@@ -9,10 +9,16 @@ from typing import Any
 
 from microgrid_cli.cases.task import Task, make_task, without_sources
 from microgrid_cli.errors import InputError, Mistake, suggest
+from microgrid_cli.runner.recipes import mistakes_of_all_sites
 from microgrid_cli.scenario.loading.load import MAX_MISTAKES, Row, Study
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.checks import connection_doubts
-from microgrid_cli.series.site import load_site
+from microgrid_cli.series.site.recipe import (
+    PlannedSeries,
+    RecentCache,
+    load_series,
+    recipe_for,
+)
 from microgrid_cli.series.types import SiteSeries
 
 
@@ -22,7 +28,7 @@ class PlannedRow:
 
     study: Study
     row: Row
-    series: SiteSeries
+    series: PlannedSeries
     task: Task
     group: int  # the same for the cases of one site and sweep point
 
@@ -31,6 +37,10 @@ class PlannedRow:
         """Whether its case is HS in all but name."""
         case = self.row.case
         return case.sizing == "optimize" and not case.programs and not case.allow_unserved
+
+    def hourly_series(self, cache: dict[Any, Any] | None = None) -> SiteSeries:
+        """Return its series, making them if it has only their recipe. That may raise InputError."""
+        return self.series if isinstance(self.series, SiteSeries) else self.series.make(cache)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +64,14 @@ def make_plan(studies: Sequence[Study], cases: Sequence[str] = ()) -> Plan:
     for study in studies:
         chosen = [row for row in study.rows if not cases or row.case.name in cases]
         first_group = rows[-1].group + 1 if rows else 0
-        planned = list(_plan_rows(study, chosen, first_group, cache, mistakes))
+        own_cache = RecentCache() if study.is_screening else cache
+        planned = list(_plan_rows(study, chosen, first_group, own_cache, mistakes))
         rows += planned
-        study_warnings = [*study.warnings, *_series_warnings(planned)]
-        study_warnings += _connection_warnings(planned)
+        study_warnings = list(study.warnings)
+        if study.is_screening:  # The workers make its series, and report their warnings.
+            mistakes += mistakes_of_all_sites(planned)
+        else:
+            study_warnings += [*_series_warnings(planned), *_connection_warnings(planned)]
         if not chosen:
             study_warnings.append("has none of the cases that --case names, so it has no rows.")
         prefix = f"{study.name}: " if len(studies) > 1 else ""
@@ -98,15 +112,17 @@ def _plan_rows(
 ) -> Iterator[PlannedRow]:
     """Yield the rows of one study that can be planned, and add the others' faults to `mistakes`."""
     # Rows share their sections, so these are keyed by identity. None marks a site that failed.
-    sites: dict[int, tuple[SiteSeries, Site] | None] = {}
+    sites: dict[tuple[int, int, bool], tuple[PlannedSeries, Site] | None] = {}
     groups: dict[int, int] = {}
     for row in rows:
-        site = row.scenario.site
+        scenario = row.scenario
+        mark = (id(scenario.site), id(scenario.plan), scenario.yearly_plan is None)
         try:
-            if id(site) not in sites:
-                sites[id(site)] = None
-                sites[id(site)] = (_read_series(site, cache), without_sources(site))
-            loaded = sites[id(site)]
+            if mark not in sites:
+                sites[mark] = None
+                prepare = recipe_for if study.is_screening else load_series
+                sites[mark] = (prepare(scenario, cache), without_sources(scenario.site))
+            loaded = sites[mark]
             if loaded is None:
                 continue
             series, bare_site = loaded
@@ -120,21 +136,9 @@ def _plan_rows(
         yield PlannedRow(study, row, series, task, group)
 
 
-def _read_series(site: Site, cache: dict[Any, Any]) -> SiteSeries:
-    """Return a site's series, and refuse one that has no load."""
-    series = load_site(site, cache)
-    if not series.demand_kw.any():
-        message = (
-            "there is no load in this period, so there is nothing to size. "
-            "Check the column and the period."
-        )
-        raise InputError(Mistake(message, ("site", "loads")))
-    return series
-
-
 def _series_warnings(rows: list[PlannedRow]) -> Iterator[str]:
     """Yield the warnings of each series once, after its site's name if it has one."""
-    distinct = dict.fromkeys((planned.row.site_name, planned.series) for planned in rows)
+    distinct = dict.fromkeys((planned.row.site_name, planned.hourly_series()) for planned in rows)
     for site_name, series in distinct:
         for warning in series.warnings:
             yield f"{site_name}: {warning}" if site_name else warning
@@ -154,7 +158,9 @@ def _connection_warnings(rows: list[PlannedRow]) -> list[str]:
     warnings: dict[tuple[str | None, str], str] = {}
     for each in distinct.values():
         site_name = each.row.site_name
-        for key, doubt in connection_doubts(each.row.scenario, each.series).items():
+        series = each.hourly_series()
+        doubts = connection_doubts(each.row.scenario, series.annual_kwh, series.customer_counts)
+        for key, doubt in doubts.items():
             warnings.setdefault((site_name, key), f"{site_name}: {doubt}" if site_name else doubt)
     return list(warnings.values())
 

@@ -28,6 +28,7 @@ WARM_UP_S = 30.0  # A process's first row also imports its engine, and may compi
 START_LIMIT_S = 600.0
 START_TRIES = 3
 SERIES_BYTES = 200_000_000  # A worker forgets its oldest series past this.
+SERIES_COUNT = 300  # Recipes are small, so their number is limited too.
 
 _THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
 _BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
@@ -154,7 +155,7 @@ class Worker:
 
     def _forget_oldest_series(self, keep: int) -> None:
         held = self._series_bytes
-        while len(held) > keep and sum(held.values()) > SERIES_BYTES:
+        while len(held) > keep and (len(held) > SERIES_COUNT or sum(held.values()) > SERIES_BYTES):
             oldest = next(iter(held))
             del held[oldest]
 

@@ -1,11 +1,14 @@
 """What a run of very many sites can tell of their series without holding them all."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import check_equipment
 from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.scenario.loading.files import MAX_MISTAKES
 from microgrid_cli.series.checks import connection_doubts
 from microgrid_cli.series.site.recipe import RecentCache, SeriesRecipe
 
@@ -53,8 +56,19 @@ def check_every_site(rows: Iterable["PlannedRow"]) -> list[str]:
         else:
             warnings.add(planned, series.warnings, series.annual_kwh)
     if mistakes:
-        raise InputError(*mistakes)
+        raise InputError(*mistakes[:MAX_MISTAKES])
     return warnings.lines()
+
+
+def sample_rows(rows: Iterable["PlannedRow"]) -> list["PlannedRow"]:
+    """Return, with its series made, the first site that has each set of synthetic series."""
+    samples: dict[tuple[str, ...], PlannedRow] = {}
+    for planned in _one_row_a_recipe(rows):
+        kind = tuple(planned.series.synthetic_keys)
+        if kind not in samples:
+            with suppress(InputError):
+                samples[kind] = replace(planned, series=planned.hourly_series())
+    return list(samples.values())
 
 
 def _one_row_a_recipe(rows: Iterable["PlannedRow"]) -> Iterator["PlannedRow"]:

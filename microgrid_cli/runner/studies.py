@@ -5,9 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from microgrid_cli.errors import InputError, Mistake, closest
+from microgrid_cli.scenario.loading import load
 from microgrid_cli.scenario.loading.files import Settings, read_settings
-from microgrid_cli.scenario.loading.load import Study, load_scenario
+from microgrid_cli.scenario.loading.load import Study
+from microgrid_cli.series.site_table import read_site_table
 from microgrid_cli.text import shell_argument
+
+
+def load_scenario(path: Path | str, overrides: Sequence[str] = ()) -> Study:
+    """Read and check a scenario file and any table of sites, with `KEY=VALUE` overrides.
+
+    Raises InputError with every mistake.
+    """
+    return load.load_scenario(path, overrides, read_site_table)
 
 
 def load_studies(
@@ -129,7 +139,7 @@ def _is_meant_to_run(settings: Settings) -> bool:
         return True
     site = settings.tree.get("site")
     has_own_site = isinstance(site, dict) and {"loads", "timezone"} <= set(site)
-    has_loads = has_own_site or "sites" in settings.tree
+    has_loads = has_own_site or "sites" in settings.tree or "site_table" in settings.tree
     return has_loads and {"economics", "technologies", "name"} <= set(settings.tree)
 
 

@@ -11,7 +11,7 @@ from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.metrics import by_hour_of_day, centre_hour
 from microgrid_cli.series.reading.weather import Weather
-from microgrid_cli.series.types import YEAR_HOURS, Floats, SiteSeries
+from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 _NOON_ANYWHERE = (11.2, 14.0)  # clock hours, for when the longitude is unknown
 _CIVIL_NOON = (10.9, 13.9)  # solar noon on the standard time of nearly every country

@@ -20,6 +20,7 @@ from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.report.tables.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan
+from microgrid_cli.runner.recipes import SiteWarnings
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
 
@@ -38,6 +39,7 @@ class _Gathered:
     # These two are sets that keep their order: only their keys matter.
     columns: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
+    site_warnings: SiteWarnings = field(default_factory=SiteWarnings)
 
     def add(self, row: AppraisedRow, files: dict[str, str]) -> None:
         """Take in the next row, and the names of its files."""
@@ -48,13 +50,14 @@ class _Gathered:
         self.columns |= cells
         self.shortfalls += _shortfall_lines(row)
         self.notes |= dict.fromkeys(row.notes)
+        self.site_warnings.add_result(row.planned, row.result)
 
 
 class Outputs:
     """The files of one run. Making this checks that no file of the user's is in their way.
 
     `dispatch` says whether rows get a dispatch file. If it is None they do, unless their scenario
-    has a sweep.
+    has a sweep or screens many sites.
     """
 
     def __init__(
@@ -129,7 +132,11 @@ class Outputs:
             folder=self.folder.path,
             solved=solved,
             reused=len(rows) - solved,
-            warnings=[*warnings, *idle_keys(studies, columns, rows)],
+            warnings=[
+                *warnings,
+                *gathered.site_warnings.lines(),
+                *idle_keys(studies, columns, rows),
+            ],
             notes=list(gathered.notes),
             synthetic=self._synthetic_keys(),
         )
@@ -137,7 +144,7 @@ class Outputs:
     def _synthetic_keys(self) -> list[str]:
         keys = []
         for series in dict.fromkeys(planned.series for planned in self.plan.rows):
-            keys += [source.key for source in series.sources if source.synthetic]
+            keys += series.synthetic_keys
         return list(dict.fromkeys(keys))
 
     def _stage_tables(self, comparison: Comparison, gathered: _Gathered) -> None:

@@ -13,6 +13,7 @@ from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.cases.task import model_version
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
+from microgrid_cli.runner.recipes import sample_rows
 from microgrid_cli.scenario.loading.load import Study
 from microgrid_cli.version import __version__
 
@@ -31,9 +32,7 @@ def sizing_manifest(plan: Plan, comparison: Comparison, files: dict[str, str]) -
     for study in by_study:
         inputs |= study.sha256
     for series in dict.fromkeys(planned.series for planned in plan.rows):
-        for source in series.sources:
-            if source.file and source.sha256:
-                inputs[source.file] = source.sha256
+        inputs |= series.files
     scenarios = [_scenario(study, rows) for study, rows in by_study.items()]
     return make_manifest(comparison, inputs, scenarios, files)
 
@@ -100,7 +99,9 @@ def _scenario(study: Study, rows: list[PlannedRow]) -> dict[str, Any]:
 def _sources(rows: list[PlannedRow]) -> list[dict[str, Any]]:
     """Return how each distinct series of each site was read, up to MAX_SOURCES of them."""
     sources: dict[str, dict[str, Any]] = {}
-    sites = dict.fromkeys((planned.row.site_name, planned.series) for planned in rows)
+    if rows[0].study.is_screening:
+        rows = sample_rows(rows)
+    sites = dict.fromkeys((planned.row.site_name, planned.hourly_series()) for planned in rows)
     for site_name, series in sites:
         for source in series.sources:
             if len(sources) == MAX_SOURCES:

@@ -23,7 +23,7 @@ class RowFiles:
     """The files of each row of a plan.
 
     `dispatch` says whether rows get a dispatch file. If it is None they do, unless their scenario
-    has a sweep.
+    has a sweep or screens many sites.
     """
 
     def __init__(self, plan: Plan, folder: OutputFolder, dispatch: bool | None) -> None:
@@ -33,7 +33,8 @@ class RowFiles:
         self._taken: set[str] = set()
         self.dispatch_files: dict[PlannedRow, str] = {}
         for planned in plan.rows:
-            is_wanted = not planned.study.swept_keys if dispatch is None else dispatch
+            is_usual = not (planned.study.swept_keys or planned.study.is_screening)
+            is_wanted = is_usual if dispatch is None else dispatch
             if is_wanted:
                 self.dispatch_files[planned] = f"dispatch/{self._stem(planned)}.csv"
 
@@ -82,7 +83,7 @@ def _dispatch_chunks(planned: PlannedRow, store: Store) -> Iterator[bytes]:
             f"A dispatch in {store.dispatches} was removed or damaged during the run. Run it again."
         )
     yield from csv_chunks(["time", *dispatch], [])
-    hours = planned.series.times[0] + np.arange(len(dispatch["demand_kw"]))
+    hours = np.datetime64(planned.series.start, "h") + np.arange(len(dispatch["demand_kw"]))
     stamps = np.datetime_as_string(hours, unit="m").tolist()
     # Adding zero turns -0.0 into 0.0.
     columns = [(values + 0.0).tolist() for values in dispatch.values()]

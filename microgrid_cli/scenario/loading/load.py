@@ -13,11 +13,11 @@ from microgrid_cli.scenario.advice.doubts import doubt_warnings
 from microgrid_cli.scenario.advice.explain import checked
 from microgrid_cli.scenario.advice.idle import idle_warnings
 from microgrid_cli.scenario.loading.cases import may_change, read_cases
-from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Settings, apply_all, read_settings
+from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Settings, read_settings
 from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
 from microgrid_cli.scenario.loading.scalars import unquoted
 from microgrid_cli.scenario.loading.sites import ReadSiteTable, read_sites
-from microgrid_cli.scenario.loading.tree import Mapping, assign, plain
+from microgrid_cli.scenario.loading.tree import assign, plain
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import refuse_too_many, sweep_axes

@@ -19,7 +19,6 @@ from microgrid_cli.series.site.assemble import load_site
 from microgrid_cli.series.site.loader import Loader, file_identity
 from microgrid_cli.series.site.loads import read_load_files
 from microgrid_cli.series.site.resources import downloaded_file
-from microgrid_cli.series.site.years import with_years
 from microgrid_cli.series.tables.files import file_sha256
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
@@ -74,15 +73,12 @@ class SeriesRecipe:
         """Return the series. Raises InputError."""
         if isinstance(self.made, InputError):
             raise self.made
-        series = self.made or self._loaded({} if cache is None else cache)
+        series = self.made or load_series(self.scenario, {} if cache is None else cache)
         for source in series.sources:
             # A result is stored under the hashes that the run began with.
             if source.file in self.files and source.sha256 != self.files[source.file]:
                 raise InputError(f"{source.file} was changed during the run. Run it again.")
         return series
-
-    def _loaded(self, cache: dict[Any, Any]) -> SiteSeries:
-        return with_years(self.scenario, load_site_with_load(self.scenario.site, cache), cache)
 
     def for_another_machine(self, cache: dict[Any, Any]) -> "SeriesRecipe":
         """Return a recipe that needs none of this machine's files."""
@@ -98,9 +94,9 @@ class SeriesRecipe:
 PlannedSeries = SiteSeries | SeriesRecipe
 
 
-def load_site_with_load(site: Site, cache: dict[Any, Any] | None) -> SiteSeries:
-    """Return a site's series, and refuse one that has no load."""
-    series = load_site(site, cache)
+def load_series(scenario: Scenario, cache: dict[Any, Any]) -> SiteSeries:
+    """Return all the series that a row needs, and refuse a site that has no load."""
+    series = load_site(scenario.site, cache)
     if not series.demand_kw.any():
         message = (
             "there is no load in this period, so there is nothing to size. "
