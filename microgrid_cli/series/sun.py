@@ -25,7 +25,7 @@ class SunPosition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ephemeris:
-    """The sun's direction at some instants, as a unit vector along axes that turn with the earth."""
+    """The sun's direction at some instants, as a unit vector on axes that turn with the earth."""
 
     to_greenwich: Floats  # towards the equator at longitude 0
     to_east: Floats  # towards the equator at 90 degrees east
