@@ -196,10 +196,7 @@ def test_anchors_and_merge_keys(load):
         ("technologies: {battery: {depth_of_discharge: 0.6}}", r"Give soc_min"),
         ("site: {loads: {mills: mills.csv}}", r"write \{file: mills.csv\}"),
         ("sites: [{name: a}]", r"under its own name"),
-        (
-            "sites:\n  a:\n    tariffs: {energy_price: 1}",
-            r"^[^\n]*:4: sites.a.tariffs: [^\n]*`extends`[^\n]*$",
-        ),
+        ("sites:\n  a:\n    cases: [HS]", r":4: cases: cannot differ from row to row"),
         ("sweep: {discount_rate: [0.1]}", r"write economics.discount_rate"),
         ("cases: HS, US-G", r"in brackets: \[HS, US-G\]"),
         (
