@@ -5,10 +5,10 @@ from functools import partial
 from microgrid_cli.cases.diagnose import why_infeasible
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import optimise
-from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.settle_losses import group_loads_kw, settle_with_losses
 from microgrid_cli.engines.verify import limit_faults, physical_faults
 from microgrid_cli.engines.verify_values import group_faults
+from microgrid_cli.engines.wear.dispatch import settle_with_wear
 from microgrid_cli.model.design import FORESIGHT, Design, built_at_start
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
@@ -68,7 +68,7 @@ def _settled(
         loads_kw = group_loads_kw(period, row.demand.loads_after(responses))
         dispatch = settle_with_losses(period, sizes, schedule, loads_kw)
     else:
-        dispatch = settle(period, sizes, schedule, load_kw)
+        dispatch = settle_with_wear(period, sizes, schedule, load_kw)
     for name, program in row.programs.items():
         if isinstance(program, Curtailing) and name not in flexible:
             responses[name] = program.response_to_cuts(dispatch.curtailed_kw)
@@ -95,5 +95,6 @@ def _usage(period: Period, dispatch: Dispatch) -> Usage:
         served_kwh=float(dispatch.served_kw.sum()) * per_year,
         called_kwh={name: [kwh * per_year] for name, kwh in dispatch.called_kwh.items()},
         running_hours=running_hours,
+        drawn_kwh=[period.drawn_kwh(dispatch.discharge_kw) * per_year],
         meter=period.meter(dispatch.called_kw, dispatch.export_kw),
     )

@@ -107,7 +107,8 @@ class UnsizedRow:
         budget = self.scenario.economics.capital_budget if given is None else None
         fixed_capital = self.system.fixed_costs.capital()
         left_to_spend = None if budget is None else max(budget - fixed_capital, 0)
-        problem = Problem(offers, (self._period(has_foresight),), left_to_spend)
+        wear = self.system.wear(offers)
+        problem = Problem(offers, (self._period(has_foresight),), left_to_spend, wear=wear)
         least_sizes = {name: offer.low for name, offer in offers.items()}
         least_capital = fixed_capital + problem.capital(least_sizes)
         if budget is not None and least_capital > budget * (1 + 1e-12):

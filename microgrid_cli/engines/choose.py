@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from microgrid_cli.engines import fast, lp
 from microgrid_cli.engines.units import least_unserved_in_whole_units, solve_in_whole_units
+from microgrid_cli.engines.wear.search import solve_with_wear
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution, SolveError
 from microgrid_cli.scenario.sections.schema import Solver
@@ -19,6 +20,8 @@ Verified = TypeVar("Verified")
 
 # In the order in which they stand in for one that lacks something.
 _OFFERS = {lp.NAME: lp.offers, fast.NAME: fast.offers}
+# The solves that a search over the battery's life may take.
+_MOST_LIVES_TRIED = {lp.NAME: 15, fast.NAME: 200}
 
 
 class Choice(NamedTuple):
@@ -60,15 +63,17 @@ def load_engine(name: str, settings: Solver, *, for_plan: bool = False) -> Engin
         from microgrid_cli.engines.fast import engine as fast_engine
 
         solve, least_unserved_kwh = fast_engine.solve, fast_engine.least_unserved_kwh
+        in_whole_units = partial(solve_in_whole_units, solve, settings)
         return Engine(
-            partial(solve_in_whole_units, solve, settings),
+            partial(solve_with_wear, in_whole_units, _MOST_LIVES_TRIED[fast.NAME]),
             partial(least_unserved_in_whole_units, least_unserved_kwh, solve, settings),
         )
 
     from microgrid_cli.engines.lp import engine as lp_engine
 
+    solve_by_lp = partial(lp_engine.solve, settings=settings)
     return Engine(
-        partial(lp_engine.solve, settings=settings),
+        partial(solve_with_wear, solve_by_lp, _MOST_LIVES_TRIED[lp.NAME]),
         partial(lp_engine.least_unserved_kwh, settings=settings),
     )
 

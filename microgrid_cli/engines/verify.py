@@ -16,6 +16,7 @@ from microgrid_cli.engines.verify_values import (
     typical_valued_cost,
     valued_cost,
 )
+from microgrid_cli.engines.wear.dispatch import claimed_wear_cost, wear_faults
 from microgrid_cli.model.parts import Generator, Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
@@ -245,8 +246,10 @@ def _money_faults(
         if period.priorities or period.tariff:
             cost += period.weight * valued_cost(period, dispatch)
             slack += TOLERANCE * period.weight * typical_valued_cost(period)
+    cost += claimed_wear_cost(problem, solution)
     if not abs(cost - solution.supply_cost) <= slack:
         yield "the cost differs from the engine's"
+    yield from wear_faults(problem, solution, dispatches[0], slack)
     if not _running_cost(problem, solution.sizes, dispatches) <= solution.running_cost + slack:
         yield "the generator's running hours cost more than the engine reports"
 

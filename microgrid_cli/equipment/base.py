@@ -14,6 +14,7 @@ from microgrid_cli.model.parts import Part, Sizes
 from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.usage import Usage
+from microgrid_cli.model.wear import Wear
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.technologies import Technology
 from microgrid_cli.series.types import SiteSeries
@@ -112,6 +113,11 @@ class Purchased(Equipment, Generic[Settings]):
     def limits(self) -> Iterator[Limit]:
         if self.settings.max_size is not None:
             yield Limit(self.max_key, self.settings.max_size)
+
+    @property
+    def wear(self) -> Wear | None:
+        """How the energy that a store gives shortens its life, or None if it does not."""
+        return None
 
     def guide_size(self, demand: Demand) -> float:
         """Return its size under `sizing: guide`."""

@@ -9,8 +9,10 @@ from microgrid_cli.equipment.base import Equipment, Limit, Purchased
 from microgrid_cli.equipment.grid import GridConnection
 from microgrid_cli.equipment.programs import program_equipment_lines
 from microgrid_cli.model.parts import Part, Sizes
+from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.usage import Usage
+from microgrid_cli.model.wear import Wear
 from microgrid_cli.scenario.sections.reserve import RESERVE_KEY
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import SiteSeries
@@ -51,6 +53,13 @@ class System:
             if each.settings.ROLE == "renewable"
         }
         return Reserve(settings.load_fraction, fractions, series.demand_kw, is_required)
+
+    def wear(self, offers: dict[str, Offer]) -> Wear | None:
+        """Return how use shortens the life of a store that is on offer, or None if it does not."""
+        for name, each in self.purchased.items():
+            if each.wear and offers[name].high > 0:
+                return each.wear
+        return None
 
     def ledger(self, sizes: Sizes, usage: Usage) -> Ledger:
         """Return all that a design costs, except what its programs pay out."""

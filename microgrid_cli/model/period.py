@@ -188,6 +188,10 @@ class Period:
         """Return the energy between the battery's lowest and highest charge."""
         return self.store.usable * self.capacity_kwh(sizes)
 
+    def drawn_kwh(self, discharge_kw: Floats) -> float:
+        """Return what a discharge at the battery's terminals draws from its store in all."""
+        return float(discharge_kw.sum()) / self.store.discharge_efficiency
+
     def floor_kwh(self, sizes: Sizes) -> float:
         """Return the battery's lowest charge."""
         return self.store.soc_min * self.capacity_kwh(sizes)

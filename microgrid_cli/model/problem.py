@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from microgrid_cli.model.period import Period
+from microgrid_cli.model.wear import Wear, WearPrices
 
 
 class Need(StrEnum):
@@ -73,6 +74,10 @@ class Problem:
     periods: tuple[Period, ...]
     capital_budget: float | None = None
     totals: tuple[Total, ...] = ()
+    # Where use may shorten the battery's life. The engines read only the prices, which
+    # `engines/wear` works out from the wear. Neither is for a plan.
+    wear: Wear | None = None
+    wear_prices: WearPrices | None = None
 
     @property
     def period(self) -> Period:

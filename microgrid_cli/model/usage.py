@@ -19,6 +19,7 @@ class Usage:
     running_hours: dict[str, ByYear] = field(default_factory=dict)
     # By part, for those whose wear was followed hour by hour.
     replacements: dict[str, ReplacementSchedule] = field(default_factory=dict)
+    drawn_kwh: ByYear | None = None  # from the battery's store
     meter: Meter | None = None  # where the grid has a tariff beyond one price
     # By group of the period's priorities, where a run by rules has followed them.
     lost_kwh: tuple[ByYear, ...] = ()

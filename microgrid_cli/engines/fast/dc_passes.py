@@ -16,8 +16,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from microgrid_cli.engines.compiled import compiled
-from microgrid_cli.engines.fast.dc_merit import dc_merit
+from microgrid_cli.engines.fast.dc_merit import USES, dc_merit
 from microgrid_cli.engines.fast.forward import clip, forward_pass, worth_in_hour
+from microgrid_cli.engines.fast.merit import masks_of
 from microgrid_cli.engines.fast.passes import (
     BATTERY,
     GENERATOR,
@@ -111,6 +112,7 @@ def _backward_pass(
     masks: np.ndarray,
     prices: Floats,
     widths: Floats,
+    idle_widths: Floats,
     surplus: Floats,
     solar: Floats,
     wanted: Floats,
@@ -119,7 +121,9 @@ def _backward_pass(
 ) -> Floats:
     """Return the terms of the dual: each series' value, then that of more room, rate and inverter.
 
-    `is_dc` says which series are on the DC bus, and so are valued at its price.
+    `is_dc` says which series are on the DC bus, and so are valued at its price. `idle_widths`
+    are the widths of the states with an idle battery (see `wear_merit`). They add up to the price
+    of each kWh that the battery gives, which is 0 unless it wears.
     """
     count, hours, days = series.shape
     first_source = count - len(prices)
@@ -127,6 +131,11 @@ def _backward_pass(
     for term in range(count + 3):
         for day in range(days):
             sums[term, day] = 0.0
+
+    idle = Bus(bus.inverter, 0.0, 0.0, bus.battery_trip, bus.inverter_trip, bus.kept)
+    wear_price = 0.0
+    for state in range(len(masks)):
+        wear_price += idle_widths[state]
 
     ac_price = np.empty(days)
     dc_price = np.empty(days)
@@ -137,12 +146,19 @@ def _backward_pass(
         for day in range(days):
             ac_price[day] = dc_price[day] = worth[day] = later[day] = 0.0
         for state in range(len(masks)):
-            width = widths[state]
-            if not width:
-                continue
             flat_out = surplus[masks[state, 0], hour]
             relieved = surplus[masks[state, 1], hour]
             covered = surplus[masks[state, 2], hour]
+            if idle_widths[state]:
+                for day in range(days):
+                    on_ac, on_dc = _prices_of_power(
+                        flat_out[day], relieved[day], covered[day], solar[hour, day], 0.0, idle
+                    )
+                    ac_price[day] += idle_widths[state] * on_ac
+                    dc_price[day] += idle_widths[state] * on_dc
+            width = widths[state]
+            if not width:
+                continue
             for day in range(days):
                 carried = ahead[state, day] * bus.kept
                 stored = worth_in_hour(wanted[state, hour, day], bus.room, 1.0, carried)
@@ -158,7 +174,7 @@ def _backward_pass(
         # Each limit is worth the profit of moving one more unit across it, in either direction.
         for day in range(days):
             by_charging = clip(worth[day] * bus.battery_trip - dc_price[day], 0.0, np.inf)
-            by_discharging = clip(dc_price[day] - worth[day], 0.0, np.inf)
+            by_discharging = clip(dc_price[day] - worth[day] - wear_price, 0.0, np.inf)
             inward = clip(dc_price[day] * bus.inverter_trip - ac_price[day], 0.0, np.inf)
             outward = clip(ac_price[day] - dc_price[day], 0.0, np.inf)
             sums[count, day] += clip(later[day] - worth[day], 0.0, np.inf)
@@ -185,10 +201,13 @@ class DcPasses:
         self.is_dc = np.zeros(len(series), bool)
         self.is_dc[[1 + place for place in site.dc_places]] = True
         self.bus = self._bus_of(np.zeros(len(site.sizes)))
-        self.merit = dc_merit(len(site.sources), self.bus.battery_trip, self.bus.inverter_trip)
+        battery_trip, inverter_trip = self.bus.battery_trip, self.bus.inverter_trip
+        self.efficiencies = (1.0, battery_trip, battery_trip * inverter_trip)  # of each use
+        self.masks = masks_of(len(site.sources), USES)
 
         shape = series.shape[1:]
-        states = len(self.merit.masks)
+        states = len(self.masks)
+        self.solar = np.empty(shape)
         self.surplus = np.empty((2 ** len(site.sources), *shape))
         self.gains = np.empty((states, *shape))
         self.beyond = np.empty((states, *shape))
@@ -212,38 +231,42 @@ class DcPasses:
 
     def cut(self, design: Floats) -> tuple[float, float]:
         """Run a design and write its plane, as `passes.cut` does for a site with one bus."""
-        site, merit = self.site, self.merit
-        self.bus = self._bus_of(design)
-        solar = np.zeros(self.series.shape[1:])
-        on_ac_bus = design.copy()
-        for place in site.dc_places:
-            solar += max(design[place], 0.0) * site.dc_efficiency * self.series[1 + place]
-            on_ac_bus[place] = 0.0
-        fill_surpluses(on_ac_bus, self.series, len(site.sources), site.generator, self.surplus)
-        for state in range(len(merit.masks)):
-            self.short[state] = self._forward_pass(state, solar)
-
+        self.run_states(design)
+        merit = dc_merit(len(self.site.sources), self.bus.battery_trip, self.bus.inverter_trip)
         allowed = design[self.renewables + SOURCES :]
         lost, corner = least_loss(allowed, merit.prices, merit.widths, self.short)
-        terms = _backward_pass(
-            self.series, self.is_dc, merit.masks, merit.prices[corner], merit.widths[corner],
-            self.surplus, solar, self.wanted, self.ahead, self.bus,
-        )  # fmt: skip
-        self._write_plane(terms.tolist(), merit.prices[corner])
+        self.write_plane(merit.prices[corner], merit.widths[corner], np.zeros(len(self.masks)))
         return shortfalls(design, self.plane, lost)
 
-    def _forward_pass(self, state: int, solar: Floats) -> float:
+    def run_states(self, design: Floats) -> None:
+        """Run a design's sizes in every state of the sources."""
+        site = self.site
+        self.bus = self._bus_of(design)
+        self.solar[:] = 0.0
+        on_ac_bus = design.copy()
+        for place in site.dc_places:
+            self.solar += max(design[place], 0.0) * site.dc_efficiency * self.series[1 + place]
+            on_ac_bus[place] = 0.0
+        fill_surpluses(on_ac_bus, self.series, len(site.sources), site.generator, self.surplus)
+        for state in range(len(self.masks)):
+            self.short[state] = self._forward_pass(state)
+
+    def _forward_pass(self, state: int) -> float:
         """Run the battery greedily in one state, and return the mean shortfall."""
         bus, gains, beyond = self.bus, self.gains[state], self.beyond[state]
-        _fill_gains(self.surplus, self.merit.masks[state], solar, bus, gains, beyond)
+        _fill_gains(self.surplus, self.masks[state], self.solar, bus, gains, beyond)
         # The gains hold every limit and loss already, so the battery that takes them has none.
         for_want_of_charge = forward_pass(
             gains, gains, bus.room, math.inf, 1.0, bus.kept, self.wanted[state], self.ahead[state]
         )
         return for_want_of_charge + float(beyond.sum()) / beyond.size
 
-    def _write_plane(self, terms: list[float], prices: Floats) -> None:
+    def write_plane(self, prices: Floats, widths: Floats, idle_widths: Floats) -> None:
         """Write the row [a, b] such that any workable design x has a . x >= b."""
+        terms = _backward_pass(
+            self.series, self.is_dc, self.masks, prices, widths, idle_widths,
+            self.surplus, self.solar, self.wanted, self.ahead, self.bus,
+        ).tolist()  # fmt: skip
         site, plane, renewables = self.site, self.plane, self.renewables
         per_kwh, _, _, c_rate, has_inverter = site.battery.tolist()
         load_value, *series_values, room_value, rate_value, inverter_value = terms
@@ -254,7 +277,7 @@ class DcPasses:
         plane[renewables + BATTERY] = battery_value * site.dc_efficiency
         plane[renewables + INVERTER] = inverter_value if has_inverter else 0.0
         plane[renewables + GENERATOR] = 0.0
-        plane[renewables + SOURCES : -2] = prices
+        plane[renewables + SOURCES :][: len(prices)] = prices
         plane[-2] = 1.0  # for the load that may go unserved
         plane[-1] = load_value
         for source, capacity_value in enumerate(series_values[renewables:]):
@@ -265,8 +288,12 @@ class DcPasses:
 
     def schedule(self, allowed: Floats) -> Floats:
         """Return each source's hourly power under the last design, given its `allowed` mean."""
-        bus = self.bus
-        efficiencies = (1.0, bus.battery_trip, bus.battery_trip * bus.inverter_trip)
+        gains, beyond = self.by_hour()
+        room = self.bus.room
+        return schedule(allowed, self.short, gains, room, math.inf, self.efficiencies, beyond)
+
+    def by_hour(self) -> tuple[Floats, Floats]:
+        """Return each state's `gains` and `beyond`, with the hours in their true order."""
         gains = self.gains.transpose(0, 2, 1).reshape(len(self.gains), -1)
         beyond = self.beyond.transpose(0, 2, 1).reshape(len(self.beyond), -1)
-        return schedule(allowed, self.short, gains, bus.room, math.inf, efficiencies, beyond)
+        return gains, beyond

@@ -8,6 +8,7 @@ from microgrid_cli.engines.fast import NAME
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
 from microgrid_cli.engines.fast.reserve import reserve_rows
 from microgrid_cli.engines.fast.site import CONTROL, DesignRunner, ScaledSite
+from microgrid_cli.engines.fast.wear import THROUGHPUT, WEAR, WearTerms
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import Provenance, Schedule, Solution, SolveError
@@ -36,6 +37,9 @@ def solve(problem: Problem) -> Solution:
     schedule = model.schedule(design, sizes)
     called_kwh = {name: float(power_kw.sum()) for name, power_kw in schedule.called_kw.items()}
     cost = problem.supply_cost(sizes, [called_kwh])
+    if problem.wear_prices:
+        drawn_kwh = (schedule.drawn_kwh or 0.0) * model.period.per_year
+        cost += problem.wear_prices.cost(model.period.capacity_kwh(sizes), drawn_kwh)
     gap = model.proven_gap(design, gaps[len(first_aims)], cost)
     if not gap <= MAX_GAP:
         raise SolveError("The gap did not close.")
@@ -53,23 +57,28 @@ class YearModel:
     """A problem as a small linear program over designs.
 
     A design is a vector of its sizes, then the mean power of each source that can be called on,
-    and last the mean unserved power. All are in multiples of the mean load.
+    and last the mean unserved power. All are in multiples of the mean load. Where the battery
+    wears, the two numbers of `WearTerms` come before the last.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.period = period = problem.period
         has_generator = bool(period.generator and problem.can_build(period.generator.name))
-        self.site = ScaledSite(period, has_generator=has_generator)
+        wear_prices = problem.wear_prices
+        self.site = ScaledSite(period, has_generator=has_generator, wears=bool(wear_prices))
+        self.wear = WearTerms(wear_prices, period, self.site) if wear_prices else None
         self.runner = DesignRunner(self.site)
         self.unit_kw = self.site.unit_kw
         self.unit_kwh = self.unit_kw * period.hours
         self.offers = [problem.offers[name] if name else ABSENT for name in self.site.sizes]
-        self.energies = [*self.site.sources, UNSERVED]
+        self.energies = [*self.site.sources, *([THROUGHPUT, WEAR] if self.wear else []), UNSERVED]
         self.prices = {source.name: source.cost_per_kwh for source in period.on_call}
 
         costs_per_kw = [offer.cost_per_year for offer in self.offers]
         costs_per_kw += [YEAR_HOURS * self.prices.get(name, 0) for name in self.energies]
+        if self.wear:
+            costs_per_kw[len(self.offers) + self.energies.index(WEAR)] = self.wear.unit_cost
         self.yearly_costs = [cost * self.unit_kw for cost in costs_per_kw]
         self.low, self.high = self._bounds()
         # What cannot be changed is left out, so that it does not set the scale.
@@ -114,6 +123,8 @@ class YearModel:
             rows.append(self._renewable_share())
         if self.period.reserve:
             rows += reserve_rows(self.problem, self.site, len(self.low))
+        if self.wear:
+            rows += self.wear.rows(len(self.low))
         limits = np.array(rows, float).reshape(-1, len(self.low) + 1)
         return Goal(np.array(aims, float), np.array(self.low), np.array(self.high), limits)
 
@@ -127,7 +138,8 @@ class YearModel:
     def _renewable_share(self) -> list[float]:
         """Return the least renewable share as a row [a, b] that means a . design >= b."""
         rest = 1 - self.period.min_renewable_fraction
-        energies = [-1.0 if name in self.prices else -rest for name in self.energies]
+        weights = {CONTROL: -rest, UNSERVED: -rest} | dict.fromkeys(self.prices, -1.0)
+        energies = [weights.get(name, 0.0) for name in self.energies]
         load = self.period.load_kw.sum() / self.unit_kwh
         return [*[0.0] * len(self.offers), *energies, -rest * load]
 
@@ -152,7 +164,9 @@ class YearModel:
             allowed, self.period.capacity_kwh(sizes), self.period.power_limit_kw(sizes)
         )
         curtailed_kw = hourly_kw.pop(CONTROL, None)
-        return Schedule(float(design[-1]) * self.unit_kwh, hourly_kw, curtailed_kw)
+        unserved_kwh = float(design[-1]) * self.unit_kwh
+        drawn_kwh = self.wear.drawn_kwh(design) if self.wear else None
+        return Schedule(unserved_kwh, hourly_kw, curtailed_kw, drawn_kwh=drawn_kwh)
 
     def proven_gap(self, design: Floats, design_gap: float, cost: float) -> float:
         """Return how far `cost`, which is that of the schedule, may be above the least."""

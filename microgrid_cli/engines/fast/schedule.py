@@ -26,7 +26,7 @@ class _Call(NamedTuple):
     efficiency: float  # the share of the energy that reaches the load
 
 
-class _Order(NamedTuple):
+class Order(NamedTuple):
     """The calls of a merit order, cheapest first, and the state in which they end."""
 
     calls: list[_Call]
@@ -51,42 +51,55 @@ def schedule(
     `gains` leaves it out.
     """
     sources = len(allowed)
-    hours = gains.shape[1]
     candidates = _orders_of(sources, efficiencies)
-    if beyond is not None:
-        candidates = _shortlist(candidates, allowed, short)
-    power = np.zeros((sources, hours))
-    for order, share in zip(candidates, _best_blend(candidates, allowed, short), strict=True):
-        if share <= LEAST_SHARE or not order.calls:
-            continue
-        # Lost load is the dearest supply, so it is placed first, and is as little as it can be.
-        # Each cheaper call then supplies what is still missing without it.
-        dearer = _top_up(gains[order.last_state], np.full(hours, np.inf), room, limit)
-        for call in reversed(order.calls):
-            taken = _top_up(gains[call.before] + dearer, gains[call.after] + dearer, room, limit)
-            power[call.source] += share / call.efficiency * taken
-            dearer += taken
-            if beyond is not None:
-                power[call.source] += share * (beyond[call.before] - beyond[call.after])
+    supplied, lost = _outcomes(candidates, sources, short)
+    needed = list(range(len(candidates)))
+    if beyond is not None:  # three sources of three uses have too many orders for a variable each
+        _, needed = best_prices(supplied, lost, allowed)
+    shares = best_blend(supplied[:, needed], lost[needed], allowed)
+    power = np.zeros((sources, gains.shape[1]))
+    for index, share in zip(needed, shares.tolist(), strict=True):
+        if share > LEAST_SHARE and candidates[index].calls:
+            power += share * power_in_order(candidates[index], sources, gains, room, limit, beyond)
     return power
 
 
+def power_in_order(
+    order: Order, sources: int, gains: Floats, room: float, limit: float, beyond: Floats | None
+) -> Floats:
+    """Return the hourly power of each source under one merit order."""
+    hours = gains.shape[1]
+    power = np.zeros((sources, hours))
+    # Lost load is the dearest supply, so it is placed first, and is as little as it can be. Each
+    # cheaper call then supplies what is still missing without it.
+    dearer = _top_up(gains[order.last_state], np.full(hours, np.inf), room, limit)
+    for call in reversed(order.calls):
+        taken = _top_up(gains[call.before] + dearer, gains[call.after] + dearer, room, limit)
+        power[call.source] += taken / call.efficiency
+        dearer += taken
+        if beyond is not None:
+            power[call.source] += beyond[call.before] - beyond[call.after]
+    return power
+
+
+def order_of(sources: int, efficiencies: tuple[float, ...], called: tuple[int, ...]) -> Order:
+    """Return the steps of the merit order that calls on these sources in turn."""
+    along = states_along(sources, len(efficiencies), called)
+    calls = []
+    for step, source in enumerate(called):
+        efficiency = efficiencies[called[:step].count(source)]
+        calls.append(_Call(source, along[step], along[step + 1], efficiency))
+    return Order(calls, along[-1])
+
+
 @lru_cache(64)
-def _orders_of(sources: int, efficiencies: tuple[float, ...]) -> list[_Order]:
+def _orders_of(sources: int, efficiencies: tuple[float, ...]) -> list[Order]:
     """Return the steps of every merit order, beginning with the one that calls nothing."""
-    uses = len(efficiencies)
-    every_order = []
-    for called in orders(sources, uses):
-        along = states_along(sources, uses, called)
-        calls = []
-        for step, source in enumerate(called):
-            efficiency = efficiencies[called[:step].count(source)]
-            calls.append(_Call(source, along[step], along[step + 1], efficiency))
-        every_order.append(_Order(calls, along[-1]))
-    return every_order
+    every_order = orders(sources, len(efficiencies))
+    return [order_of(sources, efficiencies, called) for called in every_order]
 
 
-def _outcomes(candidates: list[_Order], sources: int, short: Floats) -> tuple[Floats, Floats]:
+def _outcomes(candidates: list[Order], sources: int, short: Floats) -> tuple[Floats, Floats]:
     """Return the mean power of each source under each order, and the mean power that each loses."""
     supplied = np.zeros((sources, len(candidates)))
     lost = np.zeros(len(candidates))
@@ -97,31 +110,29 @@ def _outcomes(candidates: list[_Order], sources: int, short: Floats) -> tuple[Fl
     return supplied, lost
 
 
-def _shortlist(candidates: list[_Order], allowed: Floats, short: Floats) -> list[_Order]:
-    """Return a few orders, of which the best blend is as good as that of them all.
+def best_prices(supplied: Floats, lost: Floats, allowed: Floats) -> tuple[Floats, list[int]]:
+    """Return the worth of more of each allowance, and the few orders that the best blend needs.
 
-    Three sources of three uses have too many orders for a variable each. The dual of the blend has
-    a row for each instead: it seeks the sources' prices at which the cheapest order, less the value
-    of the allowances, costs most. The rows that hold its answer are the orders that are needed.
+    This is the dual of the blend, which has a row for each order. It seeks the prices at which the
+    cheapest order, less the value of the allowances, costs most. The rows that hold its answer are
+    the orders that are needed. The first order must be the one that calls nothing.
     """
     sources = len(allowed)
-    supplied, lost = _outcomes(candidates, sources, short)
     # The variables are the prices, and then a cost that no order undercuts.
     no_order_is_cheaper = np.column_stack([supplied.T, -np.ones(len(lost)), -lost])
-    objective = np.append(allowed, -1.0)
+    objective = np.append(np.maximum(allowed, 0), -1.0)
     low = np.append(np.zeros(sources), -1.0)
     high = np.append(np.full(sources, np.inf), lost[0] + 1)
     program = SmallProgram(objective[np.newaxis], low, high, no_order_is_cheaper)
-    program.solve()
-    first_row = program.count - len(candidates)
+    prices = program.solve()[:sources]
+    first_row = program.count - len(lost)
     needed = {row - first_row for row in program.basis.tolist() if row >= first_row}
-    return [candidates[index] for index in sorted({0, *needed})]
+    return prices, sorted({0, *needed})
 
 
-def _best_blend(candidates: list[_Order], allowed: Floats, short: Floats) -> Floats:
+def best_blend(supplied: Floats, lost: Floats, allowed: Floats) -> Floats:
     """Return each order's share of the blend that loses least within the `allowed` means."""
-    count = len(candidates)
-    supplied, lost = _outcomes(candidates, len(allowed), short)
+    count = len(lost)
     shares_add_up = np.ones(count + 1)
     within_allowances = -np.column_stack([supplied, allowed])
     limits = np.vstack([shares_add_up, within_allowances])

@@ -11,6 +11,7 @@ from microgrid_cli.engines.fast.dc_passes import DcPasses
 from microgrid_cli.engines.fast.merit import merit
 from microgrid_cli.engines.fast.passes import cut
 from microgrid_cli.engines.fast.schedule import schedule
+from microgrid_cli.engines.fast.wear_passes import WearPasses
 from microgrid_cli.model.period import Period
 from microgrid_cli.series.types import Floats
 
@@ -24,7 +25,8 @@ class ScaledSite:
     Two sites are equal if every plane of one holds for the other.
     """
 
-    def __init__(self, period: Period, *, has_generator: bool = True) -> None:
+    def __init__(self, period: Period, *, has_generator: bool = True, wears: bool = False) -> None:
+        self.wears = wears  # whether a design also limits what the battery gives
         self.unit_kw = float(period.load_kw.sum()) / period.hours or 1.0
         generator = period.generator if has_generator else None
         # The part at each place of a design's sizes. None stands for a kind that is absent.
@@ -73,6 +75,7 @@ class ScaledSite:
             first_hour,
             self.dc_places,
             self.dc_efficiency,
+            wears,
             *self.sources,
             *self.ceilings,
         )
@@ -144,9 +147,10 @@ class DesignRunner:
     def __init__(self, site: ScaledSite) -> None:
         self.site = site
         self.series = site.series.copy() if site.ceilings else site.series
-        self.plane = np.empty(len(site.sizes) + len(site.sources) + 2)
-        kind = DcPasses if site.dc_places else AcPasses
-        self.passes = kind(site, self.series, self.plane)
+        wear_numbers = 2 if site.wears else 0
+        self.plane = np.empty(len(site.sizes) + len(site.sources) + wear_numbers + 2)
+        kind: type[AcPasses | DcPasses] = DcPasses if site.dc_places else AcPasses
+        self.passes = (WearPasses if site.wears else kind)(site, self.series, self.plane)
 
     def run(self, design: Floats) -> tuple[float, float]:
         """Run a design, and write its `plane`.

@@ -49,6 +49,7 @@ class OperationModel:
         self.unserved = self.reliability_target()
         self.export = export_limit(self)
         self.called = self.generator_limit() | self.grid_limit()
+        self.drawn = self.nothing()  # from the battery's store
         self.energy_balance(self.storage_balance())
         self.renewable_share()
         self.valued_cost = valued_cost(self)
@@ -142,7 +143,8 @@ class OperationModel:
         charge = self.hourly()
         discharge = self.hourly()
         stored = self.hourly(store.usable * capacity)
-        gain = period.charge_efficiency * charge - discharge / period.discharge_efficiency
+        self.drawn = discharge / period.discharge_efficiency
+        gain = period.charge_efficiency * charge - self.drawn
         before = stored[np.roll(np.arange(period.hours), 1)]
         self.constraints.append(stored == (1 - store.self_discharge) * before + gain)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
@@ -12,6 +13,8 @@ from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import Provenance, Solution
+from microgrid_cli.model.wear import WearPrices
+from microgrid_cli.series.types import YEAR_HOURS
 
 
 class SupplyModel:
@@ -50,6 +53,8 @@ class SupplyModel:
         self.supply_cost = problem.supply_cost(sizes_kw, called_kwh)
         for operation in self.operations:
             self.supply_cost += operation.period.weight * operation.valued_cost
+        if problem.wear_prices:
+            self.supply_cost += self.battery_wear(problem.wear_prices)
         self.payments = self._program_payments()
         self.cost = (self.supply_cost + self.payments) / self._cost_unit()
 
@@ -128,6 +133,22 @@ class SupplyModel:
         scale = sum(offer.capital for offer in problem.offers.values()) * self.unit_kw or 1
         self.constraints.append(problem.capital(sizes_kw) / scale <= problem.capital_budget / scale)
 
+    def battery_wear(self, prices: WearPrices) -> Any:
+        """Return the yearly cost of wear: the highest plane a K_battery + b drawn + c, or 0.
+
+        The energy drawn from the store in a year is at most most_drawn_per_kwh x K_battery.
+        """
+        (operation,) = self.operations
+        size = self.sizes[operation.period.store.name]
+        # A variable of its own keeps the hours out of every plane.
+        mean_drawn = cp.Variable()
+        self.constraints.append(self.hours * mean_drawn == cp.sum(operation.drawn))
+        self.constraints.append(mean_drawn <= prices.most_drawn_per_kwh / YEAR_HOURS * size)
+        scale = (self.unit_kw, self.unit_kw * YEAR_HOURS, 1)
+        per_size, per_drawn, constant = (prices.planes * scale).T / self._cost_unit()
+        highest = cp.max(per_size * size + per_drawn * mean_drawn + constant)
+        return self._cost_unit() * cp.pos(highest)
+
     def size_values(self) -> Sizes:
         """Return the solved sizes, without the solver's rounding on a bound or a whole unit."""
         sizes = {}
@@ -144,6 +165,10 @@ class SupplyModel:
         # The cost is a plain number where there is nothing to choose.
         supply_cost = float(getattr(self.supply_cost, "value", self.supply_cost))
         schedules = tuple(operation.schedule() for operation in self.operations)
+        if self.problem.wear_prices:
+            (operation,) = self.operations
+            drawn_kwh = max(float(operation.kwh(operation.drawn).value), 0.0)
+            schedules = (replace(schedules[0], drawn_kwh=drawn_kwh),)
         payments = float(getattr(self.payments, "value", self.payments))
         found_by = Provenance(NAME, solver, gap)
         return Solution(self.size_values(), schedules, supply_cost, found_by, payments)

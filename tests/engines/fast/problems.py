@@ -1,24 +1,27 @@
 """Short random problems, rich in ties and corners, and a comparison of the two engines on one.
 
-For a long run: python -m tests.engines.fast.problems FIRST_SEED COUNT [SOLVER [dc]]
+For a long run: python -m tests.engines.fast.problems FIRST_SEED COUNT [SOLVER [dc | wear]]
 """
 
 import math
 import sys
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from microgrid_cli.engines.fast import engine as fast
 from microgrid_cli.engines.lp import engine as definition
-from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import limit_faults, physical_faults
+from microgrid_cli.engines.wear.dispatch import settle_with_wear
+from microgrid_cli.engines.wear.search import solve_with_wear
 from microgrid_cli.model.parts import Converter, Grid, Store
 from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control
 from microgrid_cli.model.solution import InfeasibleError, SolveError
+from microgrid_cli.model.wear import Wear
 from microgrid_cli.scenario.sections.schema import Solver
 from tests.engines.posing import generator, pose, with_part, with_period
 
@@ -172,6 +175,19 @@ def random_dc_problem(seed):
     return problem
 
 
+def random_worn_problem(seed):
+    """Return a problem of either coupling whose battery costs in proportion to 1 / its life."""
+    problem = random_dc_problem(seed) if seed % 2 else random_problem(seed)
+    offer = problem.offers.get("battery")
+    if offer is None or not offer.high:
+        return problem
+    rng = np.random.default_rng([seed, 2])
+    price = 10 * abs(offer.cost_per_year) * pick(rng, 0.1, 1, 1, rng.random())
+    life_kwh_per_kwh = pick(rng, 100, 500, 2000) * problem.period.store.usable
+    wear = Wear(life_kwh_per_kwh, 10, lambda size, life: price * size / life, None)
+    return replace(problem, wear=wear)
+
+
 @dataclass
 class Comparison:
     """Fast less cvxpy: cost as a share of itself, and energy as a share of the load."""
@@ -195,13 +211,14 @@ def outcome(solve):
 
 def settled(problem, solution):
     period = problem.period
-    return settle(period, solution.sizes, solution.schedules[0], period.load_kw)
+    return settle_with_wear(period, solution.sizes, solution.schedules[0], period.load_kw)
 
 
 def compare(problem, solver=None):
     settings, total_kwh = Solver(name=solver), problem.period.load_kw.sum()
-    status, ours = outcome(lambda: fast.solve(problem))
-    their_status, theirs = outcome(lambda: definition.solve(problem, settings))
+    status, ours = outcome(lambda: solve_with_wear(fast.solve, 1, problem))
+    their_solve = partial(definition.solve, settings=settings)
+    their_status, theirs = outcome(lambda: solve_with_wear(their_solve, 1, problem))
     found = Comparison((status, their_status))
     if found.status == ("infeasible", "infeasible"):
         # Losing load does not ease a reserve, so there may still be no design.
@@ -220,6 +237,8 @@ def compare(problem, solver=None):
         )
     if ours and theirs:
         their_flows = settled(problem, theirs)
+        if problem.wear:
+            found.faults += tuple(limit_faults(problem, theirs, [their_flows]))
         # Costs near nil are compared with a tenth of a typical design's.
         typical = problem.typical_cost(problem.period.load_kw.mean(), total_kwh / 10)
         found.cost = (ours.supply_cost - theirs.supply_cost) / (
@@ -230,8 +249,8 @@ def compare(problem, solver=None):
     return found
 
 
-def main(first, count, solver=None, coupling="ac"):
-    problem_of = random_dc_problem if coupling == "dc" else random_problem
+def main(first, count, solver=None, kind=None):
+    problem_of = {"dc": random_dc_problem, "wear": random_worn_problem}.get(kind, random_problem)
     found = {
         seed: compare(problem_of(seed), solver)
         for seed in range(int(first), int(first) + int(count))

@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from tests.engines.fast.problems import compare, random_dc_problem, random_problem
+from tests.engines.fast.problems import (
+    compare,
+    random_dc_problem,
+    random_problem,
+    random_worn_problem,
+)
 from tests.systems import DIESEL, attempt, random_site
 
 SEEDS = 300
@@ -40,6 +45,15 @@ def test_random_problems_with_a_dc_bus_and_a_reserve():
     for feature in ("reserve", "generator", "grid", "control"):
         assert sum(bool(getattr(period, feature)) for period in coupled) >= 3, feature
     assert "infeasible" in outcomes
+
+
+def test_random_problems_with_a_battery_that_wears():
+    seeds = range(40)
+    outcomes = [assert_agree(seed, "HIGHS", random_worn_problem) for seed in seeds]
+    solved = [random_worn_problem(seed) for seed in seeds if outcomes[seed] == "ok"]
+    worn = [problem.period for problem in solved if problem.wear]
+    for feature in ("is_dc_coupled", "generator", "grid", "control"):
+        assert sum(bool(getattr(period, feature)) for period in worn) >= 3, feature
 
 
 @pytest.mark.parametrize("seed", ONCE_WRONG)

@@ -12,6 +12,11 @@ SIZES = tuple(
 DESIGN_AND_SITE = (
     Column("<technology>_model", TEXT, "Which of the models on offer to buy."),
     Column("<technology>_units", "units", "Whole units bought."),
+    Column(
+        "battery_life_years",
+        "years",
+        "The shorter of the battery's calendar life and the life that its use gives it.",
+    ),
     Column("<size>_per_daily_kwh", "size/kWh", "That size over the mean daily demand."),
     Column("storage_days", "days", "Usable battery over the mean daily demand."),
     Column(

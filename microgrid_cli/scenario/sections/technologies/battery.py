@@ -34,7 +34,10 @@ class Fade(Section):
         "Full cycles of the usable charge that one battery lasts.", "cycles", ge=10, le=1e6
     )
     replace_at_fraction: Fraction = key(
-        "The capacity lost by then, in step with the energy drawn.", "fraction", 0.2
+        "The capacity lost by then, in step with the energy drawn. It needs a run by rules with "
+        "`operation.whole_life`.",
+        "fraction",
+        0.2,
     )
 
 
@@ -51,7 +54,7 @@ class Battery(Technology):
     SIZE_DESCRIPTION = "Nameplate. Default: only what exists."
     GUIDE_NEEDS_IT = True
     PRICE_CHECK = PriceCheck("pv", most_times=100)
-    RULE_KEYS = ("kinetic", "fade")
+    RULE_KEYS = ("kinetic",)
     OTHER_MEASURES: ClassVar[dict[str, str]] = {
         "depth_of_discharge": "Give soc_min, which is 1 less the depth of discharge.",
         "round_trip_efficiency": (
@@ -86,7 +89,7 @@ class Battery(Technology):
         "The kinetic model of lead-acid cells. Only the rules read it.", "-", None
     )
     fade: Fade | None = key(
-        "Wear with use. Only the rules read it, with `operation.whole_life`.", "-", None
+        "Wear with use. The battery is costed at the life that its use gives it.", "-", None
     )
 
     @model_validator(mode="after")

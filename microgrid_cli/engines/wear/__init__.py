@@ -1,0 +1,1 @@
+"""Size and run a battery at the life that its use gives it, around either engine."""
