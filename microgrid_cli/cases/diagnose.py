@@ -42,7 +42,7 @@ def why_infeasible(row: UnsizedRow, engine: Engine) -> str:
         )
     rounding_kwh = TOLERANCE * min(demand_kwh, 100 * least_kwh)
     blamed = limits_at_fault(
-        row.system.limits(), lambda lifted: least_unserved_kwh(lifted) < least_kwh - rounding_kwh
+        row.limits(), lambda lifted: least_unserved_kwh(lifted) < least_kwh - rounding_kwh
     )
 
     target = "Serving all load"
@@ -60,7 +60,7 @@ def why_no_reserve(row: UnsizedRow, can_supply: Callable[[list[Limit]], bool]) -
 
     `can_supply` says whether some do, once these limits are lifted.
     """
-    limits = {limit.key: limit for limit in row.system.limits()}
+    limits = {limit.key: limit for limit in row.limits()}
     reserve = limits.pop(RESERVE_KEY)
     blamed = limits_at_fault(list(limits.values()), can_supply)
     cause = describe_cause(blamed, row.problem(has_foresight=True).period)

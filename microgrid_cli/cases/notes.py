@@ -8,6 +8,7 @@ from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.unread import unread_notes
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
+from microgrid_cli.model.parts import Sizes
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 
@@ -24,18 +25,17 @@ def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[
             f"{', '.join(ignored)}. --replay shows their effect, and `sizing: search` sizes with "
             "them."
         )
-    yield from _gap_notes(design, figures)
     for equipment in row.system.equipment:
         yield from equipment.notes(design)
     yield from _life_notes(row, design)
     yield from reserve_notes(row, design)
-    if row.case.sizes_are_given:
-        yield from _given_size_notes(row, design)
-        yield from _given_target_notes(row, figures)
+    if row.year is None:  # a plan says these once, of its nameplate sizes and its whole cost
+        yield from gap_notes(design, figures)
+        yield from given_notes(row, design.sizes, figures)
     yield from unread_notes(row.scenario, design.demand)
 
 
-def _gap_notes(design: Design, figures: Figures) -> Iterator[str]:
+def gap_notes(design: Design, figures: Figures) -> Iterator[str]:
     """Yield a note if the generator's schedule is far from the cost that is proven to be least."""
     gap = float(figures["optimality_gap"] or 0)
     if design.found_by.excess_cost is not None and gap > WIDE_GAP:
@@ -44,6 +44,13 @@ def _gap_notes(design: Design, figures: Figures) -> Iterator[str]:
             f"{gap:.0%} of the least possible. The proof is weak where a generator has to run well "
             "below its rating."
         )
+
+
+def given_notes(row: UnsizedRow, sizes: Sizes, figures: Figures) -> Iterator[str]:
+    """Yield the notes on sizes that the case gives, which no limit or target binds."""
+    if row.case.sizes_are_given:
+        yield from _given_size_notes(row, sizes)
+        yield from _given_target_notes(row, figures)
 
 
 def _life_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
@@ -60,12 +67,12 @@ def _life_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
         )
 
 
-def _given_size_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
+def _given_size_notes(row: UnsizedRow, sizes: Sizes) -> Iterator[str]:
     """Yield a note for each size that was filled in, or that an optimiser could not choose."""
     for name, equipment in row.system.purchased.items():
         settings = equipment.settings
         column = SIZE_COLUMNS[name]
-        size = design.sizes[name]
+        size = sizes[name]
         if name not in (row.given_sizes or {}):
             yield f"No {column} is given, so it is the smallest that loses no further load."
         most = math.inf if settings.max_size is None else settings.max_size

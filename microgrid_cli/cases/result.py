@@ -54,6 +54,9 @@ class Result:
     served_kwh_by_year: list[float] = field(default_factory=list)
     # Each of a plan's futures, by name. `ledger` holds their expected value.
     futures: dict[str, FutureOutcome] = field(default_factory=dict)
+    # A plan's lines of plan.csv, and what it adds in each build year of each future.
+    years: Table = field(default_factory=dict)
+    builds: Table = field(default_factory=dict)
     # The draws of the uncertainty, or a random sample of them where there are very many.
     draws: list[DrawOutcome] = field(default_factory=list)
     # A year's `curtailed` and `unserved` energy, if any, by `season`, `hour` and `load`.

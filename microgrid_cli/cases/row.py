@@ -14,7 +14,7 @@ from microgrid_cli.equipment.system import System
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
-from microgrid_cli.model.problem import Problem
+from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.response import Response
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.programs.base import (
@@ -40,6 +40,7 @@ class UnsizedRow:
     demand: Demand
     # Solves the same settings with no program and no load lost, for a program that asks.
     baseline_lcoe: Callable[[], float | None] = lambda: None
+    year: int | None = None  # of the project, where this row is one year of a plan
 
     @cached_property
     def system(self) -> System:
@@ -99,16 +100,24 @@ class UnsizedRow:
         The targets and the budget bind only sizes that are to be found. Raises InfeasibleError or
         SolveError where the offers alone rule out an answer.
         """
-        given = self.given_sizes
-        offers = {
+        offers = self.offers(self.given_sizes)
+        problem = self.within_budget(offers, (self.period(has_foresight=has_foresight),))
+        wear = self.system.wear(offers)
+        return replace(problem, wear=wear) if wear else problem
+
+    def offers(self, given: Sizes | None) -> dict[str, Offer]:
+        """Return the terms of each part, fixed at its size where that is given."""
+        return {
             name: each.offer(self.demand, (given or {}).get(name))
             for name, each in self.system.purchased.items()
         }
-        budget = self.scenario.economics.capital_budget if given is None else None
+
+    def within_budget(self, offers: dict[str, Offer], periods: tuple[Period, ...]) -> Problem:
+        """Return the problem of these offers and periods, with what is left of the budget."""
+        budget = self.scenario.economics.capital_budget if self.given_sizes is None else None
         fixed_capital = self.system.fixed_costs.capital()
         left_to_spend = None if budget is None else max(budget - fixed_capital, 0)
-        wear = self.system.wear(offers)
-        problem = Problem(offers, (self._period(has_foresight),), left_to_spend, wear=wear)
+        problem = Problem(offers, periods, left_to_spend)
         least_sizes = {name: offer.low for name, offer in offers.items()}
         least_capital = fixed_capital + problem.capital(least_sizes)
         if budget is not None and least_capital > budget * (1 + 1e-12):
@@ -118,7 +127,8 @@ class UnsizedRow:
             )
         return problem
 
-    def _period(self, has_foresight: bool) -> Period:
+    def period(self, *, has_foresight: bool) -> Period:
+        """Return the hours that must be served, and the limits that hold in them."""
         # With foresight, a flexible program brings its own variables. The rules run each program
         # by its own rule instead.
         flexible = self.flexible_programs if has_foresight else {}
@@ -153,18 +163,22 @@ class UnsizedRow:
         except (InfeasibleError, SolveError):
             return False
 
+    def limits(self) -> list[Limit]:
+        """Return each key that restricts what a design can serve."""
+        return self.system.limits()
+
     def without(self, limits: list[Limit]) -> "UnsizedRow":
         """Return the same row with these limits lifted."""
         scenario = self.scenario
         for limit in limits:
-            scenario = _changed(scenario, limit.key.split("."), limit.lifted)
+            scenario = with_key(scenario, limit.key.split("."), limit.lifted)
         return replace(self, scenario=scenario)
 
 
-def _changed(section: Any, path: list[str], value: Any) -> Any:
+def with_key(section: Any, path: list[str], value: Any) -> Any:
     """Return a copy of a section, or of a mapping, in which one key has another value."""
     name, *rest = path
     is_section = isinstance(section, BaseModel)
     if rest:
-        value = _changed(getattr(section, name) if is_section else section[name], rest, value)
+        value = with_key(getattr(section, name) if is_section else section[name], rest, value)
     return section.model_copy(update={name: value}) if is_section else section | {name: value}

@@ -9,6 +9,8 @@ from microgrid_cli.cases import draws
 from microgrid_cli.cases.catalogue import best_of_catalogue
 from microgrid_cli.cases.controller import ENGINE, Controller
 from microgrid_cli.cases.optimum import optimal_design
+from microgrid_cli.cases.plans.row import PlanRow, unsized_row
+from microgrid_cli.cases.plans.solve import plan_result
 from microgrid_cli.cases.recipes import solve_from_recipe
 from microgrid_cli.cases.replay import add_replay
 from microgrid_cli.cases.result import Result
@@ -55,7 +57,7 @@ def solve_task(task: Task, series: PlannedSeries, *, dispatch: bool = False) -> 
     scenario, case = task.scenario, task.case
     site_key = (series.digest, scenario.site.model_dump_json())
     demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))
-    row = UnsizedRow(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
+    row = unsized_row(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
     engine = ENGINE if case.by_rules else scenario.engine
     try:
         if not demand.total_kwh:
@@ -74,6 +76,8 @@ def solve_task(task: Task, series: PlannedSeries, *, dispatch: bool = False) -> 
 
 def _result(row: UnsizedRow, dispatch: bool) -> Result:
     """Size and run a row, and then test its sizes by rules if the scenario asks for that."""
+    if isinstance(row, PlanRow):
+        return plan_result(row, dispatch)
     scenario = row.scenario
     controller = cache(lambda: Controller.of(row))
     tables = {}

@@ -19,12 +19,17 @@ from microgrid_cli.programs.base import Account, Outcome, outcome_for
 Value = TypeVar("Value")
 
 
-def summarise(row: UnsizedRow, design: Design, *, dispatch: bool = False) -> Result:
-    """Return a design's figures, notes and tables, and its hourly columns if they are wanted."""
+def summarise(
+    row: UnsizedRow, design: Design, *, dispatch: bool = False, ledger: Ledger | None = None
+) -> Result:
+    """Return a design's figures, notes and tables, and its hourly columns if they are wanted.
+
+    A year of a plan brings its own `ledger`, since its equipment was bought in several builds.
+    """
     scenario, system = row.scenario, row.system
     energy = metrics.energy_figures(design)
     consumption = system.consumption(design.sizes, design.usage)
-    ledger = system.ledger(design.sizes, design.usage)
+    ledger = ledger or system.ledger(design.sizes, design.usage)
     accounts = _program_accounts(row, design, ledger, energy)
     if accounts:
         paid = sum(account.payment for account in accounts.values())
@@ -33,7 +38,7 @@ def summarise(row: UnsizedRow, design: Design, *, dispatch: bool = False) -> Res
     figures: Figures = {
         "solver": design.found_by.solver,
         "optimality_gap": design.found_by.gap,
-        **metrics.size_figures(design, _whole_units(row)),
+        **metrics.size_figures(design, whole_units(row)),
         **costs.cost_figures(scenario, ledger, energy["served_kwh"]),
         **costs.backup_figures(scenario, design, ledger, energy),
         **costs.life_figures(system, ledger, design),
@@ -80,7 +85,7 @@ def _program_accounts(
     return accounts
 
 
-def _whole_units(row: UnsizedRow) -> dict[str, tuple[float, float]]:
+def whole_units(row: UnsizedRow) -> dict[str, tuple[float, float]]:
     """Return the existing size and the unit of each part whose units were counted."""
     given = row.given_sizes or {}
     return {

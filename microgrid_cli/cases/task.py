@@ -14,6 +14,7 @@ from microgrid_cli.scenario.choices import each_model, with_choice
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.grid import OutageLog
+from microgrid_cli.scenario.sections.plan import CheckedFuture
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.series import Load
 from microgrid_cli.scenario.sections.site import Period, Site
@@ -116,6 +117,7 @@ def make_task(
     if case.reads_customers and must_run_by_rules:
         check_customer_hours(scenario, case, series)
     settings = inputs.for_task(site=site or without_sources(scenario.site))
+    settings = _with_bare_futures(settings)
     return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
 
 
@@ -124,6 +126,22 @@ def check_equipment(scenario: Scenario, series: SiteSeries) -> None:
     System(scenario).check(series)
     for choice in each_model(scenario):
         System(with_choice(scenario, choice)).check(series)
+    for name, future in scenario.in_futures().items():
+        System(future).check(series.futures.get(name, series))
+
+
+def _with_bare_futures(scenario: Scenario) -> Scenario:
+    """Return the scenario without the sources of its futures' series."""
+    plan = scenario.plan
+    if not (plan and plan.futures):
+        return scenario
+    futures = {
+        name: future.model_copy(update={"site": without_sources(future.site)})
+        for name, future in plan.futures.items()
+        if isinstance(future, CheckedFuture)
+    }
+    plan = plan.model_copy(update={"futures": plan.futures | futures})
+    return scenario.model_copy(update={"plan": plan})
 
 
 def connections(scenario: Scenario, series: PlannedSeries) -> int | None:

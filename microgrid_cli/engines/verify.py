@@ -189,7 +189,8 @@ def limit_faults(
         yield from own_limit_faults(period, dispatch)
         yield from _control_faults(period, dispatch)
         if period.reserve:
-            yield from reserve_faults(period, solution.sizes, buildable_parts(problem))
+            sizes = period.working_sizes(solution.sizes)
+            yield from reserve_faults(period, sizes, buildable_parts(problem))
     yield from _money_faults(problem, solution, dispatches)
 
 

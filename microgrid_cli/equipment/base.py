@@ -83,6 +83,10 @@ class Equipment(ABC):
         """Yield what a reader of this design's figures should know about it."""
         yield from ()
 
+    def keys_in_year(self, year: int) -> dict[str, Any]:
+        """Return the dotted keys, with their values, that make a one-year row of a plan's year."""
+        return {}
+
     def lifelong_keys(self, design: Design) -> Iterator[str]:
         """Yield its keys whose effect only a run over the project's whole life would show."""
         yield from ()

@@ -7,6 +7,7 @@ It is replaced after `lifetime_years`, or after `lifetime_hours` of running if t
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -105,6 +106,11 @@ class FuelGenerator(Purchased[Diesel]):
             upkeep = [hours * cost_per_hour for hours in running_hours]
             lines += running_lines(f"{self.name}_hours", Kind.UPKEEP, upkeep, self.economics)
         return lines
+
+    def keys_in_year(self, year: int) -> dict[str, Any]:
+        trend = 1 + self.settings.fuel_price_change_per_year
+        price = self.settings.fuel_price * trend ** (year - 1)
+        return {f"technologies.{self.name}.fuel_price": price}
 
     def consumption(self, sizes: Sizes, usage: Usage) -> dict[str, float]:
         return {"fuel_litres": mean(self.fuel_litres(sizes, usage))}

@@ -1,6 +1,8 @@
 """The connection to a grid: when it is on, and what its energy costs."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -153,6 +155,26 @@ class GridConnection(Equipment):
                 "This row knows every outage in advance. "
                 "--replay shows what the same sizes do without that."
             )
+
+    def keys_in_year(self, year: int) -> dict[str, Any]:
+        settings = self.settings
+        keys: dict[str, Any] = {}
+        if settings.prices_by_year:
+            # A list of one price holds on in real terms, and the rates keep their proportion to it.
+            price = self.real_prices()[year - 1] * (1 + (self.economics.inflation_rate or 0))
+            factor = price / (settings.first_price or 1)
+            keys["site.grid.prices_by_year"] = [price]
+            keys["site.grid.rates"] = {
+                name: rate.model_copy(update={"price": rate.price * factor})
+                for name, rate in settings.rates.items()
+            }
+        spells = settings.spells
+        if spells and spells.improvement_per_year:
+            improvement = math.exp(spells.improvement_per_year * (year - 1))
+            keys["site.grid.spells.mean_on_hours"] = spells.mean_on_hours * improvement
+            keys["site.grid.spells.mean_off_hours"] = spells.mean_off_hours / improvement
+            keys["site.grid.spells.improvement_per_year"] = 0.0
+        return keys
 
     def lifelong_keys(self, design: Design) -> Iterator[str]:
         spells = self.settings.spells

@@ -1,6 +1,6 @@
 """What running a design uses up, and what it fails to serve."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.model.tariff import Meter
@@ -27,6 +27,11 @@ class Usage:
     def energy_kwh(self, source: str) -> ByYear:
         """Return what one source on call supplied in each year."""
         return self.called_kwh.get(source, [0.0])
+
+    def after(self, year: int) -> "Usage":
+        """Return the running hours of the years after this one, as a later build has them."""
+        later = {name: hours[year:] or hours for name, hours in self.running_hours.items()}
+        return replace(self, running_hours=later, replacements={})
 
     @property
     def mean_called_kwh(self) -> float:

@@ -67,6 +67,9 @@ class SiteSeries:
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
     river_flow_m3_s: Floats | None = None
+    # The same as `weather_years`, for the years that a plan takes, or that a design is tested on.
+    dated_years: dict[int, dict[str, Floats]] = field(default_factory=dict)
+    futures: dict[str, "SiteSeries"] = field(default_factory=dict)  # of a plan, by name
 
     def resources(self) -> dict[str, Floats]:
         """Return the hourly values of each resource that the site has, by the name of its field."""
@@ -131,4 +134,9 @@ class SiteSeries:
         for year, fields in self.weather_years.items():
             digest.update(repr((year, list(fields))).encode())
             digest.update(np.array(list(fields.values()), dtype="<f8").data)
+        for year, fields in self.dated_years.items():
+            digest.update(repr(("dated", year, list(fields))).encode())
+            digest.update(np.array(list(fields.values()), dtype="<f8").data)
+        for name, future in self.futures.items():
+            digest.update(repr((name, future.digest)).encode())
         return digest.hexdigest()

@@ -17,6 +17,7 @@ from microgrid_cli.report.folder.row_files import RowFiles
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS, cash_flow_chunks
 from microgrid_cli.report.tables.columns import ordered
 from microgrid_cli.report.tables.formats import csv_chunks
+from microgrid_cli.report.tables.plans import PLAN_CSV, plan_columns, plan_lines
 from microgrid_cli.report.tables.summary import markdown_chunks
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan
@@ -24,7 +25,7 @@ from microgrid_cli.runner.recipes import SiteWarnings
 from microgrid_cli.runner.store import Store
 from microgrid_cli.series.types import Floats
 
-_TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", CASH_FLOWS, MANIFEST)
+_TABLES = ("comparison.csv", "comparison.md", "curtailment.csv", PLAN_CSV, CASH_FLOWS, MANIFEST)
 # The ways in which curtailment.csv splits a shortfall, in the order of their columns.
 _SPLITS = ("season_", "hour_", "load_")
 
@@ -35,6 +36,7 @@ class _Gathered:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     shortfalls: list[dict[str, Any]] = field(default_factory=list)
+    plan_lines: list[dict[str, Any]] = field(default_factory=list)
     statements: dict[int, Floats] = field(default_factory=dict)  # by the row's index
     # These two are sets that keep their order: only their keys matter.
     columns: dict[str, Any] = field(default_factory=dict)
@@ -49,6 +51,7 @@ class _Gathered:
         self.rows.append(cells)
         self.columns |= cells
         self.shortfalls += _shortfall_lines(row)
+        self.plan_lines += plan_lines(identity(row.planned), row.result)
         self.notes |= dict.fromkeys(row.notes)
         self.site_warnings.add_result(row.planned, row.result)
 
@@ -154,6 +157,9 @@ class Outputs:
         if gathered.shortfalls:
             heads = [*labels, "kind", *_shortfall_columns(gathered.shortfalls)]
             self.folder.stage("curtailment.csv", partial(csv_chunks, heads, gathered.shortfalls))
+        if gathered.plan_lines:
+            heads = plan_columns(labels, gathered.plan_lines)
+            self.folder.stage(PLAN_CSV, partial(csv_chunks, heads, gathered.plan_lines))
         if gathered.statements:
             lines = [(rows[index], statement) for index, statement in gathered.statements.items()]
             self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*labels, "currency"], lines))

@@ -191,6 +191,7 @@ class Load(Series):
     SERVICE_KEYS: ClassVar[tuple[str, ...]] = (
         "motor_kw",
         "split",
+        "growth",
         "max_unserved_fraction",
         "value_of_lost_load",
     )

@@ -17,7 +17,7 @@ from microgrid_cli.series.types import Customers, Floats, Source
 T = TypeVar("T")
 
 # These keys apply after a file is read, so a sweep over them need not read it again.
-_APPLIED_AFTER_READING = {"annual_kwh", "growth", "year", *Load.SERVICE_KEYS}
+_APPLIED_AFTER_READING = {"annual_kwh", "year", *Load.SERVICE_KEYS}
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from microgrid_cli.series.site.assemble import load_site
 from microgrid_cli.series.site.loader import Loader, file_identity
 from microgrid_cli.series.site.loads import read_load_files
 from microgrid_cli.series.site.resources import downloaded_file
+from microgrid_cli.series.site.years import with_years
 from microgrid_cli.series.tables.files import file_sha256
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
@@ -103,7 +104,7 @@ def load_series(scenario: Scenario, cache: dict[Any, Any]) -> SiteSeries:
             "Check the column and the period."
         )
         raise InputError(Mistake(message, ("site", "loads")))
-    return series
+    return with_years(scenario, series, cache)
 
 
 def recipe_for(scenario: Scenario, cache: dict[Any, Any]) -> SeriesRecipe:

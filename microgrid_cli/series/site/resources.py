@@ -51,14 +51,18 @@ def align_weather_years(
 ) -> dict[int, list[Aligned]]:
     """Return, for each of `site.weather_years`, the resources that have dated years."""
     dated = {name: each.source.years for name, each in resources.items() if each.source.years}
-    by_year: dict[int, list[Aligned]] = {}
-    for year in _chosen_years(loader.site, list(dated.values())):
-        by_year[year] = []
-        for name in dated:
-            spec = getattr(loader.site, name).model_copy(update={"year": year})
-            with loader.blaming(("site", name)):
-                by_year[year].append(_align(loader, ("site", name), spec, days))
-    return by_year
+    years = _chosen_years(loader.site, list(dated.values()))
+    return {year: align_year(loader, list(dated), year, days) for year in years}
+
+
+def align_year(loader: Loader, names: list[str], year: int, days: Calendar) -> list[Aligned]:
+    """Return the named resources on the calendar, with the weather of one year."""
+    aligned = []
+    for name in names:
+        spec = getattr(loader.site, name).model_copy(update={"year": year})
+        with loader.blaming(("site", name)):
+            aligned.append(_align(loader, ("site", name), spec, days))
+    return aligned
 
 
 def _chosen_years(site: Site, years_of_each: list[tuple[int, ...]]) -> list[int]:

@@ -1,0 +1,105 @@
+"""The money of one future of a plan: its builds at their dates, and the cost of each year."""
+
+from collections.abc import Iterable, Sequence
+
+from microgrid_cli.cases.plans.design import PlanDesign
+from microgrid_cli.cases.plans.row import Build, PlanFuture
+from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.equipment.builds import build_lines
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.usage import Usage, mean
+
+
+class FutureAccounts:
+    """What one future's builds cost, given how they are used in each of its years."""
+
+    def __init__(
+        self, plan: PlanDesign, future: PlanFuture, usages: Sequence[Usage] | None = None
+    ) -> None:
+        self.system = future.row.system
+        self.economics = future.row.scenario.economics
+        if usages is None:
+            usages = [design.usage for _, design in plan.years_of(future)]
+        self.usage = joined_usage(usages)
+        self.lines_by_build: dict[Build, list[Line]] = {}
+        self.charge_by_build: dict[Build, float] = {}
+        for build in plan.row.builds_in(future):
+            size = plan.size_of(build)
+            if build.year and not size:
+                continue
+            lines = build_lines(self.system.purchased[build.part], size, build.year, self.usage)
+            self.lines_by_build[build] = lines
+            share_served = sum(plan.row.discount_shares[build.year :])
+            self.charge_by_build[build] = Ledger(lines, self.economics).annual_cost() / share_served
+
+    def year_ledger(self, row: UnsizedRow, working: Sizes, usage: Usage) -> Ledger:
+        """Return the cost of one year, as if it were every year's. Programs' payments are left out.
+
+        Each build is charged a level amount in every year that it serves, so the discounted mean of
+        the years is the future's annual cost.
+        """
+        assert row.year
+        charges = dict.fromkeys(self.system.purchased, 0.0)
+        for build, charge in self.charge_by_build.items():
+            if build.year < row.year:
+                charges[build.part] += charge
+        lines = [Line(part, Kind.CAPITAL, 0.0, each, True) for part, each in charges.items()]
+        lines += [
+            line for line in row.system.ledger(working, usage).lines if line.part not in charges
+        ]
+        return Ledger(lines, self.economics)
+
+    def ledger(self, year_ledgers: Sequence[Ledger]) -> Ledger:
+        """Return every line at its true date, given the ledger of each year."""
+        lines = [line for each in self.lines_by_build.values() for line in each]
+        lines += self.system.fixed_costs.lines
+        dated_already = {line.part for line in lines}
+        for year, ledger in enumerate(year_ledgers, 1):
+            for (part, kind), amount in _running_costs(ledger).items():
+                if part not in dated_already:
+                    lines.append(Line(part, kind, year, amount))
+        return Ledger(lines, self.economics)
+
+    def first_replacements(self) -> dict[str, int]:
+        """Return how often each part of the first build is replaced."""
+        first = [
+            line for build, each in self.lines_by_build.items() if not build.year for line in each
+        ]
+        return Ledger(first, self.economics).replacement_counts()
+
+
+def _running_costs(ledger: Ledger) -> dict[tuple[str, Kind], float]:
+    """Return the level yearly amount of each part's running costs of each kind."""
+    costs = {}
+    for kind in RUNNING_KINDS:
+        for part, amount in ledger.only(kind).annual_cost_by_part().items():
+            costs[part, kind] = amount
+    return costs
+
+
+def joined_usage(usages: Sequence[Usage]) -> Usage:
+    """Return the usage of a whole project, from that of each of its years."""
+    return Usage(
+        unserved_kwh=[mean(each.unserved_kwh) for each in usages],
+        served_kwh=mean([each.served_kwh for each in usages]),
+        called_kwh=_by_year([each.called_kwh for each in usages]),
+        running_hours=_by_year([each.running_hours for each in usages]),
+    )
+
+
+def _by_year(years: list[dict[str, list[float]]]) -> dict[str, list[float]]:
+    names = dict.fromkeys(name for year in years for name in year)
+    return {name: [mean(year.get(name, [0.0])) for year in years] for name in names}
+
+
+def expected_ledger(futures: Iterable[tuple[float, Ledger]]) -> Ledger:
+    """Return the mean of the futures' ledgers by their probability, with like lines merged."""
+    amounts: dict[Line, float] = {}
+    terms = None
+    for probability, ledger in futures:
+        terms = ledger
+        for line in ledger.lines:
+            place = line._replace(amount=0.0)
+            amounts[place] = amounts.get(place, 0.0) + probability * line.amount
+    return Ledger([place._replace(amount=amount) for place, amount in amounts.items()], terms)

@@ -1,0 +1,45 @@
+"""A plan once it is sized: the size of every build, and how each year runs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from microgrid_cli.cases.plans.row import Build, PlanFuture, PlanRow, PlanYear
+from microgrid_cli.model.design import Design
+from microgrid_cli.model.parts import Sizes
+
+
+class RunYear(NamedTuple):
+    """One year of a plan, and its verified run at the sizes that work in it."""
+
+    of: PlanYear
+    design: Design
+
+
+@dataclass(frozen=True, eq=False)
+class PlanDesign:
+    """The builds of a plan, and a design for each of its years."""
+
+    row: PlanRow
+    sizes: Sizes  # by the offer of each build
+    designs: list[Design]  # in the order of the row's years
+
+    @property
+    def first_sizes(self) -> Sizes:
+        """The sizes at the start, which include what exists."""
+        return {part: self.sizes[part] for part in self.row.system.purchased}
+
+    def size_of(self, build: Build) -> float:
+        return self.sizes.get(build.offer, 0.0)
+
+    def years_of(self, future: PlanFuture) -> list[RunYear]:
+        """Return the years of one future, from the first."""
+        pairs = zip(self.row.years, self.designs, strict=True)
+        return [RunYear(each, design) for each, design in pairs if each.future is future]
+
+    def installed(self, future: PlanFuture, year: int) -> Sizes:
+        """Return the nameplate size of each part in one year."""
+        sizes = dict.fromkeys(self.row.system.purchased, 0.0)
+        for build in self.row.builds_in(future):
+            if build.year < year:
+                sizes[build.part] += self.size_of(build)
+        return sizes

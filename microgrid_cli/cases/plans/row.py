@@ -1,0 +1,260 @@
+"""A plan before it is sized: its years, its builds, and the problem that they pose together."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from microgrid_cli.cases.row import UnsizedRow, with_key
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.equipment.base import Limit
+from microgrid_cli.equipment.builds import build_lines, working_share
+from microgrid_cli.equipment.system import System
+from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.period import Period, Serving
+from microgrid_cli.model.problem import Offer, Problem, Total
+from microgrid_cli.model.solution import SolveError
+from microgrid_cli.model.years import series_in_year, weather_year_of
+from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.plan import Plan
+from microgrid_cli.scenario.sections.schema import Scenario
+
+
+class PlanFuture(NamedTuple):
+    """One future. A plan that names none has one, whose name is empty."""
+
+    name: str
+    probability: float
+    row: UnsizedRow  # with its settings, and its demand before any growth
+
+
+class PlanYear(NamedTuple):
+    """One year of one future."""
+
+    future: PlanFuture
+    year: int  # the first is 1
+    weight: float  # its probability times its share of the discount factors
+    weather_year: int | None
+    row: UnsizedRow  # a one-year row, with this year's demand, weather and prices
+
+    @property
+    def in_words(self) -> str:
+        """The year as a message names it."""
+        name = self.future.name
+        return f"year {self.year} of the future '{name}'" if name else f"year {self.year}"
+
+
+class Build(NamedTuple):
+    """A chance to buy one part in one year. Those of year 0 belong to every future."""
+
+    part: str
+    year: int = 0
+    future: str = ""
+
+    @property
+    def offer(self) -> str:
+        """The name of its offer, and of its size in a solution."""
+        return f"{self.part} in year {self.year} {self.future}".strip() if self.year else self.part
+
+
+def unsized_row(
+    scenario: Scenario,
+    case: Case,
+    demand: Demand,
+    baseline_lcoe: Callable[[], float | None] = lambda: None,
+) -> UnsizedRow:
+    """Return the row of these settings, which is a `PlanRow` if its years differ."""
+    kind = PlanRow if scenario.yearly_plan else UnsizedRow
+    return kind(scenario, case, demand, baseline_lcoe)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanRow(UnsizedRow):
+    """A row whose years are followed one by one."""
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self.scenario.plan or Plan()
+
+    @property
+    def project_years(self) -> int:
+        return self.scenario.accounts_years
+
+    @property
+    def build_years(self) -> list[int]:
+        """The years in which equipment is bought. Given sizes are one build at the start."""
+        return [0] if self.case.sizes_are_given else self.plan.build_years
+
+    @cached_property
+    def futures(self) -> list[PlanFuture]:
+        series = self.demand.series
+        named = self.plan.futures or {}
+        total = sum(future.probability for future in named.values())
+        futures = []
+        for name, scenario in (self.scenario.in_futures() or {"": self.scenario}).items():
+            demand = Demand.of(scenario.site, series.futures.get(name, series))
+            row = UnsizedRow(scenario, self.case, demand, self.baseline_lcoe)
+            futures.append(PlanFuture(name, named[name].probability / total if named else 1.0, row))
+        return futures
+
+    @cached_property
+    def discount_shares(self) -> list[float]:
+        """Each year's discount factor, as a share of their sum."""
+        rate = self.scenario.economics.real_rate
+        factors = [(1 + rate) ** -year for year in range(1, self.project_years + 1)]
+        total = sum(factors)
+        return [factor / total for factor in factors]
+
+    @cached_property
+    def years(self) -> list[PlanYear]:
+        """Every year of the first future, then of the second, and so on."""
+        years = []
+        for future in self.futures:
+            for year, share in enumerate(self.discount_shares, 1):
+                weather = weather_year_of(future.row.scenario, future.row.demand.series, year)
+                row = _row_in_year(future, year)
+                years.append(PlanYear(future, year, future.probability * share, weather, row))
+        return years
+
+    @property
+    def shown_index(self) -> int:
+        """The place among `years` of the one whose dispatch is written."""
+        place = [future.name for future in self.futures].index(self.plan.shown_future)
+        return place * self.project_years + self.plan.dispatch_year - 1
+
+    @cached_property
+    def given_sizes(self) -> Sizes | None:
+        """The sizes that the case sets. The guide sizes for the expected demand of year 1."""
+        if self.case.sizing != "guide":
+            return self.futures[0].row.given_sizes
+        sizes = dict.fromkeys(self.system.purchased, 0.0)
+        for each in self.years[:: self.project_years]:
+            for name, size in (each.row.given_sizes or {}).items():
+                sizes[name] += each.future.probability * size
+        return sizes
+
+    def builds_in(self, future: PlanFuture) -> list[Build]:
+        """Return every build that serves a future, the first included."""
+        return [
+            Build(part, year, future.name if year else "")
+            for year in self.build_years
+            for part in self.system.purchased
+        ]
+
+    def problem(self, *, has_foresight: bool) -> Problem:
+        """Return every build and every year as one problem."""
+        first = [future.row.offers(self.given_sizes) for future in self.futures]
+        offers = {part: self._first_offer(part, first) for part in self.system.purchased}
+        totals = []
+        for future in self.futures:
+            builds = self.builds_in(future)
+            for build in builds[len(self.system.purchased) :]:
+                offers[build.offer] = _later_offer(future, build, offers[build.part])
+            for part in self.system.purchased:
+                names = tuple(build.offer for build in builds if build.part == part)
+                if len(names) > 1 and offers[part].high < math.inf:
+                    totals.append(Total(names, offers[part].high))
+        _refuse_endless_gain(self.system, offers)
+        periods = tuple(self._year_period(each, offers, has_foresight) for each in self.years)
+        return replace(self.within_budget(offers, periods), totals=tuple(totals))
+
+    def _first_offer(self, part: str, by_future: list[dict[str, Offer]]) -> Offer:
+        """Return the terms of a first build, which must suit every future, at its expected cost."""
+        cost = sum(
+            future.probability * _cost_per_year(future, Build(part)) for future in self.futures
+        )
+        most_demanding = max((offers[part] for offers in by_future), key=lambda offer: offer.low)
+        return replace(most_demanding, cost_per_year=cost)
+
+    def _year_period(self, each: PlanYear, offers: dict[str, Offer], has_foresight: bool) -> Period:
+        existing = {part: offers[part].existing for part in self.system.purchased}
+        period = each.row.period(has_foresight=has_foresight)
+        return replace(period, weight=each.weight, serving=self.serving(each, existing))
+
+    def serving(self, each: PlanYear, existing: Sizes) -> dict[str, Serving]:
+        """Return how much of each build works in a year. The first includes `existing`."""
+        builds = [build for build in self.builds_in(each.future) if build.year < each.year]
+        serving = {}
+        for part, equipment in each.future.row.system.purchased.items():
+            shares = {
+                build.offer: working_share(equipment, each.year - 1 - build.year)
+                for build in builds
+                if build.part == part
+            }
+            old_age = each.year - 1 + equipment.settings.existing_age_years
+            offset = existing[part] * (working_share(equipment, old_age) - shares[part])
+            serving[part] = Serving(shares, offset)
+        return serving
+
+    def limits(self) -> list[Limit]:
+        """Return each key that restricts what a design can serve in some future."""
+        by_key = {}
+        for future in self.futures:
+            by_key |= {limit.key: limit for limit in future.row.limits()}
+        return list(by_key.values())
+
+    def without(self, limits: list[Limit]) -> "PlanRow":
+        """Return the same plan with these limits lifted, in every future that has them."""
+        own_keys = {limit.key for limit in self.system.limits()}
+        scenario = self.scenario
+        for limit in limits:
+            if limit.key in own_keys:
+                scenario = with_key(scenario, limit.key.split("."), limit.lifted)
+        for future in self.futures:
+            lifted = {limit.key for limit in limits}
+            own = [limit for limit in future.row.limits() if limit.key in lifted]
+            if future.name:
+                site = future.row.without(own).scenario.site
+                scenario = with_key(scenario, ["plan", "futures", future.name, "site"], site)
+        return replace(self, scenario=scenario)
+
+
+def _row_in_year(future: PlanFuture, year: int) -> UnsizedRow:
+    """Return one year of a future as a one-year row. Raises SolveError if it has no load."""
+    row = future.row
+    series = row.demand.series
+    if year > 1 and not row.case.reads_customers:
+        series = replace(series, customers={})  # they may be thousands
+    demand = replace(row.demand, series=series_in_year(row.scenario, series, year))
+    if not demand.total_kwh:
+        raise SolveError(
+            f"There is no load in year {year}. Give some load a growth factor above 0 for it."
+        )
+    scenario = with_key(row.scenario, ["operation", "whole_life"], False)
+    for equipment in row.system.equipment:
+        for key, value in equipment.keys_in_year(year).items():
+            scenario = with_key(scenario, key.split("."), value)
+    return replace(row, scenario=scenario, demand=demand, year=year)
+
+
+def _cost_per_year(future: PlanFuture, build: Build) -> float:
+    """Return what one more kW or kWh of a build adds to a future's annual cost."""
+    equipment = future.row.system.purchased[build.part]
+    lines = build_lines(equipment, 1, build.year, existing=0)
+    return Ledger(lines, equipment.economics).annual_cost()
+
+
+def _later_offer(future: PlanFuture, build: Build, first: Offer) -> Offer:
+    """Return the terms of a later build. Its cost counts by the probability of its future."""
+    return replace(
+        first,
+        cost_per_year=future.probability * _cost_per_year(future, build),
+        capital=0,
+        low=0,
+        high=first.high - first.low,
+        existing=0,
+        part=build.part,
+    )
+
+
+def _refuse_endless_gain(system: System, offers: dict[str, Offer]) -> None:
+    """Raise SolveError if some build recovers more than it costs, and has no greatest size."""
+    for name, offer in offers.items():
+        if offer.cost_per_year < 0 and offer.high == math.inf:
+            part = offer.part or name
+            raise SolveError(
+                f"With its price trend, technologies.{part} recovers more than it costs, so more "
+                f"is always better. Set {system.purchased[part].max_key}."
+            )
