@@ -19,5 +19,6 @@ def unread_notes(scenario: Scenario, demand: Demand) -> Iterator[str]:
         technologies=frozenset(scenario.technologies.present),
         given_as_output=frozenset(["wind"] if wind_is_output else []),
         motor_kw=demand.motor_kw,
+        is_dc_coupled=scenario.technologies.is_dc_coupled,
     )
     return RowInputs.unread_notes(scenario, surroundings)

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from microgrid_cli.scenario.sections.series import Solar
 from microgrid_cli.series.sun import Ephemeris, SunPosition
-from microgrid_cli.series.types import Floats
+from microgrid_cli.series.types import Floats, Source
 
 LOSS_FRACTION = 0.14
+CONVERSION_FRACTION = 0.04  # assumed: what an inverter loses, within LOSS_FRACTION
+HOW_COMPUTED = "PV output"  # the detail of a source whose output was computed from irradiance
 TEMPERATURE_COEFFICIENT_PER_C = -0.004
 AIR_TEMPERATURE_C = 25.0
 WIND_HEIGHT_M = 10.0  # at which the functions here take the wind
@@ -46,6 +48,21 @@ def orientation(solar: Solar, latitude: float) -> tuple[float, float]:
 def loss_fraction(solar: Solar) -> float:
     """Return the share of output lost to dirt, wiring, mismatch and conversion."""
     return LOSS_FRACTION if solar.loss_fraction is None else solar.loss_fraction
+
+
+def conversion_fraction(solar: Solar, source: Source) -> float | None:
+    """Return the share of the DC output that a site's sun takes an inverter to lose.
+
+    A `loss_fraction` that the user gives is taken to suit the coupling, and so has no such share.
+    The answer is None where the output or its yearly yield was given.
+    """
+    if solar.synthetic:
+        is_computed = solar.synthetic.annual_kwh_per_kw is None
+    else:
+        is_computed = HOW_COMPUTED in source.details
+    if not is_computed:
+        return None
+    return CONVERSION_FRACTION if solar.loss_fraction is None else 0.0
 
 
 def wind_at_10_m(speed_m_s: Floats, height_m: float) -> Floats:

@@ -67,6 +67,9 @@ class SiteSeries:
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
     river_flow_m3_s: Floats | None = None
+    # The share of the panels' DC output that `solar_kw_per_kw` takes an inverter to lose. It is
+    # None where the output was given, and so what it includes is not known.
+    solar_conversion_fraction: float | None = None
     # The same as `weather_years`, for the years that a plan takes, or that a design is tested on.
     dated_years: dict[int, dict[str, Floats]] = field(default_factory=dict)
     futures: dict[str, "SiteSeries"] = field(default_factory=dict)  # of a plan, by name
@@ -127,6 +130,7 @@ class SiteSeries:
         customer_names = {load: group.names for load, group in self.customers.items()}
         labels = (self.start, list(self.loads_kw), customer_names, self.wind_height_m)
         digest = hashlib.sha256(repr((labels, list(resources))).encode())
+        digest.update(repr(self.solar_conversion_fraction).encode())
 
         customers_kw = [group.kw for group in self.customers.values()]
         for array in (*self.loads_kw.values(), *customers_kw, *resources.values()):

@@ -145,7 +145,10 @@ class Solar(Resource):
         le=360,
     )
     loss_fraction: Fraction | None = key(
-        "Output lost to dirt, wiring, mismatch and conversion. Default: 0.14.", "fraction", None
+        "Output lost to dirt, wiring, mismatch and conversion. Default: 0.14. For PV on the DC "
+        "bus, leave out conversion; the default is then 0.104.",
+        "fraction",
+        None,
     )
     temperature_coefficient_per_c: float | None = key(
         "The change in output for each degree of cell temperature. Default: -0.004.",

@@ -295,7 +295,7 @@ def _pv_output(
     how = f"computed {array}, losses {pv.loss_fraction(solar):g}"
     if air_c is None and solar.air_temperature_c is None:
         how += f", air assumed at {pv.AIR_TEMPERATURE_C:g} C"
-    file.notes.details["PV output"] = how
+    file.notes.details[pv.HOW_COMPUTED] = how
     return np.where(np.isnan(sunlight_w_m2), np.nan, output)
 
 

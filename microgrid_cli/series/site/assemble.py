@@ -6,7 +6,7 @@ from typing import Any
 from microgrid_cli.errors import InputError
 from microgrid_cli.scenario.sections.grid import OutageLog
 from microgrid_cli.scenario.sections.site import Site
-from microgrid_cli.series import checks
+from microgrid_cli.series import checks, pv
 from microgrid_cli.series.reading.align import Calendar
 from microgrid_cli.series.reading.outages import read_outages
 from microgrid_cli.series.site.loader import (
@@ -83,6 +83,9 @@ def _gather(
         sources.append(synthetic_source(("site", "grid"), site.grid.spells.seed))
 
     resource_fields: dict[str, Any] = {each.field: each.values for each in resources.values()}
+    if site.solar:
+        conversion = pv.conversion_fraction(site.solar, resources["solar"].source)
+        resource_fields["solar_conversion_fraction"] = conversion
     return SiteSeries(
         start=days.start,
         loads_kw=loads_kw,

@@ -45,6 +45,7 @@ class Surroundings:
     technologies: frozenset[str]  # the names of those that are present
     given_as_output: frozenset[str]  # the site's resources that are already output per kW
     motor_kw: float  # the largest motor among the loads
+    is_dc_coupled: bool = False  # whether solar panels are behind the inverter
 
 
 class CivilWorks(Section):

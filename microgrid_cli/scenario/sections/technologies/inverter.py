@@ -7,7 +7,7 @@ from microgrid_cli.scenario.sections.technologies.base import PriceCheck, Rated,
 
 
 class Inverter(Rated):
-    """The converter between the battery and the bus, which also starts motors."""
+    """The converter between the loads and the battery, with any DC panels. It starts motors."""
 
     LABEL = "Inverter"
     SHORT_LABEL = "Inv."
@@ -18,10 +18,11 @@ class Inverter(Rated):
     PRICE_CHECK = PriceCheck("pv", most_times=100)
     KEYS_ELSEWHERE = ("guide.inverter_kw_per_kwh", "search.inverter")
 
-    efficiency: Efficiency = key("Of each pass between the battery and the bus.", "fraction", 1)
+    efficiency: Efficiency = key("Of each pass, in either direction.", "fraction", 1)
 
     def unread_notes(self, surroundings: Surroundings) -> Iterator[str]:
-        if self.efficiency < 1 and "battery" not in surroundings.technologies:
+        converts = "battery" in surroundings.technologies or surroundings.is_dc_coupled
+        if self.efficiency < 1 and not converts:
             yield (
                 "technologies.inverter.efficiency loses nothing here, as it applies only to a "
                 "battery's flows. Count the losses of PV in site.solar."
