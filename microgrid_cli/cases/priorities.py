@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from microgrid_cli.cases.metrics import unserved_by_load
+from microgrid_cli.cases.by_load import unserved_by_load
 from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures

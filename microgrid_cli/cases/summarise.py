@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import TypeVar
 
-from microgrid_cli.cases import costs, metrics
+from microgrid_cli.cases import by_load, costs, metrics
 from microgrid_cli.cases.notes import design_notes
 from microgrid_cli.cases.priorities import priority_figures, priority_notes
 from microgrid_cli.cases.profile import site_figures
@@ -97,13 +97,16 @@ def whole_units(row: UnsizedRow) -> dict[str, tuple[float, float]]:
 
 def _add_energy_by_load(result: Result, row: UnsizedRow, design: Design) -> None:
     """Add what each load is served, and where the energy that it is not served falls."""
-    unserved_kw = metrics.unserved_by_load(design)
-    result.served_kwh = metrics.served_by_hour(design, unserved_kw)
+    shortfalls = {
+        "curtailed": by_load.curtailed_energy(design) if result.figures["curtailed_kwh"] else None,
+        "unserved": by_load.unserved_energy(design),
+    }
+    result.served_kwh = by_load.served_by_hour(design, shortfalls["unserved"])
+    per_year = design.demand.series.per_year
     seasons = row.scenario.site.seasons
-    if result.figures["curtailed_kwh"]:
-        result.shortfall_kwh["curtailed"] = metrics.breakdown(design, design.curtailed_kw, seasons)
-    if unserved_kw:
-        result.shortfall_kwh["unserved"] = metrics.breakdown(design, unserved_kw, seasons)
+    for kind, shortfall in shortfalls.items():
+        if shortfall:
+            result.shortfall_kwh[kind] = by_load.breakdown(shortfall, per_year, seasons)
 
 
 def _joined(by_program: dict[str, dict[str, Value]]) -> dict[str, Value]:

@@ -19,6 +19,12 @@ def _clip(value: float, low: float, high: float) -> float:
 
 
 @compiled
+def _lesser(one: float, other: float) -> float:
+    """Return what `min` would, in one instruction."""
+    return one if one < other else other
+
+
+@compiled
 def _cyclic_charge(gain_kwh: Floats, usable_kwh: float, leak: float) -> float:
     """Return the first charge with which the period ends as it starts.
 
@@ -71,7 +77,6 @@ def cycle(
 
 @compiled
 def _best_hour_to_lose(
-    order: np.ndarray,
     start: int,
     end: int,
     flow_kw: Floats,
@@ -81,35 +86,35 @@ def _best_hour_to_lose(
     eta_d: float,
     debt_kwh: float,
 ) -> tuple[int, float]:
-    """Return the step, in or before a spell, whose discharge repays most of a debt, and how much.
+    """Return the hour, in or before a spell, whose discharge repays most of a debt, and how much.
 
-    An hour that loses load already is preferred, since it adds no hour of deficit. The step is -1
+    An hour that loses load already is preferred, since it adds no hour of deficit. The hour is -1
     if there is none.
     """
     tiny = 1e-12 * usable_kwh
-    best_step = -1
+    best_hour = -1
     best_kw = 0.0
-    best_is_short = False
-    room_kw = np.inf  # what the battery could still hold back, on the way to the spell
-    for step in range(end - 1, max(start - LOOK_BACK_HOURS, 0) - 1, -1):
-        hour = order[step]
-        if step < start:
-            room_kw = min(room_kw, (usable_kwh - stored_kwh[hour]) * eta_d)
-            if room_kw <= tiny:
+    # What an hour must hold back to be the best, by whether it loses load already.
+    to_beat_if_short_kw = to_beat_if_served_kw = tiny
+    most_kw = debt_kwh  # no more than the battery could still hold, on the way to the spell
+    for hour in range(end - 1, max(start - LOOK_BACK_HOURS, 0) - 1, -1):
+        at = np.uint64(hour)  # An unsigned index is not tested for counting from the end.
+        if hour < start:
+            most_kw = _lesser(most_kw, (usable_kwh - stored_kwh[at]) * eta_d)
+            if most_kw <= to_beat_if_short_kw:
                 break
-        held_back_kw = min(-flow_kw[hour], room_kw, debt_kwh)
-        is_short = unserved_kw[hour] > 0
-        is_better = held_back_kw > best_kw if is_short == best_is_short else is_short
-        if held_back_kw > tiny and is_better:
-            best_step = step
+        held_back_kw = _lesser(-flow_kw[at], most_kw)
+        is_short = unserved_kw[at] > 0
+        if held_back_kw > (to_beat_if_short_kw if is_short else to_beat_if_served_kw):
+            best_hour = hour
             best_kw = held_back_kw
-            best_is_short = is_short
-    return best_step, best_kw
+            to_beat_if_short_kw = held_back_kw if is_short else tiny
+            to_beat_if_served_kw = np.inf if is_short else held_back_kw
+    return best_hour, best_kw
 
 
 @compiled
 def gather_deficits(
-    order: np.ndarray,
     flow_kw: Floats,
     stored_kwh: Floats,
     unserved_kw: Floats,
@@ -117,7 +122,7 @@ def gather_deficits(
     limit_kw: Floats,
     eta_d: float,
 ) -> None:
-    """Put the same deficit into fewer hours, in place, taking the hours in `order`.
+    """Put the same deficit into fewer hours, in place.
 
     When the battery runs out, energy is held back from the heaviest hours since it was last full,
     so that lighter ones are served whole. Within one spell without charging, this gives the fewest
@@ -127,17 +132,16 @@ def gather_deficits(
     tiny = 1e-12 * usable_kwh
     next_start = 0
     for end in range(hours + 1):
-        if end < hours and flow_kw[order[end]] <= 0:
+        if end < hours and flow_kw[end] <= 0:
             continue
         start = next_start
         next_start = end + 1
-        if end == start or stored_kwh[order[end - 1]] > tiny:
+        if end == start or stored_kwh[end - 1] > tiny:
             continue
 
         # Serve the spell's hours as if energy were plentiful, which leaves a debt to place.
         debt_kwh = 0.0
-        for step in range(start, end):
-            hour = order[step]
+        for hour in range(start, end):
             if 0 < unserved_kw[hour] <= limit_kw[hour] + flow_kw[hour]:
                 debt_kwh += unserved_kw[hour]
                 flow_kw[hour] -= unserved_kw[hour]
@@ -145,13 +149,22 @@ def gather_deficits(
             stored_kwh[hour] -= debt_kwh / eta_d
 
         while debt_kwh > tiny:
-            lost_step, lost_kw = _best_hour_to_lose(
-                order, start, end, flow_kw, stored_kwh, unserved_kw, usable_kwh, eta_d, debt_kwh
+            lost_hour, lost_kw = _best_hour_to_lose(
+                start, end, flow_kw, stored_kwh, unserved_kw, usable_kwh, eta_d, debt_kwh
             )
-            if lost_step < 0:
+            if lost_hour < 0:
                 break
-            flow_kw[order[lost_step]] += lost_kw
-            unserved_kw[order[lost_step]] += lost_kw
+            flow_kw[lost_hour] += lost_kw
+            unserved_kw[lost_hour] += lost_kw
             debt_kwh -= lost_kw
-            for step in range(lost_step, end):
-                stored_kwh[order[step]] += lost_kw / eta_d
+            for hour in range(lost_hour, end):
+                stored_kwh[np.uint64(hour)] += lost_kw / eta_d
+
+
+@compiled
+def beyond_rounding(power_kw: Floats, rounding_kw: float) -> Floats:
+    """Return the power, with zero in each hour in which it is no more than rounding."""
+    kept_kw = np.empty(len(power_kw))
+    for hour in range(len(power_kw)):
+        kept_kw[hour] = 0.0 if power_kw[hour] <= rounding_kw else power_kw[hour]
+    return kept_kw

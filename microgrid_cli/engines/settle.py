@@ -7,7 +7,7 @@ and the battery never charges and discharges at once.
 
 import numpy as np
 
-from microgrid_cli.engines.battery import cycle, gather_deficits
+from microgrid_cli.engines.battery import beyond_rounding, cycle, gather_deficits
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.solution import TOLERANCE, Dispatch, Schedule
@@ -26,13 +26,14 @@ def settle(period: Period, sizes: Sizes, schedule: Schedule, load_kw: Floats) ->
 
     flow_kw, stored_kwh, left_kw = run_battery(period, sizes, net_kw)
     spare_kw = np.maximum(left_kw, 0.0)
-    unserved_kw = -left_kw
     rounding_kw = load_kw.max() * TOLERANCE * (0.5 if period.max_unserved_kwh == 0 else 0.1)
-    unserved_kw[unserved_kw <= rounding_kw] = 0
+    unserved_kw = beyond_rounding(-left_kw, rounding_kw)
     # With self-discharge, holding energy back would lose some of it.
-    if not period.store.self_discharge and unserved_kw.any():
-        _gather(period, sizes, flow_kw, stored_kwh, unserved_kw)
-        unserved_kw[unserved_kw <= rounding_kw] = 0
+    if not period.store.self_discharge and unserved_kw.max() > 0:
+        flow_kw, stored_kwh, unserved_kw = _gathered(
+            period, sizes, flow_kw, stored_kwh, unserved_kw
+        )
+        unserved_kw = beyond_rounding(unserved_kw, rounding_kw)
 
     # Nothing is burnt, bought or switched off in order to be spilt, except a minimum load.
     spilled_kw = spare_kw
@@ -87,31 +88,37 @@ def _cycle(period: Period, sizes: Sizes, surplus_kw: Floats) -> tuple[Floats, Fl
     )
 
 
-def _gather(
+def _gathered(
     period: Period, sizes: Sizes, flow_kw: Floats, stored_kwh: Floats, unserved_kw: Floats
-) -> None:
-    """Put the same deficit into fewer hours, in place."""
-    limit_kw = np.full(period.hours, period.power_limit_kw(sizes))
-    to_load = 1.0  # the share of the power on the battery's bus that reaches the load
-    if period.is_dc_coupled:
-        bus = period.dc_bus(sizes)
-        to_load = bus.efficiency
-        limit_kw = np.minimum(limit_kw, bus.inverter_kw / to_load - bus.output_kw)
-
+) -> tuple[Floats, Floats, Floats]:
+    """Return the flow, the charge and the unserved power, with the same deficit in fewer hours."""
     # Start after the fullest hour, so that no spell is cut in two by the end of the period.
-    first_hour = int(np.argmax(stored_kwh)) + 1
-    order = np.concatenate((np.arange(first_hour, period.hours), np.arange(first_hour)))
-    unserved_kw /= to_load
-    gather_deficits(
-        order,
-        flow_kw,
-        stored_kwh,
-        unserved_kw,
-        float(period.usable_kwh(sizes)),
-        limit_kw,
-        float(period.discharge_efficiency),
+    first_hour = int(stored_kwh.argmax()) + 1
+    flow_kw = _starting_at(first_hour, flow_kw)
+    stored_kwh = _starting_at(first_hour, stored_kwh)
+    unserved_kw = _starting_at(first_hour, unserved_kw)
+
+    limit_kw = np.full(period.hours, period.power_limit_kw(sizes))
+    bus = period.dc_bus(sizes) if period.is_dc_coupled else None
+    if bus:
+        inverter_room_kw = bus.inverter_kw / bus.efficiency - bus.output_kw
+        limit_kw = np.minimum(limit_kw, _starting_at(first_hour, inverter_room_kw))
+        unserved_kw /= bus.efficiency  # as power on the battery's bus
+    usable_kwh = float(period.usable_kwh(sizes))
+    efficiency = float(period.discharge_efficiency)
+    gather_deficits(flow_kw, stored_kwh, unserved_kw, usable_kwh, limit_kw, efficiency)
+    if bus:
+        unserved_kw *= bus.efficiency
+    return (
+        _starting_at(-first_hour, flow_kw),
+        _starting_at(-first_hour, stored_kwh),
+        _starting_at(-first_hour, unserved_kw),
     )
-    unserved_kw *= to_load
+
+
+def _starting_at(hour: int, hourly: Floats) -> Floats:
+    """Return a copy that starts at this hour and wraps round. It is much quicker than `np.roll`."""
+    return np.concatenate((hourly[hour:], hourly[:hour]))
 
 
 def _less_spill(

@@ -16,28 +16,27 @@ def solar_days(kw: Floats) -> Floats:
     if kw.shape[-1] == 24:  # a lone day repeats, so it is its own such day
         return kw.sum(axis=-1, keepdims=True)
     whole_days_kw = kw[..., DAY_START_HOUR : DAY_START_HOUR - 24]
-    return whole_days_kw.reshape(*kw.shape[:-1], -1, 24).sum(axis=-1)
+    # `einsum` is several times quicker than `sum` along so short an axis.
+    return np.einsum("...h->...", whole_days_kw.reshape(*kw.shape[:-1], -1, 24))
 
 
 def by_hour_of_day(kw: Floats) -> Floats:
     """Return the energy in each of the 24 hours of the day, summed over all days."""
-    return kw.reshape(-1, 24).sum(axis=0)
+    return np.einsum("dh->h", kw.reshape(-1, 24))
 
 
 def peak_day_ratio(load_kw: Floats) -> float | None:
     """Return the energy of the largest day over that of the mean day."""
     days_kwh = solar_days(load_kw)
-    if not days_kwh.any():
-        return None
-    return float(days_kwh.max() / days_kwh.mean())
+    mean_kwh = days_kwh.sum() / len(days_kwh)
+    return float(days_kwh.max() / mean_kwh) if mean_kwh else None
 
 
 def daytime_fraction(load_kw: Floats) -> float | None:
     """Return the share of the energy that is used from 09:00 to 17:00."""
     hours_kwh = by_hour_of_day(load_kw)
-    if not hours_kwh.any():
-        return None
-    return float(hours_kwh[DAYTIME_HOURS].sum() / hours_kwh.sum())
+    total_kwh = hours_kwh.sum()
+    return float(hours_kwh[DAYTIME_HOURS].sum() / total_kwh) if total_kwh else None
 
 
 def centre_hour(output_kw: Floats) -> float | None:

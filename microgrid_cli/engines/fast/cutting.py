@@ -20,10 +20,9 @@ from microgrid_cli.series.types import Floats
 MAX_PLANES = 1000
 FEASIBLE = 1e-12  # the share of the load by which a design may lose more than it allows for
 MAX_GAP = 1e-8
-# The binary digits that a neighbour keeps of each number. Of 3, 4, 5 and 7, this needed the fewest
-# planes in sweeps.
-NEIGHBOUR_BITS = 3
-MAX_NEIGHBOURS = 256  # kept for each site
+# The binary digits that each neighbour keeps of a goal's numbers, from the farthest to the nearest.
+NEIGHBOUR_BITS = (4, 8)
+MAX_NEIGHBOURS = 1024  # kept for each site
 
 
 class Goal(NamedTuple):
@@ -41,9 +40,9 @@ def best_design(runner: DesignRunner, goal: Goal, *, warm: bool) -> tuple[Floats
     The design is the last that `runner` ran. With `warm`, the search starts from the planes of a
     neighbouring goal.
     """
-    master = SmallProgram(*goal, spare_rows=2 * MAX_PLANES)
+    master = SmallProgram(*goal, spare_rows=(1 + len(NEIGHBOUR_BITS)) * MAX_PLANES)
     if warm:
-        master.add(_neighbour_planes(runner, goal))
+        master.add(_neighbour_planes(runner, goal, NEIGHBOUR_BITS))
     design = _converge(master, runner)
     gaps = master.gaps()
     allowed_gaps = MAX_GAP * (1 + np.abs(goal.objectives @ design))
@@ -65,20 +64,24 @@ def _converge(master: SmallProgram, runner: DesignRunner) -> Floats:
     raise SolveError("The gap did not close.")
 
 
-def _neighbour_planes(runner: DesignRunner, goal: Goal) -> Floats:
-    """Return the planes that solve the goal with its numbers rounded.
+def _neighbour_planes(runner: DesignRunner, goal: Goal, bits: tuple[int, ...]) -> Floats:
+    """Return the planes that solve the goal with its numbers rounded to the last of `bits`.
 
-    Nearby points of a sweep round alike, so they share this work. The planes depend on this problem
-    alone, so its answer is the same to the bit whatever was solved before it.
+    That neighbour starts in turn from a rounder one of its own. Nearby points of a sweep round
+    alike, so they share this work. The planes depend on this problem alone, so its answer is the
+    same to the bit whatever was solved before it.
     """
+    *fewer_bits, own_bits = bits
     known = _known_planes(runner.site)
-    key = _rounded(np.concatenate(goal, axis=None)).tobytes()
+    key = (own_bits, _rounded(np.concatenate(goal, axis=None), own_bits).tobytes())
     if key in known:
         return known[key]
 
-    neighbour = Goal(*map(_rounded, goal))
-    master = SmallProgram(*neighbour, spare_rows=MAX_PLANES)
+    neighbour = Goal(*(_rounded(values, own_bits) for values in goal))
+    master = SmallProgram(*neighbour, spare_rows=len(bits) * MAX_PLANES)
     first_plane = master.count
+    if fewer_bits:
+        master.add(_neighbour_planes(runner, neighbour, tuple(fewer_bits)))
     # The planes hold for every design, even if the rounded goal has no answer.
     with suppress(InfeasibleError, SolveError):
         _converge(master, runner)
@@ -90,7 +93,7 @@ def _neighbour_planes(runner: DesignRunner, goal: Goal) -> Floats:
 
 
 @lru_cache(8)
-def _known_planes(site: ScaledSite) -> dict[bytes, Floats]:
+def _known_planes(site: ScaledSite) -> dict[tuple[int, bytes], Floats]:
     """Return a site's store of planes by rounded goal, which the caller fills."""
     return {}
 
@@ -100,7 +103,7 @@ def forget_planes() -> None:
     _known_planes.cache_clear()
 
 
-def _rounded(values: Floats) -> Floats:
-    """Return the values rounded to NEIGHBOUR_BITS significant binary digits."""
+def _rounded(values: Floats, bits: int) -> Floats:
+    """Return the values rounded to this many significant binary digits."""
     mantissa, exponent = np.frexp(values)
-    return np.ldexp(np.rint(mantissa * 2**NEIGHBOUR_BITS), exponent - NEIGHBOUR_BITS)
+    return np.ldexp(np.rint(mantissa * 2**bits), exponent - bits)
