@@ -4,6 +4,8 @@ The battery is a store behind two links, and lost load is a generator.
 """
 
 import logging
+import math
+import time
 import warnings
 
 import numpy as np
@@ -33,6 +35,43 @@ def least_cost(problem: Problem) -> float:
     sizes = {**network.generators.p_nom_opt, **network.stores.e_nom_opt, **network.links.p_nom_opt}
     made_kwh = network.generators_t.p.sum()
     return problem.supply_cost(sizes, [made_kwh.to_dict()])
+
+
+def least_cost_on_or_off(
+    problem: Problem, rating_kw: float, cpu_limit_s: float
+) -> tuple[float | None, float]:
+    """Return the best yearly cost, if any, and the bound that unit commitment reaches in a time.
+
+    PyPSA's cost of a running hour cannot grow with a rating that is to be found, so the rating is
+    given. The limit is on CPU time, so that a busy machine does not count against HiGHS.
+    """
+    period = problem.period
+    generator = period.generator
+    if generator is None or generator.wear_cost:
+        raise ValueError("This model needs a generator whose life is in years alone.")
+    with warnings.catch_warnings(action="ignore"):
+        network = _network(problem)
+        terms = {
+            "p_nom_extendable": False,
+            "p_nom": rating_kw,
+            "committable": True,
+            "p_min_pu": generator.min_load_fraction,
+            "stand_by_cost": generator.running_cost_per_kw_hour * rating_kw * period.per_year,
+        }
+        for attribute, value in terms.items():
+            network.generators.loc["diesel", attribute] = value
+        model = network.optimize.create_model()
+        _further_limits(problem, model)
+        highs = model.to_highspy()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("output_flag", False)
+    deadline = time.process_time() + cpu_limit_s
+    highs.cbMipInterrupt += lambda event: event.interrupt(time.process_time() > deadline)
+    highs.run()
+    found = highs.getInfo()
+    rating_cost = problem.offers["diesel"].cost_per_year * rating_kw
+    cost = found.objective_function_value + rating_cost
+    return cost if math.isfinite(cost) else None, found.mip_dual_bound + rating_cost
 
 
 def _sized(offer: Offer, kind: str = "p") -> dict[str, float]:
