@@ -56,6 +56,15 @@ def lower_bound(problem: Problem, solve: Solve) -> Bound:
     return best
 
 
+def wear_line_at(problem: Problem, solution: Solution) -> WearLine:
+    """Return a line below the generator's wear that is close to it at an answer's running hours."""
+    generator = generator_of(problem.periods[0])
+    if generator.wear_cost is None or problem.is_plan:
+        return WearLine()
+    hours = problem.period.running_hours_per_year(solution.schedules[0].called_kw)
+    return _WearCurve(problem.period, problem.offers[generator.name]).line_at(hours)
+
+
 def _bound_with(problem: Problem, solve: Solve, wear: WearLine) -> Bound:
     offers = dict(problem.offers)
     if wear.rebate_per_kw:

@@ -7,6 +7,7 @@ import numpy as np
 
 from microgrid_cli.engines import fast
 from microgrid_cli.engines.switching.bound import Bound, lower_bound
+from microgrid_cli.engines.switching.boxes import tightened
 from microgrid_cli.engines.switching.committed import (
     Candidate,
     Solve,
@@ -70,7 +71,7 @@ def solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
         search.try_sizes(search.with_margin(search.centre))
     if not search.best:
         raise search.failure or SolveError(NO_SCHEDULE)
-    return _with_gap(search.best, bound)
+    return _with_gap(search.best, tightened(problem, search.best.solution, relaxed, bound.cost))
 
 
 def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float) -> None:
@@ -137,9 +138,9 @@ def _simplified(problem: Problem, relaxed: Solution) -> Problem:
     return replace(problem, offers=offers, periods=tuple(periods))
 
 
-def _with_gap(best: Candidate, bound: Bound) -> Solution:
+def _with_gap(best: Candidate, bound: float) -> Solution:
     """Return the best answer, with how far its cost may be above the least possible."""
-    excess_cost = max(best.cost - bound.cost, 0.0)
+    excess_cost = max(best.cost - bound, 0.0)
     gap = excess_cost / abs(best.cost) if best.cost else 0.0
     found_by = replace(best.solution.found_by, gap=gap, excess_cost=excess_cost)
     return replace(best.solution, found_by=found_by)

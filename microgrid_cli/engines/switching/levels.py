@@ -35,13 +35,16 @@ class Plant(NamedTuple):
     """The equipment. A battery on the AC bus is one on a DC bus that has no output."""
 
     least_kw: float  # of the generator while it runs
-    cost_per_hour: float  # of running it at that output
+    cost_per_hour: float  # of running it, beside the price of its output
     inverter_kw: float
     inverter_efficiency: float
     battery_kw: float  # the most power at the battery's terminals
+    levels: int  # of charge, from empty to full
     levels_per_kwh_in: float  # at the terminals
     levels_per_kwh_out: float
     kept: float  # the share of the charge that self-discharge leaves each hour
+    wear_per_level: float  # the cost of drawing charge from the battery
+    free_gain: float  # charge that every hour is given, to make up for rounding
 
 
 @compiled
@@ -51,7 +54,18 @@ def _gain(plant: Plant, power_kw: float, dc_output_kw: float) -> float:
     passed_kw = power_kw * efficiency if power_kw > 0 else power_kw / efficiency
     flow_kw = min(dc_output_kw + passed_kw, plant.battery_kw)
     per_kwh = plant.levels_per_kwh_in if flow_kw > 0 else plant.levels_per_kwh_out
-    return flow_kw * per_kwh + ROUNDING
+    return flow_kw * per_kwh + plant.free_gain
+
+
+@compiled
+def _set_corner(
+    curve: Floats, corner: int, plant: Plant, power_kw: float, dc_output_kw: float, cost: float
+) -> None:
+    """Write the corner at which this power goes to the inverter, for this cost of supplies."""
+    gain = _gain(plant, power_kw, dc_output_kw)
+    curve[GAIN, corner] = gain
+    curve[COST, corner] = cost + plant.wear_per_level * max(-gain, 0.0)
+    curve[POWER, corner] = power_kw
 
 
 @compiled
@@ -65,12 +79,10 @@ def _fill_curve(curve: Floats, hours: Hours, plant: Plant, hour: int, running: i
     highest_kw = max(min(plant.inverter_kw, useful_kw), lowest_kw)
 
     power_kw = min(hours.surplus_kw[hour] + running * plant.least_kw, highest_kw)
-    cost = running * plant.cost_per_hour
+    cost = running * (plant.cost_per_hour + hours.prices[hour, GENERATOR] * plant.least_kw)
     corners = 0
     if power_kw >= lowest_kw:
-        curve[GAIN, 0] = _gain(plant, power_kw, dc_kw)
-        curve[COST, 0] = cost
-        curve[POWER, 0] = power_kw
+        _set_corner(curve, 0, plant, power_kw, dc_kw, cost)
         corners = 1
     for rank in range(hours.merit_order.shape[1]):
         supply = hours.merit_order[hour, rank]
@@ -85,9 +97,7 @@ def _fill_curve(curve: Floats, hours: Hours, plant: Plant, hour: int, running: i
             cost += hours.prices[hour, supply] * (next_kw - power_kw)
             power_kw = next_kw
             if power_kw >= lowest_kw:
-                curve[GAIN, corners] = _gain(plant, power_kw, dc_kw)
-                curve[COST, corners] = cost
-                curve[POWER, corners] = power_kw
+                _set_corner(curve, corners, plant, power_kw, dc_kw, cost)
                 corners += 1
     return corners
 
@@ -160,32 +170,65 @@ def _try_side(best: Floats, later: Floats, curve: Floats, corner: int, work: Flo
 
 
 @compiled
-def costs_to_go(hours: Hours, plant: Plant, first_hour: int, levels: int) -> Floats:
+def _step_back(
+    best: Floats, later: Floats, hours: Hours, plant: Plant, hour: int, curve: Floats, work: Floats
+) -> None:
+    """Write the `best` cost from each level before an hour, given the costs after it."""
+    for level in range(len(best)):
+        best[level] = np.inf
+    for running in range(1 + hours.may_run[hour]):
+        for corner in range(_fill_curve(curve, hours, plant, hour, running)):
+            _try_corner(best, later, curve[GAIN, corner], curve[COST, corner])
+            if corner:
+                _try_side(best, later, curve, corner, work)
+
+
+@compiled
+def costs_to_go(hours: Hours, plant: Plant, first_hour: int) -> Floats:
     """Return the cost of the remaining hours from each level, before each step and after the last.
 
     The steps go once round the period from `first_hour`.
     """
     steps = len(hours.surplus_kw)
+    levels = plant.levels
     costs = np.empty((steps + 1, levels))
     curve = np.empty((3, hours.prices.shape[1] + 4))
     work = np.empty((2, levels))
     for level in range(levels):
         costs[steps, level] = 0.0
     for step in range(steps - 1, -1, -1):
-        hour = (first_hour + step) % steps
-        later = costs[step + 1]
         best = costs[step]
-        for level in range(levels):
-            best[level] = np.inf
-        for running in range(1 + hours.may_run[hour]):
-            for corner in range(_fill_curve(curve, hours, plant, hour, running)):
-                _try_corner(best, later, curve[GAIN, corner], curve[COST, corner])
-                if corner:
-                    _try_side(best, later, curve, corner, work)
+        _step_back(best, costs[step + 1], hours, plant, (first_hour + step) % steps, curve, work)
         if plant.kept < 1:
             for level in range(levels - 1, 0, -1):
                 best[level] = _between_levels(best, level * plant.kept)
     return costs
+
+
+def cost_floor(hours: Hours, plant: Plant, price_per_level: float) -> float:
+    """Return a cost that no schedule of the period beats, if it ends with the charge it began with.
+
+    Each hour is given one level for nothing, so that falling between two levels can never lose
+    anything, and self-discharge is left out. The first charge is bought at a price, and the last is
+    sold at it. Any price gives a floor, since for a real schedule the two cancel.
+    """
+    if plant.battery_kw:
+        plant = plant._replace(free_gain=1 + ROUNDING)
+    worth = price_per_level * np.arange(plant.levels)
+    costs = _first_costs(hours, plant, -worth)
+    return float((costs + worth).min()) - price_per_level
+
+
+@compiled
+def _first_costs(hours: Hours, plant: Plant, later: Floats) -> Floats:
+    """Return the cost of the whole period from each level, given the costs after it."""
+    best = np.empty(plant.levels)
+    curve = np.empty((3, hours.prices.shape[1] + 4))
+    work = np.empty((2, plant.levels))
+    for hour in range(len(hours.surplus_kw) - 1, -1, -1):
+        _step_back(best, later, hours, plant, hour, curve, work)
+        best, later = later, best
+    return later
 
 
 @compiled
@@ -221,14 +264,15 @@ def _best_step(
 @compiled
 def follow(
     hours: Hours, plant: Plant, first_hour: int, costs: Floats, is_on: np.ndarray, bought_kw: Floats
-) -> None:
+) -> float:
     """Go round the period from an empty battery, and fill `is_on` and `bought_kw`.
 
-    Since it starts empty, the period cannot end with less charge than it began with.
+    Returns the charge that is drawn. Since it starts empty, the period cannot end with less charge
+    than it began with.
     """
     steps, supplies = hours.prices.shape
     curve = np.empty((3, supplies + 4))
-    charge = 0.0
+    charge = drawn = 0.0
     for step in range(steps):
         hour = (first_hour + step) % steps
         held = charge * plant.kept
@@ -242,8 +286,10 @@ def follow(
                 charge = end
                 is_on[hour] = running > 0
                 wanted_kw = power_kw - hours.surplus_kw[hour] - running * plant.least_kw
+        drawn += max(held - charge, 0.0)
         for rank in range(supplies):
             supply = hours.merit_order[hour, rank]
             if supply != GENERATOR or is_on[hour]:
                 bought_kw[hour, supply] = min(max(wanted_kw, 0.0), hours.limits_kw[hour, supply])
                 wanted_kw -= bought_kw[hour, supply]
+    return drawn

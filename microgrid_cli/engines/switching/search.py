@@ -21,7 +21,8 @@ from microgrid_cli.engines.switching.committed import (
     generator_offers,
     solve_committed,
 )
-from microgrid_cli.engines.switching.timetable import Surcharges, Timetabler
+from microgrid_cli.engines.switching.supplies import Surcharges
+from microgrid_cli.engines.switching.timetable import Timetabler
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, Solution, SolveError
@@ -47,6 +48,7 @@ class Search:
         self.ratings = generator_offers(problem)
         self.free = [name for name, offer in problem.offers.items() if not offer.is_fixed]
         self.least_unserved_kwh = [schedule.unserved_kwh for schedule in relaxed.schedules]
+        self.least_beyond_limits_kwh = _beyond_limits_kwh(problem, relaxed)
         self.best: Candidate | None = None
         self.random = np.random.default_rng(0)
         self.trials_made = 0
@@ -66,7 +68,7 @@ class Search:
             self.problem.periods, solution.schedules, self.least_unserved_kwh, strict=True
         ):
             sizes = period.working_sizes(solution.sizes)
-            self.timetablers.append(Timetabler.near(period, sizes, schedule, least_kwh))
+            self.timetablers.append(Timetabler.near(period, sizes, schedule, least_kwh, 0.0))
             self.first_hours.append(self.timetablers[-1].first_hours(sizes))
 
     def commit(self, sizes: Sizes, hours_on: Sequence[np.ndarray]) -> None:
@@ -91,12 +93,12 @@ class Search:
         """Return whether given sizes lose no more than they must, which comes before the cost."""
         if self.problem.has_target:
             return True
-        schedules = candidate.solution.schedules
-        runs = zip(self.problem.periods, schedules, self.least_unserved_kwh, strict=True)
-        return all(
-            schedule.unserved_kwh <= least_kwh + 0.1 * TOLERANCE * period.load_kw.sum()
-            for period, schedule, least_kwh in runs
-        )
+        solution = candidate.solution
+        slack_kwh = 0.1 * TOLERANCE * float(self.problem.periods[0].load_kw.sum())
+        if _beyond_limits_kwh(self.problem, solution) > self.least_beyond_limits_kwh + slack_kwh:
+            return False
+        runs = zip(solution.schedules, self.least_unserved_kwh, strict=True)
+        return all(schedule.unserved_kwh <= least_kwh + slack_kwh for schedule, least_kwh in runs)
 
     def try_without_generator(self) -> None:
         """Try the smallest generator that is allowed, which may be none, and never run it."""
@@ -247,6 +249,17 @@ class Search:
             timetable = timetabler.at_prices(working, surcharges, first_hour, TRAVEL_LEVELS)
             cost += period.weight * timetabler.yearly_estimate(working, timetable, surcharges)
         return cost
+
+
+def _beyond_limits_kwh(problem: Problem, solution: Solution) -> float:
+    """Return what the loads that have limits of their own lose beyond them, in a mean period."""
+    beyond_kwh = 0.0
+    for period, schedule in zip(problem.periods, solution.schedules, strict=True):
+        groups = period.priorities.groups if period.priorities else ()
+        for group, lost_kw in zip(groups, schedule.lost_kw, strict=False):
+            if group.max_unserved_kwh is not None:
+                beyond_kwh += period.weight * max(float(lost_kw.sum()) - group.max_unserved_kwh, 0)
+    return beyond_kwh
 
 
 def _nearest_allowed(offer: Offer, size: float) -> float:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from microgrid_cli.engines.settle import settle
-from microgrid_cli.engines.switching.levels import GENERATOR, Hours, Plant, costs_to_go, follow
-from microgrid_cli.engines.switching.supplies import Budget, Supplies
+from microgrid_cli.engines.switching.committed import generator_of
+from microgrid_cli.engines.switching.levels import GENERATOR, costs_to_go, follow
+from microgrid_cli.engines.switching.plant import hours_of, plant_of
+from microgrid_cli.engines.switching.supplies import MOST_SURCHARGE, Budget, Supplies, Surcharges
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.solution import Schedule
 from microgrid_cli.series.types import Floats
-
-Surcharges = tuple[float, ...]  # for each budget, as a multiple of the generator's full-load price
 
 LEAST_SURCHARGE = 0.01  # anything less counts as none
 FIRST_STRIDE = 1.1  # the factor by which a surcharge first moves; each further stride is its square
@@ -31,8 +31,9 @@ class Timetable(NamedTuple):
     """The hours in which the generator runs, and what a period then costs and uses."""
 
     is_on: np.ndarray
-    cost: float  # over the period, without the surcharges
+    cost: float  # of the supplies over the period, without the surcharges
     used_kwh: tuple[float, ...]  # of each budget
+    drawn_kwh: float  # from the battery's store
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,27 +41,35 @@ class Timetabler:
     """Makes timetables for one period, near an answer that is already known."""
 
     period: Period
-    load_kw: Floats  # after the flexible programs, as they acted in that answer
-    supplies: Supplies
-    cost_per_kw_hour: float  # of running, with wear
+    supplies: Supplies  # for the load after the flexible programs, as they acted in that answer
     charge_kwh: Floats  # in that answer
+    wear_per_kwh: float  # the cost of one more kWh from the battery's store
 
     @classmethod
     def near(
-        cls, period: Period, sizes: Sizes, schedule: Schedule, least_unserved_kwh: float
+        cls,
+        period: Period,
+        sizes: Sizes,
+        schedule: Schedule,
+        least_unserved_kwh: float,
+        wear_per_kwh: float,
     ) -> "Timetabler":
         """Return the timetabler for an answer's working sizes and schedule."""
-        generator = period.generator
-        assert generator
+        generator = generator_of(period)
         load_kw = period.load_kw
         if schedule.moved_kw is not None:
             load_kw = load_kw + schedule.moved_kw
-        dispatch = settle(period, sizes, schedule, load_kw)
-        hours_per_year = np.count_nonzero(dispatch.called_kw[generator.name]) * period.per_year
+        supplied_kw = load_kw - sum(schedule.lost_kw)
+        if schedule.export_kw is not None:
+            supplied_kw = supplied_kw + schedule.export_kw
+        dispatch = settle(period, sizes, schedule, supplied_kw)
+
+        hours_per_year = period.running_hours_per_year(dispatch.called_kw)
         cost_per_kw_hour = generator.running_cost_per_kw_hour
         cost_per_kw_hour += generator.wear_per_kw_hour(sizes[generator.name], hours_per_year)
-        supplies = Supplies(period, load_kw, dispatch, cost_per_kw_hour, least_unserved_kwh)
-        return cls(period, load_kw, supplies, cost_per_kw_hour, dispatch.soc_kwh)
+        import_kw = dispatch.called_kw[period.grid.name] if period.grid else None
+        supplies = Supplies(period, load_kw, cost_per_kw_hour, least_unserved_kwh, import_kw)
+        return cls(period, supplies, dispatch.soc_kwh, wear_per_kwh)
 
     @property
     def budgets(self) -> list[Budget]:
@@ -72,7 +81,7 @@ class Timetabler:
         Any cycle can be lowered until its charge touches the floor, so nothing is lost by starting
         empty at the right hour. The likeliest follow the lowest charge, and have a surplus ahead.
         """
-        surplus_kw = sum(self.period.renewables_kw(sizes).values(), -self.load_kw)
+        surplus_kw = sum(self.period.renewables_kw(sizes).values(), -self.supplies.demand_kw)
         ahead_kwh = sum(np.roll(surplus_kw, -hour) for hour in range(LOOK_AHEAD_HOURS))
         before_kwh = np.roll(self.charge_kwh, 1) - self.charge_kwh.min()
         hundredths = np.floor(100 * before_kwh / (before_kwh.max() or 1))
@@ -83,66 +92,19 @@ class Timetabler:
     ) -> Timetable:
         """Return the cheapest timetable at these surcharges."""
         period, supplies = self.period, self.supplies
-        plant = self._plant(sizes)
-        if not plant.battery_kw:
-            levels = 2
-        levels_per_kwh = (levels - 1) / (period.usable_kwh(sizes) or 1)
-        plant = plant._replace(
-            levels_per_kwh_in=levels_per_kwh * period.store.charge_efficiency,
-            levels_per_kwh_out=levels_per_kwh / period.store.discharge_efficiency,
-        )
-        hours = self._hours(sizes, surcharges, plant)
+        plant = plant_of(supplies, sizes, levels, self.wear_per_kwh)
+        hours = hours_of(supplies, sizes, plant.least_kw, supplies.ranked(surcharges))
         is_on = np.zeros(period.hours, bool)
         bought_kw = np.zeros(hours.prices.shape)
-        costs = costs_to_go(hours, plant, first_hour, levels)
-        follow(hours, plant, first_hour, costs, is_on, bought_kw)
+        costs = costs_to_go(hours, plant, first_hour)
+        drawn = follow(hours, plant, first_hour, costs, is_on, bought_kw)
 
-        running_hours = np.count_nonzero(is_on)
-        cost = running_hours * plant.cost_per_hour + float(np.vdot(bought_kw, supplies.prices))
+        bought_kw[is_on, GENERATOR] += plant.least_kw
+        cost = supplies.fixed_cost + float(np.vdot(bought_kw, supplies.prices))
         bought_kwh = bought_kw.sum(axis=0)
-        bought_kwh[GENERATOR] += running_hours * plant.least_kw
         used_kwh = tuple(float(bought_kwh @ budget.counted) for budget in self.budgets)
-        return Timetable(is_on, cost, used_kwh)
-
-    def _plant(self, sizes: Sizes) -> Plant:
-        """Return the equipment, with its charge counted in kWh."""
-        period, generator = self.period, self.period.generator
-        assert generator
-        rating_kw = period.generator_rating_kw(sizes)
-        least_kw = generator.min_load_fraction * rating_kw
-        if period.is_dc_coupled:
-            inverter_kw = period.inverter_kw(sizes)
-            battery_kw = period.power_limit_kw(sizes)
-        else:
-            inverter_kw = period.power_limit_kw(sizes)
-            battery_kw = math.inf
-        # No hour can do more than fill or empty the battery.
-        store = period.store
-        battery_kw = min(battery_kw, period.usable_kwh(sizes) / store.charge_efficiency)
-        return Plant(
-            least_kw=float(least_kw),
-            cost_per_hour=self.cost_per_kw_hour * rating_kw + generator.cost_per_kwh * least_kw,
-            inverter_kw=float(inverter_kw),
-            inverter_efficiency=period.inverter_efficiency,
-            battery_kw=float(battery_kw),
-            levels_per_kwh_in=1.0,
-            levels_per_kwh_out=1.0,
-            kept=1.0 - store.self_discharge,
-        )
-
-    def _hours(self, sizes: Sizes, surcharges: Surcharges, plant: Plant) -> Hours:
-        """Return what each hour offers at these sizes and surcharges."""
-        period, supplies = self.period, self.supplies
-        assert period.generator
-        prices, merit_order = supplies.ranked(surcharges)
-        limits_kw = supplies.limits_kw.copy()
-        limits_kw[:, GENERATOR] = period.generator_rating_kw(sizes) - plant.least_kw
-        dc_output_kw = np.zeros(period.hours)
-        if period.is_dc_coupled:
-            dc_output_kw = period.dc_bus(sizes).output_kw
-        surplus_kw = period.ac_renewables_kw(sizes) - self.load_kw - supplies.export_limit_kw
-        may_run = (period.generator.available_kw(sizes) > 0).astype(np.int64)
-        return Hours(surplus_kw, dc_output_kw, may_run, limits_kw, prices, merit_order)
+        drawn_kwh = drawn * period.usable_kwh(sizes) / (plant.levels - 1)
+        return Timetable(is_on, cost, used_kwh, drawn_kwh)
 
     def within_budgets(
         self, sizes: Sizes, start: Surcharges, first_hour: int, levels: int
@@ -151,7 +113,7 @@ class Timetabler:
         surcharges = start
         timetable = self.at_prices(sizes, surcharges, first_hour, levels)
         for place, budget in enumerate(self.budgets):
-            bracket = _Bracket(budget)
+            bracket = _Bracket()
             trial, tried = timetable, surcharges
             while True:
                 is_kept = trial.used_kwh[place] <= budget.limit_kwh
@@ -174,7 +136,7 @@ class Timetabler:
         uses = zip(self.budgets, timetable.used_kwh, surcharges, strict=True)
         for budget, used_kwh, surcharge in uses:
             over_kwh = used_kwh - budget.limit_kwh
-            if over_kwh < 0 and surcharge >= budget.most_surcharge:
+            if over_kwh < 0 and surcharge >= MOST_SURCHARGE:
                 continue
             miss = abs(over_kwh) / max(budget.limit_kwh, used_kwh, 1e-12)
             price = surcharge + math.copysign(miss / 2, over_kwh) * surcharge
@@ -182,20 +144,17 @@ class Timetabler:
                 price += miss
             cost += over_kwh * price * self.supplies.full_load_price
 
-        # The timetable priced wear at one rate for every hour, which is true only at the margin.
-        rating_kw = self.period.generator_rating_kw(sizes)
-        hours_per_year = np.count_nonzero(timetable.is_on) * self.period.per_year
-        assert self.period.generator
-        running_cost = self.period.generator.running_cost(rating_kw, hours_per_year)
-        as_priced = self.cost_per_kw_hour * rating_kw * hours_per_year
-        return float(cost * self.period.per_year + running_cost - as_priced)
+        period = self.period
+        hours_per_year = np.count_nonzero(timetable.is_on) * period.per_year
+        rating_kw = period.generator_rating_kw(sizes)
+        running_cost = generator_of(period).running_cost(rating_kw, float(hours_per_year))
+        return float(cost * period.per_year + running_cost)
 
 
 class _Bracket:
     """The search for one budget's surcharge: ever longer strides, and then bisection."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.most = budget.most_surcharge
+    def __init__(self) -> None:
         self.too_little = -1.0
         self.enough = math.inf
         self.stride = FIRST_STRIDE
@@ -210,7 +169,7 @@ class _Bracket:
             self.too_little = surcharge
         if self.enough == math.inf:
             raised = surcharge * stride if surcharge else 1.0
-            return min(raised, self.most) if surcharge < self.most else None
+            return min(raised, MOST_SURCHARGE) if surcharge < MOST_SURCHARGE else None
         if self.enough <= LEAST_SURCHARGE:
             return None
         if self.too_little < 0:
