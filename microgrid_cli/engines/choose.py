@@ -95,7 +95,7 @@ def optimise(
         engine = load_engine(choice.engine, settings, for_plan=problem.is_plan)
         try:
             try:
-                solution = _solved(problem, engine, settings)
+                solution = _solved(problem, choice.engine, engine, settings)
             except InfeasibleError:
                 raise InfeasibleError(explain(engine)) from None
             return verify(_with_reason(solution, choice.reason))
@@ -114,13 +114,16 @@ def optimise(
         return attempt(Choice(lp.NAME, reason))
 
 
-def _solved(problem: Problem, engine: Engine, settings: Solver) -> Solution:
+def _solved(problem: Problem, name: str, engine: Engine, settings: Solver) -> Solution:
     """Return an engine's answer, through a search if the generator is on or off."""
     if not problem.switches:
         return engine.solve(problem)
     from microgrid_cli.engines.switching import engine as switching
 
-    return switching.solve(problem, engine.solve, load_engine(fast.NAME, settings).solve)
+    quick = engine
+    if name != fast.NAME:
+        quick = load_engine(fast.NAME, settings, for_plan=problem.is_plan)
+    return switching.solve(problem, engine.solve, quick.solve, settings.time_limit_s)
 
 
 def _with_reason(solution: Solution, reason: str | None) -> Solution:

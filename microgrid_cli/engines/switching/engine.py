@@ -1,5 +1,6 @@
 """Solve a problem whose generator is on or off: a real schedule, and a bound on the best one."""
 
+import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from microgrid_cli.model.problem import Need, Problem
 from microgrid_cli.model.solution import Solution, SolveError
 
 CLOSE_ENOUGH = 1e-4  # a gap at which the search stops
+SHORT_HOURS = 14 * 24  # in a longer period, no single hour is worth a trial
 
 NO_SCHEDULE = (
     "No schedule was found in which the generator keeps its minimum load within the other limits, "
@@ -32,6 +34,7 @@ class Effort(NamedTuple):
     levels: int  # of charge, in a trial
     estimates: int
     trials: int
+    nudges: int
 
     @classmethod
     def of(cls, problem: Problem, *, is_quick: bool) -> "Effort":
@@ -40,17 +43,50 @@ class Effort(NamedTuple):
         levels = min(max(1_000_000 // hours, 96), 384)
         estimates = min(1_000_000 // hours, 200)
         trials = min(100_000 // hours, 400) if is_quick else min(8_000 // hours, 30)
+        nudges = trials if hours <= SHORT_HOURS else 0
         if all(offer.is_fixed for offer in problem.offers.values()):
-            return cls(3 * levels, 0, min(trials // 3, hours))
-        return cls(levels, estimates, trials)
+            return cls(3 * levels, 0, min(trials // 3, hours), nudges // 3)
+        return cls(levels, estimates, trials, nudges)
 
 
-def solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
+def solve(problem: Problem, engine: Solve, quick_engine: Solve, time_limit_s: float) -> Solution:
     """Return the best design found, with its proven gap. Raises InfeasibleError or SolveError.
 
     The bound and the answer are those of `engine`. The many trials in between go to `quick_engine`
     wherever it takes them.
     """
+    clock = _Clock(time_limit_s)
+    is_all_quick = engine is quick_engine
+    engine = clock.watching(engine)
+    quick_engine = engine if is_all_quick else clock.watching(quick_engine)
+    try:
+        return _solve(problem, engine, quick_engine)
+    except TimeoutError:
+        message = f"No proven answer within solver.time_limit_s ({time_limit_s:g} s)."
+        raise SolveError(message) from None
+
+
+class _Clock:
+    """The time limit that all the solves of one search share."""
+
+    def __init__(self, time_limit_s: float) -> None:
+        self.deadline = time.monotonic() + time_limit_s
+
+    def watching(self, engine: Solve) -> Solve:
+        """Return the same engine, which raises TimeoutError once the time is up.
+
+        A search cut short would give an answer that depends on the machine, so it gives none.
+        """
+
+        def solve_in_time(problem: Problem) -> Solution:
+            if time.monotonic() > self.deadline:
+                raise TimeoutError
+            return engine(problem)
+
+        return solve_in_time
+
+
+def _solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
     bound = lower_bound(problem, engine)
     relaxed = bound.solution
     name = generator_of(problem.periods[0]).name
@@ -89,6 +125,9 @@ def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float)
         _explore(quick, effort, good_enough - bound.solution.payments)
         search.surcharges = quick.surcharges
         found = quick.best
+        if found and simpler is problem and quick_engine is search.solve:
+            search.keep_if_best(found)
+            return
     if found is None:
         _explore(search, slow, good_enough)
         return
@@ -115,6 +154,7 @@ def _explore(search: Search, effort: Effort, good_enough: float) -> None:
         search.try_sizes(search.with_margin(search.centre))
     search.wander(effort.trials - effort.trials // 2, good_enough)
     search.try_without_generator()
+    search.nudge(effort.nudges, good_enough)
 
 
 def _simplified(problem: Problem, relaxed: Solution) -> Problem:

@@ -25,13 +25,14 @@ from microgrid_cli.engines.switching.supplies import Surcharges
 from microgrid_cli.engines.switching.timetable import Timetabler
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer, Problem
-from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, Solution, SolveError
+from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, Schedule, Solution, SolveError
 
 Direction = dict[str, float]  # by offer, the sign of its move
 
 TRAVEL_LEVELS = 32
 TRAVEL_STEPS = (0.6, 0.3, 0.15, 0.07)  # as shares of each size
 TRIAL_STEPS = (0.02, 0.3, 0.06, 0.15)
+NUDGES = ((1, 0), (1, 1), (0, 1), (1, 1), (2, 1), (1, 1))  # the hours dropped, and those added
 # An engine leaves nothing to spare, and levels cannot resolve a schedule that only just works.
 MARGIN = 0.005
 STORE_HOURS = 4  # of the mean load: the scale of a battery that is not built yet
@@ -68,7 +69,9 @@ class Search:
             self.problem.periods, solution.schedules, self.least_unserved_kwh, strict=True
         ):
             sizes = period.working_sizes(solution.sizes)
-            self.timetablers.append(Timetabler.near(period, sizes, schedule, least_kwh, 0.0))
+            wear_per_kwh = _wear_per_kwh(self.problem, sizes, schedule)
+            timetabler = Timetabler.near(period, sizes, schedule, least_kwh, wear_per_kwh)
+            self.timetablers.append(timetabler)
             self.first_hours.append(self.timetablers[-1].first_hours(sizes))
 
     def commit(self, sizes: Sizes, hours_on: Sequence[np.ndarray]) -> None:
@@ -85,6 +88,10 @@ class Search:
         except SolveError as error:
             self.failure = error
             return
+        self.keep_if_best(candidate)
+
+    def keep_if_best(self, candidate: Candidate) -> None:
+        """Keep an answer, and search on from it, if it is the best so far."""
         if self._serves_enough(candidate) and (not self.best or candidate.cost < self.best.cost):
             self.best = candidate
             self._centre_on(candidate.solution)
@@ -143,6 +150,26 @@ class Search:
             start = int(random.integers(1 + trial) * random.random() ** 2)
             if self._is_allowed(sizes):
                 self.try_sizes(self.with_margin(sizes), start)
+
+    def nudge(self, trials: int, good_enough: float) -> None:
+        """Drop, add or move single running hours of the best answer, at random.
+
+        This finds what timetables cannot, where one hour is a large share of a short period and
+        only pays once the other sizes have changed with it.
+        """
+        random = self.random
+        for trial in range(trials):
+            if self.best is None or self.best.cost <= good_enough:
+                return
+            hours_on = self.best.hours_on(self.generator)
+            place = int(random.integers(len(hours_on)))
+            is_on = hours_on[place]
+            running = np.flatnonzero(is_on)
+            idle = np.flatnonzero(~is_on & (generator_of(self.problem.periods[place]).allowed > 0))
+            drops, adds = NUDGES[trial % len(NUDGES)]
+            is_on[random.permutation(running)[:drops]] = False
+            is_on[random.permutation(idle)[:adds]] = True
+            self.commit(self.centre, hours_on)
 
     def _moved(self, sizes: Sizes, direction: Direction, step: float) -> Sizes:
         """Return the sizes a step away. A size of zero moves on the scale of the load."""
@@ -248,7 +275,21 @@ class Search:
             first_hour = int(self.first_hours[place][0])
             timetable = timetabler.at_prices(working, surcharges, first_hour, TRAVEL_LEVELS)
             cost += period.weight * timetabler.yearly_estimate(working, timetable, surcharges)
+            if problem.wear:
+                drawn_kwh = timetable.drawn_kwh * period.per_year
+                cost += problem.wear.cost_of_use(period.capacity_kwh(working), drawn_kwh)
         return cost
+
+
+def _wear_per_kwh(problem: Problem, sizes: Sizes, schedule: Schedule) -> float:
+    """Return the cost of one more kWh from the battery's store, near an answer."""
+    if problem.wear is None or not schedule.drawn_kwh:
+        return 0.0
+    size_kwh = problem.period.capacity_kwh(sizes)
+    drawn_kwh = schedule.drawn_kwh * problem.period.per_year
+    # The cost may rise in steps, one for each replacement, so the slope is taken over a wide span.
+    less, more = (problem.wear.cost_of_use(size_kwh, share * drawn_kwh) for share in (0.8, 1.2))
+    return max(more - less, 0.0) / (0.4 * drawn_kwh)
 
 
 def _beyond_limits_kwh(problem: Problem, solution: Solution) -> float:
