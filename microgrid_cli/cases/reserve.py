@@ -1,6 +1,7 @@
 """What a row reports of its operating reserve: the capacity shortage, and notes on the sizes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines import reserve
@@ -39,6 +40,21 @@ def reserve_notes(row: UnsizedRow, design: Design) -> Iterator[str]:
             "reliability.reserve is met by an inverter with no battery behind it, which gives no "
             "spare power. Set the battery's c_rate, so that the reserve sizes a battery too."
         )
+    elif _counts_more_than_the_battery_holds(design, built):
+        yield (
+            "reliability.reserve counts on more power than the battery could give for one hour. "
+            "Set the battery's c_rate, so that the reserve sizes the battery too."
+        )
+
+
+def _counts_more_than_the_battery_holds(design: Design, built: set[str]) -> bool:
+    """Return whether the reserve would be missed if the battery could at most empty in an hour."""
+    period = design.period
+    if period.store.c_rate:
+        return False
+    hourly = replace(period.store, c_rate=period.store.usable)
+    parts = tuple(hourly if part is period.store else part for part in period.parts)
+    return not reserve.keeps_reserve(replace(period, parts=parts), design.sizes, built)
 
 
 def _may_have_battery(row: UnsizedRow, design: Design) -> bool:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from microgrid_cli.engines import fast, lp
+from microgrid_cli.engines.reserve_backing import solve_with_backed_reserve
 from microgrid_cli.engines.units import least_unserved_in_whole_units, solve_in_whole_units
 from microgrid_cli.engines.wear.search import solve_with_wear
 from microgrid_cli.model.problem import Problem
@@ -94,8 +95,9 @@ def optimise(
     def attempt(choice: Choice) -> Verified:
         engine = load_engine(choice.engine, settings, for_plan=problem.is_plan)
         try:
+            solve = partial(_solved, name=choice.engine, engine=engine, settings=settings)
             try:
-                solution = _solved(problem, choice.engine, engine, settings)
+                solution = solve_with_backed_reserve(solve, problem)
             except InfeasibleError:
                 raise InfeasibleError(explain(engine)) from None
             return verify(_with_reason(solution, choice.reason))

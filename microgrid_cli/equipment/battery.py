@@ -85,6 +85,15 @@ class BatteryBank(Purchased[Battery]):
             return {}
         return {f"{self.name}_life_years": life_years}
 
+    def notes(self, design: Design) -> Iterator[str]:
+        life_years = self.life_years(design.sizes, design.usage)
+        calendar_years = self.settings.lifetime_years
+        if life_years is not None and round(life_years, 1) < 0.99 * calendar_years:
+            yield (
+                f"Use wears the battery out in {life_years:.1f} years, where its lifetime_years is "
+                f"{calendar_years:g}, and it is costed at that shorter life."
+            )
+
     def lifelong_keys(self, design: Design) -> Iterator[str]:
         fade = self.settings.fade
         if fade is None or not design.sizes[self.name]:

@@ -81,6 +81,22 @@ def test_an_inverter_without_a_battery_gets_a_note(on):
     assert result.figures["capacity_shortage_kwh"] == pytest.approx(365 * (5 - 0.2 * 4))
 
 
+def test_an_inverter_with_too_small_a_battery_gets_a_note(on):
+    battery = {"technologies.battery.capex_per_kwh": 1e5, "technologies.battery.min_kwh": 1}
+    result = on(at(12, 4), WITH_INVERTER | battery)
+    assert any("more power than the battery could give" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("price", "battery_kwh", "diesel_kw"), [(100, 5, 0), (1000, 0, 4.2)])
+def test_in_whole_units_an_inverter_counts_only_with_a_battery(on, price, battery_kwh, diesel_kw):
+    # The firm sun is 0.8 kW. The other 4.2 cost 210 a year as a generator, and 42 as an inverter.
+    battery = {"technologies.battery.capex_per_kwh": price, "technologies.battery.unit_kwh": 5}
+    diesel = {"technologies.diesel": DIESEL | {"fuel_price": 100}}
+    found = on(at(12, 4), WITH_INVERTER | battery | diesel | {"technologies.pv.min_kw": 4}).figures
+    sizes = (found["battery_kwh"], found["diesel_kw"])
+    assert sizes == pytest.approx((battery_kwh, diesel_kw), abs=1e-4)
+
+
 @pytest.mark.parametrize("run_by", ["foresight", "rules"])
 def test_given_sizes_report_their_shortage(run_by):
     sizes = {"pv_kw": 4, "battery_kwh": 100, "inverter_kw": 1.1}

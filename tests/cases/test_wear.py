@@ -64,6 +64,14 @@ def test_only_the_usable_charge_counts_and_the_losses_of_discharging_do_too(on):
     assert found["battery_life_years"] == pytest.approx(730 * 20 / (365 * 15))
 
 
+def test_the_row_says_when_use_has_shortened_the_life():
+    def is_noted(cycle_life):
+        notes = size(FLAT, SUN, {f"{BATTERY}.fade": {"cycle_life": cycle_life}}, **GIVEN).notes
+        return any("wears the battery out in 2.0 years" in note for note in notes)
+
+    assert is_noted(730) and not is_noted(5000)
+
+
 def test_a_long_cycle_life_changes_nothing(on):
     found = on({f"{BATTERY}.fade": {"cycle_life": 5000}})
     assert found["battery_life_years"] == 5

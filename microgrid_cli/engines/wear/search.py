@@ -39,7 +39,7 @@ class _Range(NamedTuple):
 
 def solve_with_wear(solve: Solve, most_solves: int, problem: Problem) -> Solution:
     """Return the best design, with its wear in its cost. Raises InfeasibleError or SolveError."""
-    if problem.wear is None:
+    if problem.wear is None or not problem.can_build(problem.period.store.name):
         return solve(problem)
     return _Search(solve, problem, problem.wear).best_design(most_solves)
 
