@@ -89,6 +89,11 @@ def business_of(planned: PlannedRow, result: Result) -> Business:
     return _Accounts(planned, result).business()
 
 
+def statement_of(planned: PlannedRow, result: Result) -> Floats:
+    """Return the yearly cash flows of an `ok` row, which are its costs alone without a tariff."""
+    return _Accounts(planned, result).own_cash_flows().statement()
+
+
 def cash(statement: Floats) -> Floats:
     """Return each year's net flow without the end value, which repays nobody."""
     return statement[finance.NET] - statement[finance.END_VALUE]

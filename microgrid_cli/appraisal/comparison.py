@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.appraisal.accounts import Appraisal, appraise
+from microgrid_cli.appraisal.case_facts import CasesByName
 from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
@@ -35,6 +36,7 @@ class Comparison:
     notes: list[str] = field(default_factory=list)
     # The keys of the series that are made up, not measured.
     synthetic: list[str] = field(default_factory=list)
+    cases: CasesByName = field(default_factory=dict, repr=False)
 
     @property
     def ok(self) -> bool:

@@ -1,7 +1,6 @@
 """The figures that a report draws attention to, of one sized row or between its neighbours."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,15 +10,6 @@ from microgrid_cli.appraisal.rows import NO_SIZE, Record, known_values
 from microgrid_cli.appraisal.sweeps import FLAT
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES, TechnologyFacts
 from microgrid_cli.series.types import Floats
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """A case that serves more of the same demand than the cheapest one does."""
-
-    row: Record
-    # The share of this case's yearly cost that the cheapest one saves, if it saves any.
-    saving_fraction: float | None
 
 
 def built(row: Record) -> list[tuple[TechnologyFacts, float]]:
@@ -35,12 +25,7 @@ def total_capital(row: Record) -> float:
 
 def served_fraction(row: Record) -> float:
     """Return the share of demand that is delivered."""
-    return row["served_kwh"] / row["demand_kwh"]
-
-
-def shortfall_fraction(row: Record) -> float:
-    """Return the share of demand that is given up or lost."""
-    return row["curtailed_fraction"] + row["unserved_fraction"]
+    return 1 - row["curtailed_fraction"] - row["unserved_fraction"]
 
 
 def shifted_fraction(row: Record) -> float:
@@ -86,22 +71,6 @@ def cash_to_date(statement: Floats) -> list[float]:
 def in_second_currency(row: Record, amount: float) -> float:
     """Convert an amount to the display currency, to three figures: no rate holds to more."""
     return float(f"{amount * row['exchange_rate']:.3g}")
-
-
-def same_demand(one: Record, other: Record) -> bool:
-    """Say whether two rows serve the same village, so that one is an alternative to the other."""
-    return abs(one["demand_kwh"] - other["demand_kwh"]) <= 1e-6 * other["demand_kwh"]
-
-
-def fuller_alternative(row: Record, cases: Sequence[Record]) -> Alternative | None:
-    """Return the cheapest of the cases that serve the most, if it clearly beats `row` in that."""
-    rivals = [case for case in cases if same_demand(case, row) and case["lcoe"] is not None]
-    fullest = min(rivals, key=lambda case: (round(shortfall_fraction(case), 4), case["lcoe"]))
-    if shortfall_fraction(row) - shortfall_fraction(fullest) <= 0.001:
-        return None
-    if fullest["annual_cost"] <= row["annual_cost"]:
-        return Alternative(fullest, None)
-    return Alternative(fullest, 1 - row["annual_cost"] / fullest["annual_cost"])
 
 
 def least_net_present_cost(cases: Sequence[Record]) -> Record | None:

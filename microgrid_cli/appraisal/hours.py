@@ -13,6 +13,10 @@ WEEK_DAYS = 7
 
 Flows = dict[str, Floats]  # by column of the dispatch file
 Hardship = Literal["unserved", "curtailed", "bought", "low_charge", "demand"]
+# Why load is lost while the battery still holds charge that could be used.
+IdleCharge = Literal["power", "foresight", "priority"]
+# Less than this share of the usable charge looks like an empty battery.
+_NEARLY_EMPTY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +29,12 @@ class HardestWeek:
     stack_kw: dict[str, Floats]
     demand_kw: Floats
     available_kw: Floats  # from all the renewable sources
-    renewables: list[TechnologyFacts]  # those that the dispatch has a column for
+    renewables: list[TechnologyFacts]  # those that give anything
     stored_kwh: Floats | None
     capacity_kwh: float
     has_moved_load: bool
+    floor_kwh: float  # the charge that may not be used
+    idle_charge: list[IdleCharge]
 
     @property
     def days(self) -> int:
@@ -36,13 +42,20 @@ class HardestWeek:
         return len(self.demand_kw) // 24
 
 
-def hardest_week(flows: Flows, row: Record) -> HardestWeek:
-    """Return the hardest week of a row, given its hourly flows over the whole period."""
+def hardest_week(flows: Flows, row: Record, lowest_soc: float | None = None) -> HardestWeek:
+    """Return the hardest week of a row, given its hourly flows over the whole period.
+
+    Without `lowest_soc`, the least charge that the period reaches is taken for the battery's floor.
+    """
     first_day, hardship = hardest_week_start(flows)
     hours = slice(24 * first_day, 24 * (first_day + WEEK_DAYS))
     week = {column: values[hours] for column, values in flows.items()}
-    renewables = _with_flows("renewable", week)
+    renewables = [each for each in _with_flows("renewable", week) if week[each.flow_column].any()]
     capacity_kwh = sum(row.get(store.size_column) or 0 for store in with_role("store"))
+    # A battery that has aged reaches below the floor of its nameplate.
+    floor_kwh = float(flows["soc_kwh"].min())
+    if lowest_soc is not None:
+        floor_kwh = min(floor_kwh, lowest_soc * capacity_kwh)
     return HardestWeek(
         first_day=first_day,
         hardship=hardship,
@@ -53,7 +66,27 @@ def hardest_week(flows: Flows, row: Record) -> HardestWeek:
         stored_kwh=week["soc_kwh"] if capacity_kwh > NO_SIZE else None,
         capacity_kwh=capacity_kwh,
         has_moved_load=bool(week["moved_in_kw"].any()),
+        floor_kwh=floor_kwh,
+        idle_charge=_idle_charge(flows, week, row, floor_kwh),
     )
+
+
+def _idle_charge(flows: Flows, week: Flows, row: Record, floor_kwh: float) -> list[IdleCharge]:
+    """Return each reason for which the week loses load beside a battery that is not empty."""
+    usable_kwh = float(flows["soc_kwh"].max()) - floor_kwh
+    is_short = week["unserved_kw"] > 1e-5 * flows["demand_kw"].max()
+    is_idle = is_short & (week["soc_kwh"] - floor_kwh > max(_NEARLY_EMPTY * usable_kwh, NO_SIZE))
+    # The battery gives as much as it ever does, or the inverter passes all that it can.
+    at_limit = week["discharge_kw"] >= max(0.999 * flows["discharge_kw"].max(), NO_SIZE)
+    for converter in with_role("converter"):
+        if row.get(converter.size_column):
+            at_limit |= week["discharge_kw"] >= 0.999 * row[converter.size_column]
+    reasons: list[IdleCharge] = []
+    if (is_idle & at_limit).any():
+        reasons.append("power")
+    if (is_idle & ~at_limit).any():
+        reasons.append("priority" if row["engine"] == "rules" else "foresight")
+    return reasons
 
 
 def hardest_week_start(flows: Flows) -> tuple[int, Hardship]:

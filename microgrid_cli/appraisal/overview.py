@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from microgrid_cli.appraisal.choice import Choice
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record, grouped, identity_columns, is_at, place
 from microgrid_cli.appraisal.sweeps import Sweep, base_point, scenario_sweeps
@@ -28,6 +29,7 @@ class Overview:
         self.by_scenario = grouped(self.rows, "scenario")
         self.place_count = len({place(row) for row in self.rows})
         self.has_places = self.place_count > 1
+        self.cases = comparison.cases
         self._written = written
         self._measures = measures
 
@@ -86,14 +88,23 @@ class Overview:
         return [self.rows[index] for index in self.solved]
 
     @cached_property
+    def choice(self) -> Choice:
+        """Return the comparison of the cases of the focus."""
+        return Choice(self.solved_rows, self.cases)
+
+    @cached_property
     def best(self) -> int | None:
-        """Return the row of the focus with the lowest LCOE. Of those that tie, it is the first."""
+        """Return the row of the focus that the report sets out in full.
 
-        def rounded_lcoe(index: int) -> float:
-            return float(f"{self.rows[index]['lcoe']:.6g}")
-
-        serving = [index for index in self.solved if self.rows[index]["lcoe"] is not None]
-        return min(serving, key=rounded_lcoe, default=None)
+        It is the recommended case, if there is one. Otherwise it is the cheapest of those that
+        serve the most, but a row with financing comes first, and then one that is appraised against
+        a baseline, since the baseline itself is not what is proposed.
+        """
+        in_order = [*self.choice.in_order, *self.choice.others]
+        if not in_order:
+            return None
+        row = self.choice.recommended or min(in_order, key=_lacks_finance)
+        return next(index for index in self.solved if self.rows[index] is row)
 
     @property
     def best_row(self) -> Record | None:
@@ -102,20 +113,10 @@ class Overview:
 
     @cached_property
     def financed(self) -> int | None:
-        """Return the row of the focus whose finance is set out in full. It must have a tariff.
-
-        It is the cheapest by LCOE. A row with financing comes first, and then one that is appraised
-        against a baseline, since the baseline itself is not what is proposed.
-        """
-
-        def preference(index: int) -> tuple[bool, bool, float]:
-            row = self.rows[index]
-            lacks_financing = row.get("replacement_reserve") is None
-            return lacks_financing, row.get("incremental_npv") is None, float(f"{row['lcoe']:.6g}")
-
-        selling = [index for index in self.solved if self.rows[index].get("npv") is not None]
-        serving = [index for index in selling if self.rows[index]["lcoe"] is not None]
-        return min(serving, key=preference, default=None)
+        """Return the row whose finance is set out in full: the best, or the next with a tariff."""
+        in_order = [self.best_row, *self.choice.in_order, *self.choice.others]
+        row = next((each for each in in_order if each and each.get("npv") is not None), None)
+        return next((index for index in self.solved if self.rows[index] is row), None)
 
     def best_first(self, indices: list[int]) -> list[int]:
         """Return the rows in their order, but with the best one at the front."""
@@ -150,3 +151,7 @@ class Overview:
         own = [sweep for sweep in self.sweeps if sweep.scenario == scenario]
         curves = [sweep for sweep in own if not sweep.second_key]
         return sorted(curves, key=lambda curve: (curve.measure != "lcoe", -curve.spread))[:most]
+
+
+def _lacks_finance(row: Record) -> tuple[bool, bool]:
+    return row.get("replacement_reserve") is None, row.get("incremental_npv") is None

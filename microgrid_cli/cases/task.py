@@ -149,11 +149,11 @@ def connections(scenario: Scenario, series: PlannedSeries) -> int | None:
     given = scenario.finance.connections
     if isinstance(given, int):
         return given
-    counts = _connections_by_load(scenario, series)
+    counts = connections_by_load(scenario, series)
     return sum(counts.values()) if len(counts) == len(scenario.site.loads) else None
 
 
-def _connections_by_load(scenario: Scenario, series: PlannedSeries) -> dict[str, int]:
+def connections_by_load(scenario: Scenario, series: PlannedSeries) -> dict[str, int]:
     """Return the customers of each load that gives them, has a column each, or lists types."""
     counts = counted_customers(scenario.site, series.customer_counts)
     if isinstance(scenario.finance.connections, dict):
@@ -194,7 +194,7 @@ def _check_connections(scenario: Scenario, series: PlannedSeries) -> None:
     )
     if not is_needed or connections(scenario, series) is not None:
         return
-    counted = _connections_by_load(scenario, series)
+    counted = connections_by_load(scenario, series)
     lacking = ", ".join(f"{name}: N" for name in scenario.site.loads if name not in counted)
     message = (
         "is needed for what is charged or paid for each connection. "

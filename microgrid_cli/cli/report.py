@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from microgrid_cli.cli.options import Charts, Xlsx
-from microgrid_cli.cli.streams import show
+from microgrid_cli.cli.streams import show, warn
 from microgrid_cli.report.safe import printable
 from microgrid_cli.runner.disk import TABLE_NAME, reachable
 
@@ -29,5 +29,7 @@ def report(
     """
     from microgrid_cli.report.folder.documents import Documents, rebuild
 
-    names = rebuild(reachable(folder, room=TABLE_NAME), Documents(True, xlsx, charts))
+    names, warnings = rebuild(reachable(folder, room=TABLE_NAME), Documents(True, xlsx, charts))
+    for warning in warnings:
+        warn(warning)
     show(printable(str(folder / name)) for name in names)

@@ -1,10 +1,15 @@
 """The outline of a report: a run's overview, with the words for its measures and its rows."""
 
+from functools import cached_property
+
 from microgrid_cli.appraisal.lighting import LightingOverview
 from microgrid_cli.appraisal.overview import Overview
+from microgrid_cli.appraisal.proposal import Proposal, from_json
 from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.report.choice import case_in_words
 from microgrid_cli.report.folder.recorded import RecordedRun
-from microgrid_cli.report.wording import label, settings
+from microgrid_cli.report.keys import settings
+from microgrid_cli.report.wording import label
 
 # The name and unit of what a sweep's chart may show, in order of preference. `{}` is the currency.
 MEASURES = {
@@ -16,7 +21,7 @@ MEASURES = {
     "unserved_kwh": ("Unserved energy", "kWh/year"),
     "lcoe_with_backup": ("Cost of energy with backup", "{}/kWh"),
     "replay_unserved_fraction": ("Unserved without foresight", "share of demand"),
-    "target_miss_probability": ("Chance of missing the target", "fraction"),
+    "unserved_fraction_p90": ("Unserved in the worst draw in ten", "share of demand"),
     "co2_kg": ("CO2", "kg/year"),
 }
 LIGHTING_MEASURES = {
@@ -34,6 +39,17 @@ class Outline(Overview):
         written = {each["name"]: each["written"] for each in run.manifest["scenarios"]}
         super().__init__(run.comparison, written, list(self.measures))
         self.run = run
+
+    @cached_property
+    def proposal(self) -> Proposal | None:
+        """Return the details of the best row, unless the folder is from before they were kept."""
+        stored = from_json(self.run.manifest.get("proposal"))
+        return stored if stored and stored.row == self.best else None
+
+    def case_words(self, row: Record) -> str:
+        """Return what a row's case does, in words. A lighting option has none."""
+        facts = self.cases.get((row["scenario"], row["case"]))
+        return case_in_words(facts) if facts else ""
 
     def where(self, row: Record) -> str:
         """Return a row's site and sweep point, in words."""

@@ -5,19 +5,21 @@ from collections.abc import Iterable
 from typing import Any
 
 from microgrid_cli.appraisal.highlights import in_second_currency
-from microgrid_cli.appraisal.rows import Record, value_name
-from microgrid_cli.appraisal.technologies import TECHNOLOGIES
+from microgrid_cli.appraisal.rows import NO_SHARE, Record, value_name
 from microgrid_cli.report.safe import printable
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 MINUS = "\N{MINUS SIGN}"
 MAX_DECIMALS = 6
-
-# The keys of these sections say too little without the section's name.
-_NAMED_SECTIONS = ("finance", "guide", "search", "solver", "uncertainty")
-_ABBREVIATIONS = {"kw": "kW", "kwh": "kWh", "om": "O&M", "soc": "SOC"} | {
-    each.name: each.label for each in TECHNOLOGIES if each.label == each.name.upper()
-}
+_TO_PLAIN = str.maketrans(
+    {
+        NO_BREAK: " ",
+        MINUS: "-",
+        "\N{LEFT DOUBLE QUOTATION MARK}": "'",
+        "\N{RIGHT DOUBLE QUOTATION MARK}": "'",
+        "\N{HORIZONTAL ELLIPSIS}": "..",
+    }
+)
 
 
 def decimals_for(value: float, digits: int = 3) -> int:
@@ -49,7 +51,7 @@ def quantity(value: float, unit: str) -> str:
 
 def percent(fraction: float) -> str:
     """Return the fraction in percent. A share that is not nothing is never shown as 0."""
-    if 1e-7 < fraction < 0.0005:
+    if NO_SHARE < fraction < 0.0005:
         return "under 0.1%"
     return f"{fraction:z,.1%}".replace("-", MINUS)
 
@@ -74,21 +76,27 @@ def label(value: Any) -> str:
 
 def case_name(row: Record) -> str:
     """Return the name of the row's case in quotation marks."""
-    return f"\N{LEFT DOUBLE QUOTATION MARK}{label(row['case'])}\N{RIGHT DOUBLE QUOTATION MARK}"
+    return quoted(label(row["case"]))
 
 
-def key_words(key: str) -> str:
-    """Return a key in words: `economics.discount_rate` becomes `discount rate`."""
-    section, *names = key.split(".")
-    if section in _NAMED_SECTIONS:
-        names.insert(0, section)
-    words = " ".join(names).replace("_", " ").split()
-    return " ".join(_ABBREVIATIONS.get(word, word) for word in words)
+def quoted(text: str) -> str:
+    """Return a name in quotation marks."""
+    return f"\N{LEFT DOUBLE QUOTATION MARK}{text}\N{RIGHT DOUBLE QUOTATION MARK}"
 
 
-def settings(values: Record) -> list[str]:
-    """Return `key = value`, in words, for each key."""
-    return [f"{key_words(key)}{NO_BREAK}={NO_BREAK}{label(value)}" for key, value in values.items()]
+def ratio(value: float) -> str:
+    """Return a ratio, such as a loan's cover, to two decimals."""
+    return f"{value:z.2f}".replace("-", MINUS)
+
+
+def capitalised(text: str) -> str:
+    """Return the text with a capital at its start, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def plain_marks(text: str) -> str:
+    """Return a sentence of the page with punctuation that every terminal can print."""
+    return text.translate(_TO_PLAIN)
 
 
 def shortened(text: str, most: int) -> str:
@@ -109,5 +117,7 @@ def listed(items: list[str]) -> str:
 
 def counted(count: float, noun: str) -> str:
     """Return the count with its noun, in the plural unless the count is one."""
-    plural = "" if count == 1 else "s"
+    if 0 < count < 0.5:
+        return f"under 1 {noun}"
+    plural = "" if round(count) == 1 else "s"
     return f"{count:,.0f} {noun}{plural}"

@@ -92,4 +92,4 @@ def test_the_whole_plants_return_is_not_shown_as_the_additions(tmp_path):
 
     done = runs.cli("run", path, "--out", tmp_path / "out", "--set", "finance.baseline=today")
     assert "Added NPV" in done.out
-    assert "No case is worth as much" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "no case is worth as much" in (tmp_path / "out" / "report.html").read_text("utf-8")

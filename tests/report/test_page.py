@@ -79,8 +79,9 @@ def test_the_finding_is_made_from_the_numbers(tmp_path):
     tariffs = {"energy_price": 0.1, "reference_price": 0.05}
     text = said(outline_of(write_site(tmp_path, cases=["HS"], tariffs=tariffs, finance=FINANCE)))
     for part in (
-        "HS is 0.0502 USD/kWh (5.02 KES/kWh).",
-        "4.00 kW of PV and 12.0 kWh of battery, for 3,200 USD (320,000 KES)",
+        "buy 4.00 kW of PV and 12.0 kWh of battery.",
+        "The power system alone costs 3,200 USD (320,000 KES) at the start",
+        "which is 0.0502 USD/kWh (5.02 KES/kWh).",
         "meets the whole of a demand of 8,760 kWh",
         "breaks even at a mean tariff of 0.0594 USD/kWh",  # 520 a year
         "a mean bill of 10.8 USD",
@@ -93,10 +94,12 @@ def test_the_finding_is_made_from_the_numbers(tmp_path):
     assert "does not earn" in text and "is not back within those 10 years" in text
 
 
-def test_the_finding_says_what_the_cheapest_case_loses_and_invents_no_return(tmp_path):
-    text = said(outline_of(write_site(tmp_path)))
-    assert "load-shedding has the lowest cost of energy" in text and "5.0% goes unserved" in text
-    assert "meets it all, HS, costs 0.0502" in text
+def test_the_finding_leads_with_no_blackout_and_invents_no_return(tmp_path):
+    outline = outline_of(write_site(tmp_path))
+    text = said(outline)
+    assert outline.best_row["case"] == "HS" and "lowest cost of energy" not in text
+    assert "load-shedding below 0.0776 USD/kWh, and HS above that" in text  # 34 over 438 kWh
+    assert "No case is recommended" in text
     assert "sets no tariff" in text and "bill" not in text
 
 
@@ -108,7 +111,7 @@ def test_a_sweep_shows_what_its_key_moves_with_the_other_keys_at_their_base_valu
     drawn = charts(outline_of(write_site(tmp_path, cases=["HS"], sweep=sweep)))
     cost, price, both = (chart.data for chart in drawn if chart.section == "sweeps")
     assert isinstance(cost, Lines) and isinstance(both, Grid)
-    assert (cost.x, cost.x_axis) == ([500, 750, 1000], "technologies.pv.capex_per_kw (USD/kW)")
+    assert (cost.x, cost.x_axis) == ([500, 750, 1000], "PV installed price (USD/kW)")
     assert cost.lines["HS"] == approx([440 / 8760, 540 / 8760, 640 / 8760])
     assert price.lines["HS"] == approx([4360, 13120, 21880])  # at the scenario's own 500
     assert "week" in [chart.name for chart in drawn]
@@ -161,9 +164,9 @@ def test_names_stay_text_in_the_page_and_its_charts(finished):
         ElementTree.fromstring(base64.b64decode(each))
         for each in re.findall(r'base64,([^"]+)"', page)
     ]
-    assert len(images) == 8
-    assert {NAMES[0], NAMES[2], NAMES[4]} <= set(images[1].itertext())
-    assert any(text.startswith("_Ọ̀yọ́") for text in images[1].itertext())
+    assert len(images) == 9
+    assert {NAMES[0], NAMES[2], NAMES[4]} <= set(images[2].itertext())
+    assert any(text.startswith("_Ọ̀yọ́") for text in images[2].itertext())
     assert table(finished.folder / "cash_flows.csv")[0]["case"] == "'=1+1"
 
 
@@ -187,7 +190,8 @@ def test_the_workbook_has_numbers_units_and_no_formula(finished):
 def test_the_report_command_makes_the_same_page_from_the_folder_alone(folder):
     before = outputs(folder)
     (folder / "report.html").unlink()
-    assert cli("report", folder).out == f"{folder / 'report.html'}\n"
+    (folder / "finance.xlsx").unlink()
+    assert cli("report", folder).out == f"{folder / 'report.html'}\n{folder / 'finance.xlsx'}\n"
     assert outputs(folder) == before
 
 
@@ -195,13 +199,14 @@ def test_charts_are_saved_and_the_private_folder_is_needed_only_for_the_hours(tm
     folder = run(write_site(tmp_path), "--no-report", "--charts", "svg").folder
     assert sorted(path.name for path in folder.glob("charts/*")) == [
         "cost.svg",
+        "day.svg",
         "shortfall.svg",
         "week.svg",
     ]
     assert not (folder / "report.html").exists()
     shutil.rmtree(folder / ".microgrid")
     assert cli("report", folder, "--charts", "png").code == 0
-    assert [path.read_bytes()[:4] for path in folder.glob("charts/*.png")] == [b"\x89PNG"]
+    assert [path.read_bytes()[:4] for path in folder.glob("charts/*.png")] == [b"\x89PNG"] * 2
     assert "hourly flows are not stored" in (folder / "report.html").read_text("utf-8")
     assert set(manifest(folder)["files"]) == set(outputs(folder)) - {"manifest.json"}
 
@@ -292,7 +297,7 @@ def test_in_a_browser_it_loads_with_no_error_and_no_request_and_fits_a_phone(fin
         page.goto(address)
         assert page.locator("h1").inner_text() == NAMES[1]
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
         )
         for width in (1280, 360):
             page.set_viewport_size({"width": width, "height": 800})

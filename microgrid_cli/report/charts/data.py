@@ -53,6 +53,14 @@ class Week:
     available_kw: Floats
     stored_kwh: Floats | None
     capacity_kwh: float
+    floor_kwh: float  # the charge that may not be used
+
+
+@dataclass(frozen=True)
+class Day:
+    """The loads of an average day, stacked. Each has a value for every hour."""
+
+    kw: dict[str, list[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +104,9 @@ class Chart:
     name: str  # of its file
     title: str
     caption: str
-    data: Bars | Lines | Grid | Week | Maps | Spread | Responses
+    data: Bars | Lines | Grid | Week | Day | Maps | Spread | Responses
+    # What the chart would mislead without, so that it is drawn in a file of the chart too.
+    remark: str = ""
 
 
 def shown_of(shown: int, total: int, noun: str = "case") -> str:

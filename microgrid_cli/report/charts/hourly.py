@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterator
 
-from microgrid_cli.appraisal.hours import HardestWeek, Hardship, hardest_week
+from microgrid_cli.appraisal.hours import HardestWeek, Hardship, IdleCharge, hardest_week
 from microgrid_cli.appraisal.rows import NO_SHARE
 from microgrid_cli.report.charts.data import MAX_MAPS, Chart, Maps, Week, shown_of
 from microgrid_cli.report.charts.palette import part_name
@@ -21,6 +21,20 @@ _HARDSHIPS: dict[Hardship, str] = {
     "low_charge": "the battery at its lowest on average",
     "demand": "the most demand",
 }
+_IDLE_CHARGE: dict[IdleCharge, str] = {
+    "foresight": (
+        "Load is lost while the battery holds charge, because the optimiser foresees the shortage "
+        "and chooses the hours in which to shed. A controller would drain the battery first."
+    ),
+    "power": (
+        "Where load is lost beside a charged battery at its highest output, the battery or its "
+        "inverter is at its limit of power."
+    ),
+    "priority": (
+        "Load is lost while the battery holds charge, because the controller keeps it for loads "
+        "that matter more, or the battery or inverter cannot deliver it fast enough."
+    ),
+}
 _SHORTFALLS = {"curtailed": "given up", "unserved": "unserved"}
 _MAX_TICKS = 6
 
@@ -33,7 +47,8 @@ def week_chart(outline: Outline) -> Iterator[Chart]:
     if hours is None:
         return
     row = outline.rows[outline.best]
-    week = hardest_week(hours.flows, row)
+    lowest_soc = outline.proposal.controller.lowest_soc if outline.proposal else None
+    week = hardest_week(hours.flows, row, lowest_soc)
     dates = hours.dates(week.first_day, week.days)
     data = Week(
         days=[_day_name(date) for date in dates],
@@ -42,9 +57,11 @@ def week_chart(outline: Outline) -> Iterator[Chart]:
         available_kw=week.available_kw,
         stored_kwh=week.stored_kwh,
         capacity_kwh=week.capacity_kwh,
+        floor_kwh=week.floor_kwh,
     )
     title = f"The hardest week: {shortened(label(row['case']), 40)}"
-    yield Chart("hours", "week", title, _week_caption(week, dates[0]), data)
+    remark = "\n".join(_IDLE_CHARGE[reason] for reason in week.idle_charge)
+    yield Chart("hours", "week", title, _week_caption(week, dates[0]), data, remark)
 
 
 def _week_caption(week: HardestWeek, start: dt.date) -> str:
@@ -52,9 +69,11 @@ def _week_caption(week: HardestWeek, start: dt.date) -> str:
         f"What serves the load in the {counted(week.days, 'day')} with "
         f"{_HARDSHIPS[week.hardship]}, from {_day_name(start)} {start.year}."
     ]
-    if week.available_kw.any():
+    if week.renewables:
         resources = listed([source.resource for source in week.renewables])
         sentences.append(f"The dashed line is the {resources} power available.")
+    if week.stored_kwh is not None and week.floor_kwh > 0.01 * week.capacity_kwh:
+        sentences.append("The charge in the grey band is never used, to protect the battery.")
     if week.has_moved_load:
         sentences.append(
             "Where the colours part from the line of demand, a program has moved load."
@@ -92,6 +111,8 @@ def shortfall_chart(outline: Outline) -> Iterator[Chart]:
         "Load that a program cuts is given up; load that the system cannot meet is unserved. "
         "Grey hours lack nothing."
     )
+    if any(outline.rows[index]["engine"] != "rules" for index, _ in shortfalls[:MAX_MAPS]):
+        caption += " With foresight the optimiser chooses these hours, and a controller's differ."
     if is_cut:
         caption += " The first year is shown."
     caption += shown_of(len(maps), len(shortfalls), "map")

@@ -41,6 +41,12 @@ def part_name(key: str) -> str:
     return _PART_NAMES.get(key) or key.replace("_", " ").capitalize()
 
 
+def part_noun(key: str) -> str:
+    """Return the same name as it is written inside a sentence."""
+    name = part_name(key)
+    return name if name.isupper() else name.lower()
+
+
 def fills(names: Iterable[str]) -> dict[str, str]:
     """Return a colour for each of the named parts of one chart."""
     spare = cycle(_SPARE)

@@ -15,6 +15,7 @@ from microgrid_cli.report.charts.data import (
     Spread,
     shown_of,
 )
+from microgrid_cli.report.charts.demand import demand_charts
 from microgrid_cli.report.charts.financing import sensitivity_chart
 from microgrid_cli.report.charts.hourly import shortfall_chart, week_chart
 from microgrid_cli.report.charts.palette import part_name
@@ -26,6 +27,7 @@ from microgrid_cli.report.wording import label
 def charts(outline: Outline) -> list[Chart]:
     """Return every chart that the run has something to show in."""
     return [
+        *demand_charts(outline),
         *_cost_chart(outline),
         *_payback_chart(outline),
         *sensitivity_chart(outline),
@@ -63,9 +65,9 @@ def _payback_chart(outline: Outline) -> Iterator[Chart]:
         for index in with_returns
     }
     caption = (
-        "The project's cash after subsidies and before loans and tax, undiscounted. It has paid "
-        "back once its line stays above zero. Only the ends of years are drawn, so a line can miss "
-        "a dip inside a year that the payback in the table counts."
+        "The project's cash, with any network, after subsidies and before loans and tax, "
+        "undiscounted. It has paid back once its line stays above zero. Only the ends of years are "
+        "drawn, so a line can miss a dip inside a year that the payback in the table counts."
     )
     caption += shown_of(len(with_returns), len(outline.solved))
     years = range(max(map(len, balances.values())))

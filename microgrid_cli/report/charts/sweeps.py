@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from microgrid_cli.appraisal.overview import MAX_SWEEPS
 from microgrid_cli.appraisal.sweeps import Sweep, are_numbers
 from microgrid_cli.report.charts.data import MAX_LINES, Chart, Grid, Lines
-from microgrid_cli.report.keys import key_unit
+from microgrid_cli.report.keys import key_unit, key_words, settings
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.safe import file_stem
-from microgrid_cli.report.wording import counted, key_words, label, listed, settings
+from microgrid_cli.report.wording import capitalised, counted, label, listed
 
 
 def sweep_charts(outline: Outline) -> list[Chart]:
@@ -62,4 +62,5 @@ def _data(sweep: Sweep, measure_axis: str) -> Lines | Grid:
 
 def _key_axis(key: str, currency: str) -> str:
     unit = key_unit(key, currency)
-    return f"{key} ({unit})" if unit else key
+    words = capitalised(key_words(key))
+    return f"{words} ({unit})" if unit else words

@@ -5,19 +5,21 @@ Each is made only if it would differ from the one in the folder.
 
 import hashlib
 import json
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal
 
+from microgrid_cli.appraisal.highlights import has_financing
 from microgrid_cli.errors import InputError, MicrogridError
 from microgrid_cli.report.charts.data import Chart
 from microgrid_cli.report.charts.lighting import lighting_charts
 from microgrid_cli.report.charts.sizing import charts
+from microgrid_cli.report.folder import finance_workbook
 from microgrid_cli.report.folder.manifest import stage_manifest
 from microgrid_cli.report.folder.recorded import RecordedRun, read_manifest, read_run
+from microgrid_cli.report.folder.staging import NotMade, code_hash, guarded, stage_document
 from microgrid_cli.report.outline import LightingOutline, Outline
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
 from microgrid_cli.report.tables.sensitivity import SENSITIVITY
@@ -27,16 +29,6 @@ from microgrid_cli.runner.store import Store
 
 PAGE = "report.html"
 WORKBOOK = "comparison.xlsx"
-# The code on which the documents depend, given a run's tables.
-_PACKAGE = Path(__file__).parents[2]
-_CODE = (
-    "report/**/*.py",
-    "report/page/templates/*",
-    "appraisal/**/*.py",
-    "scenario/sections/**/*.py",
-)
-
-Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -56,10 +48,6 @@ class Documents:
         """Return the files that are wanted, apart from the charts, which depend on the results."""
         wanted = {PAGE: self.page, WORKBOOK: self.workbook}
         return [name for name, is_wanted in wanted.items() if is_wanted]
-
-
-class _NotMade(Exception):
-    """A document failed. The message follows its name."""
 
 
 class _Maker:
@@ -101,7 +89,7 @@ class _Maker:
             about = ""
         else:
             about = self.outline.where(self.outline.rows[self.outline.focus[0]])
-        return render(chart, form, f"{study}. {chart.title}\n{about}")
+        return render(chart, form, f"{study}. {chart.title}\n{about}\n{chart.remark}".strip())
 
 
 def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -> list[str]:
@@ -120,43 +108,15 @@ def stage_documents(folder: OutputFolder, run: RecordedRun, wanted: Documents) -
         files[WORKBOOK] = maker.workbook
     if wanted.charts:
         try:
-            for chart in _guarded(lambda: maker.charts):
+            for chart in guarded(lambda: maker.charts):
                 name = f"charts/{chart.name}.{wanted.charts}"
                 files[name] = partial(maker.chart, chart, wanted.charts)
-        except _NotMade as error:
+        except NotMade as error:
             failures.append(f"The charts {error}")
     source = _source_hash(run)
     for name, make in files.items():
         failures += stage_document(folder, name, make, source)
     return failures
-
-
-def stage_document(
-    folder: OutputFolder, name: str, make: Callable[[], bytes], source: str
-) -> list[str]:
-    """Stage one document, or return a warning that it could not be made."""
-    try:
-        folder.stage(name, partial(_chunks, make), source)
-    except _NotMade as error:
-        return [f"{name} {error}"]
-    return []
-
-
-def _chunks(make: Callable[[], bytes]) -> Iterator[bytes]:
-    yield _guarded(make)
-
-
-def _guarded(make: Callable[[], Made]) -> Made:
-    """Call `make`, and raise _NotMade for any error in it unless MICROGRID_DEBUG is set."""
-    try:
-        return make()
-    except Exception as error:
-        if os.environ.get("MICROGRID_DEBUG"):
-            raise
-        raise _NotMade(
-            f"could not be made ({type(error).__name__}: {error}). "
-            "The tables are whole. Set MICROGRID_DEBUG=1 to see where."
-        ) from None
 
 
 def _source_hash(run: RecordedRun) -> str:
@@ -166,6 +126,7 @@ def _source_hash(run: RecordedRun) -> str:
     content = [
         *(manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")),
         *(manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS, SENSITIVITY)),
+        manifest.get("proposal"),
         manifest["versions"]["microgrid"],
         [entry["key"] for entry in run.index if entry["key"] in stored],
         code_hash(),
@@ -173,17 +134,8 @@ def _source_hash(run: RecordedRun) -> str:
     return hashlib.sha256(json.dumps(content, default=str).encode()).hexdigest()[:32]
 
 
-def code_hash() -> str:
-    """Return a hash of the code that makes the documents."""
-    digest = hashlib.sha256()
-    for pattern in _CODE:
-        for path in sorted(_PACKAGE.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:32]
-
-
-def rebuild(path: Path, wanted: Documents) -> list[str]:
-    """Make the documents from the output folder alone, and return their names.
+def rebuild(path: Path, wanted: Documents) -> tuple[list[str], list[str]]:
+    """Make the documents from the output folder alone, and return their names and any warnings.
 
     Raises InputError or MicrogridError.
     """
@@ -194,7 +146,30 @@ def rebuild(path: Path, wanted: Documents) -> list[str]:
         failures = stage_documents(folder, run, wanted)
         if failures:
             raise MicrogridError(failures[0])
+        warnings = _stage_finance(folder, run, wanted)
         names = list(folder.sha256)
         stage_manifest(folder, run.manifest | {"files": run.manifest["files"] | folder.sha256})
         folder.publish(clear=False)
-    return names
+    return names, warnings
+
+
+def _stage_finance(folder: OutputFolder, run: RecordedRun, wanted: Documents) -> list[str]:
+    """Stage the finance workbook where a run would, and return any warnings."""
+    name = finance_workbook.FINANCE_WORKBOOK
+    files = run.manifest["files"]
+    record = finance_workbook.read_record(run.comparison.folder, files["comparison.csv"])
+    if record is None:
+        has_tariff = any(row.get("npv") is not None for row in run.comparison.rows)
+        if name in files or (wanted.workbook and has_tariff):
+            return [
+                f"{name} was not made again, because the folder has no record of its accounts. "
+                "Run the scenario into this folder again."
+            ]
+        return []
+    if not (name in files or wanted.workbook or has_financing(record["row"])):
+        return []
+    warnings = finance_workbook.keep_changed_workbook(folder)
+    failures = finance_workbook.stage_workbook(folder, record)
+    if failures:
+        raise MicrogridError(failures[0])
+    return warnings

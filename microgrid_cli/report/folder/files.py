@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from microgrid_cli.appraisal import portfolio
+from microgrid_cli.appraisal import portfolio, proposal
+from microgrid_cli.appraisal.case_facts import planned_cases
 from microgrid_cli.appraisal.comparison import AppraisedRow, Comparison, appraised_rows
+from microgrid_cli.appraisal.overview import Overview
 from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
 from microgrid_cli.appraisal.sweeps import base_point, idle_keys
 from microgrid_cli.report.folder.documents import Documents, stage_documents
@@ -103,9 +105,16 @@ class Outputs:
             gathered.add(row, self._row_files.stage(row.planned, row.result, store))
         comparison = self._comparison(gathered, solved, warnings)
         self._stage_tables(comparison, gathered)
-        comparison.warnings.extend(self._finance_files.stage(comparison, store, solve))
+        overview = Overview(comparison, {each.name: each.written for each in self.plan.studies}, ())
+        comparison.warnings.extend(
+            self._finance_files.stage(comparison, overview.financed, store, solve)
+        )
 
         manifest = sizing_manifest(self.plan, comparison, self.folder.sha256)
+        if overview.best is not None:
+            best = self.plan.rows[overview.best]
+            details = proposal.proposal_of(overview.best, best, store.result(best.task.key))
+            manifest["proposal"] = proposal.to_json(details)
         index = [
             {"key": planned.task.key, "start": planned.series.start, "identity": identity(planned)}
             for planned in self.plan.rows
@@ -142,6 +151,7 @@ class Outputs:
             ],
             notes=list(gathered.notes),
             synthetic=self._synthetic_keys(),
+            cases=planned_cases(self.plan),
         )
 
     def _synthetic_keys(self) -> list[str]:

@@ -1,6 +1,5 @@
 """Stage the files of the one row whose finance is set out in full: its workbook and sensitivity."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,11 +8,17 @@ from microgrid_cli.appraisal import sensitivity
 from microgrid_cli.appraisal.accounts import business_of
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.highlights import has_financing
-from microgrid_cli.appraisal.overview import Overview
 from microgrid_cli.appraisal.rows import Record, identity
 from microgrid_cli.appraisal.sensitivity import Point
+from microgrid_cli.appraisal.stored_business import business_to_json
 from microgrid_cli.cases.result import Result
-from microgrid_cli.report.folder.documents import code_hash, stage_document
+from microgrid_cli.report.folder.finance_workbook import (
+    RECORD,
+    RECORD_VERSION,
+    WorkbookRecord,
+    keep_changed_workbook,
+    stage_workbook,
+)
 from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.report.tables.remarks import remarks
 from microgrid_cli.report.tables.sensitivity import SENSITIVITY
@@ -22,7 +27,6 @@ from microgrid_cli.runner.folder import OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.store import Store
 
-FINANCE_WORKBOOK = "finance.xlsx"
 # It brings the store up to date with a plan.
 Solve = Callable[[Plan], object]
 
@@ -42,13 +46,14 @@ class FinanceFiles:
         self.task_keys: set[str] = set()
         self._wants_workbook = wants_workbook
 
-    def stage(self, comparison: Comparison, store: Store, solve: Solve) -> list[str]:
-        """Stage the files, if some row calls for them, and return any warnings."""
-        warnings = self._keep_changed_workbook()
-        if not (self._wants_workbook or "replacement_reserve" in comparison.columns):
-            return warnings
-        written = {study.name: study.written for study in self.plan.studies}
-        index = Overview(comparison, written, ()).financed
+    def stage(
+        self, comparison: Comparison, index: int | None, store: Store, solve: Solve
+    ) -> list[str]:
+        """Stage the files of the row at this index, if it calls for them, and return any warnings.
+
+        The comparison must be staged first.
+        """
+        warnings = keep_changed_workbook(self.folder)
         if index is None:
             return warnings
         planned = self.plan.rows[index]
@@ -56,16 +61,11 @@ class FinanceFiles:
         result = store.result(planned.task.key)
         if has_financing(row):
             warnings += self._stage_sensitivity(planned, result, store, solve)
+        record = self._record(planned, result, row, comparison)
+        self.folder.stage_private(RECORD, json.dumps(record, default=str).encode())
         if has_financing(row) or self._wants_workbook:
-            warnings += self._stage_workbook(planned, result, row, comparison)
+            warnings += stage_workbook(self.folder, record)
         return warnings
-
-    def _keep_changed_workbook(self) -> list[str]:
-        """Copy a workbook that the user has saved changes in, since this run replaces it."""
-        copy = self.folder.copy_if_changed(FINANCE_WORKBOOK)
-        if copy is None:
-            return []
-        return [f"{FINANCE_WORKBOOK} had been changed since the last run. It is kept as {copy}."]
 
     def _stage_sensitivity(
         self, planned: PlannedRow, result: Result, store: Store, solve: Solve
@@ -84,21 +84,18 @@ class FinanceFiles:
             if each.status != "ok"
         ]
 
-    def _stage_workbook(
+    def _record(
         self, planned: PlannedRow, result: Result, row: Record, comparison: Comparison
-    ) -> list[str]:
-        title = ", ".join(f"{name}: {label(value)}" for name, value in identity(planned).items())
-        notes = list(_workbook_notes(row, comparison))
-
-        def make() -> bytes:
-            from microgrid_cli.report.workbook.finance import finance_workbook
-
-            return finance_workbook(business_of(planned, result), row, title, notes)
-
-        settings = planned.row.scenario.model_dump_json()
-        content = [planned.task.key, settings, dict(row), notes, code_hash()]
-        source = hashlib.sha256(json.dumps(content, default=str).encode()).hexdigest()[:32]
-        return stage_document(self.folder, FINANCE_WORKBOOK, make, source)
+    ) -> WorkbookRecord:
+        names = identity(planned).items()
+        return {
+            "version": RECORD_VERSION,
+            "sha256": self.folder.sha256["comparison.csv"],
+            "business": business_to_json(business_of(planned, result), result),
+            "row": dict(row),
+            "title": ", ".join(f"{name}: {label(value)}" for name, value in names),
+            "notes": list(_workbook_notes(row, comparison)),
+        }
 
 
 def _workbook_notes(row: Record, comparison: Comparison) -> Iterator[str]:

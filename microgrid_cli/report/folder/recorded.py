@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from microgrid_cli.appraisal.case_facts import recorded_cases
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.sensitivity import Point
 from microgrid_cli.economics.finance import LINES
@@ -144,6 +145,7 @@ def read_run(path: Path, store: Store) -> RecordedRun:
         warnings=manifest["warnings"],
         notes=manifest["notes"],
         synthetic=list(dict.fromkeys(source["key"] for source in sources if source["synthetic"])),
+        cases=recorded_cases(manifest["scenarios"]),
     )
     return RecordedRun(comparison, manifest, index, store)
 

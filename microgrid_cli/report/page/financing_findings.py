@@ -3,27 +3,33 @@
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal.highlights import has_financing
+from microgrid_cli.appraisal.proposal.money import Terms
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import MINUS, case_name, money, percent
+from microgrid_cli.report.wording import case_name, counted, money, percent, ratio
 
 
 def baseline_sentences(outline: Outline) -> Iterator[str]:
-    """Say what the case that gains most over the baseline gains, or that none gains."""
+    """Say what the case that is set out gains over the baseline, and which case gains the most."""
     rows = [row for row in outline.solved_rows if row.get("incremental_npv") is not None]
     if not rows:
         return
-    row = max(rows, key=lambda each: each["incremental_npv"])
-    gain = row["incremental_npv"]
-    if round(gain, 6) < 0:
-        yield "No case is worth as much as the baseline."
-        yield f"Case {case_name(row)} comes closest, and is worth {money(row, -gain)} less."
-    else:
-        yield f"Case {case_name(row)} gains most: it is worth {money(row, gain)} more."
+    most = max(rows, key=lambda each: each["incremental_npv"])
+    row = next((each for each in rows if each is outline.best_row), most)
+    if round(most["incremental_npv"], 6) < 0:
+        yield "In cash alone, no case is worth as much as the baseline."
+    yield f"Case {case_name(row)} is worth {_gain(row)} than the baseline."
     if row["incremental_irr"] is not None:
         yield f"The real return on its extra spending is {percent(row['incremental_irr'])}."
     if row["incremental_payback_years"]:
         yield f"That spending is back after {row['incremental_payback_years']:.1f} years."
+    if _gain(most) != _gain(row):
+        yield f"In cash alone, {case_name(most)} does best, and is worth {_gain(most)}."
+
+
+def _gain(row: Record) -> str:
+    gain = row["incremental_npv"]
+    return f"{money(row, -gain)} less" if round(gain, 6) < 0 else f"{money(row, gain)} more"
 
 
 def financing_sentences(outline: Outline) -> Iterator[str]:
@@ -35,24 +41,27 @@ def financing_sentences(outline: Outline) -> Iterator[str]:
         yield f"These figures are of case {case_name(row)}."
     if row.get("returns_of"):
         yield "They are of the whole plant, with existing equipment counted as free."
-    yield from _loan(row)
+    terms = outline.proposal.terms if outline.proposal and row is outline.best_row else None
+    yield from _loan(row, terms)
     yield from _remedies(row)
     yield from _owner(row)
 
 
-def _ratio(value: float) -> str:
-    return f"{value:z.2f}".replace("-", MINUS)
-
-
-def _loan(row: Record) -> Iterator[str]:
+def _loan(row: Record, terms: Terms | None) -> Iterator[str]:
     if not row.get("loan_amount"):
         return
-    cover = _ratio(row["min_dscr"])
-    after_tax = _ratio(row["min_dscr_after_tax"])
+    cover = ratio(row["min_dscr"])
+    after_tax = ratio(row["min_dscr_after_tax"])
     if after_tax != cover:
         cover += f" before tax and {after_tax} after it"
     loan = money(row, row["loan_amount"])
+    if terms and terms.loan_rate is not None and terms.loan_years:
+        loan += f" at {percent(terms.loan_rate)} over {counted(terms.loan_years, 'year')}"
     yield f"On a loan of {loan}, the least debt service cover in any year is {cover}."
+    if terms and terms.required_cover:
+        yield f"The lender requires {ratio(terms.required_cover)}."
+    if terms and (terms.own_capital or 0) > 0:
+        yield f"The owner pays in {money(row, terms.own_capital or 0)} at the start."
     if row.get("dscr_shortfall_probability") is not None:
         yield (
             "The chance that some year misses the required cover is "

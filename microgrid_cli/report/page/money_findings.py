@@ -3,16 +3,25 @@
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal import highlights
+from microgrid_cli.appraisal.proposal.money import Terms
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.report.wording import counted, money, percent
 
 
-def price_sentences(row: Record) -> Iterator[str]:
-    """Say at what tariff the system breaks even, and what it takes to match today's price."""
+def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
+    """Say what customers pay, what is granted, and at what tariff the project breaks even."""
+    if row.get("mean_tariff") is not None:
+        prices = f"a mean tariff of {money(row, row['mean_tariff'], '/kWh')}"
+        if terms and terms.monthly_charge:
+            prices += f" and {money(row, terms.monthly_charge)} a month"
+        yield f"Customers pay {prices}, at today's prices."
+    if terms:
+        yield from _given_grant(row, terms)
     if row["break_even_tariff"] > 0:
         after = " after subsidies" if row.get("subsidy_at_start") else ""
         tariff = money(row, row["break_even_tariff"], "/kWh")
-        yield f"It breaks even{after} at a mean tariff of {tariff}."
+        subject = "With the network, it" if row.get("network_capital_cost") else "It"
+        yield f"{subject} breaks even{after} at a mean tariff of {tariff}."
         if row.get("break_even_monthly_bill") is not None:
             bill = money(row, row["break_even_monthly_bill"])
             connections = counted(row["connections"], "connection")
@@ -20,6 +29,18 @@ def price_sentences(row: Record) -> Iterator[str]:
     else:
         yield "Subsidies and monthly charges cover its costs, with no charge for energy."
     yield from _grant(row)
+
+
+def _given_grant(row: Record, terms: Terms) -> Iterator[str]:
+    if terms.subsidy_on_all_costs:
+        yield f"A subsidy pays {percent(terms.subsidy_on_all_costs)} of every cost."
+    elif terms.grant:
+        grant = money(row, terms.grant)
+        at_start = money(row, row["subsidy_at_start"])
+        timing = "" if at_start == grant else f", of which {at_start} is paid at the start"
+        yield f"The grant is {grant}{timing}."
+    elif row.get("npv") is not None:
+        yield "No grant is assumed."
 
 
 def _grant(row: Record) -> Iterator[str]:
@@ -39,27 +60,19 @@ def _grant(row: Record) -> Iterator[str]:
 def return_sentences(row: Record) -> Iterator[str]:
     """Say what the scenario's tariff earns, and when the money is back."""
     if row.get("npv") is None:
-        yield (
-            "The scenario sets no tariff (tariffs.energy_price), "
-            "so no revenue or return is worked out."
-        )
+        yield "The study sets no tariff, so no revenue is worked out."
         return
     if row.get("returns_of"):
         yield (
             "These returns are of the whole plant, with existing equipment counted as free. They "
-            "do not say whether an addition pays, which takes a baseline (finance.baseline)."
+            "do not say whether an addition pays, which takes a comparison with a baseline."
         )
     span = counted(row["finance_years"], "year")
-    terms = f"the planned mean tariff of {money(row, row['mean_tariff'], '/kWh')}"
-    if row.get("monthly_bill") is not None:
-        terms += f" and a bill of {money(row, row['monthly_bill'])} a month"
     earns = "earns" if highlights.earns_its_capital(row) else "does not earn"
     yield (
-        f"At {terms}, it {earns} its cost of capital: "
+        f"At the planned tariff, before tax and loans, it {earns} its cost of capital: "
         f"the net present value over {span} is {money(row, row['npv'])}."
     )
-    if row.get("subsidy_at_start"):
-        yield f"That counts {money(row, row['subsidy_at_start'])} of subsidy at the start."
     yield _payback(row, span)
 
 

@@ -1,9 +1,9 @@
 """Where a run's data came from, for the end of the report."""
 
 import os
-import re
 from typing import Any
 
+from microgrid_cli.report.keys import file_name
 from microgrid_cli.report.wording import shortened
 
 MAX_SOURCES = 24
@@ -16,7 +16,7 @@ def sources(manifest: dict[str, Any]) -> tuple[list[tuple[str, str, str]], int]:
     found = [(each["name"], source) for each in scenarios for source in each["sources"]]
     lines = []
     for scenario, source in found[:MAX_SOURCES]:
-        names = [source["site"], source["key"].removeprefix("site.")]
+        names = [source["site"], source["key"].partition(".")[2].replace("loads.", "load: ", 1)]
         if len(scenarios) > 1:
             names.insert(0, scenario)
         details = shortened(without_folders(_details(source), manifest), 600)
@@ -38,11 +38,6 @@ def _details(source: dict[str, Any]) -> str:
     if source["sha256"]:
         details.append(f"SHA-256 {source['sha256'][:12]}")
     return "; ".join(details)
-
-
-def file_name(path: str) -> str:
-    """Return the last part of a path that was written on any system."""
-    return re.split(r"[\\/]", path)[-1]
 
 
 def without_folders(text: str, manifest: dict[str, Any]) -> str:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from microgrid_cli.appraisal.highlights import lcoe_range
 from microgrid_cli.appraisal.sweeps import Sweep
+from microgrid_cli.report.keys import key_words
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import case_name, counted, key_words, label, number, quantity
+from microgrid_cli.report.wording import case_name, counted, label, number, quantity
 
 MAX_TRENDS = 3
 

@@ -3,30 +3,53 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from microgrid_cli.appraisal.choice import foresight_matters, targets_differ
 from microgrid_cli.appraisal.highlights import has_finance, has_financing
-from microgrid_cli.appraisal.rows import Record, known_values, only_currency, varies
+from microgrid_cli.appraisal.rows import NO_SHARE, Record, known_values, only_currency, varies
 from microgrid_cli.appraisal.spread import case_spread
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
+from microgrid_cli.report.keys import key_words
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import MINUS, counted, decimals_for, key_words, label, middle_size
+from microgrid_cli.report.wording import (
+    MINUS,
+    capitalised,
+    counted,
+    decimals_for,
+    label,
+    middle_size,
+)
 
 MAX_ROWS = 40
 NO_VALUE = "\N{EN DASH}"
 _PRICE_UNIT = "{}/kWh"
+_HOURS_UNIT = "hours/year"
 
 # A column, its head and its unit, in which `{}` is the currency.
 _Spec = tuple[str, str, str]
 _SYSTEM: tuple[_Spec, ...] = (
-    ("lcoe", "Cost of energy", "{}/kWh"),
-    ("annual_cost", "Yearly cost", "{}/year"),
-    ("curtailed_fraction", "Given up", "%"),
-    ("unserved_fraction", "Unserved", "%"),
-    ("replay_unserved_fraction", "Unserved by rules", "%"),
-    ("capital_cost", "Capital", "{}"),
-    ("net_present_cost", "Net present cost", "{}"),
     *((each.size_column, each.label, each.unit) for each in TECHNOLOGIES),
+    ("capital_cost", "Capital", "{}"),
+    ("annual_cost", "Yearly cost", "{}/year"),
+    ("lcoe", "Cost of energy", "{}/kWh"),
+    ("total_cost", "Total, with lost load", "{}/year"),
+    ("net_present_cost", "Net present cost", "{}"),
     ("fuel_litres", "Fuel", "litres/year"),
     ("co2_kg", "CO2", "kg/year"),
+)
+_SHORTFALLS: tuple[_Spec, ...] = (
+    ("curtailed_fraction", "Given up", "%"),
+    ("unserved_fraction", "Unserved", "%"),
+)
+_SERVICE: tuple[_Spec, ...] = (
+    ("saving_vs_hs_fraction", "Saving", "%"),
+    ("saving_per_kwh_given_up", "Saving for each kWh not served", "{}/kWh"),
+    *_SHORTFALLS,
+    ("deficit_hours", "Shortage", _HOURS_UNIT),
+    ("replay_curtailed_fraction", "Given up without foresight", "%"),
+    ("replay_unserved_fraction", "Unserved without foresight", "%"),
+    ("replay_deficit_hours", "Shortage without foresight", _HOURS_UNIT),
+    ("replay_annual_cost", "Cost without foresight", "{}/year"),
+    ("unserved_fraction_p90", "Unserved in a bad year", "%"),
     ("target_miss_probability", "Misses target", "%"),
     ("equivalent_share", "Equivalent share", "%"),
 )
@@ -124,6 +147,18 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
     return systems, _table(rows, labels, specs, best, "")
 
 
+def service_table(outline: Outline) -> Table | None:
+    """Return each case's saving beside the service that it gives up, or None if none differs."""
+    rows, _ = _case_rows(outline)
+    specs = list(_SERVICE)
+    if not any(map(foresight_matters, rows)):
+        specs = [spec for spec in specs if not spec[0].startswith("replay_")]
+    if targets_differ(rows):
+        specs = [spec for spec in specs if spec[0] != "target_miss_probability"]
+    table = _table(rows, _case_labels(outline, rows), specs, outline.best_row, "")
+    return table if table.heads else None
+
+
 def financing_tables(outline: Outline) -> dict[str, Table | None]:
     """Return the `baseline`, `lender` and `owner` tables. One that has no figure is None."""
     rows, _ = _case_rows(outline)
@@ -187,7 +222,7 @@ def site_table(outline: Outline) -> Table | None:
     caption = f"Each site under case {label(best['case'])}."
     if len(rows) > MAX_ROWS:
         caption += f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv."
-    return _table(rows[:MAX_ROWS], labels, _SYSTEM, best, caption)
+    return _table(rows[:MAX_ROWS], labels, _SYSTEM + _SHORTFALLS, best, caption)
 
 
 def _table(
@@ -206,7 +241,7 @@ def _table(
         names = [label(row[name]) for name in labels]
         cells = [_cell(row.get(column), unit, decimals[column]) for column, _, unit in shown]
         lines.append(Line(names, cells, row["status"], is_best=row is best))
-    label_heads = [key_words(name) if "." in name else name.title() for name in labels]
+    label_heads = [capitalised(key_words(name)) if "." in name else name.title() for name in labels]
     heads = [(head, unit.format(currency)) for _, head, unit in shown]
     return Table(label_heads, heads, lines, caption)
 
@@ -216,11 +251,13 @@ def _decimals(rows: Sequence[Record], specs: Sequence[_Spec]) -> dict[str, int]:
     decimals = {}
     price_decimals = None
     for column, _, unit in specs:
-        size = middle_size(known_values(rows, column), negligible=1e-6)
+        size = middle_size(known_values(rows, column), NO_SHARE if unit == "%" else 1e-6)
         if size is None:
             continue
         if unit == "%":
             decimals[column] = 1
+        elif unit == _HOURS_UNIT:
+            decimals[column] = 0
         elif unit == _PRICE_UNIT:
             if price_decimals is None:
                 price_decimals = decimals_for(size)

@@ -1,14 +1,51 @@
-"""What a reader should know beside the figures: why rows have no answer, and the rows' notes."""
+"""What to know beside the figures: what the cases are, which is best, and the notes."""
 
 import re
 from collections import Counter
 
+from microgrid_cli.appraisal.choice import Choice, foresight_matters
 from microgrid_cli.appraisal.comparison import Comparison
-from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.rows import Record, identity_columns, varies
+from microgrid_cli.report.choice import ASK_FOR_VALUE, case_in_words, choice_sentences
 from microgrid_cli.report.tables.shown import Shown, label_columns
+from microgrid_cli.report.wording import plain_marks
 
+MAX_CASES = 20
 MAX_REMARKS = 10  # of each kind
 _NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
+
+
+def case_lines(comparison: Comparison) -> list[str]:
+    """Return a line for each case that says in words what it is."""
+    described = [(case, case_in_words(facts)) for (_, case), facts in comparison.cases.items()]
+    uses = Counter(case for case, _ in set(described))
+    lines: dict[str, None] = {}
+    for (scenario, _), (case, words) in zip(comparison.cases, described, strict=True):
+        name = f"{case} in {scenario}" if uses[case] > 1 else case
+        lines[f"{name}: {plain_marks(words)}."] = None
+    shown = list(lines)[:MAX_CASES]
+    if len(lines) > MAX_CASES:
+        shown.append(f"{len(lines) - MAX_CASES:,} more cases are in manifest.json.")
+    return shown
+
+
+def advice(comparison: Comparison) -> str:
+    """Return a paragraph on which case is the best, where the rows differ only in their case."""
+    if not comparison.cases:
+        return ""
+    solved = [row for row in comparison.rows if row["status"] == "ok"]
+    sentences = []
+    others = [name for name in identity_columns(comparison.columns) if name != "case"]
+    if not any(varies(comparison.rows, name) for name in (*others, "currency")):
+        sentences += choice_sentences(Choice(solved, comparison.cases))
+    if ASK_FOR_VALUE in sentences:
+        sentences[sentences.index(ASK_FOR_VALUE)] = (
+            "For a recommendation, set reliability.value_of_lost_load."
+        )
+    replayed = [row for row in solved if row["replay_unserved_fraction"] is not None]
+    if replayed and not any(map(foresight_matters, replayed)):
+        sentences.append("A replay by rules, without foresight, gives the same service and cost.")
+    return plain_marks(" ".join(sentences))
 
 
 def problems(comparison: Comparison) -> list[str]:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from microgrid_cli.appraisal.choice import foresight_matters, targets_differ
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import (
+    NO_SHARE,
     Record,
     as_text,
     identity_columns,
@@ -48,6 +50,7 @@ class _Figure:
     digits: int = 3  # significant figures
     hide_zeros: bool = False  # whether it is left out when it is zero in every row
     legend: str = ""
+    is_loss: bool = False  # whether it is never rounded to zero
 
 
 def _size(technology: TechnologyFacts) -> _Figure:
@@ -59,16 +62,22 @@ def _size(technology: TechnologyFacts) -> _Figure:
 
 _SYSTEM = (
     *map(_size, TECHNOLOGIES),
-    _Figure("capital_cost", "Capital", "{}", rank=7, hide_zeros=True),
+    _Figure("capital_cost", "Capital", "{}", hide_zeros=True),
     _Figure("annual_cost", "Cost", "{}/yr", rank=2),
-    _Figure("lcoe", "LCOE", "/kWh"),
+    _Figure("lcoe", "LCOE", "/kWh", legend="LCOE: the cost of each kWh delivered."),
+    _Figure(
+        "total_cost",
+        "Total",
+        "{}/yr",
+        legend="Total: the cost plus the value of the load that is given up.",
+    ),
     _Figure("net_present_cost", "NPC", "{}", legend="NPC: net present cost, lost load included."),
     _Figure(
         "tariff_after_subsidy",
         "Net",
         "/kWh",
         rank=2,
-        legend="Net: the cost of a kWh after subsidy.",
+        legend="Net: the cost of a kWh with any network, after subsidy.",
     ),
     _Figure(
         "lcoe_over_reference",
@@ -78,29 +87,71 @@ _SYSTEM = (
         digits=2,
         legend="LCOE/ref.: times the reference price.",
     ),
+)
+_SERVICE = (
     _Figure(
         "saving_vs_hs_fraction",
         "Saved",
         "%",
         rank=4,
         hide_zeros=True,
-        legend="Saved: yearly cost against HS.",
+        legend="Saved: yearly cost against {baseline}.",
+    ),
+    _Figure(
+        "saving_per_kwh_given_up",
+        "Saved",
+        "/kWh",
+        rank=5,
+        legend="Saved/kWh: that saving for each kWh that is cut or lost.",
     ),
     _Figure(
         "curtailed_fraction",
         "Cut",
         "%",
-        rank=3,
         hide_zeros=True,
         legend="Cut: demand given up under a program.",
+        is_loss=True,
     ),
-    _Figure("unserved_fraction", "Lost", "%", hide_zeros=True, legend="Lost: demand unserved."),
-    _Figure("replay_unserved_fraction", "Replay", "lost %"),
+    _Figure(
+        "unserved_fraction",
+        "Lost",
+        "%",
+        hide_zeros=True,
+        legend="Lost: demand unserved in blackouts, and the hours that have any.",
+        is_loss=True,
+    ),
+    _Figure("deficit_hours", "Lost", "h/yr", rank=7, digits=1, hide_zeros=True, is_loss=True),
+    _Figure(
+        "replay_curtailed_fraction",
+        "Replay",
+        "cut %",
+        rank=5,
+        hide_zeros=True,
+        is_loss=True,
+    ),
+    _Figure(
+        "replay_unserved_fraction",
+        "Replay",
+        "lost %",
+        legend="Replay: the same sizes run by a controller, which cannot foresee the sun or load.",
+        is_loss=True,
+    ),
+    _Figure("replay_deficit_hours", "Replay", "h/yr", rank=3, digits=1, is_loss=True),
+    _Figure("replay_annual_cost", "Replay", "{}/yr", rank=3),
+    _Figure(
+        "unserved_fraction_p90",
+        "Bad yr",
+        "lost %",
+        rank=1,
+        legend="Bad yr: one random draw in ten loses more.",
+        is_loss=True,
+    ),
     _Figure(
         "target_miss_probability",
         "Misses",
         "%",
         legend="Misses: draws that miss the reliability target.",
+        is_loss=True,
     ),
     _Figure(
         "equivalent_share",
@@ -195,7 +246,7 @@ _OWNER = (
         legend="For return: the energy price that earns finance.equity_return.",
     ),
 )
-_FIGURES = (*_SYSTEM, *_LIGHTING, *_RETURNS, *_INCREMENTS, *_LENDER, *_OWNER)
+_FIGURES = (*_SYSTEM, *_SERVICE, *_LIGHTING, *_RETURNS, *_INCREMENTS, *_LENDER, *_OWNER)
 _LEGENDS = {figure.column: figure.legend for figure in _FIGURES}
 # Where equipment exists already, these are of the whole plant and not of what is added to it.
 _WHOLE_PLANT_HEADS = {"npv": "Plant NPV", "irr": "Plant IRR"}
@@ -222,7 +273,22 @@ def label_columns(comparison: Comparison) -> list[Shown]:
 
 def figure_columns(comparison: Comparison) -> list[Shown]:
     """Return the main figures that the comparison has."""
+    return system_columns(comparison) + service_columns(comparison)
+
+
+def system_columns(comparison: Comparison) -> list[Shown]:
+    """Return the figures of what is built and what it costs."""
     return _columns(comparison, (*_SYSTEM, *_LIGHTING))
+
+
+def service_columns(comparison: Comparison) -> list[Shown]:
+    """Return the savings, and beside them the service that is given up for them."""
+    left_out = []
+    if not any(map(foresight_matters, comparison.rows)):
+        left_out += [figure for figure in _SERVICE if figure.column.startswith("replay_")]
+    if targets_differ(comparison.rows):
+        left_out += [figure for figure in _SERVICE if figure.column == "target_miss_probability"]
+    return _columns(comparison, [figure for figure in _SERVICE if figure not in left_out])
 
 
 def return_tables(comparison: Comparison) -> list[list[Shown]]:
@@ -248,10 +314,26 @@ def return_columns(comparison: Comparison) -> list[Shown]:
     return [shown for table in return_tables(comparison) for shown in table]
 
 
-def legend(columns: list[Shown]) -> str:
-    """Return what the short heads of these columns mean."""
-    sentences = [_LEGENDS.get(shown.column) for shown in columns]
-    return " ".join(filter(None, sentences))
+def legend(comparison: Comparison, columns: list[Shown]) -> str:
+    """Return what the short heads of these columns mean, and which of them count the network."""
+    sentences = [_LEGENDS.get(shown.column, "") for shown in columns]
+    if "network_capital_cost" in comparison.columns:
+        sentences.append(_network_sentence(comparison))
+    has_hs = any(row["case"] == "HS" for row in comparison.rows)
+    baseline = "HS" if has_hs else "the first case that meets all the demand"
+    return " ".join(filter(None, sentences)).replace("{baseline}", baseline)
+
+
+def _network_sentence(comparison: Comparison) -> str:
+    capitals = set(known_values(comparison.rows, "network_capital_cost"))
+    currency = only_currency(comparison.rows)
+    amount = ""
+    if len(capitals) == 1 and currency:
+        amount = f", which adds {capitals.pop():,.0f} {currency} at the start"
+    sentence = f"Capital, Cost and LCOE leave out the network{amount}."
+    if "npv" in comparison.columns:
+        sentence += " The tariffs and returns include it."
+    return sentence
 
 
 def _columns(comparison: Comparison, figures: Sequence[_Figure]) -> list[Shown]:
@@ -260,11 +342,13 @@ def _columns(comparison: Comparison, figures: Sequence[_Figure]) -> list[Shown]:
     columns = []
     for figure in figures:
         values = known_values(comparison.rows, figure.column)
-        size = middle_size(values, _ZERO)
+        size = middle_size(values, NO_SHARE if figure.is_loss else _ZERO)
         has_content = size is not None if figure.hide_zeros else bool(values)
         is_main = figure.column in _MAIN and figure.column in comparison.columns
         if has_content or is_main:
             text = _percent if figure.unit.endswith("%") else _rounding(size, figure.digits)
+            if figure.is_loss:
+                text = _never_zero(text)
             unit = figure.unit.format(currency)
             columns.append(Shown(figure.column, figure.head, unit, text, figure.rank))
     return columns
@@ -275,6 +359,17 @@ def _rounding(size: float | None, digits: int) -> Callable[[float], str]:
     decimals = 0 if size is None else digits - 1 - math.floor(math.log10(size))
     decimals = min(max(decimals, 0), MAX_DECIMALS)
     return f"{{:z,.{decimals}f}}".format
+
+
+def _never_zero(text: Callable[[float], str]) -> Callable[[float], str]:
+    """Return a formatter that shows a loss as "<0.1" where `text` would round it to "0.0"."""
+    zero = text(0)
+
+    def loss_text(value: float) -> str:
+        rounded = text(value)
+        return f"<{zero[:-1]}1" if rounded == zero and value > NO_SHARE else rounded
+
+    return loss_text
 
 
 def _percent(fraction: float) -> str:

@@ -6,7 +6,7 @@ from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.report.safe import markdown_text
 from microgrid_cli.report.tables import shown
 from microgrid_cli.report.tables.formats import markdown_lines
-from microgrid_cli.report.tables.remarks import problems, remarks
+from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 
 
 def markdown_chunks(comparison: Comparison) -> Iterator[bytes]:
@@ -20,6 +20,7 @@ def markdown_chunks(comparison: Comparison) -> Iterator[bytes]:
     cells = ([column.cell(row) for column in columns] for row in comparison.rows)
     yield f"# {markdown_text(shown.title(comparison))}\n\n".encode()
     yield "".join(markdown_lines(heads, cells, len(labels))).encode()
-    for paragraph in (shown.legend(figures), *problems(comparison), *remarks(comparison)):
+    explanations = (*case_lines(comparison), advice(comparison), shown.legend(comparison, figures))
+    for paragraph in (*explanations, *problems(comparison), *remarks(comparison)):
         if paragraph:
             yield f"\n{markdown_text(paragraph)}\n".encode()

@@ -12,19 +12,22 @@ from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.spread import median_rows
 from microgrid_cli.report.safe import printable
-from microgrid_cli.report.tables.remarks import problems, remarks
+from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 from microgrid_cli.report.tables.shown import (
     Shown,
-    figure_columns,
     label_columns,
     legend,
     return_tables,
+    service_columns,
+    system_columns,
     title,
 )
 
 # A table of more than MAX_ROWS shows only END_ROWS at each end.
 MAX_ROWS = 60
 END_ROWS = 15
+# Up to so many rows, figures that do not fit side by side are split between two tables.
+MAX_ROWS_TO_SPLIT = 30
 MAX_LABEL = 28
 _MAX_HEAD = 10
 _STYLES = {"infeasible": "yellow", "failed": "red"}
@@ -59,7 +62,8 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
 
     Where the width is short, the least telling figures are left out. No number is ever cut.
     """
-    figures = figure_columns(comparison)
+    system, service = system_columns(comparison), service_columns(comparison)
+    figures = system + service
     tables_of_returns = return_tables(comparison)
     returns = [shown for table in tables_of_returns for shown in table]
     heading, labels, rows = _rows_to_show(comparison, figures, returns)
@@ -69,17 +73,27 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         rows = [*rows[:END_ROWS], *rows[-END_ROWS:]]
     label_texts, key_sentences = _label_texts(labels, rows)
 
+    tables = [figures]
+    all_fit = len(_fitting(label_texts, figures, rows, width, least_rank=0)) == len(figures)
+    if not all_fit and len(rows) <= MAX_ROWS_TO_SPLIT:
+        tables = [system, service]
+
     yield Text(printable(heading), "bold")
     kept: list[Shown] = []
-    for index, wanted in enumerate(filter(None, (figures, *tables_of_returns))):
+    for index, wanted in enumerate(filter(None, (*tables, *tables_of_returns))):
         if index:
             yield Text()
         fitting = _fitting(label_texts, wanted, rows, width)
         yield from _table(label_texts, fitting, rows, left_out, width)
         kept += [column.shown for column in fitting]
 
-    key = _key(key_sentences, [*figures, *returns], kept)
-    for paragraph in (key, *problems(comparison), *remarks(comparison)):
+    cases = case_lines(comparison)
+    if cases:
+        yield Text()
+    for line in cases:
+        yield from map(Text, _wrapped(line, width, indent="  "))
+    key = " ".join([*key_sentences, legend(comparison, kept), *_no_room(figures + returns, kept)])
+    for paragraph in (advice(comparison), key.strip(), *problems(comparison), *remarks(comparison)):
         if paragraph:
             yield Text()
             yield from map(Text, _wrapped(paragraph, width))
@@ -104,33 +118,40 @@ def _names(columns: list[Shown]) -> list[str]:
     return [shown.column for shown in columns]
 
 
-def _key(key_sentences: list[str], wanted: list[Shown], kept: list[Shown]) -> str:
-    """Return the paragraph that explains the heads, and names the figures that did not fit."""
-    sentences = [*key_sentences, legend(kept)]
+def _no_room(wanted: list[Shown], kept: list[Shown]) -> list[str]:
+    """Return a sentence that names the figures that did not fit, if there are any."""
     dropped = _names([shown for shown in wanted if shown not in kept])
-    if "capital_cost" in dropped:
-        dropped.remove("capital_cost")
-    if dropped:
-        sentences.append(f"No room for {', '.join(dropped)}: see comparison.csv.")
-    return " ".join(filter(None, sentences))
+    return [f"No room for {', '.join(dropped)}: see comparison.csv."] if dropped else []
 
 
-def _wrapped(paragraph: str, width: int) -> list[str]:
-    text = printable(paragraph)
-    return textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False)
+def _wrapped(paragraph: str, width: int, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(paragraph),
+        width,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
 
 
 def _fitting(
-    labels: list[_Column], wanted: list[Shown], rows: Sequence[Record], width: int
+    labels: list[_Column],
+    wanted: list[Shown],
+    rows: Sequence[Record],
+    width: int,
+    least_rank: int = 1,
 ) -> list[_Column]:
-    """Return the figures that fit beside the labels, leaving out the highest ranks first."""
+    """Return the figures that fit beside the labels, leaving out the highest ranks first.
+
+    Those below `least_rank` stay, even if they do not fit.
+    """
     figures = []
     for shown in wanted:
         cells = [shown.cell(row) for row in rows]
         figures.append(_Column(shown, (shown.head, printable(shown.unit)), cells, is_label=False))
-    while _width([*labels, *figures], gap=1) > width:
+    while figures and _width([*labels, *figures], gap=1) > width:
         least_telling = max(figures, key=lambda column: column.shown.rank)
-        if not least_telling.shown.rank:
+        if least_telling.shown.rank < least_rank:
             break
         figures.remove(least_telling)
     return figures

@@ -207,10 +207,10 @@ def test_a_run_writes_the_workbook_and_keeps_one_that_was_changed(tmp_path):
     assert file.exists()
 
     done = runs.run(write_site(tmp_path, finance={"loan": LOAN}, **keys), "--no-report")
-    cheapest = min(done.rows, key=lambda row: round(row["lcoe"], 8))
+    fullest = max(done.rows, key=lambda row: row["served_kwh"])
     book = openpyxl.load_workbook(file, data_only=True)
-    assert cheapest["case"] in book["Summary"]["A2"].value
-    assert cell(book, "equity_irr").value == approx(cheapest["equity_irr"])
+    assert fullest["case"] in book["Summary"]["A2"].value
+    assert cell(book, "equity_irr").value == approx(fullest["equity_irr"])
 
     changed = edited(file.read_bytes(), {"energy_price": 9})
     file.write_bytes(changed)

@@ -7,11 +7,23 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from microgrid_cli.report.charts.data import Maps, Week
+from microgrid_cli.report.charts.data import Day, Maps, Week
 from microgrid_cli.report.charts.drawing.axes import add_legend, clean_text, label_amounts
-from microgrid_cli.report.charts.palette import BLUE, HATCHES, INK, VERMILION, fills
+from microgrid_cli.report.charts.palette import (
+    BLUE,
+    FAINT,
+    GREEN,
+    HATCHES,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    fills,
+)
 from microgrid_cli.series.types import Floats
 
+_LOAD_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK)
 _DEMAND_STYLE: dict[str, Any] = {"color": INK, "lw": 1.1}
 _AVAILABLE_STYLE: dict[str, Any] = {"color": "#8a5f00", "lw": 0.8, "ls": "--"}
 
@@ -27,6 +39,8 @@ def draw_week(figure: Figure, data: Week) -> None:
         # The charge is that at the end of each hour.
         panels[1].fill_between(hour_edges[1:], data.stored_kwh, color=BLUE, alpha=0.35, lw=0)
         panels[1].plot(hour_edges[1:], data.stored_kwh, color=BLUE, lw=1.1)
+        if data.floor_kwh > 0.01 * data.capacity_kwh:
+            handles["Unusable charge"] = panels[1].axhspan(0, data.floor_kwh, fc=FAINT, lw=0)
         panels[1].set_ylim(0, data.capacity_kwh * 1.05)
         label_amounts(panels[1].yaxis, "Stored (kWh)", bins=3)
     bottom = panels[-1]
@@ -64,6 +78,23 @@ def _draw_power(axes: Axes, data: Week, hour_edges: Floats) -> dict[str, Any]:
 def _at_edges(kw: Floats) -> Floats:
     """Repeat the last hour's value, so that its step is drawn to the end of that hour."""
     return np.append(kw, kw[-1])
+
+
+def draw_day(figure: Figure, data: Day) -> None:
+    """Draw the loads of an average day as stacked bars, with one for each hour."""
+    figure.set_figheight(2.6)
+    axes = figure.subplots()
+    below = np.zeros(24)
+    handles = []
+    for kw, colour in zip(data.kw.values(), _LOAD_COLOURS, strict=False):
+        handles.append(axes.bar(range(24), kw, 1, below, align="edge", fc=colour, ec="w", lw=0.5))
+        below = below + kw
+    axes.set_xlim(0, 24)
+    axes.set_xticks(range(0, 25, 6), [f"{hour:02d}:00" for hour in range(0, 25, 6)])
+    axes.set_xlabel("Time of day")
+    axes.grid(axis="y")
+    label_amounts(axes.yaxis, "Mean demand (kW)")
+    add_legend(figure, handles, list(data.kw))
 
 
 def draw_maps(figure: Figure, data: Maps) -> None:

@@ -9,7 +9,17 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from microgrid_cli.report.charts.data import Bars, Chart, Grid, Lines, Maps, Responses, Spread, Week
+from microgrid_cli.report.charts.data import (
+    Bars,
+    Chart,
+    Day,
+    Grid,
+    Lines,
+    Maps,
+    Responses,
+    Spread,
+    Week,
+)
 from microgrid_cli.report.charts.drawing import hourly, plots
 from microgrid_cli.report.charts.drawing.axes import clean_text, grow
 from microgrid_cli.report.charts.palette import FAINT, INK
@@ -46,6 +56,7 @@ _DRAW: dict[type, Callable[[Figure, Any], None]] = {
     Responses: plots.draw_responses,
     Spread: plots.draw_spread,
     Week: hourly.draw_week,
+    Day: hourly.draw_day,
     Maps: hourly.draw_maps,
 }
 
@@ -69,6 +80,6 @@ def render(chart: Chart, form: str, heading: str = "") -> bytes:
 def _add_heading(figure: Figure, heading: str) -> None:
     lines = []
     for paragraph in heading.splitlines():
-        lines += textwrap.wrap(clean_text(paragraph, 180), 62)
+        lines += textwrap.wrap(clean_text(paragraph, 200), 62)
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=10)
     grow(figure, 0.2 * len(lines))

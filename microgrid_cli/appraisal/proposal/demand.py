@@ -1,0 +1,112 @@
+"""Who the customers are, what they use, and how that grows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from microgrid_cli.appraisal.inspection import average_day
+from microgrid_cli.cases.result import Result
+from microgrid_cli.cases.task import connections_by_load
+from microgrid_cli.economics.sales import MONTHS
+from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.series import Load
+from microgrid_cli.scenario.sections.synthetic import WEEKDAYS, CustomerType
+from microgrid_cli.series.types import SiteSeries
+
+
+@dataclass(frozen=True)
+class CustomerGroup:
+    """One load, or one type of customer within a load, before any growth."""
+
+    load: str
+    kind: str | None
+    customers: int | None
+    annual_kwh: float
+    share: float  # of the whole site's demand
+    kwh_per_month_each: float | None
+    growth_factor: float  # its demand in the last year, over `annual_kwh`
+
+
+@dataclass(frozen=True)
+class DemandFacts:
+    """A site's demand before any growth, and in each year of a plan."""
+
+    groups: list[CustomerGroup]
+    annual_kwh: float
+    peak_kw: float
+    days: int  # of the modelled period
+    average_day_kw: dict[str, list[float]]  # by load
+    # The demand of each year, by future. A plan that names no future has one, whose name is empty.
+    kwh_by_year: dict[str, list[float]]
+
+    @property
+    def grows(self) -> bool:
+        """Whether the demand of some year differs from `annual_kwh`."""
+        amounts = [kwh for by_year in self.kwh_by_year.values() for kwh in by_year]
+        return any(not math.isclose(kwh, self.annual_kwh, rel_tol=1e-6) for kwh in amounts)
+
+    def largest_loads_kw(self, most: int) -> dict[str | None, list[float]]:
+        """Return the average day of at most so many loads. The rest are summed under None."""
+        days = self.average_day_kw
+        names = sorted(days, key=lambda name: -sum(days[name]))
+        kept = len(names) if len(names) <= most else most - 1
+        largest: dict[str | None, list[float]] = {name: days[name] for name in names[:kept]}
+        if names[kept:]:
+            largest[None] = np.sum([days[name] for name in names[kept:]], axis=0).tolist()
+        return largest
+
+
+def demand_facts(scenario: Scenario, series: SiteSeries, result: Result) -> DemandFacts:
+    """Return the demand of one row."""
+    annual_kwh = float(series.demand_kw.sum()) * series.per_year
+    counts = connections_by_load(scenario, series)
+    if len(series.loads_kw) == 1 and isinstance(scenario.finance.connections, int):
+        counts = dict.fromkeys(series.loads_kw, scenario.finance.connections)
+    groups = []
+    for name, load_kw in series.loads_kw.items():
+        load = scenario.site.loads[name]
+        load_kwh = float(load_kw.sum()) * series.per_year
+        growth_factor = load.growth.factor(scenario.accounts_years) if load.growth else 1.0
+        for kind, customers, share in _kinds(load, counts.get(name)):
+            kwh = share * load_kwh
+            each_kwh = kwh / customers / MONTHS if customers else None
+            groups.append(
+                CustomerGroup(name, kind, customers, kwh, kwh / annual_kwh, each_kwh, growth_factor)
+            )
+    return DemandFacts(
+        groups=groups,
+        annual_kwh=annual_kwh,
+        peak_kw=float(series.demand_kw.max()),
+        days=series.hours // 24,
+        average_day_kw={name: average_day(kw).tolist() for name, kw in series.loads_kw.items()},
+        kwh_by_year=_kwh_by_year(result),
+    )
+
+
+def _kinds(load: Load, customers: int | None) -> list[tuple[str | None, int | None, float]]:
+    """Return each type of customer in a load, with its number and its share of the energy."""
+    types = load.synthetic.customer_types if load.synthetic else None
+    weekly_wh = {name: _weekly_wh(each) for name, each in (types or {}).items()}
+    total_wh = sum(weekly_wh.values())
+    if not types or not total_wh or customers != sum(each.count for each in types.values()):
+        return [(None, customers, 1.0)]
+    return [(name, each.count, weekly_wh[name] / total_wh) for name, each in types.items()]
+
+
+def _weekly_wh(owners: CustomerType) -> float:
+    """Return the energy that the customers of one type are expected to use in a week."""
+    total_wh = 0.0
+    for each in owners.appliances.values():
+        hours = len(set(hours_of(each.hours))) * len(set(each.days or WEEKDAYS))
+        total_wh += each.count * each.watts * each.probability * hours
+    return owners.count * total_wh
+
+
+def _kwh_by_year(result: Result) -> dict[str, list[float]]:
+    by_future: dict[str, list[float]] = {}
+    years = result.years
+    for future, kwh in zip(years.get("future", ()), years.get("demand_kwh", ()), strict=True):
+        by_future.setdefault(future or "", []).append(kwh)
+    return by_future

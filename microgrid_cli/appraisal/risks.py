@@ -1,0 +1,54 @@
+"""The figures behind a report's list of risks."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.sensitivity import Point
+
+# The change in demand, or in a price, whose effect is shown.
+SHOCK = 0.2
+# An input that is a smaller share of the yearly cost is not a main risk.
+_LEAST_SHARE = 0.1
+_BOUGHT_INPUTS = ("fuel", "grid")
+
+
+class Exposure(NamedTuple):
+    """An input that is bought as the system runs."""
+
+    part: str
+    share: float  # of the yearly cost
+    rise: float  # in the yearly cost, if its price rises by SHOCK
+
+
+def worst_points(points: Sequence[Point], most: int) -> list[Point]:
+    """Return the worst point of each of the drivers that cost the owner the most."""
+    base_npv = {point.driver: point.equity_npv for point in points if not point.change_fraction}
+
+    def change_in_npv(point: Point) -> float:
+        return point.equity_npv - base_npv.get(point.driver, point.equity_npv)
+
+    worst: dict[str, Point] = {}
+    for point in sorted(points, key=change_in_npv):
+        # Bills that go unpaid are the same loss as a lower tariff.
+        if change_in_npv(point) < 0 and point.driver != "collection":
+            worst.setdefault(point.driver, point)
+    return list(worst.values())[:most]
+
+
+def exposures(row: Record) -> list[Exposure]:
+    """Return the bought inputs that are a large part of a row's yearly cost."""
+    shares = {part: row.get(f"{part}_cost_fraction") or 0 for part in _BOUGHT_INPUTS}
+    return [
+        Exposure(part, share, SHOCK * share)
+        for part, share in shares.items()
+        if share >= _LEAST_SHARE
+    ]
+
+
+def tariff_at_lower_demand(row: Record) -> float | None:
+    """Return the break-even tariff if SHOCK less is sold, where no cost falls with the sales."""
+    has_variable_cost = any(row.get(f"{part}_cost") for part in (*_BOUGHT_INPUTS, "programs"))
+    if has_variable_cost or (row.get("break_even_tariff") or 0) <= 0:
+        return None
+    return row["break_even_tariff"] / (1 - SHOCK)

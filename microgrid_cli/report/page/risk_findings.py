@@ -1,0 +1,102 @@
+"""The main risks of the case that a report sets out."""
+
+from collections.abc import Iterator
+
+from microgrid_cli.appraisal import risks
+from microgrid_cli.appraisal.comparison import SHORT_DAYS
+from microgrid_cli.appraisal.proposal import Proposal
+from microgrid_cli.appraisal.rows import NO_SHARE, Record
+from microgrid_cli.appraisal.sensitivity import Point
+from microgrid_cli.report.charts.palette import part_noun
+from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.wording import counted, money, percent, ratio
+
+MOST_DRIVERS = 2
+_DRIVERS = {
+    "demand": "demand",
+    "capex": "the price of equipment",
+    "fuel": "the price of fuel",
+    "grid": "the grid's price",
+    "tariff": "the tariff, or the share of bills that is paid,",
+}
+_INPUTS = {"fuel": "Fuel", "grid": "The grid"}
+
+
+def main_risks(outline: Outline) -> list[str]:
+    """Return a sentence or two for each risk that the study can say something of."""
+    row = outline.best_row
+    if row is None:
+        return []
+    points = outline.run.sensitivity() if outline.financed == outline.best else ()
+    found = [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
+    if not points:
+        found += _lower_demand(row)
+    found += _bought_inputs(row)
+    found += _bad_years(row)
+    if outline.proposal:
+        found += _from_details(outline.proposal, row)
+    return found
+
+
+def _sensitivity(point: Point, row: Record) -> str:
+    direction = "higher" if point.change_fraction > 0 else "lower"
+    cause = f"If {_DRIVERS[point.driver]} is {abs(point.change_fraction):.0%} {direction}"
+    if point.equity_irr is None:
+        effect = f"the owner's net present value is {money(row, point.equity_npv)}"
+    else:
+        effect = f"the owner's return is {percent(point.equity_irr)}"
+    if point.min_dscr is not None:
+        effect += f", and the least cover before tax is {ratio(point.min_dscr)}"
+        if point.min_dscr < 1:
+            effect += ", which cannot pay the lender"
+    return f"{cause}, {effect}."
+
+
+def _lower_demand(row: Record) -> Iterator[str]:
+    tariff = risks.tariff_at_lower_demand(row)
+    if tariff is not None:
+        yield (
+            f"The costs are fixed. If customers buy {risks.SHOCK:.0%} less energy, the break-even "
+            f"tariff rises to {money(row, tariff, '/kWh')}."
+        )
+
+
+def _bought_inputs(row: Record) -> Iterator[str]:
+    for part, share, rise in risks.exposures(row):
+        yield (
+            f"{_INPUTS[part]} is {share:.0%} of the power system's yearly cost, so a price that is "
+            f"{risks.SHOCK:.0%} higher adds {percent(rise)} to that cost."
+        )
+
+
+def _bad_years(row: Record) -> Iterator[str]:
+    """Say what the random draws lose, against this row's own target."""
+    lost = row.get("unserved_fraction_p90")
+    if lost is None or not (lost > NO_SHARE or row["target_miss_probability"]):
+        return
+    target = row.get("target_unserved_fraction")
+    missed = "its reliability target"
+    if target is not None:
+        missed = f"its target of {percent(target)} unserved" if target else "its target of no loss"
+    text = f"On random sun and load, it misses {missed} in "
+    text += f"{percent(row['target_miss_probability'])} of the draws."
+    if lost > NO_SHARE:
+        text += f" One draw in ten loses {percent(lost)} of the demand, or more."
+    yield text
+
+
+def _from_details(proposal: Proposal, row: Record) -> Iterator[str]:
+    if proposal.terms.largest_replacement:
+        part, date, amount = proposal.terms.largest_replacement
+        when = f"after {date:.3g} years" if date else "at the start"
+        yield (
+            f"The largest replacement is the {part_noun(part)}, {when}, for {money(row, amount)} "
+            "in today's money."
+        )
+    demand = proposal.demand
+    if not demand.grows:
+        yield "Demand is assumed not to grow, and the sizes are for that demand alone."
+    if demand.days < SHORT_DAYS:
+        yield f"The year is scaled from {counted(demand.days, 'day')}. Other seasons may differ."
+    elif row.get("target_miss_probability") is None and not demand.kwh_by_year:
+        yield "Every year is assumed to repeat the modelled sun and load. No worse year is tested."
