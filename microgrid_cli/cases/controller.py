@@ -1,13 +1,20 @@
 """Run a row by rules, without foresight. Each program becomes its own rule of operation."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
-from microgrid_cli.engines.rules.plant import Plant, Trace
+from microgrid_cli.engines.rules.plant import Plant
+from microgrid_cli.engines.rules.settings import Settings
+from microgrid_cli.engines.rules.shedding import shed_in_order
+from microgrid_cli.engines.rules.trace import Trace, trace_of
 from microgrid_cli.engines.verify import physical_faults, rule_faults
+from microgrid_cli.engines.verify_rules import controller_faults
+from microgrid_cli.engines.verify_values import group_faults
 from microgrid_cli.model.design import Design, built_at_start
 from microgrid_cli.model.draws import drawn_series, life_years, lifelong
 from microgrid_cli.model.parts import Sizes
@@ -22,7 +29,7 @@ from microgrid_cli.programs.base import (
     Outcome,
     outcome_for,
 )
-from microgrid_cli.series.types import SiteSeries
+from microgrid_cli.series.types import Floats, SiteSeries
 
 ENGINE = "rules"
 
@@ -30,8 +37,9 @@ ENGINE = "rules"
 class Controller:
     """A row's rules over one set of series, ready to be tried at any sizes."""
 
-    def __init__(self, row: UnsizedRow) -> None:
+    def __init__(self, row: UnsizedRow, settings: Settings | None = None) -> None:
         self.row = row
+        self.settings = settings or Settings.of(row.scenario.operation)
         self.demand = row.demand
         self.demand_kwh = row.demand.total_kwh * row.demand.series.per_year  # in a year
         self.problem = row.problem(has_foresight=False)
@@ -44,6 +52,11 @@ class Controller:
         self.paying = {name: each for name, each in programs.items() if each.PAYS}
         # Whether what the programs pay out depends on the sizes.
         self.pays_by_size = not self.paying.keys() <= row.known_responses.keys()
+        # Whether it takes the programs' own hours to tell which load loses what, and at what cost.
+        known = row.known_responses
+        self.programs_affect_losses = self.period.priorities is not None and any(
+            name not in known or known[name].curtailed_kw for name in programs
+        )
 
         movable: list[Movable] = []
         low_priority = None
@@ -63,10 +76,19 @@ class Controller:
             return cls(row)
         return cls(_with_series(row, lifelong(_lean_series(row), years)))
 
+    def with_settings(self, settings: Settings) -> "Controller":
+        """Return the same controller with other settings."""
+        changed = copy(self)
+        changed.settings = settings
+        return changed
+
+    def on_series(self, change: Callable[[SiteSeries], SiteSeries]) -> "Controller":
+        """Return the same controller, with the same settings, on changed series."""
+        return Controller(_with_series(self.row, change(_lean_series(self.row))), self.settings)
+
     def drawn(self, draw: int) -> "Controller":
         """Return the controller of one draw of the row's `uncertainty`."""
-        series = drawn_series(self.row.scenario, _lean_series(self.row), draw)
-        return Controller(_with_series(self.row, series))
+        return self.on_series(lambda series: drawn_series(self.row.scenario, series, draw))
 
     def _plant_at(self, sizes: Sizes) -> tuple[Plant, dict[str, Response]]:
         """Return the plant and the responses, once prices have followed these sizes' output."""
@@ -79,11 +101,15 @@ class Controller:
         period = replace(self.period, load_kw=self.demand.total_after(responses))
         return replace(self.plant, period=period), responses
 
-    def usages(self, designs: list[Sizes]) -> list[Usage]:
-        """Run each design, and return its yearly totals."""
-        if not self.following_supply:
-            return self.plant.usages(designs)
-        return [self._plant_at(sizes)[0].usages([sizes])[0] for sizes in designs]
+    def usages(self, designs: list[Sizes], settings: list[Settings] | None = None) -> list[Usage]:
+        """Run each design, and return its yearly totals. Each may have settings of its own."""
+        settings = settings or [self.settings] * len(designs)
+        runs = zip(designs, settings, strict=True)
+        if self.programs_affect_losses:
+            return [self.with_settings(own).unchecked_design(sizes).usage for sizes, own in runs]
+        if self.following_supply:
+            return [self._plant_at(sizes)[0].usages([sizes], [own])[0] for sizes, own in runs]
+        return self.plant.usages(designs, settings)
 
     def usage(self, sizes: Sizes) -> Usage:
         return self.usages([sizes])[0]
@@ -92,34 +118,80 @@ class Controller:
         """Return the share of the demand that is lost. A draw may have no demand at all."""
         return mean(usage.unserved_kwh) / (self.demand_kwh or 1)
 
+    def past_own_limits(self, usage: Usage) -> float:
+        """Return what loads lose beyond their own limits, as a share of all the demand."""
+        if self.period.priorities is None:
+            return 0.0
+        past_kwh = 0.0
+        for group, lost_kwh in zip(self.period.priorities.groups, usage.lost_kwh, strict=True):
+            if group.max_unserved_kwh is not None:
+                past_kwh += max(mean(lost_kwh) - group.max_unserved_kwh * self.period.per_year, 0)
+        share = past_kwh / (self.demand_kwh or 1)
+        return share if share > 1e-12 else 0.0
+
     def design(self, sizes: Sizes, method: str | None = None) -> Design:
         """Return the hourly flows at these sizes. Raises SolveError if they break any rule."""
-        plant, responses = self._plant_at(sizes)
-        period = plant.period
-        trace = plant.trace(sizes)
-        usage = plant.usages([sizes])[0]
-        responses |= self._responses_in(trace)
-
+        design, trace = self._run(sizes, method)
+        period, dispatch, responses = design.period, design.dispatch, design.responses
         faults: list[str] = []
         for name, program in self.row.programs.items():
             if isinstance(program, Moving) and trace.closes:
                 faults += program.faults(responses[name])
-        faults += physical_faults(period, sizes, trace.dispatch)
-        unserved_kwh = mean(usage.unserved_kwh) / period.per_year
+        faults += physical_faults(period, sizes, dispatch)
+        unserved_kwh = mean(design.usage.unserved_kwh) / period.per_year
         loads_kw = self.demand.total_after(responses)
-        faults += rule_faults(period, sizes, trace.dispatch, unserved_kwh, loads_kw)
+        faults += rule_faults(period, sizes, dispatch, unserved_kwh, loads_kw)
+        faults += controller_faults(self.plant, sizes, self.settings, dispatch)
+        if dispatch.lost_kw:
+            faults += group_faults(period, dispatch, design.loads_kw)
         if faults:
             raise SolveError(f"The run by rules failed its check: {'; '.join(faults)}.")
-        return Design(
+        return design
+
+    def unchecked_design(self, sizes: Sizes) -> Design:
+        """Return the hourly flows of a design that is only being tried."""
+        return self._run(sizes, None)[0]
+
+    def _run(self, sizes: Sizes, method: str | None) -> tuple[Design, Trace]:
+        plant, responses = self._plant_at(sizes)
+        run = plant.run(sizes, self.settings)
+        trace = trace_of(plant, sizes, run)
+        responses |= self._responses_in(trace)
+        dispatch = trace.dispatch
+        usage = plant.usage_of(sizes, run)
+        if self.period.priorities:
+            lost_kw = self._lost_by_group(trace, responses)
+            dispatch = replace(dispatch, lost_kw=lost_kw)
+            usage = replace(usage, lost_kwh=tuple(map(plant.by_year_kwh, lost_kw)))
+        design = Design(
             assets=built_at_start(sizes),
-            period=period,
+            period=plant.period,
             demand=self.demand,
-            dispatch=trace.dispatch,
+            dispatch=dispatch,
             responses=responses,
             usage=usage,
             operated_by=plant.operation.strategy,
             found_by=Provenance(ENGINE, method),
         )
+        return design, trace
+
+    def _lost_by_group(self, trace: Trace, responses: dict[str, Response]) -> tuple[Floats, ...]:
+        """Return what each group of loads loses: its own lapsed load, and its turn of a deficit."""
+        assert self.period.priorities
+        groups = self.period.priorities.groups
+        nothing = np.zeros(self.period.hours)
+
+        def by_group(loads_kw: dict[str, Floats]) -> Floats:
+            totals = [sum((loads_kw.get(n, 0) for n in each.loads), nothing) for each in groups]
+            return np.array(totals)
+
+        lapsed_by_load: dict[str, Floats] = {}
+        for response in responses.values():
+            lapsed_by_load |= response.lapsed_kw
+        lapsed_kw = by_group(lapsed_by_load)
+        firm_kw = np.maximum(by_group(self.demand.loads_after(responses)) - lapsed_kw, 0)
+        deficit_kw = np.maximum(trace.dispatch.unserved_kw - lapsed_kw.sum(axis=0), 0)
+        return tuple(lapsed_kw + shed_in_order(deficit_kw, list(firm_kw)))
 
     def _responses_in(self, trace: Trace) -> dict[str, Response]:
         """Return what the programs that act hour by hour did in a run."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.priorities import priority_figures
 from microgrid_cli.cases.result import DrawOutcome
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.ledger import RUNNING_KINDS, Ledger
@@ -41,7 +42,7 @@ def replay_figures(controller: Controller, design: Design) -> Figures:
     }
     for name, amount in controller.row.system.consumption(sizes, replay.usage).items():
         figures[f"replay_{name}"] = amount
-    return figures
+    return figures | priority_figures(controller.row, replay, ledger.annual_cost(), "replay_")
 
 
 def draw_figures(controller: Controller, sizes: Sizes) -> tuple[Figures, list[DrawOutcome]]:

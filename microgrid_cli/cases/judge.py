@@ -3,14 +3,18 @@
 import math
 import time
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.controller import Controller
-from microgrid_cli.economics.ledger import Kind, Ledger
+from microgrid_cli.cases.dials import Dials
+from microgrid_cli.cases.priorities import has_values, lost_load_cost
+from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
 from microgrid_cli.engines import reserve
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Score
+from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.equipment.base import as_written
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer
@@ -19,26 +23,40 @@ from microgrid_cli.model.usage import NO_USAGE, Usage
 from microgrid_cli.series.types import Floats
 
 KEPT_DRAW_VALUES = 20_000_000  # beyond this many numbers, draws are made again when needed
+# How much more a load's own limit weighs than the target for all, where not both can be met.
+OWN_LIMIT_WEIGHT = 100
 
 
 class DesignJudge:
-    """Scores points, each of which is a design's sizes in the order of `offers`.
+    """Scores points: a design's sizes in the order of `offers`, and then the numbers of any dials.
 
-    A score is how far the design passes its limits, and then its cost. No point is run twice.
+    A score is how far the design passes its limits, and then its cost. No point is run twice. With
+    `sizes`, only the dials vary, and points that pass their limits equally are told apart by cost.
     """
 
-    def __init__(self, controller: Controller) -> None:
+    def __init__(
+        self, controller: Controller, dials: Dials | None = None, sizes: Sizes | None = None
+    ) -> None:
         self.controller = controller
         self.row = controller.row
         self.settings = self.row.scenario.search
         self.deadline = time.monotonic() + self.row.scenario.solver.time_limit_s
-        self.offers = _searched_offers(controller)
+        self.dials = dials or Dials(controller.settings)
+        self.is_sizing = sizes is None
+        if sizes is None:
+            self.offers = _searched_offers(controller)
+        else:
+            on_offer = controller.problem.offers
+            self.offers = {name: each.fixed_at(sizes[name]) for name, each in on_offer.items()}
         offers = self.offers.values()
         self.bounds = Box(
             low=np.array([offer.low for offer in offers], float),
             high=np.array([offer.high for offer in offers], float),
             unit=np.array([offer.unit or 0 for offer in offers], float),
-        )
+        ).joined(self.dials.box)
+        self.objective: str = self.settings.objective
+        if self.objective == "annual_cost" and has_values(self.row.scenario):
+            self.objective = "total_cost"
 
         # What is known of each point, by its key.
         self.scores: dict[bytes, Score] = {}
@@ -47,14 +65,16 @@ class DesignJudge:
         self.designs_missed_by_draw = Counter[int]()
         self.kept_draws: dict[int, Controller] = {}
 
-        # Use and rebates only add to the cost, so these bound it from below without a run.
+        # Any use but export only adds to the cost, so these bound it from below without a run.
         self.by_net_present_cost = self.settings.objective == "net_present_cost"
         least_sizes = self.sizes(self.bounds.low)
-        ledger = controller.ledger_for(least_sizes, NO_USAGE, self.row.known_responses)
+        least_usage = _cheapest_usage(controller)
+        ledger = controller.ledger_for(least_sizes, least_usage, self.row.known_responses)
         self.fixed_payments = ledger.only(Kind.PAYMENT).lines
-        self.least_cost = self._objective(ledger, NO_USAGE)
+        self.least_cost = self._objective(ledger, least_usage)
         self.unit_costs = np.array(
             [offer.capital if self.by_net_present_cost else offer.cost_per_year for offer in offers]
+            + [0] * self.dials.count
         )
 
     @staticmethod
@@ -62,7 +82,10 @@ class DesignJudge:
         return point.tobytes()
 
     def sizes(self, point: Floats) -> Sizes:
-        return dict(zip(self.offers, point.tolist(), strict=True))
+        return dict(zip(self.offers, point[: len(self.offers)].tolist(), strict=True))
+
+    def controller_settings(self, point: Floats) -> Settings:
+        return self.dials.settings(point[len(self.offers) :])
 
     def scores_of(self, points: Floats, to_beat: list[Score]) -> list[Score]:
         """Return each point's score, or UNTRIED if it surely cannot beat the one given for it."""
@@ -77,7 +100,7 @@ class DesignJudge:
         scores = [UNTRIED] * len(points)
         for place, key in hopeful.items():
             scores[place] = self.scores[key]
-        if self.settings.confidence_fraction is None:
+        if self.settings.confidence_fraction is None or not self.is_sizing:
             return scores
 
         # Only a design that works and would win is worth running on the draws.
@@ -87,7 +110,7 @@ class DesignJudge:
             if not scores[place][0] and scores[place] < to_beat[place]
         }
         untested = {key: points[place] for place, key in winners.items() if key not in self.misses}
-        self._run_draws({key: self.sizes(point) for key, point in untested.items()})
+        self._run_draws(untested)
         for place, key in winners.items():
             if self.misses[key]:
                 scores[place] = (self.misses[key], math.inf)
@@ -96,37 +119,57 @@ class DesignJudge:
     def _run(self, points: dict[bytes, Floats]) -> None:
         """Run these points, and record their scores."""
         designs = [self.sizes(point) for point in points.values()]
-        usages = self.controller.usages(designs)
-        for key, sizes, usage in zip(points, designs, usages, strict=True):
-            excess = self._excess(sizes, usage)
-            if excess:
+        settings = [self.controller_settings(point) for point in points.values()]
+        usages = self.controller.usages(designs, settings)
+        for key, sizes, own, usage in zip(points, designs, settings, usages, strict=True):
+            excess = self.excess(sizes, usage)
+            if excess and self.is_sizing:
                 self.scores[key] = (excess, math.inf)
             else:
-                self.costs[key], rank = self._cost_and_rank(sizes, usage)
-                self.scores[key] = (0, rank)
+                self.costs[key], rank = self._cost_and_rank(sizes, own, usage)
+                self.scores[key] = (round(excess, 9), rank)
 
-    def _cost_and_rank(self, sizes: Sizes, usage: Usage) -> tuple[float, float]:
+    def _cost_and_rank(self, sizes: Sizes, settings: Settings, usage: Usage) -> tuple[float, float]:
         """Return a design's objective, and the number by which it is ranked."""
         controller = self.controller
+        lost_cost = 0.0
+        if self.objective == "total_cost":
+            lost_cost = self._lost_load_cost(sizes, settings, usage)
         if not controller.pays_by_size:
             ledger = self.row.system.ledger(sizes, usage).plus(self.fixed_payments)
-            cost = self._objective(ledger, usage)
+            cost = self._objective(ledger, usage) + lost_cost
             return cost, cost
         # The rebate contract seeks the least tariff, so a design gains nothing by serving less.
-        design = controller.design(sizes)
-        cost = self._objective(controller.ledger_for(sizes, usage, design.responses), usage)
+        design = controller.with_settings(settings).unchecked_design(sizes)
+        ledger = controller.ledger_for(sizes, usage, design.responses)
+        cost = self._objective(ledger, usage) + lost_cost
         cut_kwh = float(design.dispatch.curtailed_kw.sum()) * controller.period.per_year
         return cost, cost * (1 + cut_kwh / (usage.served_kwh or 1))
+
+    def _lost_load_cost(self, sizes: Sizes, settings: Settings, usage: Usage) -> float:
+        """Return the yearly cost of the energy that a design loses, or that its programs take."""
+        controller = self.controller
+        if controller.programs_affect_losses:
+            design = controller.with_settings(settings).unchecked_design(sizes)
+            return lost_load_cost(self.row, design)
+        assert controller.period.priorities
+        values = [group.value_per_kwh for group in controller.period.priorities.groups]
+        by_year = np.dot(values, usage.lost_kwh).tolist()
+        economics = self.row.scenario.economics
+        lines = running_lines("lost_load", Kind.ENERGY, by_year, economics)
+        return Ledger(lines, economics).annual_cost()
 
     def _objective(self, ledger: Ledger, usage: Usage) -> float:
         if self.by_net_present_cost:
             return sum(costs.net_present_parts(self.row.system, ledger, usage).values())
         return ledger.annual_cost()
 
-    def _excess(self, sizes: Sizes, usage: Usage) -> float:
+    def excess(self, sizes: Sizes, usage: Usage) -> float:
         """Return by how much a design passes its limits, as a sum of shares."""
         controller = self.controller
-        excess = max(controller.unserved_fraction(usage) - self.row.target_fraction, 0)
+        excess = self._miss(controller, usage)
+        if not self.is_sizing:
+            return excess
         renewable_share = controller.period.min_renewable_fraction
         if renewable_share:
             too_much_kwh = usage.mean_called_kwh - (1 - renewable_share) * usage.served_kwh
@@ -141,6 +184,11 @@ class DesignJudge:
                 excess += 2 - budget / capital
         return excess
 
+    def _miss(self, controller: Controller, usage: Usage) -> float:
+        """Return by how much a run passes the target for all load, and the loads' own limits."""
+        miss = max(controller.unserved_fraction(usage) - self.row.target_fraction, 0)
+        return miss + OWN_LIMIT_WEIGHT * controller.past_own_limits(usage)
+
     def missing_reserve(self, sizes: Sizes) -> float:
         """Return the share of the highest requirement for firm power that these sizes lack."""
         period = self.controller.period
@@ -151,8 +199,10 @@ class DesignJudge:
         share = missing_kw / float(period.reserve.required_kw.max())
         return share if share > 1e-12 else 0.0
 
-    def _run_draws(self, designs: dict[bytes, Sizes]) -> None:
+    def _run_draws(self, points: dict[bytes, Floats]) -> None:
         """Record 0 for each design that meets the target often enough, else its narrowest miss."""
+        designs = {key: self.sizes(point) for key, point in points.items()}
+        settings = {key: self.controller_settings(point) for key, point in points.items()}
         draws = _draw_count(self.controller)
         may_miss = draws - _draws_to_hold(self.controller)
         misses: dict[bytes, list[float]] = {key: [] for key in designs}
@@ -162,9 +212,11 @@ class DesignJudge:
             if not alive:
                 break
             controller = self._drawn(draw)
-            usages = controller.usages([designs[key] for key in alive])
+            usages = controller.usages(
+                [designs[key] for key in alive], [settings[key] for key in alive]
+            )
             for key, usage in zip(alive, usages, strict=True):
-                miss = controller.unserved_fraction(usage) - self.row.target_fraction
+                miss = self._miss(controller, usage)
                 if miss > 0:
                     misses[key].append(miss)
                     self.designs_missed_by_draw[draw] += 1
@@ -187,6 +239,16 @@ class DesignJudge:
             raise SolveError(
                 "The search passed solver.time_limit_s. Raise it, or use fewer particles or draws."
             )
+
+
+def _cheapest_usage(controller: Controller) -> Usage:
+    """Return a usage that costs no more than any: nothing is used, and all that may be is sold."""
+    period = controller.period
+    if period.tariff is None or period.export_limit_kw is None:
+        return NO_USAGE
+    years = controller.plant.years or 1
+    meter = period.tariff.meter(np.zeros(period.hours), period.export_limit_kw, years)
+    return replace(NO_USAGE, meter=meter)
 
 
 def _draw_count(controller: Controller) -> int:

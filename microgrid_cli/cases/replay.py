@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from microgrid_cli.cases.controller import Controller
 from microgrid_cli.cases.draws import replay_figures
+from microgrid_cli.cases.priorities import missed_limit_notes
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.task import check_customer_hours
@@ -25,13 +26,21 @@ def add_replay(
     if not row.scenario.replays(row.case):
         return
     if row.scenario.replay:
-        result.figures |= replay_figures(controller(), design)
+        _add_figures(result, controller(), design)
         return
     try:
         if row.case.reads_customers:
             check_customer_hours(row.scenario, row.case, row.demand.series)
-        result.figures |= replay_figures(controller(), design)
+        _add_figures(result, controller(), design)
     except InputError:
         result.notes.append(NOT_REPLAYED.format(reason="It has too many customers for the rules."))
     except (SolveError, InfeasibleError) as error:
         result.notes.append(NOT_REPLAYED.format(reason=error))
+
+
+def _add_figures(result: Result, controller: Controller, design: Design) -> None:
+    replay = controller.design(design.sizes) if design.has_foresight else design
+    result.figures |= replay_figures(controller, replay)
+    if design.has_foresight:
+        subject = "Without foresight, these sizes"
+        result.notes += missed_limit_notes(controller.row.scenario, replay, subject)

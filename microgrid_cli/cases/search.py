@@ -7,9 +7,13 @@ import numpy as np
 
 from microgrid_cli.cases.controller import Controller
 from microgrid_cli.cases.diagnose import describe_cause, limits_at_fault
+from microgrid_cli.cases.dials import Dials
 from microgrid_cli.cases.judge import DesignJudge
+from microgrid_cli.cases.priorities import load_limits
+from microgrid_cli.cases.tuning import evolved
 from microgrid_cli.engines.rules import seek
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Found
+from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.equipment.base import Limit, as_written
 from microgrid_cli.model.figures import Table
 from microgrid_cli.model.parts import Sizes
@@ -21,8 +25,8 @@ SLIVER = 2e-4  # of the box; nobody builds a generator of a few watts beside a m
 SCALES = 2 ** np.arange(-3, 10.5, 0.5)  # of a rough design, tried in order to find one that works
 
 
-def search(controller: Controller) -> tuple[Sizes, Table]:
-    """Return the best sizes, and a table of the best design after each iteration.
+def search(controller: Controller) -> tuple[Sizes, Settings, Table]:
+    """Return the best sizes and settings, and a table of the best design after each iteration.
 
     Raises InfeasibleError or SolveError.
     """
@@ -33,16 +37,30 @@ def search(controller: Controller) -> tuple[Sizes, Table]:
     box = _box_around(judge, first, ample=rough_designs[len(rough_designs) // 2][-1])
     method = seek.swarm if settings.method == "swarm" else seek.grid
     history = list(method(box, judge.scores_of, first, settings))
+    costs = _costs(judge, history)
+
+    # The sizes were found with any open settings at 0. From there, both vary together.
+    dials = Dials.of(controller)
+    if dials.count:
+        judge = DesignJudge(controller, dials)
+        tuning = list(evolved(judge, box, history[-1].point))
+        history += tuning
+        costs += _costs(judge, tuning)
     best = history[-1]
     if best.score[0] > 0:
         raise InfeasibleError(_why_infeasible(judge, best))
-    return judge.sizes(best.point), _convergence(judge, history)
+    table = _convergence(judge, history, costs)
+    return judge.sizes(best.point), judge.controller_settings(best.point), table
 
 
-def _convergence(judge: DesignJudge, history: list[Found]) -> Table:
-    """Return each iteration's best cost and sizes. The cost is empty until a design works."""
-    costs = [None if best.score[0] else judge.costs[judge.key(best.point)] for best in history]
-    table: Table = {"iteration": list(range(1, len(history) + 1)), judge.settings.objective: costs}
+def _costs(judge: DesignJudge, history: list[Found]) -> list[float | None]:
+    """Return each iteration's best cost, which is None until a design works."""
+    return [None if best.score[0] else judge.costs[judge.key(best.point)] for best in history]
+
+
+def _convergence(judge: DesignJudge, history: list[Found], costs: list[float | None]) -> Table:
+    """Return each iteration's best cost and sizes."""
+    table: Table = {"iteration": list(range(1, len(history) + 1)), judge.objective: costs}
     for best in history:
         for name, size in judge.sizes(best.point).items():
             table.setdefault(SIZE_COLUMNS[name], []).append(size)
@@ -103,24 +121,29 @@ def _box_around(judge: DesignJudge, first: Found, ample: Floats) -> Box:
 
 def _why_infeasible(judge: DesignJudge, nearest: Found) -> str:
     """Return the message of a search whose best design still passes its limits."""
-    controller = judge.controller
+    controller = judge.controller.with_settings(judge.controller_settings(nearest.point))
     row = controller.row
     target = row.target_fraction
-    lost = controller.unserved_fraction(controller.usage(judge.sizes(nearest.point)))
+    usage = controller.usage(judge.sizes(nearest.point))
+    lost = controller.unserved_fraction(usage)
     aim = "serves all load"
     if target:
         aim = f"meets reliability.max_unserved_fraction = {as_written(target)}"
+        for load, limit in load_limits(row.scenario).items():
+            aim += f" and site.loads.{load}.max_unserved_fraction = {as_written(limit)}"
     if judge.missing_reserve(judge.sizes(nearest.point)):
         aim = f"keeps reliability.reserve and {aim}"
     confidence = judge.settings.confidence_fraction
     if confidence:
         aim += f" in {confidence:.0%} of the draws"
-        lost = max(lost, target + judge.misses.get(judge.key(nearest.point), -target))
+        if not load_limits(row.scenario):  # otherwise a miss is not of the target alone
+            lost = max(lost, target + judge.misses.get(judge.key(nearest.point), -target))
 
     def helps(lifted: list[Limit]) -> bool:
         """Return whether the nearest design, or a rough one, comes nearer without these limits."""
-        eased = DesignJudge(Controller(row.without(lifted)))
-        near = eased.bounds.snap(np.array([nearest.point, 2 * nearest.point]))
+        eased = DesignJudge(Controller(row.without(lifted), controller.settings))
+        sizes = nearest.point[: len(judge.offers)]
+        near = eased.bounds.snap(np.array([sizes, 2 * sizes]))
         best = _best_of(eased, [near, *_rough_designs(eased)])
         return best.score[0] < nearest.score[0] * (1 - 1e-3)
 

@@ -16,9 +16,13 @@ from microgrid_cli.cases.replay import add_replay
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.search import search
+from microgrid_cli.cases.settings import add_settings
 from microgrid_cli.cases.summarise import summarise
 from microgrid_cli.cases.task import Task, make_task
+from microgrid_cli.cases.tuning import tuned
 from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.design import Design
+from microgrid_cli.model.figures import Table
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -79,15 +83,13 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     if isinstance(row, PlanRow):
         return plan_result(row, dispatch)
     scenario = row.scenario
-    controller = cache(lambda: Controller.of(row))
     tables = {}
-    if not row.case.by_rules:
-        design = optimal_design(row)
-    elif row.given_sizes is not None:
-        design = controller().design(controller().with_converter(row.given_sizes))
+    if row.case.by_rules:
+        design, ruled, tables = _by_rules(row)
+        controller = cache(lambda: ruled)
     else:
-        sizes, tables["convergence"] = search(controller())
-        design = controller().design(sizes, scenario.search.method)
+        design = optimal_design(row)
+        controller = cache(lambda: tuned(Controller.of(row), design.sizes))
 
     # A run by rules may cover the project's whole life, and its programs then do too.
     result = summarise(row if design.has_foresight else controller().row, design, dispatch=dispatch)
@@ -97,7 +99,22 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
         spread, result.draws = draws.draw_figures(controller(), design.sizes)
         result.figures |= spread
         result.notes += draws.draw_notes(row)
+    if row.case.by_rules or scenario.uncertainty or "replay_lcoe" in result.figures:
+        add_settings(result, controller(), design)
     return result
+
+
+def _by_rules(row: UnsizedRow) -> tuple[Design, Controller, dict[str, Table]]:
+    """Return a row's design under rules, the controller that runs it, and any further tables."""
+    controller = Controller.of(row)
+    if row.given_sizes is not None:
+        sizes = controller.with_converter(row.given_sizes)
+        controller = tuned(controller, sizes)
+        return controller.design(sizes), controller, {}
+    sizes, settings, convergence = search(controller)
+    controller = controller.with_settings(settings)
+    design = controller.design(sizes, row.scenario.search.method)
+    return design, controller, {"convergence": convergence}
 
 
 def _lcoe(scenario: Scenario, case: Case, series: SiteSeries, role: str) -> float | None:

@@ -112,11 +112,12 @@ def _plan_rows(
 ) -> Iterator[PlannedRow]:
     """Yield the rows of one study that can be planned, and add the others' faults to `mistakes`."""
     # Rows share their sections, so these are keyed by identity. None marks a site that failed.
-    sites: dict[tuple[int, int, bool], tuple[PlannedSeries, Site] | None] = {}
+    sites: dict[tuple[int, int, bool, bool], tuple[PlannedSeries, Site] | None] = {}
     groups: dict[int, int] = {}
     for row in rows:
         scenario = row.scenario
-        mark = (id(scenario.site), id(scenario.plan), scenario.yearly_plan is None)
+        years = (scenario.yearly_plan is None, scenario.tunes_controller)
+        mark = (id(scenario.site), id(scenario.plan), *years)
         try:
             if mark not in sites:
                 sites[mark] = None

@@ -18,6 +18,14 @@ def value_trials():
         max_unserved_fraction=0,
         value_of_lost_load=50,
     )
+    critical = {
+        "cases.*.sizing": "fixed",
+        "cases.*.run_by": "rules",
+        "cases.*.sizes": {"pv_kw": 3, "battery_kwh": 10},
+        "site.loads.*.max_unserved_fraction": 0,
+        "operation.critical_charge_fraction": 0,
+    }
+    yield from trials("operation", critical, critical_charge_fraction=0.7)
     evening = GRID | {"site.grid.rates.*": {"price": 0.08, "hours": ["18:00-22:00"]}}
     yield from trials("site.grid.rates.*", evening, price=0.1, hours=["17:00-23:00"])
     yield from trials("site.grid", GRID, demand_charge_per_kw_month=3)

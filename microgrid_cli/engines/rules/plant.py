@@ -1,20 +1,22 @@
 """A period as the rules see it, ready to run at any sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.engines.rules.kernel import layout
 from microgrid_cli.engines.rules.kernel.period import run_batch, run_period
+from microgrid_cli.engines.rules.settings import Settings
+from microgrid_cli.engines.rules.shedding import protected_kw, shed_in_order
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.response import Movable
-from microgrid_cli.model.solution import TOLERANCE, Dispatch
-from microgrid_cli.model.usage import Usage, mean
-from microgrid_cli.scenario.sections.base import hours_of
-from microgrid_cli.scenario.sections.operation import Operation, SetPoints
+from microgrid_cli.model.solution import TOLERANCE
+from microgrid_cli.model.usage import ByYear, Usage, mean
+from microgrid_cli.scenario.sections.operation import Operation
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 # A generator that runs only for the reserve makes this share of the peak load, if it has no minimum
@@ -30,26 +32,13 @@ STRATEGIES = {
 }
 
 
-def hourly_levels(windows: list[SetPoints]) -> Floats:
-    """Return the start level and the stop level of each hour of the day, as 24 rows.
+class Run(NamedTuple):
+    """What the compiled rules leave of one design's run."""
 
-    Both are 0 outside the windows, where the generator then runs only if it must.
-    """
-    levels = np.zeros((24, 2))
-    for window in windows:
-        levels[hours_of(window.hours)] = window.start_fraction, window.stop_fraction
-    return levels
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """All that happened in each hour of one run."""
-
-    dispatch: Dispatch
-    moved_kw: Floats  # what each movable load drew, by load and hour
-    low_served_kw: Floats
-    lapsed_kw: Floats  # low-priority load that was never served, in the hour when it was asked for
-    closes: bool  # whether the period ends in the state in which it starts
+    totals: Floats  # by year and column
+    flows: Floats  # by column of the trace, and hour
+    start: Floats  # the state before the first hour
+    closes: bool  # whether the period ends in that state
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,9 +142,12 @@ class Plant:
         strategy = STRATEGIES[self.operation.strategy]
         # Under rules, a reserve does nothing but start the generator.
         reserve = period.reserve if period.generator else None
+        kept_for_kw = protected_kw(period)
         is_plain = (
             strategy in (layout.LOAD_FOLLOWING, layout.CYCLE_CHARGING)
             and reserve is None
+            and not len(kept_for_kw)
+            and (period.store.fade is None or self.years)
             and not period.is_dc_coupled
             and len(sources) <= layout.PLAIN_SOURCES
             and not len(self.hours.ceiling_kw)
@@ -172,46 +164,78 @@ class Plant:
             has_reserve=reserve is not None,
             load_reserve=float(reserve.load_fraction if reserve else 0),
             output_reserve=np.array(output_reserve, float),
-            protected_kw=np.empty(0),
+            protected_kw=kept_for_kw,
         )
 
-    def size_rows(self, designs: list[Sizes], levels: Floats | None = None) -> Floats:
-        """Return a row of the kernel's sizes for each design.
-
-        `levels` holds each design's own `hourly_levels`, in place of those of `operation`.
-        """
+    def _size_rows(self, designs: list[Sizes], settings: list[Settings]) -> Floats:
+        """Return a row of the kernel's sizes for each design, with that design's settings."""
         period = self.period
         missing = [0.0] * self._missing_sources
         rows = []
-        for sizes in designs:
+        for sizes, own in zip(designs, settings, strict=True):
             row = [
                 period.capacity_kwh(sizes),
                 period.power_limit_kw(sizes),
                 period.generator_rating_kw(sizes),
                 period.inverter_kw(sizes),
-                0.0,
+                own.kept_fraction,
             ]
             rows.append(row + [sizes[source.name] for source in period.renewables] + missing)
         table = np.array(rows, float).reshape(-1, layout.SOURCES + len(self.hours.output_per_kw))
         if self.operation.strategy != "set-points":
             return table
-        if levels is None:
-            levels = np.tile(hourly_levels(self.operation.set_points or []), (len(designs), 1, 1))
-        return np.hstack([table, levels.reshape(-1, 48)])
+        return np.hstack([table, np.reshape([own.levels for own in settings], (-1, 48))])
 
-    def totals(self, designs: list[Sizes], levels: Floats | None = None) -> Floats:
-        """Run each design, and return the kernel's totals by design, year and column.
+    def usages(self, designs: list[Sizes], settings: list[Settings]) -> list[Usage]:
+        """Run each design with its own settings, and return what it uses and loses in each year.
 
         Without `years`, the period is the one year.
         """
+        if self.period.tariff or self.period.priorities:
+            runs = zip(designs, settings, strict=True)
+            return [self.usage_of(sizes, self.run(sizes, own)) for sizes, own in runs]
         totals = np.zeros((len(designs), self.years or 1, layout.TOTALS))
-        size_rows = self.size_rows(designs, levels)
-        run_batch(self.hours, self.rules, self.extras, size_rows, totals)
-        return totals
+        run_batch(self.hours, self.rules, self.extras, self._size_rows(designs, settings), totals)
+        return self._usages(designs, totals)
 
-    def usages(self, designs: list[Sizes], levels: Floats | None = None) -> list[Usage]:
-        """Run each design, and return what it uses and loses in each year."""
-        totals = self.totals(designs, levels)
+    def run(self, sizes: Sizes, settings: Settings) -> Run:
+        """Run one design, and keep every hour of it."""
+        start = np.zeros(layout.WAITING + len(self.movable))
+        by_hour = np.zeros((self.period.hours, layout.MOVED + len(self.movable)))
+        totals = np.zeros((self.years or 1, layout.TOTALS))
+        size_row = self._size_rows([sizes], [settings])[0]
+        closes = run_period(self.hours, self.rules, self.extras, size_row, start, totals, by_hour)
+        return Run(totals, by_hour.T, start, closes)
+
+    def usage_of(self, sizes: Sizes, run: Run) -> Usage:
+        """Return a run's totals, with the grid's meter and what each group of loads loses.
+
+        The groups' losses hold only if no program acts hour by hour.
+        """
+        period = self.period
+        usage = self._usages([sizes], run.totals[np.newaxis].copy())[0]
+        if period.tariff:
+            import_kw = np.ascontiguousarray(run.flows[layout.GRID])
+            meter = period.tariff.meter(import_kw, self.export_kw(run), self.years or 1)
+            usage = replace(usage, meter=meter)
+        if period.priorities:
+            loads_kw = [group.load_kw for group in period.priorities.groups]
+            lost_kw = shed_in_order(np.ascontiguousarray(run.flows[layout.UNSERVED]), loads_kw)
+            usage = replace(usage, lost_kwh=tuple(map(self.by_year_kwh, lost_kw)))
+        return usage
+
+    def export_kw(self, run: Run) -> Floats | None:
+        """Return what is sold, which is as much of the spill as the grid takes."""
+        limit_kw = self.period.export_limit_kw
+        return None if limit_kw is None else np.minimum(run.flows[layout.SPILLED], limit_kw)
+
+    def by_year_kwh(self, power_kw: Floats) -> ByYear:
+        """Return the energy of an hourly series in each year."""
+        by_year = power_kw.reshape(self.years or 1, -1)
+        return (by_year.sum(axis=1) * (YEAR_HOURS / by_year.shape[1])).tolist()
+
+    def _usages(self, designs: list[Sizes], totals: Floats) -> list[Usage]:
+        """Return the usage of each design, from totals by design, year and column."""
         # The columns before the battery's renewals are sums over hours, so they scale to a year.
         totals[:, :, : layout.RENEWALS] *= self.period.per_year * (self.years or 1)
         load_kwh = float(self.period.load_kw.sum()) * self.period.per_year
@@ -223,7 +247,8 @@ class Plant:
         columns = by_year.T.tolist()
         unserved_kwh = columns[layout.UNSERVED]
         served_kwh = max(load_kwh - mean(columns[layout.CURTAILED]) - mean(unserved_kwh), 0)
-        usage = Usage(unserved_kwh, served_kwh)
+        drawn_kwh = columns[layout.GIVEN] if period.store.fade else None
+        usage = Usage(unserved_kwh, served_kwh, drawn_kwh=drawn_kwh)
         if period.generator:
             usage.called_kwh[period.generator.name] = columns[layout.GENERATOR]
             usage.running_hours[period.generator.name] = columns[layout.RUNNING_HOURS]
@@ -232,72 +257,6 @@ class Plant:
         if self.rules.cycle_life and period.capacity_kwh(sizes):
             usage.replacements[period.store.name] = _battery_replacements(by_year)
         return usage
-
-    def trace(self, sizes: Sizes) -> Trace:
-        """Run one design, and return every hour of it."""
-        period, hours = self.period, self.hours
-        start = np.zeros(layout.WAITING + len(self.movable))
-        by_hour = np.zeros((period.hours, layout.MOVED + len(self.movable)))
-        totals = np.zeros((self.years or 1, layout.TOTALS))
-        size_row = self.size_rows([sizes])[0]
-        closes = run_period(hours, self.rules, self.extras, size_row, start, totals, by_hour)
-
-        flows = by_hour.T.copy()
-        moved_kw = flows[layout.MOVED :]
-        unserved_kw = flows[layout.UNSERVED]
-        if not closes and self.movable:
-            # What is left waiting falls due in the last hour, and is lost.
-            asked_kwh = hours.movable[:, :, layout.USUAL].sum(axis=0)
-            left_kwh = np.maximum(asked_kwh - moved_kw.sum(axis=1), 0)
-            moved_kw[:, -1] += left_kwh
-            unserved_kw[-1] += left_kwh.sum()
-        lapsed_kw = self._lapsed_as_asked(flows, closes)
-        low_served_kw = flows[layout.LOW_SERVED]
-        curtailed_kw = flows[layout.CURTAILED]
-        load_kw = hours.firm_kw + moved_kw.sum(axis=0) + low_served_kw + lapsed_kw - curtailed_kw
-
-        called_kw = {}
-        if period.generator:
-            called_kw[period.generator.name] = flows[layout.GENERATOR]
-        if period.grid:
-            called_kw[period.grid.name] = flows[layout.GRID]
-        charge_kw, discharge_kw, losses_kw = period.at_terminals(flows[layout.FLOW])
-        spilled_kw = flows[layout.SPILLED]
-        unserved_kw = np.minimum(unserved_kw + lapsed_kw, load_kw)
-        if period.is_dc_coupled:
-            ac_kw = sum(called_kw.values(), period.ac_renewables_kw(sizes))
-            spilled_kw, losses_kw = period.dc_bus(sizes).spill_and_losses(
-                flows[layout.FLOW], ac_kw - (load_kw - unserved_kw)
-            )
-        floor_kwh = period.floor_kwh(sizes)
-        dispatch = Dispatch(
-            load_kw=load_kw,
-            curtailed_kw=curtailed_kw,
-            unserved_kw=unserved_kw,
-            renewables_kw=period.renewables_kw(sizes),
-            called_kw=called_kw,
-            charge_kw=charge_kw,
-            discharge_kw=discharge_kw,
-            spilled_kw=spilled_kw,
-            losses_kw=losses_kw,
-            soc_kwh=flows[layout.STORED] + floor_kwh,
-            start_kwh=float(start[layout.LEVEL]) + floor_kwh,
-        )
-        return Trace(dispatch, moved_kw, low_served_kw, lapsed_kw, closes)
-
-    def _lapsed_as_asked(self, flows: Floats, closes: bool) -> Floats:
-        """Return the low-priority load that lapsed, in the hours when it was asked for."""
-        low = self.low_priority
-        if low is None:
-            return flows[layout.LAPSED]
-        # Only the oldest load ever lapses, so it was asked for one full wait earlier.
-        lapsed_kw = np.roll(flows[layout.LAPSED], -low.delay_hours)
-        if not closes:
-            # What is left waiting at the end is the newest load, and it is lost too.
-            left_kwh = low.usual_kw.sum() - flows[layout.LOW_SERVED].sum() - lapsed_kw.sum()
-            from_here_kwh = np.cumsum(low.usual_kw[::-1])[::-1]
-            lapsed_kw += np.clip(left_kwh - from_here_kwh + low.usual_kw, 0, low.usual_kw)
-        return lapsed_kw
 
 
 def _battery_replacements(by_year: Floats) -> ReplacementSchedule:

@@ -1,4 +1,4 @@
-"""Find the cheapest point of a box, by a particle swarm or by a grid that checks it."""
+"""Find the cheapest point of a box, by a particle swarm, a grid or an evolution."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -34,6 +34,11 @@ LEADS = 4  # how many of the first grid's points are followed
 BATCH = 256
 TIE_DIGITS = 10  # costs that agree to this many digits are equal
 
+# The evolution.
+ELITE = 0.1  # the share of the population towards which the others are drawn
+STRIDE = (0.3, 0.7)  # the range of the factor on each difference between points
+CROSSOVER = 0.9  # the chance that a coordinate changes
+
 
 @dataclass(frozen=True, eq=False)
 class Box:
@@ -47,6 +52,16 @@ class Box:
     @property
     def width(self) -> Floats:
         return self.high - self.low
+
+    def joined(self, other: "Box") -> "Box":
+        """Return the box with the other's dimensions after its own."""
+        slivers = [np.broadcast_to(box.sliver, box.low.shape) for box in (self, other)]
+        return Box(
+            np.concatenate((self.low, other.low)),
+            np.concatenate((self.high, other.high)),
+            np.concatenate((self.unit, other.unit)),
+            np.concatenate(slivers),
+        )
 
     def snap(self, points: Floats) -> Floats:
         """Return the nearest points that are allowed."""
@@ -122,6 +137,33 @@ def swarm(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Fo
         reach = 2 ** random.uniform(-2, 2, (particles, 1))
         best = own.try_points(best.point + reach * (heads - tails))
         yield best
+
+
+def evolve(
+    box: Box, judge: Judge, points: Floats, generations: int, random: np.random.Generator
+) -> Iterator[Found]:
+    """Yield the best point so far after each generation of a differential evolution.
+
+    Each point is challenged by one that lies towards a good point, and aside by the difference of
+    two others. So the steps take the shape of the population, and follow a narrow valley through
+    many dimensions, where a swarm stalls.
+    """
+    count = len(points)
+    points = np.clip(points, box.low, box.high)
+    scores = judge(box.snap(points), [UNTRIED] * count)
+    for _ in range(generations):
+        ranked = np.array(sorted(range(count), key=scores.__getitem__))
+        leaders = points[ranked[random.integers(math.ceil(ELITE * count), size=count)]]
+        aside = points[random.permutation(count)] - points[random.permutation(count)]
+        moved = points + random.uniform(*STRIDE, (count, 1)) * (leaders - points + aside)
+        trials = np.where(random.random(points.shape) < CROSSOVER, moved, points)
+        trials = np.clip(trials, box.low, box.high)
+        for place, score in enumerate(judge(box.snap(trials), scores)):
+            # An equal score wins too, so that the population can cross level ground.
+            if score <= scores[place]:
+                points[place], scores[place] = trials[place], score
+        best = min(range(count), key=scores.__getitem__)
+        yield Found(box.snap(points[best]), scores[best])
 
 
 def grid(box: Box, judge: Judge, first: Found, settings: Search) -> Iterator[Found]:

@@ -112,7 +112,9 @@ def _searches_by_present_cost(scenario: Scenario, case: Case) -> bool:
 def _needing_draws(scenario: Scenario, case: Case) -> Iterator[Mistake]:
     if scenario.uncertainty:
         return
-    values: dict[str, object] = {"site.weather_years": scenario.site.weather_years}
+    values: dict[str, object] = {}
+    if not scenario.tunes_controller:  # tuned settings are tested on those years
+        values["site.weather_years"] = scenario.site.weather_years
     if case.sizing == "search":
         values["search.confidence_fraction"] = scenario.search.confidence_fraction
     message = "applies to the draws. Add `uncertainty: {draws: 100}`, or remove it."

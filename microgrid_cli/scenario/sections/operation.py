@@ -80,6 +80,12 @@ class Operation(Section):
         _OF_USABLE,
         0.5,
     )
+    critical_charge_fraction: Fraction | None = key(
+        "This much charge is kept for the critical loads, and other loads are shed to keep it. "
+        "Default: it is tuned.",
+        _OF_USABLE,
+        None,
+    )
     grid_charge_fraction: Fraction = key(
         "The grid charges the battery up to this. Less leaves room for PV.", _OF_USABLE, 1
     )

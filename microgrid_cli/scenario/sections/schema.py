@@ -126,6 +126,16 @@ class Scenario(Section):
         """
         return not case.by_rules if self.replay is None else self.replay
 
+    @property
+    def tunes_controller(self) -> bool:
+        """Whether a run by rules has settings to tune, and so to test on other years."""
+        operation = self.operation
+        if operation.strategy == "set-points" and operation.set_points is None:
+            return True
+        return operation.critical_charge_fraction is None and any(
+            load.max_unserved_fraction is not None for load in self.site.loads.values()
+        )
+
     def changing_keys(self) -> list[tuple[str, ...]]:
         """Return the keys that are set, and that make one year differ from the next."""
         keys: list[tuple[str, ...]] = []

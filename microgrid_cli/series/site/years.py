@@ -19,7 +19,8 @@ def with_years(scenario: Scenario, series: SiteSeries, cache: dict[Any, Any]) ->
     """Return a site's series with all that a row needs of other years. Raises InputError."""
     plan = scenario.yearly_plan
     if plan is None:
-        return series
+        is_tested = scenario.tunes_controller and not scenario.site.weather_years
+        return with_dated_years(scenario.site, series, None, cache) if is_tested else series
     wanted = plan.weather_years
     futures = {}
     for name, future in scenario.in_futures().items():

@@ -27,6 +27,7 @@ from microgrid_cli.engines.rules.kernel.layout import (
     DRAWN,
     FLOW,
     GENERATOR,
+    GIVEN,
     GRID,
     HOMER_CYCLE_CHARGING,
     INVERTER,
@@ -101,7 +102,7 @@ def run_hours(
     usable = battery.new_kwh - battery.fade_per_kwh * drawn
     budget = rules.budget_kwh
     unserved_kwh = curtailed_kwh = generated_kwh = bought_kwh = 0.0
-    running_hours = renewals = renewal_hours = 0.0
+    given_kwh = running_hours = renewals = renewal_hours = 0.0
 
     # The hour is unsigned, so that no index is checked for wrapping around.
     for hour in range(np.uint64(first), np.uint64(last)):
@@ -252,6 +253,8 @@ def run_hours(
             unserved_kwh += lapsed
 
         # 7. The battery fades with use. It is replaced when worn out, except in the last hour.
+        if extras is not None or battery.life_kwh:
+            given_kwh -= min(gain, 0.0)
         if battery.life_kwh:
             drawn -= min(gain, 0.0)
             age += 1
@@ -285,6 +288,7 @@ def run_hours(
     totals[GENERATOR] = generated_kwh
     totals[GRID] = bought_kwh
     totals[RUNNING_HOURS] = running_hours
+    totals[GIVEN] = given_kwh
     totals[RENEWALS] = renewals
     totals[RENEWAL_HOURS] = renewal_hours
     totals[LIFE_LEFT] = life_left(rules, battery, drawn, age)

@@ -22,8 +22,10 @@ USUAL, MOST, MOST_WAITING, MOST_AHEAD = range(4)
 # and the low-priority load in the queue. From WAITING on, there is a column for each movable load.
 DRAWN, AGE, RUNNING, LEVEL, READY, QUEUE, WAITING = range(7)
 
-# A year's totals. RENEWAL_HOURS is the sum of the hours at which the battery was replaced.
-UNSERVED, CURTAILED, GENERATOR, GRID, RUNNING_HOURS, RENEWALS, RENEWAL_HOURS, LIFE_LEFT = range(8)
+# A year's totals. GIVEN is the energy drawn from the battery's store, which is counted only with
+# fade or `Extras`. RENEWAL_HOURS is the sum of the hours at which the battery was replaced.
+UNSERVED, CURTAILED, GENERATOR, GRID, RUNNING_HOURS, GIVEN = range(6)
+RENEWALS, RENEWAL_HOURS, LIFE_LEFT = range(6, 9)
 TOTALS = LIFE_LEFT + 1
 
 # The hourly trace begins with the first four columns of the totals, and goes on with these. From

@@ -26,7 +26,7 @@ FAMILIES = {
     "<size>": tuple(technology.size_column for technology in TECHNOLOGIES),
     "<pollutant>": ("co", "pm25", "nox", "sox"),
     "<emission>": ("co2", "co", "pm25", "nox", "sox"),
-    "<table>": ("limits", "cuts", "convergence", "catalogue"),
+    "<table>": ("limits", "cuts", "convergence", "catalogue", "set_points"),
     "<percentile>": ("p10", "p50", "p90"),
 }
 ANY_LOAD = "<load>"  # ends a name, and stands for the name of one of the site's loads

@@ -1,6 +1,6 @@
 """The columns of lost load: as designed, when run by rules, and over random draws."""
 
-from microgrid_cli.report.tables.columns.base import KWH, YEARLY, Column
+from microgrid_cli.report.tables.columns.base import KWH, TEXT, YEARLY, Column
 
 RELIABILITY = (
     Column(
@@ -68,6 +68,24 @@ RELIABILITY = (
     Column("grid_kwh_<percentile>", KWH, "That percentile over the draws."),
     Column("export_kwh_<percentile>", KWH, "That percentile over the draws."),
     Column("net_present_cost_<percentile>", "currency", "That percentile over the draws."),
+    Column("set_points", TEXT, "The tuned levels, as a value for `operation.set_points`."),
+    Column(
+        "critical_charge_fraction",
+        "fraction",
+        "The share of the usable charge that the rules keep for critical loads.",
+    ),
+    Column(
+        "other_years_annual_cost",
+        YEARLY,
+        "With tuned settings: the mean cost under rules, in years that they were not tuned on.",
+    ),
+    Column("other_years_unserved_fraction", "fraction", "The mean share lost in those years."),
+    Column("other_years_worst_unserved_fraction", "fraction", "The share lost in the worst one."),
+    Column(
+        "other_years_critical_unserved_kwh",
+        KWH,
+        "What critical loads lose in those years.",
+    ),
     Column("backup_diesel_kw", "kW", "The smallest generator that would cover the lost load."),
     Column(
         "lcoe_with_backup", "currency/kWh", "The LCOE if that generator covered all the lost load."
