@@ -20,7 +20,7 @@ LEAST_SCATTER = 0.03
 # Set points pay most by charging ahead of a peak, so that a smaller generator will do. No small
 # step leads there from a generator that covers the peak alone. So one evolution is run for each of
 # these limits on its rating, as shares of the rating that was found without set points.
-RATING_LIMITS = (math.inf, 0.9, 0.8, 0.7, 0.6, 0.45)
+RATING_LIMITS = (math.inf, 0.9, 0.8, 0.7, 0.6, 0.45, 0.25)
 LAST_SCATTER = 0.2  # of the first spreads, in the evolution that refines the best of those
 
 # For given sizes, which have no `search` section.
