@@ -176,7 +176,11 @@ def test_a_key_that_is_said_to_have_no_effect_has_none(outcome, need):
     )
     plain |= sizing.GUIDE if need.key == "guide.inverter_kw_per_kwh" else {}
     trial = next(trial for trial in sizing.TRIALS if f"{trial.key}.".startswith(f"{need.key}."))
-    own = {key: value for key, value in trial.given.items() if key.startswith(need.key)}
+    own = {
+        key: value
+        for key, value in trial.given.items()
+        if key.startswith(need.key) or need.key.startswith(f"{key}.")
+    }
     before, after = outcome("run", plain), outcome("run", plain | own | {trial.key: trial.value})
     assert is_called_idle(trial.key, after), after.err
     assert (after.code, list(changed_figures(before.cells, after.cells, trial.value))) == (0, [])

@@ -205,13 +205,15 @@ def rule_keys():
             True, {"economics.project_years": 2, "technologies.battery.fade.cycle_life": 500}
         ),
     )
-    window = {"hours": "06:00-18:00", "start_fraction": 0.2, "stop_fraction": 0.6}
+    window = {"hours": "06:00-18:00", "start_fraction": 0.2, "stop_fraction": 0.9}
     yield from trials(
         "operation.set_points.*",
-        RULES | {"operation": {"strategy": "set-points", "set_points": [window]}},
+        RULES
+        | {"cases.*.sizes": SIZES | {"pv_kw": 5}}
+        | {"operation": {"strategy": "set-points", "set_points": [window]}},
         hours="16:00-06:00",
-        start_fraction=0.55,
-        stop_fraction=0.95,
+        start_fraction=0.85,
+        stop_fraction=0.3,
     )
     grid = {
         "search": {"method": "grid", "grid_points": 5},

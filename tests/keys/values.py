@@ -21,7 +21,7 @@ def value_trials():
     critical = {
         "cases.*.sizing": "fixed",
         "cases.*.run_by": "rules",
-        "cases.*.sizes": {"pv_kw": 3, "battery_kwh": 10},
+        "cases.*.sizes": {"pv_kw": 20, "battery_kwh": 20},
         "site.loads.*.max_unserved_fraction": 0,
         "operation.critical_charge_fraction": 0,
     }
