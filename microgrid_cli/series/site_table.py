@@ -15,7 +15,7 @@ from microgrid_cli.scenario.loading.tree import Items, Words
 from microgrid_cli.scenario.sections.portfolio import MAX_SITES, SiteTable, TableColumn
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.tables import Column, Table, read_table
-from microgrid_cli.series.tables.cells import MISSING, Kind, quoted
+from microgrid_cli.series.tables.cells import MISSING, Kind, quoted, tidy
 from microgrid_cli.series.tables.numbers import numbers_or_infinity
 
 MAX_NAME_LENGTH = 200
@@ -68,7 +68,7 @@ class _Reader:
         except InputError as error:
             raise InputError(*_under(error, _AT, "file")) from None
         entries = []
-        for row, name in self._names():
+        for row, name in self._shortlisted(list(self._names())):
             changes = tuple(
                 Change(key, cells[row], self._place(row, self.columns[spec.keys[key].column[0]]))
                 for key, cells in values.items()
@@ -77,7 +77,8 @@ class _Reader:
             own_cells = {column: cells[row] for column, cells in kept.items()}
             entries.append(WrittenSite(name, changes, own_cells))
         sha256 = {str(spec.file): self.table.sha256}
-        return Sites(entries, sha256, self.warnings, self.mistakes, tuple(spec.keys))
+        is_whole = spec.only is None
+        return Sites(entries, sha256, self.warnings, self.mistakes, tuple(spec.keys), is_whole)
 
     def _find_columns(self) -> dict[str, Column]:
         """Return each column that the section names, or raise InputError for all that it lacks."""
@@ -122,6 +123,18 @@ class _Reader:
                 self._refuse(row, column, message)
             else:
                 yield row, name
+
+    def _shortlisted(self, named_rows: list[tuple[int, str]]) -> list[tuple[int, str]]:
+        """Return the rows that `only` names, or all of them if it is not given."""
+        if self.spec.only is None:
+            return named_rows
+        wanted = dict.fromkeys(map(tidy, self.spec.only))
+        names = {name for _, name in named_rows}
+        for name in wanted:
+            if name not in names:
+                message = f"{self.table.name} has no site {quoted(name)}. Check its name."
+                raise InputError(Mistake(message, (*_AT, "only")))
+        return [(row, name) for row, name in named_rows if name in wanted]
 
     def _values(self, key: str, source: TableColumn) -> list[Any]:
         """Return a key's value at each site, which is None where the cell is blank."""

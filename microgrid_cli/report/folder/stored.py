@@ -112,7 +112,7 @@ def _value(name: str, cell: str, decimal_comma: bool) -> float | str | None:
         return None
     column = BY_NAME.get(name)
     if column and column.unit == TEXT:
-        return _unguarded(cell)
+        return unguarded(cell)
     digits = cell.replace(",", ".") if decimal_comma else cell
     if _NUMBER.fullmatch(digits):
         number = float(digits)
@@ -124,10 +124,10 @@ def _value(name: str, cell: str, decimal_comma: bool) -> float | str | None:
             "Save it with no units or thousands separators."
         )
     # A spreadsheet writes a swept true or false in capitals.
-    return cell.lower() if cell in ("TRUE", "FALSE") else _unguarded(cell)
+    return cell.lower() if cell in ("TRUE", "FALSE") else unguarded(cell)
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     """Remove the apostrophe that keeps a spreadsheet from taking text for a formula."""
     if cell.startswith("'") and cell[1:].lstrip().startswith(FORMULA_STARTS):
         return cell[1:].strip()

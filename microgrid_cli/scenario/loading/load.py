@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
 from microgrid_cli.scenario.loading.scalars import unquoted
 from microgrid_cli.scenario.loading.sites import ReadSiteTable, read_sites
 from microgrid_cli.scenario.loading.tree import assign, plain
+from microgrid_cli.scenario.sections.portfolio import Ranking
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import refuse_too_many, sweep_axes
@@ -43,6 +44,8 @@ class Study:
     # Whether it has a site table or very many sites. Its series are then made in the workers, and
     # its rows write no hourly files unless asked to.
     is_screening: bool = False
+    ranking: Ranking | None = None
+    ranking_tree: Mapping = field(default_factory=Mapping)  # with the place of each of its keys
 
     @property
     def scenario(self) -> Scenario:
@@ -86,11 +89,11 @@ def load_scenario(
         )
         raise InputError(Mistake(message, ("lighting",), tree.places["lighting"]))
 
-    name = _given_name(settings, source) or settings.path.stem
+    heading = _heading(settings, source)
     axes = sweep_axes(tree, ScenarioFile, mistakes)
     cases = read_cases(tree, source, mistakes)
     sites = read_sites(settings, read_table)
-    is_screening = bool(sites.table_keys) or len(sites.entries) > MAX_DETAILED_SITES
+    is_screening = sites.is_whole_table or len(sites.entries) > MAX_DETAILED_SITES
     if (axes or is_screening) and tree.get("replay") is None:
         # With so many rows, a replay would slow the run and add nothing that the screen could show.
         settings.tree = assign(tree, "replay", False, source)
@@ -113,7 +116,16 @@ def load_scenario(
     )
     written = plain(unquoted(tree, ScenarioFile))
     return Study(
-        name, settings.path, rows, swept_keys, settings.sha256, written, warnings, is_screening
+        heading.name or settings.path.stem,
+        settings.path,
+        rows,
+        swept_keys,
+        settings.sha256,
+        written,
+        warnings,
+        is_screening,
+        heading.ranking,
+        tree.without(set(tree) - {"ranking"}),
     )
 
 
@@ -126,15 +138,15 @@ def _refuse_large_portfolio(sites: int, rows_a_site: int, settings: Settings) ->
         raise InputError(*settings.mistakes, Mistake(message, (), str(settings.path)))
 
 
-def _given_name(settings: Settings, source: str) -> str | None:
-    """Check the keys of the heading that nothing else does, and return its `name`."""
+def _heading(settings: Settings, source: str) -> Heading:
+    """Return the keys of the heading that nothing else checks."""
     other_keys = set(settings.tree) - set(Heading.model_fields)
     heading = settings.tree.without([*other_keys, "cases", "sweep", "extends", "site_table"])
     try:
-        return checked(Heading, heading, source).name
+        return checked(Heading, heading, source)
     except InputError as error:
         settings.mistakes += error.mistakes
-        return None
+        return Heading()
 
 
 def _reading_order(mistake: Mistake) -> tuple[str, int]:

@@ -38,6 +38,7 @@ class Sites:
     warnings: list[str] = field(default_factory=list)
     mistakes: list[Mistake] = field(default_factory=list)
     table_keys: tuple[str, ...] = ()  # those that its columns set
+    is_whole_table: bool = False  # as against a shortlist from it
 
     def overridden_by_sweep(self, swept_keys: Sequence[str]) -> list[str]:
         """Return a warning for each key of the table that is also swept."""

@@ -19,7 +19,7 @@ from microgrid_cli.scenario.sections.finance import Finance
 from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
 from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture, Plan
-from microgrid_cli.scenario.sections.portfolio import SiteTable
+from microgrid_cli.scenario.sections.portfolio import Ranking, SiteTable
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.reserve import OperatingReserve
 from microgrid_cli.scenario.sections.site import Site
@@ -216,6 +216,7 @@ class Heading(Section):
         min_length=1,
     )
     site_table: SiteTable | None = key("A portfolio with one line of a table a site.", "-", None)
+    ranking: Ranking | None = key("How a portfolio's sites are ranked and chosen.", "-", None)
     cases: list[StandardCase | Case] = key(
         "The cases to compare.", "-", list(STANDARD_CASES), min_length=1
     )
