@@ -9,6 +9,7 @@ from typing import Any
 
 from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.appraisal.case_facts import CasesByName
+from microgrid_cli.appraisal.ranking import SiteRanking
 from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
@@ -37,6 +38,8 @@ class Comparison:
     # The keys of the series that are made up, not measured.
     synthetic: list[str] = field(default_factory=list)
     cases: CasesByName = field(default_factory=dict, repr=False)
+    # The sites in order, if the run is a portfolio. `ranking.lines` are those of ranking.csv.
+    ranking: SiteRanking | None = field(default=None, repr=False)
 
     @property
     def ok(self) -> bool:

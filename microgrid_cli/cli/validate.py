@@ -29,11 +29,13 @@ def validate(scenarios: Scenarios, overrides: Overrides = None, cases: Cases = N
 
 def _validated_sizing(studies: "list[Study]", cases: list[str] | None) -> list[str]:
     """Check the studies that size systems, and return a line for each and one for their total."""
+    from microgrid_cli.report.portfolio.settings import ranking_settings
     from microgrid_cli.runner.plan import check_solvers, make_plan
     from microgrid_cli.runner.recipes import check_every_site
 
     plan = make_plan(studies, cases or ())
     check_solvers(plan.rows)
+    ranking_settings(plan)
     for warning in (*plan.warnings, *check_every_site(plan.rows)):
         warn(warning)
     lines = []

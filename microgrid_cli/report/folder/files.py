@@ -9,6 +9,7 @@ from microgrid_cli.appraisal import portfolio, proposal
 from microgrid_cli.appraisal.case_facts import planned_cases
 from microgrid_cli.appraisal.comparison import AppraisedRow, Comparison, appraised_rows
 from microgrid_cli.appraisal.overview import Overview
+from microgrid_cli.appraisal.ranking import rank_sites
 from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
 from microgrid_cli.appraisal.sweeps import base_point, idle_keys
 from microgrid_cli.report.folder.documents import Documents, stage_documents
@@ -16,6 +17,8 @@ from microgrid_cli.report.folder.finance_files import FinanceFiles, Solve
 from microgrid_cli.report.folder.manifest import sizing_manifest, stage_manifest
 from microgrid_cli.report.folder.recorded import ROW_INDEX, RecordedRun, row_index_bytes
 from microgrid_cli.report.folder.row_files import RowFiles
+from microgrid_cli.report.portfolio.files import GEOJSON, RANKING, stage_ranking
+from microgrid_cli.report.portfolio.settings import kept_cells, kept_columns, ranking_settings
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS, cash_flow_chunks
 from microgrid_cli.report.tables.columns import ordered
 from microgrid_cli.report.tables.formats import csv_chunks
@@ -49,7 +52,7 @@ class _Gathered:
         """Take in the next row, and the names of its files."""
         if row.appraisal.statement is not None:
             self.statements[len(self.rows)] = row.appraisal.statement
-        cells = row.cells | files
+        cells = row.cells | files | kept_cells(row.planned)
         self.rows.append(cells)
         self.columns |= cells
         self.shortfalls += _shortfall_lines(row)
@@ -72,7 +75,9 @@ class Outputs:
         self.folder = folder
         self.documents = documents
         self._row_files = RowFiles(plan, folder, dispatch)
+        self._ranking = ranking_settings(plan)
         self._finance_files = FinanceFiles(plan, folder, wants_workbook=documents.workbook)
+        folder.check_free([RANKING, GEOJSON] if self._ranking else [])
         folder.check_free([*_TABLES, *documents.names, *self._row_files.dispatch_files.values()])
 
     @property
@@ -138,6 +143,9 @@ class Outputs:
         rows = gathered.rows
         for index, cells in enumerate(rows):
             rows[index] = empty | cells  # in place, so that a long table is not held twice
+        ranking = None
+        if self._ranking:
+            ranking = rank_sites(self.plan.rows, rows, self._ranking, kept_columns(self.plan))
         return Comparison(
             columns=columns,
             rows=rows,
@@ -152,6 +160,7 @@ class Outputs:
             notes=list(gathered.notes),
             synthetic=self._synthetic_keys(),
             cases=planned_cases(self.plan),
+            ranking=ranking,
         )
 
     def _synthetic_keys(self) -> list[str]:
@@ -174,6 +183,8 @@ class Outputs:
             lines = [(rows[index], statement) for index, statement in gathered.statements.items()]
             self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*labels, "currency"], lines))
         self._stage_portfolio(rows)
+        if comparison.ranking:
+            comparison.warnings.extend(stage_ranking(self.folder, comparison.ranking))
         self.folder.stage("comparison.md", partial(markdown_chunks, comparison))
         self.folder.stage("comparison.csv", partial(csv_chunks, comparison.columns, rows))
 

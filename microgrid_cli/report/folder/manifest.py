@@ -11,6 +11,7 @@ from typing import Any
 
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.cases.task import model_version
+from microgrid_cli.report.portfolio.files import ranking_entry
 from microgrid_cli.runner.folder import MANIFEST, OutputFolder
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.recipes import sample_rows
@@ -34,7 +35,10 @@ def sizing_manifest(plan: Plan, comparison: Comparison, files: dict[str, str]) -
     for series in dict.fromkeys(planned.series for planned in plan.rows):
         inputs |= series.files
     scenarios = [_scenario(study, rows) for study, rows in by_study.items()]
-    return make_manifest(comparison, inputs, scenarios, files)
+    manifest = make_manifest(comparison, inputs, scenarios, files)
+    if comparison.ranking:
+        manifest["ranking"] = ranking_entry(comparison.ranking)
+    return manifest
 
 
 def make_manifest(

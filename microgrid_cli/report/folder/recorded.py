@@ -20,6 +20,7 @@ from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.folder.manifest import FORMAT_VERSION
 from microgrid_cli.report.folder.stored import read_comparison
+from microgrid_cli.report.portfolio.files import RANKING, read_ranking
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
 from microgrid_cli.report.tables.sensitivity import SENSITIVITY, read_sensitivity
 from microgrid_cli.runner.folder import MANIFEST, PRIVATE
@@ -146,6 +147,7 @@ def read_run(path: Path, store: Store) -> RecordedRun:
         notes=manifest["notes"],
         synthetic=list(dict.fromkeys(source["key"] for source in sources if source["synthetic"])),
         cases=recorded_cases(manifest["scenarios"]),
+        ranking=read_ranking(path, manifest["ranking"]) if "ranking" in manifest else None,
     )
     return RecordedRun(comparison, manifest, index, store)
 
@@ -153,7 +155,7 @@ def read_run(path: Path, store: Store) -> RecordedRun:
 def _check_unchanged(path: Path, sha256_by_file: dict[str, str]) -> None:
     """Refuse a table that was edited, since it might no longer agree with the rest."""
     names = ["comparison.csv"]
-    names += [name for name in (CASH_FLOWS, SENSITIVITY) if name in sha256_by_file]
+    names += [name for name in (CASH_FLOWS, SENSITIVITY, RANKING) if name in sha256_by_file]
     for name in names:
         if _sha256(path / name) != sha256_by_file.get(name, ""):
             raise InputError(f"{path / name} was changed or removed after the run. {_RUN_AGAIN}")

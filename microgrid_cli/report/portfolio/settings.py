@@ -52,7 +52,9 @@ def ranking_settings(plan: Plan) -> Ranking | None:
         tree = study.ranking_tree
         raise InputError(
             *(
-                Mistake(message, ("ranking", *key), place_of(tree, ("ranking", *key), str(study.path)))
+                Mistake(
+                    message, ("ranking", *key), place_of(tree, ("ranking", *key), str(study.path))
+                )
                 for key, message in mistakes
             )
         )

@@ -17,7 +17,7 @@ from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Settings, read_se
 from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
 from microgrid_cli.scenario.loading.scalars import unquoted
 from microgrid_cli.scenario.loading.sites import ReadSiteTable, read_sites
-from microgrid_cli.scenario.loading.tree import assign, plain
+from microgrid_cli.scenario.loading.tree import Mapping, assign, plain
 from microgrid_cli.scenario.sections.portfolio import Ranking
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site

@@ -1,8 +1,8 @@
 """The sections of a study of many sites: the table that lists them, and how they are ranked."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from microgrid_cli.scenario.sections.base import (
     DataFile,

@@ -74,6 +74,8 @@ def _appliances_kw(spec: SyntheticLoad, year: Year) -> tuple[Floats, Floats]:
     for type_name, owners in customer_types.items():
         for name, appliance in owners.appliances.items():
             count = owners.count * appliance.count
+            if not count:
+                continue
             chance = _chance_of_use(appliance, year)
             switched_on = year.random("appliance", type_name, name).binomial(count, chance)
             each_kw = appliance.watts / 1000
