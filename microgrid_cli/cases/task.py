@@ -83,10 +83,12 @@ class Task:
 
 def without_sources(site: Site) -> Site:
     """Return the site without the sources of its series, which a task knows by their content."""
-    loads = {
-        name: Load.model_construct(**{key: getattr(load, key) for key in Load.SERVICE_KEYS})
-        for name, load in site.loads.items()
-    }
+    loads = {}
+    for name, load in site.loads.items():
+        service = {key: getattr(load, key) for key in Load.SERVICE_KEYS}
+        if load.has_no_customers:  # A village without a mill has no mill's motor to start.
+            service["motor_kw"] = 0.0
+        loads[name] = Load.model_construct(**service)
     bare: dict[str, Any] = {
         "loads": loads,
         **dict.fromkeys(Site.RESOURCES),

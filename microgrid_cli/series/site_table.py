@@ -31,7 +31,7 @@ def read_site_table(spec: SiteTable) -> Sites:
     Raises InputError if the file or one of its columns cannot be found.
     """
     try:
-        table = read_table(spec.file, spec.sheet, spec.decimal)
+        table = read_table(spec.file, spec.sheet, spec.decimal, name_column=spec.name)
     except InputError as error:
         raise InputError(*_under(error, _AT, "file")) from None
     if len(table) > MAX_SITES:
@@ -76,9 +76,20 @@ class _Reader:
             )
             own_cells = {column: cells[row] for column, cells in kept.items()}
             entries.append(WrittenSite(name, changes, own_cells))
+        self._warn_of_empty_lines(entries)
         sha256 = {str(spec.file): self.table.sha256}
         is_whole = spec.only is None
         return Sites(entries, sha256, self.warnings, self.mistakes, tuple(spec.keys), is_whole)
+
+    def _warn_of_empty_lines(self, entries: list[WrittenSite]) -> None:
+        """Name the sites that set nothing, since a subheading would pass for such a site."""
+        names = [quoted(site.name or "") for site in entries if not site.changes]
+        if names:
+            more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+            self.warnings.append(
+                f"{self.table.name}: the scenario's own values are used for {', '.join(names[:3])}"
+                f"{more}, whose cells are all blank."
+            )
 
     def _find_columns(self) -> dict[str, Column]:
         """Return each column that the section names, or raise InputError for all that it lacks."""

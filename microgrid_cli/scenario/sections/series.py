@@ -255,6 +255,12 @@ class Load(Series):
         None,
     )
 
+    @property
+    def has_no_customers(self) -> bool:
+        """Whether it is built from types of customer, and the site has none of any type."""
+        types = self.synthetic.customer_types if self.synthetic else None
+        return types is not None and not any(each.count for each in types.values())
+
     @model_validator(mode="after")
     def _counters_are_read_at_instants(self) -> Self:
         if self.cumulative and self.stamps:

@@ -35,13 +35,15 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     from_json: FromJson | None = None,
+    name_column: str = "",
 ) -> Table:
     """Return the table in a file.
 
     `decimal` is "point" or "comma", for a file that cannot settle it. `from_json` fills in a table
-    from a JSON document; without it, JSON is refused.
+    from a JSON document; without it, JSON is refused. `name_column` is for a table that is not a
+    series, and in which that column names each line.
     """
-    blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal)
+    blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal, name_column=name_column)
     with _explained(blank, path):
         return _read(blank, path, sheet, from_json)
 

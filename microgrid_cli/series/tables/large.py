@@ -15,6 +15,7 @@ from microgrid_cli.series.tables.cells import kind_of, tidy
 from microgrid_cli.series.tables.delimited import FORMS, find_delimiter, split_rows
 from microgrid_cli.series.tables.layout import HEAD_ROWS, Layout, find_layout, too_wide
 from microgrid_cli.series.tables.numbers import MARKS, evident_mark
+from microgrid_cli.series.tables.records import named_layout
 from microgrid_cli.series.tables.rows import finish
 from microgrid_cli.series.tables.table import Column, Table
 from microgrid_cli.text import STRAY_BYTES
@@ -50,7 +51,7 @@ def read_large(blank: Table, path: Path, encoding: str) -> Table:
     if delimiter == " ":
         raise blank.fault("is too large to be read with spaces between its cells. Save it as CSV.")
     rows, line_numbers = split_rows(blank.name, head, delimiter)
-    layout = find_layout(blank.name, rows)
+    layout = named_layout(find_layout(blank.name, rows), rows, blank.name_column)
     body = rows[layout.start :]
     if not body:
         raise blank.fault(
@@ -115,7 +116,7 @@ def _plain_columns(body: list[list[str]], layout: Layout, mark: str) -> set[int]
     def is_plain(column: int) -> bool:
         return all(plain.fullmatch(row[column]) for row in sample if column < len(row))
 
-    return set(filter(is_plain, range(layout.width)))
+    return set(filter(is_plain, range(layout.width))) - {layout.names_at}
 
 
 def _stamps_differ(body: list[list[str]], layout: Layout) -> bool:

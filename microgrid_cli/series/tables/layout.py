@@ -40,6 +40,7 @@ class Layout:
     header: Texts = ()
     units: Texts = ()  # a row of units under the header
     above: Texts = ()  # the upper row of a header of two rows
+    names_at: int | None = None  # the column of names, in a table whose lines are named things
 
 
 def extent(row: Row) -> int:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.series.tables.blocks import find_blocks
+from microgrid_cli.series.tables.blocks import Blocks, find_blocks
 from microgrid_cli.series.tables.cells import Cell, Kind, kind_of, printable, tidy, words
 from microgrid_cli.series.tables.layout import (
     SAMPLED_COLUMNS,
@@ -21,6 +22,7 @@ from microgrid_cli.series.tables.layout import (
     too_wide,
 )
 from microgrid_cli.series.tables.numbers import read_numbers
+from microgrid_cli.series.tables.records import kind_of_row, may_be_no_name, named_layout
 from microgrid_cli.series.tables.table import Bools, Column, Ints, Table
 
 TOTAL = re.compile(
@@ -45,7 +47,7 @@ class _Sorted:
 
 def table_of_rows(blank: Table, rows: Sequence[Row], lines: Ints) -> Table:
     """Return `blank` filled in from every row of a sheet. `lines` numbers those rows."""
-    layout = find_layout(blank.name, rows)
+    layout = named_layout(find_layout(blank.name, rows), rows, blank.name_column)
     is_one_over_whole_days = (len(rows) - layout.start) % 24 == 1
     if not layout.header and is_one_over_whole_days and _numbers_its_columns(rows[layout.start :]):
         header = tuple(map(tidy, rows[layout.start]))
@@ -72,9 +74,13 @@ def finish(table: Table, layout: Layout) -> Table:
     if not len(table):
         raise table.fault(_NO_ROWS)
     table = replace(table, columns=_named_columns(table, layout), preamble=layout.preamble)
-    odd = _odd_rows(table, layout)
-    blocks = find_blocks(table, layout, odd)
-    rows = _sort_rows(table, layout, odd, blocks.title_rows)
+    if layout.names_at is None:
+        odd = _odd_rows(table, layout)
+        blocks = find_blocks(table, layout, odd)
+        rows = _sort_rows(table, layout, odd, blocks.title_rows)
+    else:
+        blocks = Blocks()
+        rows = _sort_records(table, layout)
     if not rows.keep.any():
         raise table.fault(_NO_ROWS)
     left_out = {
@@ -139,7 +145,9 @@ def _start_of_second_table(body: Sequence[Row], layout: Layout) -> int | None:
 
 def _is_data_past_the_header(row: Row, layout: Layout) -> bool:
     """Return whether a row of data has more cells than the table, a closing comment apart."""
-    if extent(row) <= layout.width or kind_of(row[layout.key]) is not layout.key_kind:
+    if extent(row) <= layout.width:
+        return False
+    if layout.names_at is None and kind_of(row[layout.key]) is not layout.key_kind:
         return False
     return not is_comment(row) and not tidy(row[layout.width]).startswith("#")
 
@@ -211,6 +219,35 @@ def _sort_rows(table: Table, layout: Layout, odd: Bools, title_rows: list[int]) 
     if may_be_total and _adds_up(table, rows.keep, last):
         rows.keep[last] = False
         rows.totals.append(last)
+    return rows
+
+
+def _sort_records(table: Table, layout: Layout) -> _Sorted:
+    """Decide what each row of a table of named things is, from the last row up."""
+    assert layout.names_at is not None
+    rows = _Sorted(keep=np.ones(len(table), bool))
+    lists = {"empty": rows.empty, "total": rows.totals, "remark": rows.remarks, "furniture": []}
+
+    def cells(index: int) -> list[Cell]:
+        return [column.cell(index) for column in table.columns[:SAMPLED_COLUMNS]]
+
+    # Most rows are known at a glance, so that a long table is not judged cell by cell.
+    is_doubtful = table.columns[layout.names_at].where(partial(may_be_no_name, layout=layout))
+    is_doubtful |= table.columns[0].where(lambda cell: is_comment([cell]))
+    is_under_the_rest = True
+    for index in reversed(range(len(table))):
+        if is_under_the_rest or is_doubtful[index]:
+            follows_gap = index > 0 and not count_filled(cells(index - 1))
+            kind = kind_of_row(
+                cells(index), layout, is_under_the_rest=is_under_the_rest, follows_gap=follows_gap
+            )
+            if kind == "record":
+                is_under_the_rest = False
+            else:
+                rows.keep[index] = False
+                lists[kind].append(index)
+    for found in lists.values():
+        found.reverse()
     return rows
 
 

@@ -115,6 +115,7 @@ class Table:
     sheet: str = ""
     sha256: str = ""
     decimal: str | None = None  # "point" or "comma", if the user said
+    name_column: str = ""  # where each line is a named thing, and not a step in time
     blank_lines: tuple[int, ...] = ()  # between rows
     notes: tuple[str, ...] = ()  # what was set aside
     memo: dict[str, Any] = field(default_factory=dict)  # what is found once for all the columns
