@@ -10,6 +10,7 @@ from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.folder.documents import Documents
 from microgrid_cli.report.folder.files import Outputs
+from microgrid_cli.report.portfolio.settings import ranking_settings
 from microgrid_cli.report.safe import file_stem, is_folder_name
 from microgrid_cli.runner.execute import ExecutionOptions, Observer, execute
 from microgrid_cli.runner.folder import OutputFolder, held, was_used
@@ -56,6 +57,7 @@ def run(
     if not was_used(path):
         plan = make_plan(studies, cases)
         check_solvers(plan.rows)
+        ranking_settings(plan)
     with held(path) as folder:
         plan = plan or make_plan(studies, cases)
         for warning in plan.warnings:

@@ -190,7 +190,7 @@ def _ranked_group(label: dict[str, Any], lines: list[Line], settings: Ranking) -
         costs = np.array([line["total_capital_cost"] for line in ranked], float)
         chosen, gap = select(values, costs, settings.budget)
         for line in lines:
-            line["selected"] = line["rank"] is not None and bool(chosen[line["rank"] - 1])
+            line["selected"] = int(line["rank"] is not None and chosen[line["rank"] - 1])
     left_out = [line for line in lines if line["left_out"]]
     left_out.sort(key=lambda line: line["status"] != "ok")
     return RankedGroup(label, [*ranked, *left_out], gap)

@@ -5,6 +5,7 @@ import math
 
 from openpyxl import Workbook
 
+from tests.keys.portfolio import write_site_tables
 from tests.series import samples
 from tests.series.helpers import sunlight, times, write
 
@@ -140,5 +141,6 @@ def write_files(folder):
             for row in tables[source]:
                 sheet.append(row.split(","))
         book.save(folder / f"{stem}.xlsx")
+    write_site_tables(folder)
     write(folder, ["technologies: {pv: {om_fraction: 0.02}}"], "upkeep.yaml")
     write(folder, ["lighting: {kerosene: {klm_h_per_litre: 2}}"], "lamp.yaml")

@@ -1,6 +1,7 @@
 """The base scenario of `microgrid run`, and the trials of its keys."""
 
 from tests.keys.hydro import hydro_trials
+from tests.keys.portfolio import portfolio_trials
 from tests.keys.reserve import reserve_trials
 from tests.keys.site import DRAWS, GRID, SPELLS, site_trials
 from tests.keys.trial import To, trials
@@ -380,5 +381,6 @@ TRIALS = [
     *money_keys(),
     *reserve_trials(),
     *value_trials(),
+    *portfolio_trials(),
     *other_keys(),
 ]

@@ -11,6 +11,8 @@ CHOSEN = {
     "sweep": "economics.discount_rate",
     "appliances": "lamp",
     "customer_types": "shop",
+    "keys": "site.loads.homes.annual_kwh",
+    "filters": "Road km",
     "rates": "evening",
     "equipment": "direct-control",
     "options": "lantern",

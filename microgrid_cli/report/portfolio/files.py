@@ -92,8 +92,6 @@ def _line(cells: dict[str, str]) -> Line:
     for name, text in cells.items():
         if not text:
             line[name] = None
-        elif name == "selected":
-            line[name] = text == "true"
         elif name in _TEXTS:
             line[name] = unguarded(text)
         else:

@@ -43,7 +43,9 @@ def read_table(
     from a JSON document; without it, JSON is refused. `name_column` is for a table that is not a
     series, and in which that column names each line.
     """
-    blank = Table(printable(path.name), (), np.zeros(0, int), decimal=decimal, name_column=name_column)
+    blank = Table(
+        printable(path.name), (), np.zeros(0, int), decimal=decimal, name_column=name_column
+    )
     with _explained(blank, path):
         return _read(blank, path, sheet, from_json)
 

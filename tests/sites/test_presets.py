@@ -1,0 +1,45 @@
+"""The presets of demand use what their comments say, and counts alone size a village."""
+
+import re
+from pathlib import Path
+
+from microgrid_cli import load_scenario
+from microgrid_cli.series.site import load_site
+from tests.runs import PV, run
+from tests.sites.villages import write_table
+from tests.systems import BATTERY
+
+PRESET = Path(__file__).parents[2] / "configs" / "demand" / "village.yaml"
+STATED = re.findall(r"(\w+):  # assumed: .*?([\d.]+) kWh a day", PRESET.read_text("utf-8"))
+
+
+def count_key(kind):
+    load = "households" if kind.startswith("tier") else f"{kind}s"
+    return f"site.loads.{load}.synthetic.customer_types.{kind}.count"
+
+
+def write_village(folder, lines, **keys):
+    site = {"timezone": "UTC", "latitude": 3, "longitude": 0}
+    site["solar"] = {"synthetic": {"irradiation_kwh_m2_day": 5.5}}
+    columns = {count_key(kind): kind for kind in lines[0].split(",")[1:]}
+    return write_table(folder, lines, {"keys": columns}, extends=[str(PRESET)], site=site, **keys)
+
+
+def test_each_type_uses_what_its_comment_says(tmp_path):
+    kinds = [kind for kind, _ in STATED]
+    lines = [f"Village,{','.join(kinds)}"]
+    lines += [",".join([kind, *(str(int(kind == other)) for other in kinds)]) for kind in kinds]
+    sites = load_scenario(write_village(tmp_path, lines), ["site.solar.synthetic.seed=1"]).sites
+    assert len(STATED) == 10
+    for kind, stated in STATED:
+        daily_kwh = load_site(sites[kind]).demand_kw.sum() / 365
+        assert f"{daily_kwh:.{len(stated.partition('.')[2])}f}" == stated, kind
+
+
+def test_only_a_village_with_a_mill_needs_an_inverter_for_it(tmp_path):
+    technologies = {"pv": PV, "battery": BATTERY, "inverter": PV}
+    lines = ["Village,tier_2,mill", "without,20,0", "with,20,1"]
+    path = write_village(tmp_path, lines, technologies=technologies)
+    without, with_mill = run(path, "--no-report", "--set", "site.period.days=7").rows
+    assert (without["connections"], with_mill["connections"]) == (20, 21)
+    assert without["inverter_kw"] < 2 < 7.5 <= with_mill["inverter_kw"] + 1e-6
