@@ -88,6 +88,8 @@ class Outputs:
         """
         rows = self.plan.rows
         study = rows[0].study
+        if study.is_screening:  # Its report has no charts of one site's hours.
+            return {planned.task.key for planned in self._row_files.dispatch_files}
         points = [planned.row.point for planned in rows if planned.study is study]
         base = base_point(study.written, study.swept_keys, points)
         base_group = next(planned.group for planned in rows if is_at(planned.row.point, base))
