@@ -72,7 +72,7 @@ def _scaled_load(series: SiteSeries, factor: float) -> SiteSeries:
     customers = {
         name: replace(group, kw=group.kw * factor) for name, group in series.customers.items()
     }
-    return replace(series, loads_kw=loads_kw, customers=customers)
+    return replace(series, loads_kw=loads_kw, customers=customers, dated_years={})
 
 
 def sensitivity(

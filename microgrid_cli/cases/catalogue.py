@@ -33,7 +33,7 @@ def best_of_catalogue(
     """
     if not any(each.settings.models for each in row.system.purchased.values()):
         return solve(row, dispatch)
-    has_tests = row.scenario.replays(row.case) or row.scenario.uncertainty
+    has_tests = row.scenario.replays(row.case) or row.scenario.uncertainty or _has_other_years(row)
     tried = []
     for choice, chosen_row in _rows_to_try(row):
         try:
@@ -94,7 +94,12 @@ def _without_tests(row: UnsizedRow) -> UnsizedRow:
     scenario = row.scenario
     is_sized_by_draws = row.case.sizing == "search" and scenario.search.confidence_fraction
     changes = {"replay": False, "uncertainty": scenario.uncertainty if is_sized_by_draws else None}
-    return replace(row, scenario=scenario.model_copy(update=changes))
+    return replace(row, scenario=scenario.model_copy(update=changes), is_trial=True)
+
+
+def _has_other_years(row: UnsizedRow) -> bool:
+    """Return whether a row reports on other years or builds, which its trials leave out."""
+    return bool(row.scenario.yearly_plan or row.demand.series.dated_years)
 
 
 def _objective(row: UnsizedRow, result: Result) -> str:

@@ -41,6 +41,7 @@ class UnsizedRow:
     # Solves the same settings with no program and no load lost, for a program that asks.
     baseline_lcoe: Callable[[], float | None] = lambda: None
     year: int | None = None  # of the project, where this row is one year of a plan
+    is_trial: bool = False  # only its own figures are wanted, to be measured against others
 
     @cached_property
     def system(self) -> System:

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from microgrid_cli.cases.settings import add_settings
 from microgrid_cli.cases.summarise import summarise
 from microgrid_cli.cases.task import Task, make_task
 from microgrid_cli.cases.tuning import tuned
+from microgrid_cli.cases.weather import add_worst_weather
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Table
@@ -54,7 +56,9 @@ _demands = _RecentValues(2)
 _lcoes = _RecentValues(1000)
 
 
-def solve_task(task: Task, series: PlannedSeries, *, dispatch: bool = False) -> Result:
+def solve_task(
+    task: Task, series: PlannedSeries, *, dispatch: bool = False, is_trial: bool = False
+) -> Result:
     """Return a task's result. An infeasible or failed row is a result too; only a defect raises."""
     if isinstance(series, SeriesRecipe):
         return solve_from_recipe(task, series, partial(solve_task, task, dispatch=dispatch))
@@ -62,6 +66,8 @@ def solve_task(task: Task, series: PlannedSeries, *, dispatch: bool = False) -> 
     site_key = (series.digest, scenario.site.model_dump_json())
     demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))
     row = unsized_row(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
+    if is_trial:
+        row = replace(row, is_trial=True)
     engine = ENGINE if case.by_rules else scenario.engine
     try:
         if not demand.total_kwh:
@@ -95,6 +101,8 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     result = summarise(row if design.has_foresight else controller().row, design, dispatch=dispatch)
     result.tables |= tables
     add_replay(result, row, design, controller)
+    if not row.is_trial:
+        add_worst_weather(result, row, design, controller)
     if scenario.uncertainty:
         spread, result.draws = draws.draw_figures(controller(), design.sizes)
         result.figures |= spread
@@ -127,7 +135,7 @@ def _lcoe(scenario: Scenario, case: Case, series: SiteSeries, role: str) -> floa
     task = make_task(scenario.model_copy(update=no_extras), case, series)
 
     def solve() -> Any:
-        result = solve_task(task, series)
+        result = solve_task(task, series, is_trial=True)
         if result.status == "failed":
             raise SolveError(f"{role} failed. {result.message}")
         return result.figures.get("lcoe")

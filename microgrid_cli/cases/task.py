@@ -77,6 +77,8 @@ class Task:
         """Return the hash under which this task's result is stored."""
         # A result does not depend on how long it was allowed to take.
         settings = self.scenario.model_dump_json(exclude={"solver": {"time_limit_s"}})
+        if "engine" in self.scenario.model_fields_set and self.scenario.yearly_plan:
+            settings += "with its engine set"  # otherwise its size chooses the engine
         parts = (model_version(), self.series_digest, settings, self.case.model_dump_json())
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]
 

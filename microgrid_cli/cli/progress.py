@@ -17,6 +17,7 @@ class Progress(Observer):
         self.quiet = quiet
         self._bar: Any = None
         self._logged_at = time.monotonic()
+        self._solved = ""
 
     def warn(self, message: str) -> None:
         warn(message)
@@ -28,12 +29,19 @@ class Progress(Observer):
     def solving(self, done: int, total: int) -> None:
         if self.quiet:
             return
+        self._solved = f"Solved {done:,} of {counted(total, 'row')}."
         if is_terminal(sys.stderr) or self._bar:
             self._draw(done, total)
         elif done == 0:
             self._log(f"Solving {counted(total, 'row')}.")
         elif time.monotonic() - self._logged_at >= LOG_EVERY_S:
-            self._log(f"Solved {done:,} of {counted(total, 'row')}.")
+            self._log(self._solved)
+
+    def working(self, step: str) -> None:
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], description=step)
+        elif not self.quiet and time.monotonic() - self._logged_at >= LOG_EVERY_S:
+            self._log(f"{self._solved} Now {step}.")
 
     def close(self) -> None:
         """Take the bar off the screen, if there is one."""
@@ -44,7 +52,7 @@ class Progress(Observer):
     def _draw(self, done: int, total: int) -> None:
         if self._bar is None:
             self._bar = _started_bar(total)
-        self._bar.update(self._bar.task_ids[0], completed=done)
+        self._bar.update(self._bar.task_ids[0], completed=done, description="")
         if done == total:
             self.close()
 
@@ -65,6 +73,7 @@ def _started_bar(total: int) -> Any:
         progress.TimeElapsedColumn(),
         "left",
         progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
         console=Console(file=sys.stderr),
         transient=True,
         refresh_per_second=4,

@@ -8,14 +8,13 @@ from microgrid_cli.equipment.base import Purchased
 from microgrid_cli.model.usage import NO_USAGE, Usage
 
 
-def working_share(equipment: Purchased, age_years: float) -> float:
+def working_share(equipment: Purchased, age_years: float, life_years: float) -> float:
     """Return the share of a build's nameplate that works, when it began this many years ago.
 
     A replacement is new again, so the age counts from the last one.
     """
-    settings = equipment.settings
-    age_of_unit = round(age_years % settings.lifetime_years, 9) % settings.lifetime_years
-    return float((1 - settings.degradation_per_year) ** age_of_unit)
+    age_of_unit = round(age_years % life_years, 9) % life_years
+    return float((1 - equipment.settings.degradation_per_year) ** age_of_unit)
 
 
 def build_lines(
@@ -25,18 +24,23 @@ def build_lines(
     usage: Usage = NO_USAGE,
     *,
     existing: float | None = None,
+    life_years: float | None = None,
 ) -> list[Line]:
     """Return the lines of buying, keeping and replacing one build.
 
     `usage` has a figure for every year of the project. The first build includes what exists, unless
-    `existing` says otherwise.
+    `existing` says otherwise. `life_years` takes the place of its calendar life.
     """
+    schedule = _schedule(equipment, build_year, usage)
+    if life_years is not None:
+        years = equipment.economics.project_years
+        schedule = ReplacementSchedule.by_age(life_years, years, build_year)
     return equipment_lines(
         equipment.name,
         equipment.settings,
         size,
         equipment.economics,
-        _schedule(equipment, build_year, usage),
+        schedule,
         existing=0 if build_year else existing,
         price_change_per_year=equipment.settings.price_change_per_year,
     )

@@ -3,9 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.cases.plans.engine import engine_for, is_large_plan, years_solved
+from microgrid_cli.cases.plans.row import PlanRow, unsized_row
+from microgrid_cli.engines import fast
 from microgrid_cli.errors import InputError
 from microgrid_cli.model.demand import Demand
+from microgrid_cli.model.progress import listening
+from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.runner.batches import Bundle, Job
 from microgrid_cli.runner.local import solve_locally
 from microgrid_cli.runner.plan import Plan, PlannedRow, check_solvers
@@ -27,6 +31,9 @@ class Observer:
 
     def solving(self, done: int, total: int) -> None:
         """Take note of progress. It is called before the first task, and after each."""
+
+    def working(self, step: str) -> None:
+        """Take note of what a long row is doing, such as one year of a plan."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,7 @@ def execute(
         return 0
     check_solvers(unsolved)
     _advise_fast_engine(unsolved, observer)
+    _warn_of_slow_plans(unsolved, observer)
     bundles = _bundles(unsolved, with_dispatch)
     series = {planned.series.digest: planned.series for planned in unsolved}
     done = 0
@@ -77,7 +85,8 @@ def execute(
 
         solve_on_cluster(bundles, series, finished, options.scheduler, observer.warn)
     else:
-        solve_locally(bundles, series, finished, options.jobs)
+        with listening(observer.working):
+            solve_locally(bundles, series, finished, options.jobs)
     return len(unsolved)
 
 
@@ -102,7 +111,7 @@ def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
     slow = [
         planned
         for planned in rows
-        if planned.task.scenario.engine == "cvxpy" and planned.task.case.sizing == "optimize"
+        if planned.task.case.sizing == "optimize" and _engine_of(planned) == "cvxpy"
     ]
     if not _is_long(slow):
         return
@@ -115,7 +124,7 @@ def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
                 demand = Demand.of(task.scenario.site, planned.hourly_series())
             except InputError:  # This site will fail alone, and the next one can speak.
                 continue
-            row = UnsizedRow(task.scenario, task.case, demand)
+            row = unsized_row(task.scenario, task.case, demand)
             is_taken[planned.row.case.name] = row.is_taken_by("fast")
     taken = [planned for planned in slow if is_taken.get(planned.row.case.name)]
     if _is_long(taken):
@@ -125,9 +134,33 @@ def _advise_fast_engine(rows: list[PlannedRow], observer: Observer) -> None:
         )
 
 
+def _engine_of(planned: PlannedRow) -> str:
+    return engine_for(planned.task.scenario, planned.series.hours)
+
+
+def _warn_of_slow_plans(rows: list[PlannedRow], observer: Observer) -> None:
+    """Say beforehand which cases have a large plan that only cvxpy can solve."""
+    first_of_case = {planned.row.case.name: planned for planned in reversed(rows)}
+    for name, planned in reversed(first_of_case.items()):
+        scenario, case = planned.task.scenario, planned.task.case
+        if case.by_rules or not is_large_plan(scenario, planned.series.hours):
+            continue
+        try:
+            row = PlanRow(scenario, case, Demand.of(scenario.site, planned.hourly_series()))
+            needs = row.first_year.problem(has_foresight=True).needs  # the others need the same
+        except (InputError, InfeasibleError, SolveError):
+            continue  # The row will say so itself.
+        if not all(map(fast.offers, needs)):
+            hours = years_solved(scenario) * planned.series.hours
+            observer.warn(
+                f"Case '{name}' is a plan of {hours:,} hours that only cvxpy can solve, which may "
+                "take an hour and several GB of memory. A shorter site.period is much quicker."
+            )
+
+
 def _is_long(rows: list[PlannedRow]) -> bool:
     """Return whether cvxpy would take long over these rows."""
-    years = sum(1 / planned.series.per_year for planned in rows)
+    years = sum(years_solved(each.task.scenario) / each.series.per_year for each in rows)
     return years >= LONG_SWEEP_YEARS or len(rows) >= LONG_SWEEP_ROWS
 
 

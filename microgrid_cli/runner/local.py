@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from microgrid_cli.cases.plans.engine import engine_for, years_solved
+from microgrid_cli.model.progress import report_step
 from microgrid_cli.runner.batches import Batches, Bundle, Job, all_jobs
 from microgrid_cli.runner.process import Worker
 from microgrid_cli.runner.signals import uninterrupted
@@ -55,6 +57,9 @@ def solve_locally(
                 result = pool.results.get()
                 if isinstance(result, Exception):
                     raise result
+                if isinstance(result, str):
+                    report_step(result)
+                    continue
                 finished(result)
                 to_come -= 1
     finally:
@@ -90,8 +95,9 @@ def available_cores() -> int:
 
 def guessed_seconds(job: Job, series: Mapping[str, PlannedSeries]) -> float:
     """Return a rough guess at how long a job takes, from its engine and its horizon."""
-    years = 1 / series[job.task.series_digest].per_year
-    return _YEAR_S[job.task.scenario.engine] * years
+    scenario, own_series = job.task.scenario, series[job.task.series_digest]
+    years = years_solved(scenario) / own_series.per_year
+    return _YEAR_S[engine_for(scenario, own_series.hours)] * years
 
 
 class _Pool:
@@ -100,7 +106,7 @@ class _Pool:
     def __init__(
         self, bundles: list[Bundle], series: Mapping[str, PlannedSeries], most_workers: int
     ) -> None:
-        self.results: queue.SimpleQueue[Packed | Exception] = queue.SimpleQueue()
+        self.results: queue.SimpleQueue[Packed | str | Exception] = queue.SimpleQueue()
         self._batches = Batches(bundles, BATCH_S)
         self._series = series
         self._most_workers = most_workers
@@ -113,6 +119,7 @@ class _Pool:
         while self._batches.left and len(self._threads) < wanted:
             with uninterrupted():
                 worker = Worker()
+                worker.on_step = self.results.put
                 thread = threading.Thread(target=self._feed, args=(worker,), daemon=True)
                 self._threads[worker] = thread
                 thread.start()

@@ -11,6 +11,7 @@ from microgrid_cli.cases.task import Task, make_task, without_sources
 from microgrid_cli.errors import InputError, Mistake, suggest
 from microgrid_cli.runner.recipes import mistakes_of_all_sites
 from microgrid_cli.scenario.loading.load import MAX_MISTAKES, Row, Study
+from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.checks import connection_doubts
 from microgrid_cli.series.site.recipe import (
@@ -19,7 +20,11 @@ from microgrid_cli.series.site.recipe import (
     load_series,
     recipe_for,
 )
+from microgrid_cli.series.site.years import with_dated_years
 from microgrid_cli.series.types import SiteSeries
+
+# Running each row in every weather year would slow a longer sweep several times.
+MOST_ROWS_IN_EVERY_WEATHER = 100
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -107,6 +112,16 @@ def _sizes_whole_units(task: Task) -> bool:
     return task.case.sizing == "optimize" and any(part.may_be_in_units for part in parts)
 
 
+def _prepared(study: Study, scenario: Scenario, cache: dict[Any, Any]) -> PlannedSeries:
+    """Return a row's series or their recipe. In a short study, they have every weather year."""
+    if study.is_screening:
+        return recipe_for(scenario, cache)
+    series = load_series(scenario, cache)
+    if scenario.yearly_plan or len(study.rows) > MOST_ROWS_IN_EVERY_WEATHER:
+        return series
+    return with_dated_years(scenario.site, series, None, cache)
+
+
 def _plan_rows(
     study: Study, rows: list[Row], first_group: int, cache: dict[Any, Any], mistakes: list[Mistake]
 ) -> Iterator[PlannedRow]:
@@ -121,8 +136,7 @@ def _plan_rows(
         try:
             if mark not in sites:
                 sites[mark] = None
-                prepare = recipe_for if study.is_screening else load_series
-                sites[mark] = (prepare(scenario, cache), without_sources(scenario.site))
+                sites[mark] = (_prepared(study, scenario, cache), without_sources(scenario.site))
             loaded = sites[mark]
             if loaded is None:
                 continue

@@ -54,6 +54,7 @@ class Worker:
     """
 
     def __init__(self) -> None:
+        self.on_step: Callable[[str], None] = lambda _: None  # is told what a long row is doing
         self._process: _Process | None = None
         self._error_log: IO[bytes] | None = None
         self._series_bytes: dict[str, int] = {}  # of each series that it holds, oldest first
@@ -164,7 +165,8 @@ class Worker:
         extra_s = GRACE_S if self._is_warm else WARM_UP_S
         self._deadline = time.monotonic() + job.task.scenario.solver.time_limit_s + extra_s
         assert process.stdout is not None
-        reply = pickle.load(process.stdout)
+        while isinstance(reply := pickle.load(process.stdout), str):
+            self.on_step(reply)
         self._deadline = math.inf
         self._is_warm = True
         return Packed(job.key, *reply)

@@ -39,6 +39,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(requests, batches), daemon=True).start()
     _load_model()
     _reply(replies, model_version())
+    _pass_on_steps(replies)
     series: dict[str, SiteSeries] = {}
     while True:
         new_series, kept_digests, jobs = pickle.loads(batches.get())
@@ -77,6 +78,13 @@ def _load_model() -> None:
     """Import the model now, so that a broken install stops the run and does not fail each row."""
     import microgrid_cli.cases.solve
     import microgrid_cli.runner.store  # noqa: F401
+
+
+def _pass_on_steps(replies: IO[bytes]) -> None:
+    """Send the parent each step that a long row reports. A step is text, and a result is not."""
+    from microgrid_cli.model.progress import listen
+
+    listen(lambda step: _reply(replies, step))
 
 
 def _solve(job: "Job", series: "SiteSeries") -> "Packed":

@@ -59,7 +59,9 @@ _IS_RUN_BY_RULES = Condition(
 )
 _HAS_TARGET = Condition(
     "a case with `allow_unserved: true`",
-    lambda scenario, case: case.allow_unserved or (scenario.uncertainty and case.has_target),
+    lambda scenario, case: (
+        case.allow_unserved or (case.has_target and (scenario.uncertainty or scenario.yearly_plan))
+    ),
 )
 _HAS_REBATE = Condition(
     "the game with `contract: rebate`",

@@ -22,16 +22,24 @@ class FutureAccounts:
         if usages is None:
             usages = [design.usage for _, design in plan.years_of(future)]
         self.usage = joined_usage(usages)
+        self.lives = plan.lives_at(future, usages)
         self.lines_by_build: dict[Build, list[Line]] = {}
         self.charge_by_build: dict[Build, float] = {}
         for build in plan.row.builds_in(future):
             size = plan.size_of(build)
             if build.year and not size:
                 continue
-            lines = build_lines(self.system.purchased[build.part], size, build.year, self.usage)
+            equipment, life_years = self.system.purchased[build.part], self.lives.get(build.part)
+            lines = build_lines(equipment, size, build.year, self.usage, life_years=life_years)
             self.lines_by_build[build] = lines
             share_served = sum(plan.row.discount_shares[build.year :])
             self.charge_by_build[build] = Ledger(lines, self.economics).annual_cost() / share_served
+
+    @property
+    def builds_cost(self) -> float:
+        """The annual cost of buying, keeping and replacing all the builds."""
+        lines = [line for each in self.lines_by_build.values() for line in each]
+        return Ledger(lines, self.economics).annual_cost()
 
     def year_ledger(self, row: UnsizedRow, working: Sizes, usage: Usage) -> Ledger:
         """Return the cost of one year, as if it were every year's. Programs' payments are left out.

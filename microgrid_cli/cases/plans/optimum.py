@@ -6,7 +6,7 @@ from functools import partial
 from microgrid_cli.cases.diagnose import why_infeasible
 from microgrid_cli.cases.optimum import verified_designs
 from microgrid_cli.cases.plans.design import PlanDesign
-from microgrid_cli.cases.plans.row import PlanRow
+from microgrid_cli.cases.plans.row import PlanRow, PlanYear
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import Engine, optimise
 from microgrid_cli.equipment.base import Limit
@@ -14,19 +14,21 @@ from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Solution
 
 
-def optimal_plan(row: PlanRow, problem: Problem | None = None) -> PlanDesign:
-    """Return the best builds of a plan, or of a narrower `problem` of the same years.
+def optimal_plan(
+    row: PlanRow, problem: Problem | None = None, years: list[PlanYear] | None = None
+) -> PlanDesign:
+    """Return the best builds of a plan, or of another `problem` of all or some of its `years`.
 
     Raises InfeasibleError or SolveError.
     """
     posed = problem or row.problem(has_foresight=True)
 
     def verified(solution: Solution) -> PlanDesign:
-        rows = [each.row for each in row.years]
+        rows = [each.row for each in years or row.years]
         return PlanDesign(row, solution.sizes, verified_designs(rows, posed, solution))
 
     explain = (lambda _: "") if problem else partial(_why_infeasible, row)
-    return optimise(posed, row.scenario.engine, row.scenario.solver, verified, explain)
+    return optimise(posed, row.engine, row.scenario.solver, verified, explain)
 
 
 @dataclass(frozen=True, eq=False)

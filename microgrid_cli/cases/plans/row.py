@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from microgrid_cli.cases.plans.engine import engine_for
 from microgrid_cli.cases.row import UnsizedRow, with_key
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.equipment.base import Limit
@@ -28,6 +29,11 @@ class PlanFuture(NamedTuple):
     name: str
     probability: float
     row: UnsizedRow  # with its settings, and its demand before any growth
+    lives: dict[str, float]  # by part, where it is sized for a life that its use has shortened
+
+    def life_years(self, part: str) -> float:
+        """Return the life that a part is taken to have while the plan is sized."""
+        return self.lives.get(part, self.row.system.purchased[part].settings.lifetime_years)
 
 
 class PlanYear(NamedTuple):
@@ -74,6 +80,14 @@ def unsized_row(
 class PlanRow(UnsizedRow):
     """A row whose years are followed one by one."""
 
+    lives: dict[str, dict[str, float]] = field(default_factory=dict)  # of each PlanFuture, by name
+    first_sizes: Sizes | None = None  # where the first build is held, and only later ones are sized
+
+    @property
+    def engine(self) -> str:
+        """The engine that is asked first."""
+        return engine_for(self.scenario, self.demand.series.hours)
+
     @cached_property
     def plan(self) -> Plan:
         return self.scenario.plan or Plan()
@@ -96,8 +110,16 @@ class PlanRow(UnsizedRow):
         for name, scenario in (self.scenario.in_futures() or {"": self.scenario}).items():
             demand = Demand.of(scenario.site, series.futures.get(name, series))
             row = UnsizedRow(scenario, self.case, demand, self.baseline_lcoe)
-            futures.append(PlanFuture(name, named[name].probability / total if named else 1.0, row))
+            probability = named[name].probability / total if named else 1.0
+            futures.append(PlanFuture(name, probability, row, self.lives.get(name, {})))
         return futures
+
+    def of_future(self, name: str) -> "PlanRow":
+        """Return the plan in which one of the futures is certain."""
+        assert self.plan.futures
+        changes = {"futures": {name: self.plan.futures[name]}, "dispatch_future": None}
+        plan = self.plan.model_copy(update=changes)
+        return replace(self, scenario=with_key(self.scenario, ["plan"], plan))
 
     @cached_property
     def discount_shares(self) -> list[float]:
@@ -117,6 +139,11 @@ class PlanRow(UnsizedRow):
                 row = _row_in_year(future, year)
                 years.append(PlanYear(future, year, future.probability * share, weather, row))
         return years
+
+    @property
+    def first_year(self) -> UnsizedRow:
+        """Year 1 of the first future, without the cost of making every other year."""
+        return _row_in_year(self.futures[0], 1)
 
     @property
     def shown_index(self) -> int:
@@ -156,9 +183,12 @@ class PlanRow(UnsizedRow):
                 names = tuple(build.offer for build in builds if build.part == part)
                 if len(names) > 1 and offers[part].high < math.inf:
                     totals.append(Total(names, offers[part].high))
+        for part, size in (self.first_sizes or {}).items():
+            offers[part] = offers[part].fixed_at(size)
         _refuse_endless_gain(self.system, offers)
         periods = tuple(self._year_period(each, offers, has_foresight) for each in self.years)
-        return replace(self.within_budget(offers, periods), totals=tuple(totals))
+        problem = replace(self.within_budget(offers, periods), totals=tuple(totals))
+        return replace(problem, capital_budget=None) if self.first_sizes else problem
 
     def _first_offer(self, part: str, by_future: list[dict[str, Offer]]) -> Offer:
         """Return the terms of a first build, which must suit every future, at its expected cost."""
@@ -178,13 +208,14 @@ class PlanRow(UnsizedRow):
         builds = [build for build in self.builds_in(each.future) if build.year < each.year]
         serving = {}
         for part, equipment in each.future.row.system.purchased.items():
+            life_years = each.future.life_years(part)
             shares = {
-                build.offer: working_share(equipment, each.year - 1 - build.year)
+                build.offer: working_share(equipment, each.year - 1 - build.year, life_years)
                 for build in builds
                 if build.part == part
             }
             old_age = each.year - 1 + equipment.settings.existing_age_years
-            offset = existing[part] * (working_share(equipment, old_age) - shares[part])
+            offset = existing[part] * (working_share(equipment, old_age, life_years) - shares[part])
             serving[part] = Serving(shares, offset)
         return serving
 
@@ -232,7 +263,9 @@ def _row_in_year(future: PlanFuture, year: int) -> UnsizedRow:
 def _cost_per_year(future: PlanFuture, build: Build) -> float:
     """Return what one more kW or kWh of a build adds to a future's annual cost."""
     equipment = future.row.system.purchased[build.part]
-    lines = build_lines(equipment, 1, build.year, existing=0)
+    lines = build_lines(
+        equipment, 1, build.year, existing=0, life_years=future.lives.get(build.part)
+    )
     return Ledger(lines, equipment.economics).annual_cost()
 
 

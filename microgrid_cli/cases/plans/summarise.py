@@ -16,6 +16,7 @@ from microgrid_cli.cases.summarise import summarise, whole_units
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.model.design import built_at_start
 from microgrid_cli.model.figures import Figures, table_of
+from microgrid_cli.model.usage import NO_USAGE, mean
 
 _NUMBER = re.compile(r"\d[\d.,e+-]*")
 
@@ -94,11 +95,36 @@ def _figures(
     as_built = replace(first_year, assets=built_at_start(plan.first_sizes))
     figures |= metrics.size_figures(as_built, whole_units(row))
     figures |= costs.cost_figures(row.scenario, ledger, float(figures["served_kwh"] or 0))
-    minimised_cost = figures.get("total_cost", figures["annual_cost"])
-    figures["optimality_gap"] = first_year.found_by.gap_of(float(minimised_cost or 0))
+    figures["optimality_gap"] = _gap(plan, futures, figures)
+    for part in futures[0].accounts.lives:
+        lives = [each.accounts.lives.get(part) or each.of.life_years(part) for each in futures]
+        probabilities = [each.of.probability for each in futures]
+        figures[f"{part}_life_years"] = weighted_sum(probabilities, lives)
     if any(costs.has_net_present_cost(each.of.row.scenario) for each in futures):
         figures |= _life_figures(plan, futures)
     return figures
+
+
+def _gap(plan: PlanDesign, futures: list[_Future], figures: Figures) -> float | None:
+    """Return how far the plan's cost may be above the least.
+
+    The search for a generator's schedule estimates its wear year by year, while the ledger has the
+    true date of each replacement. The bound stays where it is, so the difference joins the gap.
+    """
+    found_by = plan.designs[0].found_by
+    cost = float(figures.get("total_cost") or figures["annual_cost"] or 0)
+    if found_by.excess_cost is None:
+        return found_by.gap_of(cost)
+    excess = found_by.excess_cost
+    for each in futures:
+        unworn = FutureAccounts(plan, each.of, [NO_USAGE])
+        excess += each.of.probability * (each.accounts.builds_cost - unworn.builds_cost)
+    for year, design in zip(plan.row.years, plan.designs, strict=True):
+        generator = design.period.generator
+        if generator and generator.wear_cost:
+            hours = mean(design.usage.running_hours[generator.name])
+            excess -= year.weight * generator.wear_cost(design.sizes[generator.name], hours)
+    return replace(found_by, excess_cost=max(excess, 0.0)).gap_of(cost)
 
 
 def _life_figures(plan: PlanDesign, futures: list[_Future]) -> Figures:

@@ -7,6 +7,7 @@ Describe a new column in the file of its topic, at the place where it should sta
 - `finance.py`: tariffs, subsidies and returns
 - `energy.py`: yearly energy, fuel and emissions
 - `reliability.py`: lost load, replays and random draws
+- `plans.py`: staging, futures and the worst year
 - `programs.py`: what demand programs report
 - `provenance.py`: which row this is, and how it was solved
 - `lighting.py`: lighting studies
@@ -23,6 +24,7 @@ from microgrid_cli.report.tables.columns.design import DESIGN_AND_SITE, SIZES
 from microgrid_cli.report.tables.columns.energy import ENERGY
 from microgrid_cli.report.tables.columns.finance import FINANCE
 from microgrid_cli.report.tables.columns.lighting import LIGHTING_FIGURES
+from microgrid_cli.report.tables.columns.plans import PLANS
 from microgrid_cli.report.tables.columns.programs import PROGRAMS
 from microgrid_cli.report.tables.columns.provenance import IDENTITY, PROVENANCE, STATUS
 from microgrid_cli.report.tables.columns.reliability import RELIABILITY
@@ -47,6 +49,7 @@ FIGURES = (
     *FINANCE,
     *ENERGY,
     *RELIABILITY,
+    *PLANS,
     *COST_BY_PART,
     *PROGRAMS,
     *DESIGN_AND_SITE,
