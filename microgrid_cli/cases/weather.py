@@ -50,7 +50,9 @@ def _in_weather(row: UnsizedRow, year: int) -> UnsizedRow:
     return replace(row, demand=replace(row.demand, series=with_weather(row.demand.series, year)))
 
 
-def _lost_by_rules(row: UnsizedRow, sizes: Sizes, year: int, settings: Settings | None = None) -> float:
+def _lost_by_rules(
+    row: UnsizedRow, sizes: Sizes, year: int, settings: Settings | None = None
+) -> float:
     controller = Controller.of(_in_weather(row, year))
     controller = controller.with_settings(settings or controller.settings)
     return controller.unserved_fraction(controller.usage(sizes))
