@@ -34,8 +34,14 @@ def settle_with_losses(
     most_kw = _less_control(period, loads_kw, dispatch.curtailed_kw)
     gathered_kw = _gathered(period, sizes, dispatch, lost_kw, most_kw)
     gathered = _settled(period, sizes, schedule, load_kw, gathered_kw)
-    is_as_good = gathered.unserved_kw.sum() <= dispatch.unserved_kw.sum() + noise_kw
+    is_as_good = _delivered_kwh(gathered) >= _delivered_kwh(dispatch) - noise_kw
     return gathered if is_as_good else dispatch
+
+
+def _delivered_kwh(dispatch: Dispatch) -> float:
+    """Return the energy that reaches the loads and the grid."""
+    sold_kwh = 0.0 if dispatch.export_kw is None else float(dispatch.export_kw.sum())
+    return float(dispatch.served_kw.sum()) + sold_kwh
 
 
 def group_loads_kw(period: Period, loads_kw: dict[str, Floats]) -> list[Floats]:

@@ -120,6 +120,11 @@ class Period:
         loads_differ = self.priorities is not None and not self.priorities.are_alike
         return loads_differ or self.export_limit_kw is not None
 
+    @property
+    def has_blocks(self) -> bool:
+        """Whether power has more prices than one for each source and one for lost load."""
+        return self.tariff is not None or self.schedules_losses
+
     @cached_property
     def converter(self) -> Converter | None:
         return self._only(Converter)

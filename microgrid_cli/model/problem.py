@@ -1,7 +1,7 @@
 """One sizing problem, as every engine sees it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -10,11 +10,16 @@ from typing import Any, NamedTuple
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.wear import Wear, WearPrices
 
+MONTHS_THAT_A_YEAR_TOUCHES = 13
+
 
 class Need(StrEnum):
     """Something that not every engine supports, in the words that a user is shown."""
 
-    VALUES = "load priorities or a grid tariff"
+    CONTROL_BESIDE_PRIORITIES = "direct control beside export or loads that matter more"
+    MANY_PEAKS = "a demand charge over a period longer than a year"
+    LEAK_BESIDE_PRIORITIES = "self-discharge beside loads that matter more"
+    WEAR_BESIDE_VALUES = "a battery's life by use beside a grid tariff or loads that matter more"
     WHOLE_UNITS = "sizes in whole units"
     LEAK_BESIDE_CALLS = "self-discharge beside a generator, the grid or direct control"
     SEVERAL_PERIODS = "a plan of several years"
@@ -122,11 +127,25 @@ class Problem:
             needs.append(Need.WHOLE_UNITS)
         for period in self.periods:
             needs += [program.need for program in period.flexible]
-            if period.priorities or period.tariff:
-                needs.append(Need.VALUES)
+            needs += self._needs_of_values(period)
             if period.store.self_discharge and self._has_calls(period):
                 needs.append(Need.LEAK_BESIDE_CALLS)
         return list(dict.fromkeys(needs))
+
+    def _needs_of_values(self, period: Period) -> Iterator[Need]:
+        """Yield the needs that come of a tariff or of load priorities, beside something else."""
+        if period.control and period.control.is_usable:
+            values = period.priorities.control_value_per_kwh if period.priorities else None
+            value_varies = values is not None and values.min() < values.max()
+            if period.schedules_losses or value_varies:
+                yield Need.CONTROL_BESIDE_PRIORITIES
+        if period.store.self_discharge and period.schedules_losses:
+            yield Need.LEAK_BESIDE_PRIORITIES
+        tariff = period.tariff
+        if tariff and tariff.cost_per_kw_month and len(tariff.months) > MONTHS_THAT_A_YEAR_TOUCHES:
+            yield Need.MANY_PEAKS
+        if period.has_blocks and (self.wear or self.wear_prices):
+            yield Need.WEAR_BESIDE_VALUES
 
     def _has_calls(self, period: Period) -> bool:
         """Return whether there is a choice of when to buy energy or to switch load off."""

@@ -6,6 +6,7 @@ the planes so far allow. If that design loses more than it allows for, its plane
 cuts it off. Otherwise it is the optimum, because the planes cut off no design that works.
 """
 
+import math
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from microgrid_cli.engines.fast.site import DesignRunner, ScaledSite
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.series.types import Floats
 
-MAX_PLANES = 1000
+MAX_PLANES = 1000  # for every NUMBERS_PER_ALLOWANCE numbers of a design, or fewer
+NUMBERS_PER_ALLOWANCE = 12
 FEASIBLE = 1e-12  # the share of the load by which a design may lose more than it allows for
 MAX_GAP = 1e-8
 # The binary digits that each neighbour keeps of a goal's numbers, from the farthest to the nearest.
@@ -40,7 +42,7 @@ def best_design(runner: DesignRunner, goal: Goal, *, warm: bool) -> tuple[Floats
     The design is the last that `runner` ran. With `warm`, the search starts from the planes of a
     neighbouring goal.
     """
-    master = SmallProgram(*goal, spare_rows=(1 + len(NEIGHBOUR_BITS)) * MAX_PLANES)
+    master = SmallProgram(*goal, spare_rows=(1 + len(NEIGHBOUR_BITS)) * _most_planes(runner))
     if warm:
         master.add(_neighbour_planes(runner, goal, NEIGHBOUR_BITS))
     design = _converge(master, runner)
@@ -51,9 +53,14 @@ def best_design(runner: DesignRunner, goal: Goal, *, warm: bool) -> tuple[Floats
     return np.minimum(np.maximum(design, goal.low), goal.high), gaps
 
 
+def _most_planes(runner: DesignRunner) -> int:
+    """Return how many planes one search may add. Twelve monthly peaks take some hundreds."""
+    return MAX_PLANES * math.ceil(runner.site.design_length / NUMBERS_PER_ALLOWANCE)
+
+
 def _converge(master: SmallProgram, runner: DesignRunner) -> Floats:
     """Add planes to the master until its best design works, and return that design."""
-    for _ in range(MAX_PLANES):
+    for _ in range(_most_planes(runner)):
         design = master.solve()
         missed, shown_by_plane = runner.run(design)
         if missed <= FEASIBLE:
@@ -78,7 +85,7 @@ def _neighbour_planes(runner: DesignRunner, goal: Goal, bits: tuple[int, ...]) -
         return known[key]
 
     neighbour = Goal(*(_rounded(values, own_bits) for values in goal))
-    master = SmallProgram(*neighbour, spare_rows=len(bits) * MAX_PLANES)
+    master = SmallProgram(*neighbour, spare_rows=len(bits) * _most_planes(runner))
     first_plane = master.count
     if fewer_bits:
         master.add(_neighbour_planes(runner, neighbour, tuple(fewer_bits)))

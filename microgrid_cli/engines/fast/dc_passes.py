@@ -25,7 +25,6 @@ from microgrid_cli.engines.fast.passes import (
     INVERTER,
     SOURCES,
     fill_surpluses,
-    hourly_means,
     least_loss,
     shortfalls,
 )
@@ -119,7 +118,9 @@ def _backward_pass(
     ahead: Floats,
     bus: Bus,
 ) -> Floats:
-    """Return the terms of the dual: each series' value, then that of more room, rate and inverter.
+    """Return each day's terms of the dual: each series' value, then that of each limit.
+
+    The limits are the battery's room, its rate and the inverter.
 
     `is_dc` says which series are on the DC bus, and so are valued at its price. `idle_widths`
     are the widths of the states with an idle battery (see `wear_merit`). They add up to the price
@@ -187,13 +188,20 @@ def _backward_pass(
             for day in range(days):
                 margin = clip(price[day] - own_price, 0.0, np.inf)
                 sums[term, day] += margin * series[term, hour, day]
-    return hourly_means(sums, hours)
+    return sums
 
 
 class DcPasses:
     """Runs the designs of a DC-coupled site, and keeps the workings of the last."""
 
-    def __init__(self, site: "ScaledSite", series: Floats, plane: Floats) -> None:
+    def __init__(
+        self,
+        site: "ScaledSite",
+        series: Floats,
+        plane: Floats,
+        masks: np.ndarray | None = None,
+    ) -> None:
+        """`masks` has each state's places among the surpluses. By default every state is run."""
         self.site = site
         self.series = series
         self.plane = plane
@@ -203,12 +211,12 @@ class DcPasses:
         self.bus = self._bus_of(np.zeros(len(site.sizes)))
         battery_trip, inverter_trip = self.bus.battery_trip, self.bus.inverter_trip
         self.efficiencies = (1.0, battery_trip, battery_trip * inverter_trip)  # of each use
-        self.masks = masks_of(len(site.sources), USES)
+        self.masks = masks_of(len(site.sources), USES) if masks is None else masks
 
         shape = series.shape[1:]
         states = len(self.masks)
         self.solar = np.empty(shape)
-        self.surplus = np.empty((2 ** len(site.sources), *shape))
+        self.surplus = np.empty((self.masks.max() + 1, *shape))
         self.gains = np.empty((states, *shape))
         self.beyond = np.empty((states, *shape))
         self.wanted = np.empty((states, *shape))
@@ -241,17 +249,22 @@ class DcPasses:
     def run_states(self, design: Floats) -> None:
         """Run a design's sizes in every state of the sources."""
         site = self.site
-        self.bus = self._bus_of(design)
-        self.solar[:] = 0.0
+        self.set_sizes(design)
         on_ac_bus = design.copy()
-        for place in site.dc_places:
-            self.solar += max(design[place], 0.0) * site.dc_efficiency * self.series[1 + place]
-            on_ac_bus[place] = 0.0
+        on_ac_bus[list(site.dc_places)] = 0.0
         fill_surpluses(on_ac_bus, self.series, len(site.sources), site.generator, self.surplus)
         for state in range(len(self.masks)):
-            self.short[state] = self._forward_pass(state)
+            self.short[state] = self.run_state(state)
 
-    def _forward_pass(self, state: int) -> float:
+    def set_sizes(self, design: Floats) -> None:
+        """Work out the limits of a design's DC bus, and the output of the panels on it."""
+        site = self.site
+        self.bus = self._bus_of(design)
+        self.solar[:] = 0.0
+        for place in site.dc_places:
+            self.solar += max(design[place], 0.0) * site.dc_efficiency * self.series[1 + place]
+
+    def run_state(self, state: int) -> float:
         """Run the battery greedily in one state, and return the mean shortfall."""
         bus, gains, beyond = self.bus, self.gains[state], self.beyond[state]
         _fill_gains(self.surplus, self.masks[state], self.solar, bus, gains, beyond)
@@ -263,28 +276,37 @@ class DcPasses:
 
     def write_plane(self, prices: Floats, widths: Floats, idle_widths: Floats) -> None:
         """Write the row [a, b] such that any workable design x has a . x >= b."""
-        terms = _backward_pass(
+        daily_values = self.write_size_terms(prices, widths, idle_widths)
+        plane, renewables = self.plane, self.renewables
+        plane[renewables + SOURCES :][: len(prices)] = prices
+        plane[-2] = 1.0  # for the load that may go unserved
+        for source, capacity_value in enumerate(daily_values.sum(axis=1).tolist()):
+            if source == self.site.generator:
+                plane[renewables + GENERATOR] = capacity_value
+            else:
+                plane[-1] -= capacity_value
+
+    def write_size_terms(self, prices: Floats, widths: Floats, idle_widths: Floats) -> Floats:
+        """Write the plane's terms for the load and for each size but the generator's.
+
+        Returns the value of each source's capacity on each day, which the plane still lacks.
+        """
+        daily_terms = _backward_pass(
             self.series, self.is_dc, self.masks, prices, widths, idle_widths,
             self.surplus, self.solar, self.wanted, self.ahead, self.bus,
-        ).tolist()  # fmt: skip
+        ) / self.solar.size  # fmt: skip
         site, plane, renewables = self.site, self.plane, self.renewables
         per_kwh, _, _, c_rate, has_inverter = site.battery.tolist()
-        load_value, *series_values, room_value, rate_value, inverter_value = terms
-        plane[:renewables] = series_values[:renewables]
+        load_value, *values, room_value, rate_value, inverter_value = daily_terms.sum(axis=1)
+        plane[:renewables] = values[:renewables]
         for place in site.dc_places:
             plane[place] *= site.dc_efficiency
         battery_value = room_value * per_kwh + rate_value * c_rate
         plane[renewables + BATTERY] = battery_value * site.dc_efficiency
         plane[renewables + INVERTER] = inverter_value if has_inverter else 0.0
         plane[renewables + GENERATOR] = 0.0
-        plane[renewables + SOURCES :][: len(prices)] = prices
-        plane[-2] = 1.0  # for the load that may go unserved
         plane[-1] = load_value
-        for source, capacity_value in enumerate(series_values[renewables:]):
-            if source == site.generator:
-                plane[renewables + GENERATOR] = capacity_value
-            else:
-                plane[-1] -= capacity_value
+        return daily_terms[1 + renewables : len(self.series)]
 
     def schedule(self, allowed: Floats) -> Floats:
         """Return each source's hourly power under the last design, given its `allowed` mean."""

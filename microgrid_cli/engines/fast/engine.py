@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from microgrid_cli.engines.fast import NAME
+from microgrid_cli.engines.fast.block_passes import BlockPasses
+from microgrid_cli.engines.fast.block_site import BOUGHT, EXCESS, BlockSite
+from microgrid_cli.engines.fast.blocks import control_value, lost_value, valued_cost
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
 from microgrid_cli.engines.fast.reserve import reserve_rows
-from microgrid_cli.engines.fast.site import CONTROL, DesignRunner, ScaledSite
+from microgrid_cli.engines.fast.site import CONTROL, UNSERVED, DesignRunner, Number, ScaledSite
 from microgrid_cli.engines.fast.wear import THROUGHPUT, WEAR, WearTerms
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.problem import Offer, Problem
@@ -15,28 +18,29 @@ from microgrid_cli.model.solution import Provenance, Schedule, Solution, SolveEr
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 ABSENT = Offer(cost_per_year=0, capital=0, low=0, high=0)
-UNSERVED = "unserved load"  # its name among the energies of a design
 
 
 def solve(problem: Problem) -> Solution:
     """Return the best design. Raises InfeasibleError, or SolveError if it is not proven."""
     model = YearModel(problem)
     # The same aims as the cvxpy engine has, in the same order.
-    first_aims = [] if problem.has_target else [model.total_of(UNSERVED)]
+    first_aims = [model.total_of(name) for name in before_cost(problem)]
     aims = [
         *first_aims,
         model.cost(),
         model.total_of(CONTROL, UNSERVED),
         model.total_of(UNSERVED),
         model.free_sizes(),
-        model.total_of(*model.prices),
+        model.total_of(*model.bought),
     ]
-    design, gaps = best_design(model.runner, model.goal(aims), warm=problem.has_target)
+    # The planes of a site with blocks depend on its prices, so no other row could use them.
+    warm = problem.has_target and not problem.period.has_blocks
+    design, gaps = best_design(model.runner, model.goal(aims), warm=warm)
 
     sizes = model.sizes(design)
     schedule = model.schedule(design, sizes)
     called_kwh = {name: float(power_kw.sum()) for name, power_kw in schedule.called_kw.items()}
-    cost = problem.supply_cost(sizes, [called_kwh])
+    cost = problem.supply_cost(sizes, [called_kwh]) + valued_cost(model.period, schedule)
     if problem.wear_prices:
         drawn_kwh = (schedule.drawn_kwh or 0.0) * model.period.per_year
         cost += problem.wear_prices.cost(model.period.capacity_kwh(sizes), drawn_kwh)
@@ -47,10 +51,22 @@ def solve(problem: Problem) -> Solution:
 
 
 def least_unserved_kwh(problem: Problem) -> float:
-    """Return the least that any design within the limits loses, whatever it costs."""
-    model = YearModel(problem.without_target())
-    design, _ = best_design(model.runner, model.goal([model.total_of(UNSERVED)]), warm=False)
-    return float(design[-1]) * model.unit_kwh
+    """Return the least that any design within the limits loses, whatever it costs.
+
+    Where loads have limits of their own, only what they lose beyond those counts.
+    """
+    problem = problem.without_target()
+    model = YearModel(problem)
+    aim = model.total_of(before_cost(problem)[0])
+    design, _ = best_design(model.runner, model.goal([aim]), warm=False)
+    return float(design @ aim) * model.unit_kwh
+
+
+def before_cost(problem: Problem) -> list[str]:
+    """Return the names of the losses that are minimised in turn before the cost is."""
+    if problem.has_target:
+        return []
+    return [EXCESS, UNSERVED] if problem.has_load_limits else [UNSERVED]
 
 
 class YearModel:
@@ -58,7 +74,8 @@ class YearModel:
 
     A design is a vector of its sizes, then the mean power of each source that can be called on,
     and last the mean unserved power. All are in multiples of the mean load. Where the battery
-    wears, the two numbers of `WearTerms` come before the last.
+    wears, the two numbers of `WearTerms` come before the last. With a tariff or loads that differ,
+    the numbers of `BlockSite` stand in place of the sources' own.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -66,21 +83,27 @@ class YearModel:
         self.period = period = problem.period
         has_generator = bool(period.generator and problem.can_build(period.generator.name))
         wear_prices = problem.wear_prices
-        self.site = ScaledSite(period, has_generator=has_generator, wears=bool(wear_prices))
+        self.site: ScaledSite
+        if period.has_blocks:
+            self.site = BlockSite(period, has_generator=has_generator)
+        else:
+            self.site = ScaledSite(period, has_generator=has_generator, wears=bool(wear_prices))
         self.wear = WearTerms(wear_prices, period, self.site) if wear_prices else None
         self.runner = DesignRunner(self.site)
         self.unit_kw = self.site.unit_kw
         self.unit_kwh = self.unit_kw * period.hours
         self.offers = [problem.offers[name] if name else ABSENT for name in self.site.sizes]
-        self.energies = [*self.site.sources, *([THROUGHPUT, WEAR] if self.wear else []), UNSERVED]
-        self.prices = {source.name: source.cost_per_kwh for source in period.on_call}
+        numbers = self._numbers()
+        self.energies = [number.name for number in numbers]
+        self.bought = [BOUGHT, *(source.name for source in period.on_call)]
 
         costs_per_kw = [offer.cost_per_year for offer in self.offers]
-        costs_per_kw += [YEAR_HOURS * self.prices.get(name, 0) for name in self.energies]
-        if self.wear:
-            costs_per_kw[len(self.offers) + self.energies.index(WEAR)] = self.wear.unit_cost
+        costs_per_kw += [number.cost_per_kw for number in numbers]
         self.yearly_costs = [cost * self.unit_kw for cost in costs_per_kw]
-        self.low, self.high = self._bounds()
+        self.low = [offer.low / self.unit_kw for offer in self.offers]
+        self.low += [number.low for number in numbers]
+        self.high = [offer.high / self.unit_kw for offer in self.offers]
+        self.high += [number.high for number in numbers]
         # What cannot be changed is left out, so that it does not set the scale.
         self.chosen_costs = [
             cost if low < high else 0.0
@@ -88,18 +111,24 @@ class YearModel:
         ]
         self.cost_scale = max(map(abs, self.chosen_costs))
 
-    def _bounds(self) -> tuple[list[float], list[float]]:
-        """Return the least and the most of each number of a design."""
-        low = [offer.low / self.unit_kw for offer in self.offers]
-        high = [offer.high / self.unit_kw for offer in self.offers]
-        budgets_kwh = {UNSERVED: self.period.max_unserved_kwh}
-        if self.period.control:
-            budgets_kwh[CONTROL] = self.period.control.budget_kwh
-        for name in self.energies:
-            budget_kwh = budgets_kwh.get(name)
-            low.append(0.0)
-            high.append(math.inf if budget_kwh is None else budget_kwh / self.unit_kwh)
-        return low, high
+    def _numbers(self) -> list[Number]:
+        """Return the numbers of a design that follow its sizes."""
+        period, site = self.period, self.site
+
+        def energy(name: str, price_per_kwh: float, most_kwh: float | None = None) -> Number:
+            high = math.inf if most_kwh is None else most_kwh / self.unit_kwh
+            return Number(name, YEAR_HOURS * price_per_kwh, high)
+
+        unserved = energy(UNSERVED, lost_value(period), period.max_unserved_kwh)
+        if isinstance(site, BlockSite):
+            return site.numbers if site.sheds else [*site.numbers, unserved]
+        sources = {each.name: energy(each.name, each.cost_per_kwh) for each in period.on_call}
+        if period.control:
+            sources[CONTROL] = energy(CONTROL, control_value(period), period.control.budget_kwh)
+        numbers = [sources[name] for name in site.sources]
+        if self.wear:
+            numbers += [Number(THROUGHPUT), Number(WEAR, self.wear.unit_cost)]
+        return [*numbers, unserved]
 
     def cost(self) -> list[float]:
         """Return the objective of least cost."""
@@ -138,7 +167,7 @@ class YearModel:
     def _renewable_share(self) -> list[float]:
         """Return the least renewable share as a row [a, b] that means a . design >= b."""
         rest = 1 - self.period.min_renewable_fraction
-        weights = {CONTROL: -rest, UNSERVED: -rest} | dict.fromkeys(self.prices, -1.0)
+        weights = {CONTROL: -rest, UNSERVED: -rest} | dict.fromkeys(self.bought, -1.0)
         energies = [weights.get(name, 0.0) for name in self.energies]
         load = self.period.load_kw.sum() / self.unit_kwh
         return [*[0.0] * len(self.offers), *energies, -rest * load]
@@ -159,12 +188,15 @@ class YearModel:
 
     def schedule(self, design: Floats, sizes: Sizes) -> Schedule:
         """Return when each source runs under a design, which must be the last that was run."""
+        unserved_kwh = float(design[-1]) * self.unit_kwh
+        passes = self.runner.passes
+        if isinstance(passes, BlockPasses):
+            return passes.site.schedule(passes.block_schedule(design), unserved_kwh)
         allowed = design[len(self.offers) : -1]
         hourly_kw = self.runner.schedules_kw(
             allowed, self.period.capacity_kwh(sizes), self.period.power_limit_kw(sizes)
         )
         curtailed_kw = hourly_kw.pop(CONTROL, None)
-        unserved_kwh = float(design[-1]) * self.unit_kwh
         drawn_kwh = self.wear.drawn_kwh(design) if self.wear else None
         return Schedule(unserved_kwh, hourly_kw, curtailed_kw, drawn_kwh=drawn_kwh)
 

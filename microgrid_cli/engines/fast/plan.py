@@ -11,9 +11,10 @@ from contextlib import suppress
 import numpy as np
 
 from microgrid_cli.engines.fast import NAME
-from microgrid_cli.engines.fast.engine import UNSERVED
+from microgrid_cli.engines.fast.blocks import valued_cost
+from microgrid_cli.engines.fast.engine import before_cost
 from microgrid_cli.engines.fast.master import Master, Row
-from microgrid_cli.engines.fast.site import CONTROL
+from microgrid_cli.engines.fast.site import CONTROL, UNSERVED
 from microgrid_cli.engines.fast.years import ROW_SCALE, PlanModel
 from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import InfeasibleError, Provenance, Solution, SolveError
@@ -36,7 +37,7 @@ def solve(problem: Problem, settings: Solver) -> Solution:
     # The median keeps one prohibitive price from hiding the differences between the others.
     cost_scale = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
     # The same aims as for a single year, in the same order.
-    first_aims = [] if problem.has_target else [model.total_of(lambda _: [UNSERVED])]
+    first_aims = [model.total_of(name) for name in before_cost(problem)]
     x, floor = search.best([*first_aims, costs / cost_scale])
     x = search.break_ties(x)
 
@@ -47,6 +48,8 @@ def solve(problem: Problem, settings: Solver) -> Solution:
         for schedule in schedules
     ]
     cost = problem.supply_cost(sizes, called_kwh)
+    for period, schedule in zip(problem.periods, schedules, strict=True):
+        cost += period.weight * valued_cost(period, schedule)
     least_cost = model.least_sizes_cost() + floor * cost_scale
     gap = max(cost - least_cost, 0) / max(abs(cost), 1e-3 * cost_scale)
     return Solution(sizes, schedules, cost, search.provenance(gap))
@@ -54,12 +57,15 @@ def solve(problem: Problem, settings: Solver) -> Solution:
 
 def least_unserved_kwh(problem: Problem, settings: Solver) -> float:
     """Return the least that any builds within the limits lose in the mean year, at any cost."""
-    search = _Search(problem.without_target(), settings)
-    model = search.model
-    x, _ = search.best([model.total_of(lambda _: [UNSERVED])])
-    return sum(
-        year.period.weight * float(year.design(x)[-1]) * year.model.unit_kwh for year in model.years
-    )
+    problem = problem.without_target()
+    search = _Search(problem, settings)
+    loss = before_cost(problem)[0]
+    x, _ = search.best([search.model.total_of(loss)])
+    lost_kwh = 0.0
+    for year in search.model.years:
+        lost = float(year.design(x) @ year.model.total_of(loss))
+        lost_kwh += year.period.weight * lost * year.model.unit_kwh
+    return lost_kwh
 
 
 class _Search:
@@ -104,10 +110,10 @@ class _Search:
     def tie_breakers(self) -> list[Floats]:
         """Return the aims among equally cheap plans: serve most, then build and burn least."""
         return [
-            self.model.total_of(lambda _: [CONTROL, UNSERVED]),
-            self.model.total_of(lambda _: [UNSERVED]),
+            self.model.total_of(CONTROL, UNSERVED),
+            self.model.total_of(UNSERVED),
             self.model.free_sizes(),
-            self.model.total_of(lambda year: list(year.prices)),
+            self.model.total_of(*self.model.years[0].model.bought),
         ]
 
     def break_ties(self, x: Floats) -> Floats:

@@ -17,7 +17,7 @@ from microgrid_cli.series.types import Floats
 LEAST_SHARE = 1e-14  # a smaller share of a blend is rounding
 
 
-class _Call(NamedTuple):
+class Call(NamedTuple):
     """One step of a merit order, which takes a source to its next use."""
 
     source: int
@@ -29,7 +29,7 @@ class _Call(NamedTuple):
 class Order(NamedTuple):
     """The calls of a merit order, cheapest first, and the state in which they end."""
 
-    calls: list[_Call]
+    calls: list[Call]
     last_state: int
 
 
@@ -88,7 +88,7 @@ def order_of(sources: int, efficiencies: tuple[float, ...], called: tuple[int, .
     calls = []
     for step, source in enumerate(called):
         efficiency = efficiencies[called[:step].count(source)]
-        calls.append(_Call(source, along[step], along[step + 1], efficiency))
+        calls.append(Call(source, along[step], along[step + 1], efficiency))
     return Order(calls, along[-1])
 
 

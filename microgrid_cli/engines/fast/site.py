@@ -4,6 +4,7 @@ Prices, bounds and targets have no part in this, so rows that differ only in tho
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,20 @@ from microgrid_cli.model.period import Period
 from microgrid_cli.series.types import Floats
 
 CONTROL = "direct control"  # its name among the sources that can be called on
+UNSERVED = "unserved load"  # its name among the numbers of a design
 NOISE = 1e-11  # a scheduled power below this share of the mean load is nothing
+
+
+class Number(NamedTuple):
+    """One number of a design, after its sizes. It is in multiples of the mean load."""
+
+    name: str
+    cost_per_kw: float = 0  # in a year
+    high: float = math.inf
+    low: float = 0
+    # In `block_site`, it is the sum of each block's mean power times its weight, less the offset.
+    weights: tuple[float, ...] = ()
+    offset: float = 0
 
 
 class ScaledSite:
@@ -46,10 +60,10 @@ class ScaledSite:
         self.sources = list(capacities)
         self.generator = self.sources.index(generator.name) if generator else -1
         outputs = [(source.output_per_kw, 1.0) for source in period.renewables]
-        self.series = _laid_out([(period.load_kw, self.unit_kw), *outputs, *capacities.values()])
+        self.series = laid_out([(period.load_kw, self.unit_kw), *outputs, *capacities.values()])
         # By the place of each renewable source that has a ceiling.
         self.ceilings = {
-            place: _laid_out([(source.ceiling_kw, self.unit_kw)])[0]
+            place: laid_out([(source.ceiling_kw, self.unit_kw)])[0]
             for place, source in enumerate(period.renewables)
             if source.ceiling_kw is not None
         }
@@ -80,6 +94,17 @@ class ScaledSite:
             *self.ceilings,
         )
 
+    @property
+    def design_length(self) -> int:
+        """How many numbers a design has."""
+        return len(self.sizes) + len(self.sources) + (2 if self.wears else 0) + 1
+
+    def passes(self, series: Floats, plane: Floats) -> "AcPasses | DcPasses":
+        """Return the passes that suit this site, which read `series` and write `plane`."""
+        if self.wears:
+            return WearPasses(self, series, plane)
+        return (DcPasses if self.dc_places else AcPasses)(self, series, plane)
+
     def __hash__(self) -> int:
         return hash(self.outline)
 
@@ -91,7 +116,7 @@ class ScaledSite:
         return all(map(np.array_equal, ours, theirs))
 
 
-def _laid_out(columns: list[tuple[Floats, float]]) -> Floats:
+def laid_out(columns: list[tuple[Floats, float]]) -> Floats:
     """Return each series over its unit, by series, hour of the day and day."""
     hours = len(columns[0][0])
     day_hours = math.gcd(hours, 24)
@@ -147,10 +172,8 @@ class DesignRunner:
     def __init__(self, site: ScaledSite) -> None:
         self.site = site
         self.series = site.series.copy() if site.ceilings else site.series
-        wear_numbers = 2 if site.wears else 0
-        self.plane = np.empty(len(site.sizes) + len(site.sources) + wear_numbers + 2)
-        kind: type[AcPasses | DcPasses] = DcPasses if site.dc_places else AcPasses
-        self.passes = (WearPasses if site.wears else kind)(site, self.series, self.plane)
+        self.plane = np.empty(site.design_length + 1)
+        self.passes = site.passes(self.series, self.plane)
 
     def run(self, design: Floats) -> tuple[float, float]:
         """Run a design, and write its `plane`.

@@ -170,11 +170,11 @@ class PlanModel:
         """Return the yearly cost of the sizes that must be built, which no variable counts."""
         return sum(offer.cost_per_year * offer.low for offer in self.problem.offers.values())
 
-    def total_of(self, names: Callable[[YearModel], list[str]]) -> Floats:
+    def total_of(self, *names: str) -> Floats:
         """Return the objective that sums some energies over the years, each by its weight."""
         scale = len(self.years) / self.builds.unit_kw
         return scale * self._over_years(
-            lambda model: [model.unit_kw * each for each in model.total_of(*names(model))]
+            lambda model: [model.unit_kw * each for each in model.total_of(*names)]
         )
 
     def free_sizes(self) -> Floats:

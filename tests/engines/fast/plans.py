@@ -11,12 +11,18 @@ import numpy as np
 
 from microgrid_cli.engines.fast import plan as fast
 from microgrid_cli.engines.lp import engine as definition
-from microgrid_cli.engines.settle import settle
 from microgrid_cli.engines.verify import limit_faults, physical_faults
 from microgrid_cli.model.period import Serving
 from microgrid_cli.model.problem import Offer, Total
 from microgrid_cli.scenario.sections.schema import Solver
-from tests.engines.fast.problems import Comparison, outcome, pick, random_problem, summarise
+from tests.engines.fast.problems import (
+    Comparison,
+    outcome,
+    pick,
+    random_problem,
+    settled_period,
+    summarise,
+)
 
 
 def grown(period, factor):
@@ -25,18 +31,30 @@ def grown(period, factor):
     if control:
         limit_kw, budget_kwh = factor * control.limit_kw, factor * control.budget_kwh
         control = replace(control, limit_kw=limit_kw, budget_kwh=budget_kwh)
+    priorities = period.priorities
+    if priorities:
+        groups = [
+            replace(
+                group,
+                load_kw=factor * group.load_kw,
+                max_unserved_kwh=group.max_unserved_kwh and factor * group.max_unserved_kwh,
+            )
+            for group in priorities.groups
+        ]
+        priorities = replace(priorities, groups=tuple(groups))
     return replace(
         period,
+        priorities=priorities,
         load_kw=factor * period.load_kw,
         max_unserved_kwh=most_kwh and factor * most_kwh,
         control=control,
     )
 
 
-def random_plan(seed, *, in_units=False):
+def random_plan(seed, *, in_units=False, problem_of=random_problem):
     """Return a random one-year problem, grown over a few years and futures, with later builds."""
     rng = np.random.default_rng([seed, 1])
-    first = random_problem(seed)
+    first = problem_of(seed)
     if in_units:
         first = _in_units(rng, first)
     years = pick(rng, 2, 3, 4, 6)
@@ -83,7 +101,7 @@ def _in_units(rng, problem):
 def _settled(problem, solution):
     runs = zip(problem.periods, solution.schedules, strict=True)
     return [
-        settle(period, period.working_sizes(solution.sizes), schedule, period.load_kw)
+        settled_period(period, period.working_sizes(solution.sizes), schedule)
         for period, schedule in runs
     ]
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from microgrid_cli.engines.fast import engine as fast
 from microgrid_cli.engines.lp import engine as definition
+from microgrid_cli.engines.settle_losses import settle_with_losses
 from microgrid_cli.engines.verify import limit_faults, physical_faults
 from microgrid_cli.engines.wear.dispatch import settle_with_wear
 from microgrid_cli.engines.wear.search import solve_with_wear
@@ -209,9 +210,15 @@ def outcome(solve):
         return f"failed: {error}", None
 
 
+def settled_period(period, sizes, schedule):
+    if schedule.lost_kw or schedule.export_kw is not None:
+        groups = period.priorities.groups if period.priorities else [period]
+        return settle_with_losses(period, sizes, schedule, [group.load_kw for group in groups])
+    return settle_with_wear(period, sizes, schedule, period.load_kw)
+
+
 def settled(problem, solution):
-    period = problem.period
-    return settle_with_wear(period, solution.sizes, solution.schedules[0], period.load_kw)
+    return settled_period(problem.period, solution.sizes, solution.schedules[0])
 
 
 def compare(problem, solver=None):
@@ -237,7 +244,7 @@ def compare(problem, solver=None):
         )
     if ours and theirs:
         their_flows = settled(problem, theirs)
-        if problem.wear:
+        if problem.wear or problem.period.has_blocks:
             found.faults += tuple(limit_faults(problem, theirs, [their_flows]))
         # Costs near nil are compared with a tenth of a typical design's.
         typical = problem.typical_cost(problem.period.load_kw.mean(), total_kwh / 10)

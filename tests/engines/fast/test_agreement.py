@@ -9,6 +9,7 @@ from tests.engines.fast.problems import (
     random_problem,
     random_worn_problem,
 )
+from tests.engines.fast.values import random_valued_problem
 from tests.systems import DIESEL, attempt, random_site
 
 SEEDS = 300
@@ -54,6 +55,24 @@ def test_random_problems_with_a_battery_that_wears():
     worn = [problem.period for problem in solved if problem.wear]
     for feature in ("is_dc_coupled", "generator", "grid", "control"):
         assert sum(bool(getattr(period, feature)) for period in worn) >= 3, feature
+
+
+def test_random_problems_with_a_tariff_and_loads_that_matter_more():
+    seeds = [*range(70), 126]  # the last once lost some export when its losses were gathered
+    outcomes = {seed: assert_agree(seed, "HIGHS", random_valued_problem) for seed in seeds}
+    solved = [random_valued_problem(seed) for seed in seeds if outcomes[seed] == "ok"]
+    features = {
+        "a DC bus": lambda p: p.period.is_dc_coupled,
+        "direct control": lambda p: p.period.control,
+        "rates": lambda p: p.period.tariff and p.period.tariff.premium_per_kwh.any(),
+        "a demand charge": lambda p: p.period.tariff and p.period.tariff.cost_per_kw_month,
+        "export": lambda p: p.period.export_limit_kw is not None,
+        "limits that bind": lambda p: p.has_load_limits and p.period.max_unserved_kwh,
+        "limits with given sizes": lambda p: p.has_load_limits and not p.has_target,
+    }
+    for name, has in features.items():
+        assert sum(bool(has(each)) for each in solved) >= 3, name
+    assert "infeasible" in outcomes.values()
 
 
 @pytest.mark.parametrize("seed", ONCE_WRONG)

@@ -10,6 +10,7 @@ from microgrid_cli.model.period import Serving
 from microgrid_cli.scenario.sections.schema import Solver
 from tests.engines.fast.plans import compare, random_plan
 from tests.engines.fast.problems import outcome, random_problem
+from tests.engines.fast.values import random_valued_problem
 
 
 def assert_agree(problem, seed):
@@ -31,6 +32,13 @@ def test_random_plans_agree_with_cvxpy():
 def test_random_plans_in_whole_units_agree_with_cvxpy():
     outcomes = [assert_agree(random_plan(seed, in_units=True), seed) for seed in range(45, 55)]
     assert outcomes.count("ok") >= 5
+
+
+def test_random_plans_with_a_tariff_and_loads_that_matter_more_agree_with_cvxpy():
+    seeds = [seed for seed in range(18) if seed % 3]
+    plans = {seed: random_plan(seed, problem_of=random_valued_problem) for seed in seeds}
+    outcomes = [assert_agree(each, seed) for seed, each in plans.items()]
+    assert outcomes.count("ok") >= 8
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,0 +1,188 @@
+"""The passes of a site whose sources are `blocks`, of which there are too many to list every state.
+
+Only the merit orders that matter are run. One order is run first. A small linear program then
+finds the prices of the design's totals at which the orders so far look worst, and those prices sort
+the blocks into an order. If it is new, it is run too. Otherwise no order does better at those
+prices, so they are the true ones, and the backward pass turns them into a plane.
+
+A site with one bus is run as a DC bus that has no panels and loses nothing.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from microgrid_cli.engines.fast.blocks import Role
+from microgrid_cli.engines.fast.dc_passes import DcPasses
+from microgrid_cli.engines.fast.passes import GENERATOR, SOURCES, shortfalls
+from microgrid_cli.engines.fast.schedule import (
+    LEAST_SHARE,
+    Call,
+    Order,
+    best_blend,
+    best_prices,
+    power_in_order,
+)
+from microgrid_cli.model.solution import SolveError
+from microgrid_cli.series.types import Floats
+
+if TYPE_CHECKING:
+    from microgrid_cli.engines.fast.block_site import BlockSite
+
+MAX_ORDERS = 200  # for one design
+DEEP_ENOUGH = 0.5  # a plane that shows this share of the most that a design may miss by will do
+
+# Each call of an order, as its block and the use to which it takes that block.
+Calls = tuple[tuple[int, int], ...]
+
+
+class _Outcomes(NamedTuple):
+    """What an order gives when it is stopped before its first call, and after each."""
+
+    totals: Floats  # a row for each total
+    lost: Floats
+
+
+class BlockPasses(DcPasses):
+    """Runs the designs of a site with blocks, and keeps the workings of the last order."""
+
+    site: "BlockSite"
+
+    def __init__(self, site: "BlockSite", series: Floats, plane: Floats) -> None:
+        blocks = len(site.blocks)
+        uses = 3 if site.dc_places else 2
+        # A state's masks are here the numbers of blocks that have reached each use, and
+        # `surplus[k]` has the first k blocks of the order.
+        masks = np.full((uses * blocks + 1, 3), blocks, np.int64)
+        masks[0] = 0
+        super().__init__(site, series, plane, masks)
+        self.by_use = self.efficiencies[:uses]
+        self.capacities = np.empty((blocks, *series.shape[1:]))
+        self.total_prices = site.first_prices
+        self.tried: dict[Calls, _Outcomes] = {}
+        self.last_run: Calls = ()
+
+    def cut(self, design: Floats, *, to_the_end: bool = False) -> tuple[float, float]:
+        """Run a design and write its plane. Unless `to_the_end`, a plane that is deep will do."""
+        site = self.site
+        self._take_sizes(design)
+        allowed = site.allowances(design)
+        may_lose = 0.0 if site.sheds else float(design[-1])
+        self.tried = {}
+        most_lost = np.inf
+        for _ in range(MAX_ORDERS):
+            prices = self.total_prices @ site.weights
+            calls, widths = self._merit_order(prices)
+            is_known = calls in self.tried
+            if not is_known:
+                self.tried[calls] = self._run(calls)
+            lost = float(widths @ self.tried[calls].lost - self.total_prices @ allowed)
+            if is_known or (not to_the_end and lost - may_lose > DEEP_ENOUGH * most_lost > 0):
+                break
+            totals, losses = self._every_outcome()
+            self.total_prices, _ = best_prices(totals, losses, allowed)
+            least_cost = (losses + self.total_prices @ totals).min()
+            most_lost = least_cost - self.total_prices @ allowed - may_lose
+        else:
+            raise SolveError("The gap did not close.")
+
+        if calls != self.last_run:
+            self._run(calls)
+        self._write_plane(prices, widths)
+        # `shortfalls` takes the last number of a design off the loss.
+        return shortfalls(design, self.plane, lost - may_lose + design[-1])
+
+    def _take_sizes(self, design: Floats) -> None:
+        """Work out what the design's sizes and monthly peaks let each source supply."""
+        site = self.site
+        self.set_sizes(design)
+        self.surplus[0] = -self.series[0]
+        for place in range(self.renewables):
+            if place not in site.dc_places:
+                self.surplus[0] += design[place] * self.series[1 + place]
+        self.capacities[:] = self.series[1 + self.renewables :]
+        self.capacities[site.places_of(Role.GENERATOR)] *= max(
+            design[self.renewables + GENERATOR], 0
+        )
+        if site.months:
+            peaks = np.maximum(design[site.peaks], 0)
+            self.capacities[site.places_of(Role.GRID)] *= peaks[site.month_of_day]
+        self.last_run = ()
+
+    def _merit_order(self, prices: Floats) -> tuple[Calls, Floats]:
+        """Return every call, cheapest first, and the range of levels in which each state holds."""
+        by_price = sorted((price, block) for block, price in enumerate(prices.tolist()))
+        priced_calls = sorted(
+            (price / efficiency, use, rank, block)
+            for use, efficiency in enumerate(self.by_use)
+            for rank, (price, block) in enumerate(by_price)
+        )
+        levels = np.minimum([0.0, *(call[0] for call in priced_calls), 1.0], 1.0)
+        return tuple((block, use) for _, use, _, block in priced_calls), np.diff(levels)
+
+    def _run(self, calls: Calls) -> _Outcomes:
+        """Run the battery greedily before the first call of an order, and after each."""
+        reached = [0] * len(self.by_use)
+        self.short[0] = self.run_state(0)
+        supplied = np.zeros((len(self.capacities), len(self.short)))
+        for state, (block, use) in enumerate(calls, 1):
+            reached[use] += 1
+            if use == 0:
+                count = reached[0]
+                np.add(self.surplus[count - 1], self.capacities[block], out=self.surplus[count])
+            self.masks[state] = reached[-1], reached[1], reached[0]
+            self.short[state] = self.run_state(state)
+            saved = max(self.short[state - 1] - self.short[state], 0)
+            supplied[block, state:] += saved / self.by_use[use]
+        self.last_run = calls
+        return _Outcomes(self.site.weights @ supplied, self.short.copy())
+
+    def _every_outcome(self) -> tuple[Floats, Floats]:
+        """Return the totals and the loss of every order so far, stopped at each of its calls."""
+        outcomes = self.tried.values()
+        totals = np.hstack([each.totals for each in outcomes])
+        return totals, np.concatenate([each.lost for each in outcomes])
+
+    def _write_plane(self, prices: Floats, widths: Floats) -> None:
+        """Write the row [a, b] such that any workable design x has a . x >= b."""
+        site, plane = self.site, self.plane
+        daily_values = self.write_size_terms(prices, widths, np.zeros(len(widths)))
+        plane[self.renewables + SOURCES : -1] = 0.0
+        plane[-2] = 0.0 if site.sheds else 1.0
+        plane[site.totals] = self.total_prices
+        plane[-1] -= self.total_prices @ site.offsets
+        for block, by_day in zip(site.blocks, daily_values, strict=True):
+            if block.role is Role.GENERATOR:
+                plane[self.renewables + GENERATOR] = by_day.sum()
+            elif block.role is Role.GRID and site.months:
+                plane[site.peaks] += np.bincount(site.month_of_day, by_day)
+            else:
+                plane[-1] -= by_day.sum()
+
+    def block_schedule(self, design: Floats) -> Floats:
+        """Return each block's hourly power under a design, which must be the last that was run."""
+        self.cut(design, to_the_end=True)
+        allowed = np.maximum(self.site.allowances(design), 0)
+        totals, losses = self._every_outcome()
+        _, needed = best_prices(totals, losses, allowed)
+        shares = best_blend(totals[:, needed], losses[needed], allowed)
+
+        orders = list(self.tried)
+        power = np.zeros((len(self.capacities), self.solar.size))
+        for outcome, share in zip(needed, shares.tolist(), strict=True):
+            order, last_state = divmod(outcome, len(self.short))
+            if share > LEAST_SHARE and last_state:
+                power += share * self._power_in(orders[order], last_state)
+        return power
+
+    def _power_in(self, calls: Calls, last_state: int) -> Floats:
+        """Return each block's hourly power under an order that is stopped in this state."""
+        if calls != self.last_run:
+            self._run(calls)
+        steps = [
+            Call(block, state, state + 1, self.by_use[use])
+            for state, (block, use) in enumerate(calls[:last_state])
+        ]
+        gains, beyond = self.by_hour()
+        order = Order(steps, last_state)
+        return power_in_order(order, len(self.capacities), gains, self.bus.room, np.inf, beyond)
