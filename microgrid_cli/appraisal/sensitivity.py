@@ -140,7 +140,8 @@ def _is_fuel(line: Line) -> bool:
 
 
 def _is_from_grid(line: Line) -> bool:
-    return line.kind is Kind.ENERGY and line.part.startswith("grid")
+    """Return whether a line is a charge of the grid. Income from exports has its own price."""
+    return line.kind is Kind.ENERGY and line.part.startswith("grid") and line.amount > 0
 
 
 def _cost_variants(planned: PlannedRow, result: Result) -> Iterator[_Variant]:

@@ -89,6 +89,8 @@ def _backup_rating_kw(design: Design) -> float:
         return high_kw
     period, sizes = design.period, design.sizes
     net_kw = sum(dispatch.sources_kw.values(), -dispatch.load_kw)
+    if dispatch.export_kw is not None:
+        net_kw = net_kw - dispatch.export_kw
     deficit_kw = np.maximum(-net_kw, 0)  # without the battery
     rounding_kw = 0.0
     if period.is_dc_coupled:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from microgrid_cli.cases.priorities import load_limits
+from microgrid_cli.cases.load_groups import load_limits
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import Engine
 from microgrid_cli.equipment.base import Limit, as_written

@@ -10,7 +10,8 @@ import numpy as np
 from microgrid_cli.cases import costs
 from microgrid_cli.cases.controller import Controller
 from microgrid_cli.cases.dials import Dials
-from microgrid_cli.cases.priorities import has_values, lost_load_cost
+from microgrid_cli.cases.load_groups import has_values
+from microgrid_cli.cases.priorities import lost_load_cost
 from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
 from microgrid_cli.engines import reserve
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Score

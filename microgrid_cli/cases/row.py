@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from microgrid_cli.cases.priorities import loads_differ, priorities_of
+from microgrid_cli.cases.load_groups import loads_differ, priorities_of
 from microgrid_cli.engines.choose import choose_engine
 from microgrid_cli.equipment.base import Limit, as_written
 from microgrid_cli.equipment.system import System

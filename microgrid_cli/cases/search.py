@@ -9,7 +9,7 @@ from microgrid_cli.cases.controller import Controller
 from microgrid_cli.cases.diagnose import describe_cause, limits_at_fault
 from microgrid_cli.cases.dials import Dials
 from microgrid_cli.cases.judge import DesignJudge
-from microgrid_cli.cases.priorities import load_limits
+from microgrid_cli.cases.load_groups import load_limits
 from microgrid_cli.cases.tuning import evolved
 from microgrid_cli.engines.rules import seek
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Found

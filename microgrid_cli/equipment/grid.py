@@ -75,13 +75,14 @@ class GridConnection(Equipment):
         return premiums / (settings.first_price or 1) if settings.prices_by_year else premiums
 
     def _bill(self, meter: Meter) -> dict[str, Floats]:
-        """Return each year's premiums, demand charges and export income, in today's money."""
+        """Return each year's energy charges, demand charges and export income, in today's money."""
         settings = self.settings
         premiums = meter.import_kwh @ self._premiums()
         if settings.prices_by_year:
             premiums = np.multiply(self.real_prices(), premiums)
+        at_one_price = np.multiply(self.real_prices(), meter.import_kwh.sum(axis=1))
         return {
-            "premiums": premiums,
+            "energy_charges": np.maximum(at_one_price + premiums, 0),
             "demand_charges": settings.demand_charge_per_kw_month * meter.peak_kw_months,
             "export_income": (settings.export_price_per_kwh or 0) * meter.export_kwh,
         }
@@ -114,13 +115,12 @@ class GridConnection(Equipment):
         return running_lines(part, Kind.ENERGY, amounts.tolist(), self.economics)
 
     def lines(self, sizes: Sizes, usage: Usage) -> list[Line]:
-        lines = self.priced(self.name, usage.energy_kwh(self.name))
-        if usage.meter:
-            bill = self._bill(usage.meter)
-            lines += self._lines_of(
-                bill["premiums"] + bill["demand_charges"] - bill["export_income"]
-            )
-        return lines
+        if usage.meter is None:
+            return self.priced(self.name, usage.energy_kwh(self.name))
+        # Income has lines of its own, which are the only ones below zero.
+        bill = self._bill(usage.meter)
+        charges = self._lines_of(bill["energy_charges"]) + self._lines_of(bill["demand_charges"])
+        return charges + self._lines_of(-bill["export_income"])
 
     def limits(self) -> Iterator[Limit]:
         if self.settings.max_kw:
