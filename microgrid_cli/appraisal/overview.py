@@ -30,6 +30,9 @@ class Overview:
         self.place_count = len({place(row) for row in self.rows})
         self.has_places = self.place_count > 1
         self.cases = comparison.cases
+        # A portfolio's ranking, if it has sites to compare.
+        ranking = comparison.ranking
+        self.ranking = ranking if ranking and ranking.has_several_sites else None
         self._written = written
         self._measures = measures
 
@@ -51,12 +54,14 @@ class Overview:
 
     @cached_property
     def focus(self) -> list[int]:
-        """Return the cases of the first site at its base point.
+        """Return the cases of the first site at its base point. In a ranking, that is the best.
 
         If none of those has an answer, they are the cases of the first point that has one.
         """
         candidates = [row for row in self.rows if row["status"] == "ok"] or self.rows
         first = next(filter(self._is_at_base, candidates), candidates[0])
+        if self.ranking and self.rows[self.ranking.featured_row]["status"] == "ok":
+            first = self.rows[self.ranking.featured_row]
         point = {name: first[name] for name in self.point_columns}
         focus = []
         for index, row in enumerate(self.rows):

@@ -1,7 +1,6 @@
 """Rank the sites of a portfolio under each case, and choose those that a budget should build."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +27,7 @@ FIGURES = (
     "annual_cost",
     "lcoe",
     "break_even_tariff",
+    "mean_tariff",
     "subsidy_needed",
     "npv",
     "irr",
@@ -43,15 +43,6 @@ RUNNING_TOTALS = {
     "cumulative_capital_cost": "total_capital_cost",
 }
 OWN_COLUMNS = ("rank", "selected", "left_out", *OWN_FIGURES, *RUNNING_TOTALS)
-_SUMMED = (
-    "connections",
-    "served_kwh",
-    "capital_cost",
-    "network_capital_cost",
-    "total_capital_cost",
-    "npv",
-    "subsidy_needed",
-)
 # The endings of the names of columns in which it is plain whether more or less is better.
 _MORE_IS_BETTER = ("npv", "irr", "dscr", "llcr", "connections", "demand_kwh", "revenue")
 _LESS_IS_BETTER = (
@@ -105,37 +96,20 @@ class SiteRanking:
     groups: list[RankedGroup] = field(repr=False)
     leading: int  # the index of that group
     featured_row: int  # the index in the comparison of that group's first site
+    is_screening: bool  # the sites are too many for the report to set out any one of them
 
     @property
     def lead(self) -> RankedGroup:
         return self.groups[self.leading]
 
     @property
+    def has_several_sites(self) -> bool:
+        return len(self.lead.lines) > 1
+
+    @property
     def lines(self) -> list[Line]:
         """Return the lines of ranking.csv."""
         return [line for group in self.groups for line in group.lines]
-
-
-def totals(lines: Sequence[Record]) -> dict[str, Any]:
-    """Return the number of sites and the sum of each figure that every one of them has."""
-    sums: dict[str, Any] = {"sites": len(lines)}
-    for column in _SUMMED:
-        values = [line.get(column) for line in lines]
-        if values and None not in values:
-            sums[column] = math.fsum(values)  # type: ignore[arg-type]
-    return sums
-
-
-def loss_makers(lines: Iterable[Line]) -> list[Line]:
-    """Return the sites that do not repay their cost, with the greatest loss first.
-
-    A site without a tariff makes a loss if it needs a grant to sell at the reference price.
-    """
-
-    def loss(line: Line) -> float:
-        return -line["npv"] if line.get("npv") is not None else line.get("subsidy_needed") or 0
-
-    return sorted((line for line in lines if loss(line) > 0), key=loss, reverse=True)
 
 
 def rank_sites(
@@ -155,7 +129,9 @@ def rank_sites(
     groups = [_ranked_group(label, lines, settings) for label, lines in members.values()]
     leading = _leading(groups, planned_rows, settings.case)
     featured_row = groups[leading].lines[0]["row"]
-    return SiteRanking(settings, _columns(groups, copied), kept, groups, leading, featured_row)
+    is_screening = any(planned.study.is_screening for planned in planned_rows)
+    columns = _columns(groups, copied)
+    return SiteRanking(settings, columns, kept, groups, leading, featured_row, is_screening)
 
 
 def _figures(planned: PlannedRow, row: Record, copied: list[str]) -> Line:

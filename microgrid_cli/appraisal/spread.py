@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from microgrid_cli.appraisal.highlights import total_capital
 from microgrid_cli.appraisal.rows import Record, known_values
 
 
@@ -49,7 +50,7 @@ def ranked_cases(portfolio: dict[str, list[Record]]) -> list[CaseCosts]:
 def case_spread(rows: list[Record]) -> dict[str, float]:
     """Return one case's figures over the sites that have an answer, and their number as `solved`.
 
-    Costs of energy and shortfalls are medians, and the capital is the sum.
+    Costs of energy and shortfalls are medians, and the capital is the sum, network included.
     """
     solved = [row for row in rows if row["lcoe"] is not None]
     figures: dict[str, float] = {"solved": len(solved)}
@@ -58,7 +59,7 @@ def case_spread(rows: list[Record]) -> dict[str, float]:
     figures["p10"], figures["lcoe"], figures["p90"] = deciles(known_values(solved, "lcoe"))
     for column in ("curtailed_fraction", "unserved_fraction"):
         figures[column] = median(known_values(solved, column))
-    figures["capital_cost"] = sum(known_values(solved, "capital_cost"))
+    figures["capital_cost"] = sum(map(total_capital, solved))
     return figures
 
 

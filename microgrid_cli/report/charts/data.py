@@ -97,6 +97,35 @@ class Responses:
 
 
 @dataclass(frozen=True)
+class Place:
+    """A site on a map. It has no value if it is not ranked."""
+
+    longitude: float
+    latitude: float
+    value: float | None
+    is_selected: bool
+
+
+@dataclass(frozen=True)
+class SiteMap:
+    """Sites at their coordinates, coloured by a figure, with the best first."""
+
+    places: list[Place]
+    axis: str
+    more_is_better: bool
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Rising step curves, each as its x and its y values, and a named x to mark."""
+
+    lines: dict[str, tuple[list[float], list[float]]]
+    x_axis: str
+    y_axis: str
+    mark: tuple[str, float] | None
+
+
+@dataclass(frozen=True)
 class Chart:
     """One chart, with its words and its place in the report."""
 
@@ -104,7 +133,7 @@ class Chart:
     name: str  # of its file
     title: str
     caption: str
-    data: Bars | Lines | Grid | Week | Day | Maps | Spread | Responses
+    data: Bars | Lines | Grid | Week | Day | Maps | Spread | Responses | SiteMap | Steps
     # What the chart would mislead without, so that it is drawn in a file of the chart too.
     remark: str = ""
 

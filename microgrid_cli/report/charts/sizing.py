@@ -21,12 +21,17 @@ from microgrid_cli.report.charts.hourly import shortfall_chart, week_chart
 from microgrid_cli.report.charts.palette import part_name
 from microgrid_cli.report.charts.sweeps import sweep_charts
 from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.portfolio.charts import ranking_charts
 from microgrid_cli.report.wording import label
 
 
 def charts(outline: Outline) -> list[Chart]:
     """Return every chart that the run has something to show in."""
+    of_ranking = ranking_charts(outline.ranking) if outline.ranking else []
+    if outline.ranking and outline.ranking.is_screening:
+        return [*of_ranking, *sweep_charts(outline)]
     return [
+        *of_ranking,
         *demand_charts(outline),
         *_cost_chart(outline),
         *_payback_chart(outline),

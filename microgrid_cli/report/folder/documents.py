@@ -85,7 +85,7 @@ class _Maker:
             about = chart.caption
         elif chart.section == "financing":
             about = chart.caption.partition(". ")[0]
-        elif chart.section == "sites":
+        elif chart.section in ("sites", "ranking"):
             about = ""
         else:
             about = self.outline.where(self.outline.rows[self.outline.focus[0]])
@@ -127,6 +127,7 @@ def _source_hash(run: RecordedRun) -> str:
         *(manifest[name] for name in ("warnings", "notes", "inputs", "scenarios")),
         *(manifest["files"].get(name) for name in ("comparison.csv", CASH_FLOWS, SENSITIVITY)),
         manifest.get("proposal"),
+        manifest.get("ranking"),
         manifest["versions"]["microgrid"],
         [entry["key"] for entry in run.index if entry["key"] in stored],
         code_hash(),

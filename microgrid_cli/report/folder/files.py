@@ -88,7 +88,7 @@ class Outputs:
         """
         rows = self.plan.rows
         study = rows[0].study
-        if study.is_screening:  # Its report has no charts of one site's hours.
+        if study.is_screening and self._ranking:  # Its report has no charts of one site's hours.
             return {planned.task.key for planned in self._row_files.dispatch_files}
         points = [planned.row.point for planned in rows if planned.study is study]
         base = base_point(study.written, study.swept_keys, points)

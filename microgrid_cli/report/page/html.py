@@ -21,6 +21,7 @@ from microgrid_cli.report.page.risk_findings import main_risks
 from microgrid_cli.report.page.sources import sources, without_folders
 from microgrid_cli.report.page.sweep_findings import sweep_sentences
 from microgrid_cli.report.page.tiles import lighting_tiles, sizing_tiles
+from microgrid_cli.report.portfolio.page import portfolio_parts
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.remarks import notes, problems, synthetic_kinds
 from microgrid_cli.report.tables.shown import title
@@ -46,6 +47,9 @@ def page(outline: Outline, charts: list[Chart]) -> bytes:
     else:
         template = "sizing.html"
         own_parts = _sizing_parts(outline)
+    if outline.ranking:
+        template = "portfolio.html"
+        own_parts |= portfolio_parts(outline.ranking)
     synthetic = [_SERIES_WORDS.get(kind, kind) for kind in synthetic_kinds(comparison)]
     shared_parts = {
         "title": title(comparison),

@@ -23,6 +23,7 @@ MAX_ROWS = 40
 NO_VALUE = "\N{EN DASH}"
 _PRICE_UNIT = "{}/kWh"
 _HOURS_UNIT = "hours/year"
+_COUNTS = ("sites", "losing", "connections")
 
 # A column, its head and its unit, in which `{}` is the currency.
 _Spec = tuple[str, str, str]
@@ -105,7 +106,7 @@ _SPREAD: tuple[_Spec, ...] = (
     ("p90", "90th percentile", "{}/kWh"),
     ("curtailed_fraction", "Median given up", "%"),
     ("unserved_fraction", "Median unserved", "%"),
-    ("capital_cost", "Capital, all sites", "{}"),
+    ("capital_cost", "Capital with any network, all sites", "{}"),
 )
 
 
@@ -135,8 +136,8 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
     labels = _case_labels(outline, rows)
     best = outline.best_row
     if outline.run.is_lighting:
-        return _table(rows, labels, _LIGHTING, best, caption), None
-    systems = _table(rows, labels, _SYSTEM, best, caption)
+        return figure_table(rows, labels, _LIGHTING, best, caption), None
+    systems = figure_table(rows, labels, _SYSTEM, best, caption)
     if not any(map(has_finance, rows)):
         return systems, None
     specs = _FINANCE
@@ -144,7 +145,7 @@ def case_tables(outline: Outline) -> tuple[Table, Table | None]:
         specs = tuple(
             (name, _WHOLE_PLANT_HEADS.get(name, head), unit) for name, head, unit in specs
         )
-    return systems, _table(rows, labels, specs, best, "")
+    return systems, figure_table(rows, labels, specs, best, "")
 
 
 def service_table(outline: Outline) -> Table | None:
@@ -155,7 +156,7 @@ def service_table(outline: Outline) -> Table | None:
         specs = [spec for spec in specs if not spec[0].startswith("replay_")]
     if targets_differ(rows):
         specs = [spec for spec in specs if spec[0] != "target_miss_probability"]
-    table = _table(rows, _case_labels(outline, rows), specs, outline.best_row, "")
+    table = figure_table(rows, _case_labels(outline, rows), specs, outline.best_row, "")
     return table if table.heads else None
 
 
@@ -166,7 +167,7 @@ def financing_tables(outline: Outline) -> dict[str, Table | None]:
     chosen = None if outline.financed is None else outline.rows[outline.financed]
     tables: dict[str, Table | None] = {}
     for name, specs in (("baseline", _INCREMENTS), ("lender", _LENDER), ("owner", _OWNER)):
-        table = _table(rows, labels, specs, chosen, "")
+        table = figure_table(rows, labels, specs, chosen, "")
         applies = name == "baseline" or any(map(has_financing, rows))
         tables[name] = table if applies and table.heads else None
     return tables
@@ -209,7 +210,7 @@ def spread_table(outline: Outline) -> Table | None:
     caption = "Over the sites that have an answer"
     if outline.swept:
         caption += ", with the settings named at the top"
-    return _table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.")
+    return figure_table(lines, ["case", "sites"], _SPREAD, None, f"{caption}.")
 
 
 def site_table(outline: Outline) -> Table | None:
@@ -222,10 +223,10 @@ def site_table(outline: Outline) -> Table | None:
     caption = f"Each site under case {label(best['case'])}."
     if len(rows) > MAX_ROWS:
         caption += f" The other {len(rows) - MAX_ROWS:,} are in comparison.csv."
-    return _table(rows[:MAX_ROWS], labels, _SYSTEM + _SHORTFALLS, best, caption)
+    return figure_table(rows[:MAX_ROWS], labels, _SYSTEM + _SHORTFALLS, best, caption)
 
 
-def _table(
+def figure_table(
     rows: Sequence[Record],
     labels: list[str],
     specs: Sequence[_Spec],
@@ -256,7 +257,7 @@ def _decimals(rows: Sequence[Record], specs: Sequence[_Spec]) -> dict[str, int]:
             continue
         if unit == "%":
             decimals[column] = 1
-        elif unit == _HOURS_UNIT:
+        elif unit == _HOURS_UNIT or column in _COUNTS:
             decimals[column] = 0
         elif unit == _PRICE_UNIT:
             if price_decimals is None:

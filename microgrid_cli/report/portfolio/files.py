@@ -61,6 +61,7 @@ def ranking_entry(ranking: SiteRanking) -> dict[str, Any]:
         "kept": ranking.kept,
         "leading": ranking.leading,
         "featured_row": ranking.featured_row,
+        "is_screening": ranking.is_screening,
         "groups": [
             {"label": group.label, "lines": len(group.lines), "budget_gap": group.budget_gap}
             for group in ranking.groups
@@ -83,7 +84,8 @@ def read_ranking(folder: Path, entry: dict[str, Any]) -> SiteRanking:
         lines = [_line(cells) | group["label"] for cells in own_texts]
         groups.append(RankedGroup(group["label"], lines, group["budget_gap"]))
     settings = Ranking.model_validate(entry["settings"])
-    return SiteRanking(settings, columns, kept, groups, entry["leading"], entry["featured_row"])
+    rest = {name: entry[name] for name in ("leading", "featured_row", "is_screening")}
+    return SiteRanking(settings, columns, kept, groups, **rest)
 
 
 def _line(cells: dict[str, str]) -> Line:

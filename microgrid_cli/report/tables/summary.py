@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.report.portfolio.screen import ranking_paragraphs
 from microgrid_cli.report.safe import markdown_text
 from microgrid_cli.report.tables import shown
 from microgrid_cli.report.tables.formats import markdown_lines
@@ -21,6 +22,7 @@ def markdown_chunks(comparison: Comparison) -> Iterator[bytes]:
     yield f"# {markdown_text(shown.title(comparison))}\n\n".encode()
     yield "".join(markdown_lines(heads, cells, len(labels))).encode()
     explanations = (*case_lines(comparison), advice(comparison), shown.legend(comparison, figures))
-    for paragraph in (*explanations, *problems(comparison), *remarks(comparison)):
+    findings = ranking_paragraphs(comparison.ranking)
+    for paragraph in (*findings, *explanations, *problems(comparison), *remarks(comparison)):
         if paragraph:
             yield f"\n{markdown_text(paragraph)}\n".encode()

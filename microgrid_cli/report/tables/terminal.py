@@ -11,6 +11,7 @@ from rich.text import Text
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.spread import median_rows
+from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 from microgrid_cli.report.tables.shown import (
@@ -87,6 +88,7 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         yield from _table(label_texts, fitting, rows, left_out, width)
         kept += [column.shown for column in fitting]
 
+    yield from _ranking_lines(comparison, width)
     cases = case_lines(comparison)
     if cases:
         yield Text()
@@ -97,6 +99,20 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         if paragraph:
             yield Text()
             yield from map(Text, _wrapped(paragraph, width))
+
+
+def _ranking_lines(comparison: Comparison, width: int) -> Iterator[Text]:
+    """Yield what a portfolio's ranking found, with its best sites if they were not all shown."""
+    ranking = comparison.ranking
+    if ranking and ranking.lead.ranked and len(comparison.rows) > MAX_ROWS:
+        heading, labels, figures, rows = best_sites(ranking)
+        label_texts, _ = _label_texts(labels, rows)
+        yield Text()
+        yield Text(printable(heading), "bold")
+        yield from _table(label_texts, _fitting(label_texts, figures, rows, width), rows, 0, width)
+    for paragraph in ranking_paragraphs(ranking):
+        yield Text()
+        yield from map(Text, _wrapped(paragraph, width))
 
 
 def _rows_to_show(

@@ -17,10 +17,12 @@ from microgrid_cli.report.charts.data import (
     Lines,
     Maps,
     Responses,
+    SiteMap,
     Spread,
+    Steps,
     Week,
 )
-from microgrid_cli.report.charts.drawing import hourly, plots
+from microgrid_cli.report.charts.drawing import hourly, plots, sites
 from microgrid_cli.report.charts.drawing.axes import clean_text, grow
 from microgrid_cli.report.charts.palette import FAINT, INK
 
@@ -55,6 +57,8 @@ _DRAW: dict[type, Callable[[Figure, Any], None]] = {
     Grid: plots.draw_grid,
     Responses: plots.draw_responses,
     Spread: plots.draw_spread,
+    SiteMap: sites.draw_map,
+    Steps: sites.draw_steps,
     Week: hourly.draw_week,
     Day: hourly.draw_day,
     Maps: hourly.draw_maps,
