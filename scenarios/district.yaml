@@ -33,4 +33,5 @@ ranking:
   filters:
     Grid km: {min: 5}      # the grid may soon reach a nearer village
   budget: 1500000
+  maximize: npv            # or connections
 cases: [HS, load-shedding]

@@ -90,13 +90,39 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, Assumption]]:
     sections = {name: tree for name, tree in scenario["written"].items() if name in resolved}
     written = {key: value for key, value in flattened(sections) if value is not None}
     defaults = {key: value for key, value in _defaults(scenario) if key not in written}
-    values = written | defaults | swept
+    from_table = _table_columns(scenario["written"])
+    values = written | defaults | {key: None for key in from_table if key not in written} | swept
     for key in _in_order(list(values), [*_IN_FULL, *resolved]):
         text, unit = _plain_value(key, values[key], resolved["economics"]["currency"])
         if key in defaults and key not in swept:
             unit += " (default)"
+        as_written = setting_text(key, values[key])
+        if key in from_table and key not in swept:
+            origin = f"the site table's {from_table[key]}"
+            if values[key] is None:
+                text, as_written = capitalised(origin), origin
+            else:
+                text, as_written = (
+                    f"{capitalised(origin)}, else {text}",
+                    f"{origin}, else {as_written}",
+                )
         heading, name = _heading_and_label(key)
-        yield heading, Assumption(name, text, unit, key, setting_text(key, values[key]))
+        yield heading, Assumption(name, text, unit, key, as_written)
+
+
+def _table_columns(written: dict[str, Any]) -> dict[str, str]:
+    """Return, for each key that a site table sets, its column and any multiplier in words."""
+    entries = dict(flattened((written.get("site_table") or {}).get("keys") or {}))
+    columns = {}
+    for name, column in entries.items():
+        key = name.removesuffix(".column")
+        if column is None or name.endswith(".times"):
+            continue
+        names = column if isinstance(column, list) else [column]
+        times = entries.get(f"{key}.times")
+        columns[key] = shortened(", ".join(quoted(str(each)) for each in names), 80)
+        columns[key] += "" if times is None else f" \N{MULTIPLICATION SIGN} {times}"
+    return columns
 
 
 def _heading_and_label(key: str) -> tuple[str, str]:

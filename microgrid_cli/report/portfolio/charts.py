@@ -58,7 +58,7 @@ def _curve(ranking: SiteRanking) -> Iterator[Chart]:
         return
     tariffs = {f"{tariff:.6g}" for tariff in known_values(ranked, "mean_tariff")}
     mark = ("The study's tariff", float(tariffs.pop())) if len(tariffs) == 1 else None
-    caption = "What the ranked sites that break even at or below each tariff come to."
+    caption = "A ranked site counts at every tariff from its break-even tariff up."
     caption += shown_of(len(curves), len(groups))
     x_axis = f"Tariff ({ranking.lead.label['currency']}/kWh)"
     data = Steps(curves, x_axis, f"{noun} that break even", mark)

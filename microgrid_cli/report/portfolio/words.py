@@ -136,7 +136,9 @@ def _losses(group: RankedGroup) -> str:
 
 def _left_out(group: RankedGroup) -> str:
     reasons = Counter(line["left_out"] for line in group.lines if line["rank"] is None)
-    parts = [f"{count:,} ({label(reason)})" for reason, count in reasons.most_common(MAX_REASONS)]
+    parts = [f"{label(reason)} ({count:,})" for reason, count in reasons.most_common(MAX_REASONS)]
     if len(reasons) > MAX_REASONS:
-        parts.append("others that ranking.csv explains")
-    return f"Of {counted(len(group.lines), 'site')}, no total includes {listed(parts)}."
+        parts.append("others, which ranking.csv gives")
+    verb = "is" if reasons.total() == 1 else "are"
+    sites = counted(reasons.total(), "site")
+    return f"{sites} {verb} left out of the ranking and its totals: {'; '.join(parts)}."
