@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -14,6 +15,7 @@ from microgrid_cli.report.portfolio.settings import ranking_settings
 from microgrid_cli.report.safe import file_stem, is_folder_name
 from microgrid_cli.runner.execute import ExecutionOptions, Observer, execute
 from microgrid_cli.runner.folder import OutputFolder, held, was_used
+from microgrid_cli.runner.local import head_start
 from microgrid_cli.runner.plan import Plan, check_solvers, make_plan
 from microgrid_cli.runner.store import Store
 from microgrid_cli.runner.studies import load_scenario
@@ -53,12 +55,17 @@ def run(
 
     # Bad input should leave no new folder behind, so for a new folder the plan comes first. A
     # busy folder should be known before any data is read, so for a used one the lock comes first.
-    plan = None
-    if not was_used(path):
-        plan = make_plan(studies, cases)
-        check_solvers(plan.rows)
-        ranking_settings(plan)
-    with held(path) as folder:
+    is_new = not was_used(path)
+    sure_to_solve = (is_new or force) and not (scheduler or cases)
+    rows_to_solve = sum(len(study.rows) for study in studies) if sure_to_solve else 0
+    with ExitStack() as stack:
+        stack.enter_context(head_start(rows_to_solve, jobs))
+        plan = None
+        if is_new:
+            plan = make_plan(studies, cases)
+            check_solvers(plan.rows)
+            ranking_settings(plan)
+        folder = stack.enter_context(held(path))
         plan = plan or make_plan(studies, cases)
         for warning in plan.warnings:
             recorder.warn(warning)
@@ -105,7 +112,8 @@ def _solve_and_write(
 ) -> Comparison:
     """Solve what the folder's store lacks, publish the outputs, and tidy the store."""
     with Store(folder.private) as store:
-        solved = execute(plan, store, outputs.dispatch_keys, options, recorder)
+        gather = partial(outputs.gather_next_point, store)
+        solved = execute(plan, store, outputs.dispatch_keys, options, recorder, gather)
 
         def solve_quietly(extra: Plan) -> None:
             execute(extra, store, (), options, Observer())

@@ -55,11 +55,12 @@ def write_site(folder, stem="site", kw=1.0, **keys):
     return path
 
 
-def _solve_here(bundles, series, finished, jobs):
+def _solve_here(bundles, series, finished, jobs, spare_work):
     """Solve the jobs in this process, in place of `solve_locally`."""
     for job in all_jobs(bundles):
         result = solve_task(job.task, series[job.task.series_digest], dispatch=job.dispatch)
         finished(Packed.of(job.key, result))
+        spare_work()
 
 
 def cli(*arguments, solve=_solve_here):

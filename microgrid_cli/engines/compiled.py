@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, serialize
 from numba.core.dispatcher import Dispatcher
+from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,6 +29,11 @@ def compiled(function: Function) -> Function:
     with suppress(RuntimeError):
         dispatcher._cache = _HealingCache(function)
     return cast(Function, dispatcher)
+
+
+def start_compiler() -> None:
+    """Do now what numba would do before it loads its first function, which takes a while."""
+    cpu_target.target_context.refresh()
 
 
 class _SingleProbe:

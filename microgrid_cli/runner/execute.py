@@ -1,7 +1,8 @@
 """Bring the store up to date with a plan, by solving only the tasks that it lacks."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Container
 from dataclasses import dataclass
+from functools import partial
 
 from microgrid_cli.cases.plans.engine import engine_for, is_large_plan, years_solved
 from microgrid_cli.cases.plans.row import PlanRow, unsized_row
@@ -51,10 +52,13 @@ def execute(
     with_dispatch: Collection[str],
     options: ExecutionOptions,
     observer: Observer,
+    spare_work: Callable[[Container[str]], bool] = lambda unsolved: False,
 ) -> int:
     """Solve and store the tasks that the store lacks, and return how many there were.
 
-    `with_dispatch` holds the keys of the tasks whose hourly dispatch is needed.
+    `with_dispatch` holds the keys of the tasks whose hourly dispatch is needed. While workers
+    solve, `spare_work` is called over and over with the keys of the tasks that are still unsolved.
+    It does a little, and returns whether it found anything to do.
     """
     unsolved = _one_row_a_task(plan)
     if not options.force:
@@ -71,13 +75,12 @@ def execute(
     _warn_of_slow_plans(unsolved, observer)
     bundles = _bundles(unsolved, with_dispatch)
     series = {planned.series.digest: planned.series for planned in unsolved}
-    done = 0
+    keys_to_come = {planned.task.key for planned in unsolved}
 
     def finished(packed: Packed) -> None:
-        nonlocal done
         store.put(packed)
-        done += 1
-        observer.solving(done, len(unsolved))
+        keys_to_come.discard(packed.key)
+        observer.solving(len(unsolved) - len(keys_to_come), len(unsolved))
 
     observer.solving(0, len(unsolved))
     if options.scheduler:
@@ -86,7 +89,8 @@ def execute(
         solve_on_cluster(bundles, series, finished, options.scheduler, observer.warn)
     else:
         with listening(observer.working):
-            solve_locally(bundles, series, finished, options.jobs)
+            meanwhile = partial(spare_work, keys_to_come)
+            solve_locally(bundles, series, finished, options.jobs, meanwhile)
     return len(unsolved)
 
 

@@ -6,8 +6,9 @@ import pickle
 import queue
 import threading
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from microgrid_cli.cases.plans.engine import engine_for, years_solved
@@ -26,6 +27,31 @@ SECONDS_A_WORKER = 2.0
 BYTES_A_WORKER = 600_000_000
 # A rough guess at the time to solve one row of one year, on each engine.
 _YEAR_S = {"cvxpy": 2.0, "fast": 0.005}
+# A run of this many rows takes long enough to plan that workers can start up meanwhile.
+HEAD_START_ROWS = 1000
+
+# The workers that `head_start` has launched, and that no pool has taken yet.
+_launched: ContextVar[list[Worker]] = ContextVar("launched")
+
+
+@contextmanager
+def head_start(rows: int, jobs: int | None) -> Iterator[None]:
+    """Launch workers for a `solve_locally` in the block, if this many rows are to be solved."""
+    workers: list[Worker] = []
+    token = _launched.set(workers)
+    try:
+        if rows >= HEAD_START_ROWS:
+            wanted = jobs or min(available_cores(), rows // HEAD_START_ROWS + 1)
+            with uninterrupted():
+                for _ in range(wanted):
+                    workers.append(Worker())
+                    workers[-1].launch()
+        yield
+    finally:
+        _launched.reset(token)
+        with uninterrupted():
+            for worker in workers:
+                worker.close()
 
 
 def solve_locally(
@@ -33,10 +59,12 @@ def solve_locally(
     series: Mapping[str, PlannedSeries],
     finished: Callable[[Packed], None],
     jobs: int | None,
+    spare_work: Callable[[], bool] = lambda: False,
 ) -> None:
     """Solve every job, and call `finished` in this thread as each one ends.
 
     `jobs` is the number of workers. Without it, workers are added as the work warrants.
+    `spare_work` is called while this thread waits. It does a little, and returns whether it did.
     """
     every_job = all_jobs(bundles)
     if jobs:
@@ -52,7 +80,7 @@ def solve_locally(
         while to_come:
             # A run that outlasts the guess has shown that it is worth more workers.
             pool.grow_for(max(work_s, time.monotonic() - started))
-            time.sleep(POLL_S)
+            _wait(POLL_S, spare_work)
             for _ in range(pool.results.qsize()):
                 result = pool.results.get()
                 if isinstance(result, Exception):
@@ -70,6 +98,14 @@ def solve_locally(
                 result = pool.results.get()
                 if isinstance(result, Packed):
                     finished(result)
+
+
+def _wait(seconds: float, spare_work: Callable[[], bool]) -> None:
+    """Let this much time pass, and spend it on the spare work while there is any."""
+    end = time.monotonic() + seconds
+    while time.monotonic() < end and spare_work():
+        pass
+    time.sleep(max(end - time.monotonic(), 0))
 
 
 def available_cores() -> int:
@@ -118,7 +154,8 @@ class _Pool:
         wanted = int(min(warranted, self._most_workers))
         while self._batches.left and len(self._threads) < wanted:
             with uninterrupted():
-                worker = Worker()
+                launched = _launched.get([])
+                worker = launched.pop() if launched else Worker()
                 worker.on_step = self.results.put
                 thread = threading.Thread(target=self._feed, args=(worker,), daemon=True)
                 self._threads[worker] = thread

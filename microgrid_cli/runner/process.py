@@ -61,8 +61,17 @@ class Worker:
         self._deadline = math.inf
         self._overran = False
         self._is_warm = False
+        self._has_reported = False  # whether the process has said which model it has
         self._stopped = threading.Event()
         threading.Thread(target=self._enforce_deadline, daemon=True).start()
+
+    def launch(self) -> None:
+        """Start the process before it is needed, and do not wait for it.
+
+        On Linux the process ends with the calling thread. `solve` deals with a failure to start.
+        """
+        with suppress(OSError):
+            self._spawn()
 
     def solve(self, jobs: Sequence[Job], pickled_series: PickledSeries) -> Iterator[Packed]:
         """Yield each job's result in order, until the worker is stopped."""
@@ -98,14 +107,15 @@ class Worker:
 
     def _running_process(self) -> "_Process | None":
         """Return the process, starting one if need be, or None if the worker was stopped."""
-        if self._process and self._process.poll() is None:
+        is_alive = self._process is not None and self._process.poll() is None
+        if is_alive and self._has_reported:
             return self._process
-        cause = self._clear_away()
+        cause = "" if is_alive else self._clear_away()
         for _ in range(START_TRIES):
             if self._stopped.is_set():
                 return None
             try:
-                version = self._start()
+                version = self._reported_version(self._process or self._spawn())
             except _BROKEN_PIPE as error:
                 cause = self._clear_away() or str(error)
                 continue
@@ -114,8 +124,8 @@ class Worker:
             return self._process
         raise MicrogridError(f"Cannot start a worker process: {cause}.")
 
-    def _start(self) -> object:
-        """Start a process, and return the version of the model that it reports."""
+    def _spawn(self) -> _Process:
+        """Start a process, and return it at once."""
         with suppress(OSError):
             self._error_log = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts with the process
         self._process = subprocess.Popen(
@@ -129,11 +139,18 @@ class Worker:
         self._series_bytes = {}
         self._overran = False
         self._is_warm = False
-        self._deadline = time.monotonic() + START_LIMIT_S
+        self._has_reported = False
         if self._stopped.is_set():
             self._process.kill()
-        assert self._process.stdout is not None
-        return pickle.load(self._process.stdout)
+        return self._process
+
+    def _reported_version(self, process: _Process) -> object:
+        """Wait for a new process to say which version of the model it has."""
+        self._deadline = time.monotonic() + START_LIMIT_S
+        assert process.stdout is not None
+        version = pickle.load(process.stdout)
+        self._has_reported = True
+        return version
 
     def _send(self, process: _Process, jobs: Sequence[Job], pickled: PickledSeries) -> None:
         """Send the jobs, the series that the process lacks, and which series it is to keep."""

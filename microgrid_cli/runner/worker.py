@@ -3,6 +3,7 @@
 This is the program that a worker process runs. `process.py` is the parent's side of it.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -37,7 +38,11 @@ def main() -> None:
 
     batches: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, batches), daemon=True).start()
+    # What the libraries make as they load lasts for good, so the collector need never search it.
+    gc.disable()
     _load_model()
+    gc.freeze()
+    gc.enable()
     _reply(replies, model_version())
     _pass_on_steps(replies)
     series: dict[str, SiteSeries] = {}
@@ -78,6 +83,9 @@ def _load_model() -> None:
     """Import the model now, so that a broken install stops the run and does not fail each row."""
     import microgrid_cli.cases.solve
     import microgrid_cli.runner.store  # noqa: F401
+    from microgrid_cli.engines.compiled import start_compiler
+
+    start_compiler()
 
 
 def _pass_on_steps(replies: IO[bytes]) -> None:

@@ -56,7 +56,7 @@ def test_a_new_model_solves_again_and_drops_the_old_results(tmp_path, monkeypatc
 
 
 def test_failed_rows_are_tried_again_and_infeasible_ones_are_not(tmp_path):
-    def fail(bundles, series, finished, jobs):
+    def fail(bundles, series, finished, jobs, spare_work):
         for (job,) in bundles:
             finished(Packed.of(job.key, Result("failed", "No luck.")))
 

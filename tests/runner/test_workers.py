@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from microgrid_cli import MicrogridError, load_scenario
+from microgrid_cli.cases.result import Result
 from microgrid_cli.runner import local, process
 from microgrid_cli.runner.batches import Batches, Job
 from microgrid_cli.runner.execute import _bundles
@@ -170,3 +171,36 @@ def test_a_solver_finds_the_null_device_on_standard_input(tmp_path, monkeypatch)
     site = write_site(tmp_path, cases=["HS"])
     done = run(site, "--time-limit", 1, solve=local.solve_locally)
     assert done.rows[0]["message"].startswith("1 thread")
+
+
+def test_workers_with_a_head_start_do_the_run_and_end_with_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", MISBEHAVING])
+    jobs, series = jobs_of(write_site(tmp_path))
+    others = set(psutil.Process().children())
+    finished, seen = [], set()
+
+    def look():
+        seen.update(set(psutil.Process().children()) - others)
+        return False
+
+    with local.head_start(local.HEAD_START_ROWS, 2):
+        launched = set(psutil.Process().children()) - others
+        local.solve_locally([jobs], series, finished.append, 1, look)
+    assert [packed.status for packed in finished] == ["infeasible"] * 2
+    assert len(launched) == 2
+    assert seen == launched
+    assert not any(child.is_running() for child in launched)
+
+
+def test_a_forced_run_never_appraises_a_result_that_it_is_about_to_replace(tmp_path):
+    site = write_site(tmp_path, sweep={"technologies.pv.capex_per_kw": [400, 500]})
+    assert run(site).code == 0
+
+    def backwards_and_infeasible(bundles, series, finished, jobs, spare_work):
+        for (job,) in reversed(bundles):
+            assert not spare_work()
+            finished(Packed.of(job.key, Result("infeasible", "the second run")))
+        assert [spare_work() for _ in range(3)] == [True, True, False]
+
+    again = run(site, "--force", solve=backwards_and_infeasible)
+    assert [row["message"] for row in again.rows] == ["the second run"] * 4

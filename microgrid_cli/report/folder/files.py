@@ -1,8 +1,9 @@
 """Write the output folder of a run, from its plan and its store."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
+from itertools import islice
 from typing import Any
 
 from microgrid_cli.appraisal import portfolio, proposal
@@ -76,6 +77,8 @@ class Outputs:
         self.documents = documents
         self._row_files = RowFiles(plan, folder, dispatch)
         self._ranking = ranking_settings(plan)
+        self._gathered = _Gathered()
+        self._appraised: Iterator[AppraisedRow] | None = None  # the rows not yet gathered
         self._finance_files = FinanceFiles(plan, folder, wants_workbook=documents.workbook)
         folder.check_free([RANKING, GEOJSON] if self._ranking else [])
         folder.check_free([*_TABLES, *documents.names, *self._row_files.dispatch_files.values()])
@@ -101,15 +104,31 @@ class Outputs:
         """Return the tasks whose results the written files rest on."""
         return {planned.task.key for planned in self.plan.rows} | self._finance_files.task_keys
 
+    def gather_next_point(self, store: Store, unsolved: Container[str] = ()) -> bool:
+        """Appraise the rows of the next sweep point and stage their files, unless one is unsolved.
+
+        Returns whether it did. A run calls it while the workers solve later points.
+        """
+        rows = self.plan.rows
+        first = end = len(self._gathered.rows)
+        while end < len(rows) and rows[end].group == rows[first].group:
+            if rows[end].task.key in unsolved:
+                return False
+            end += 1
+        self._appraised = self._appraised or appraised_rows(self.plan, store)
+        for row in islice(self._appraised, end - first):
+            self._gathered.add(row, self._row_files.stage(row.planned, row.result, store))
+        return end > first
+
     def write(self, store: Store, solved: int, warnings: list[str], solve: Solve) -> Comparison:
         """Stage every file, publish them, and return the comparison.
 
         The comparison has these warnings, and after them any that writing it gives. `solve` is for
         the few runs that the sensitivity of one row needs.
         """
-        gathered = _Gathered()
-        for row in appraised_rows(self.plan, store):
-            gathered.add(row, self._row_files.stage(row.planned, row.result, store))
+        while self.gather_next_point(store):
+            pass
+        gathered = self._gathered
         comparison = self._comparison(gathered, solved, warnings)
         self._stage_tables(comparison, gathered)
         overview = Overview(comparison, {each.name: each.written for each in self.plan.studies}, ())
@@ -214,8 +233,15 @@ def _shortfall_lines(row: AppraisedRow) -> Iterator[dict[str, Any]]:
     for kind, splits in row.result.shortfall_kwh.items():
         line = identity(row.planned) | {"kind": kind}
         for split, kwh_by_name in splits.items():
-            line |= {f"{split}_{name}_kwh": kwh for name, kwh in kwh_by_name.items()}
+            columns = _split_columns(split, *kwh_by_name)
+            line.update(zip(columns, kwh_by_name.values(), strict=True))
         yield line
+
+
+@lru_cache(maxsize=64)
+def _split_columns(split: str, *names: str) -> list[str]:
+    """Return the columns of one way to split a shortfall, which many rows have in common."""
+    return [f"{split}_{name}_kwh" for name in names]
 
 
 def _shortfall_columns(lines: list[dict[str, Any]]) -> list[str]:
