@@ -65,7 +65,8 @@ class Controller:
                 movable += program.movable
             elif isinstance(program, LowPriority):
                 low_priority = program.low_priority
-        years = life_years(row.scenario)
+        # In a plan, the period of a whole-life run is one of its years.
+        years = life_years(row.scenario) and (1 if row.year else life_years(row.scenario))
         self.plant = Plant(self.period, row.scenario.operation, tuple(movable), low_priority, years)
 
     @classmethod
@@ -88,7 +89,8 @@ class Controller:
 
     def drawn(self, draw: int) -> "Controller":
         """Return the controller of one draw of the row's `uncertainty`."""
-        return self.on_series(lambda series: drawn_series(self.row.scenario, series, draw))
+        scenario, year = self.row.scenario, self.row.year or 1
+        return self.on_series(lambda series: drawn_series(scenario, series, draw, year))
 
     def _plant_at(self, sizes: Sizes) -> tuple[Plant, dict[str, Response]]:
         """Return the plant and the responses, once prices have followed these sizes' output."""
@@ -140,7 +142,9 @@ class Controller:
         faults += physical_faults(period, sizes, dispatch)
         unserved_kwh = mean(design.usage.unserved_kwh) / period.per_year
         loads_kw = self.demand.total_after(responses)
-        faults += rule_faults(period, sizes, dispatch, unserved_kwh, loads_kw)
+        faults += rule_faults(
+            period, sizes, dispatch, unserved_kwh, loads_kw, is_carried=self.plant.IS_CARRIED
+        )
         faults += controller_faults(self.plant, sizes, self.settings, dispatch)
         if dispatch.lost_kw:
             faults += group_faults(period, dispatch, design.loads_kw)

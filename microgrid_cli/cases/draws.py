@@ -22,6 +22,7 @@ PERCENTILES = (10, 50, 90)
 ROUNDING = 1e-7  # of the demand; an optimiser meets its target no more closely
 # The most years of draws that a result keeps for the accounts. A one-year draw counts once.
 KEPT_DRAW_YEARS = 4000
+TOO_LONG = "The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws."
 
 
 def replay_figures(controller: Controller, design: Design) -> Figures:
@@ -57,9 +58,7 @@ def draw_figures(controller: Controller, sizes: Sizes) -> tuple[Figures, list[Dr
     for_accounts = []
     for draw in range(scenario.uncertainty.draws):
         if time.monotonic() > deadline:
-            raise SolveError(
-                "The draws passed solver.time_limit_s. Raise it, or lower uncertainty.draws."
-            )
+            raise SolveError(TOO_LONG)
         drawn = controller.drawn(draw)
         usage = drawn.usage(sizes)
         ledger = drawn.ledger(sizes, usage)
@@ -67,17 +66,26 @@ def draw_figures(controller: Controller, sizes: Sizes) -> tuple[Figures, list[Dr
             outcomes.setdefault(name, []).append(value)
         for_accounts.append(DrawOutcome(_served_kwh(drawn, usage), _running_costs(ledger)))
 
-    misses = np.array(outcomes["unserved_fraction"]) > controller.row.target_fraction + ROUNDING
+    target_fraction = controller.row.target_fraction
+    figures = spread_figures(outcomes, outcomes["unserved_fraction"], target_fraction)
+    return figures, sample(for_accounts)
+
+
+def spread_figures(
+    outcomes: dict[str, list[float]], lost_fractions: list[float], target_fraction: float
+) -> Figures:
+    """Return each outcome's percentiles, and the share of the draws that lose too much."""
+    misses = np.array(lost_fractions) > target_fraction + ROUNDING
     figures: Figures = {
         "target_miss_probability": float(np.mean(misses)),
-        "target_unserved_fraction": controller.row.target_fraction,
+        "target_unserved_fraction": target_fraction,
     }
     for name, values in outcomes.items():
         with np.errstate(invalid="ignore"):  # a draw that serves nothing has an infinite LCOE
             spread = np.percentile(values, PERCENTILES).tolist()
         for percentile, value in zip(PERCENTILES, spread, strict=True):
             figures[f"{name}_p{percentile}"] = value if math.isfinite(value) else None
-    return figures, _sample(for_accounts)
+    return figures
 
 
 def _served_kwh(controller: Controller, usage: Usage) -> ByYear:
@@ -90,6 +98,12 @@ def _served_kwh(controller: Controller, usage: Usage) -> ByYear:
     return (not_lost_kwh * usage.served_kwh / (not_lost_kwh.mean() or 1)).tolist()
 
 
+def _discounted_mean(by_year: ByYear, ledger: Ledger) -> float:
+    """Return the level yearly amount that is worth as much, as the ledger's annual cost is."""
+    factors = (1 + ledger.real_rate) ** -np.arange(1.0, len(by_year) + 1)
+    return float(np.average(by_year, weights=factors))
+
+
 def _running_costs(ledger: Ledger) -> ByYear:
     """Return what running the system costs in each year, or one figure if all are alike."""
     running = ledger.only(*RUNNING_KINDS)
@@ -98,7 +112,7 @@ def _running_costs(ledger: Ledger) -> ByYear:
     return running.by_year()[1:].tolist()
 
 
-def _sample(outcomes: list[DrawOutcome]) -> list[DrawOutcome]:
+def sample(outcomes: list[DrawOutcome]) -> list[DrawOutcome]:
     """Return the outcomes, or a random sample if they are too many to store.
 
     Evenly spaced draws would not do, since they might all have the same weather year.
@@ -116,6 +130,9 @@ def _outcome(
     """Return the figures of one draw whose spread is reported."""
     system = controller.row.system
     lcoe = controller.lcoe(ledger, usage)
+    uncertainty = system.scenario.uncertainty
+    if lcoe is not None and uncertainty and uncertainty.load_growth_per_year:
+        lcoe = ledger.annual_cost() / _discounted_mean(_served_kwh(controller, usage), ledger)
     outcome = {
         "unserved_fraction": controller.unserved_fraction(usage),
         "unserved_kwh": mean(usage.unserved_kwh),

@@ -69,7 +69,7 @@ class DesignJudge:
         # Any use but export only adds to the cost, so these bound it from below without a run.
         self.by_net_present_cost = self.settings.objective == "net_present_cost"
         least_sizes = self.sizes(self.bounds.low)
-        least_usage = _cheapest_usage(controller)
+        least_usage = cheapest_usage(controller)
         ledger = controller.ledger_for(least_sizes, least_usage, self.row.known_responses)
         self.fixed_payments = ledger.only(Kind.PAYMENT).lines
         self.least_cost = self._objective(ledger, least_usage)
@@ -242,7 +242,7 @@ class DesignJudge:
             )
 
 
-def _cheapest_usage(controller: Controller) -> Usage:
+def cheapest_usage(controller: Controller) -> Usage:
     """Return a usage that costs no more than any: nothing is used, and all that may be is sold."""
     period = controller.period
     if period.tariff is None or period.export_limit_kw is None:

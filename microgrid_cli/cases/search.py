@@ -1,6 +1,6 @@
 """`sizing: search`: find the cheapest sizes that meet the limits when they are run by rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -25,13 +25,15 @@ SLIVER = 2e-4  # of the box; nobody builds a generator of a few watts beside a m
 SCALES = 2 ** np.arange(-3, 10.5, 0.5)  # of a rough design, tried in order to find one that works
 
 
-def search(controller: Controller) -> tuple[Sizes, Settings, Table]:
+def search(
+    controller: Controller, judge_of: Callable[..., DesignJudge] = DesignJudge
+) -> tuple[Sizes, Settings, Table]:
     """Return the best sizes and settings, and a table of the best design after each iteration.
 
-    Raises InfeasibleError or SolveError.
+    `judge_of` takes the controller and any dials. Raises InfeasibleError or SolveError.
     """
     settings = controller.row.scenario.search
-    judge = DesignJudge(controller)
+    judge = judge_of(controller)
     rough_designs = list(_rough_designs(judge))
     first = _best_of(judge, rough_designs)
     box = _box_around(judge, first, ample=rough_designs[len(rough_designs) // 2][-1])
@@ -42,7 +44,7 @@ def search(controller: Controller) -> tuple[Sizes, Settings, Table]:
     # The sizes were found with any open settings at 0. From there, both vary together.
     dials = Dials.of(controller)
     if dials.count:
-        judge = DesignJudge(controller, dials)
+        judge = judge_of(controller, dials)
         tuning = list(evolved(judge, box, history[-1].point))
         history += tuning
         costs += _costs(judge, tuning)

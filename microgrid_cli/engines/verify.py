@@ -267,12 +267,18 @@ def _running_cost(problem: Problem, sizes: Sizes, dispatches: Sequence[Dispatch]
 
 
 def rule_faults(
-    period: Period, sizes: Sizes, dispatch: Dispatch, unserved_kwh: float, loads_kw: Floats
+    period: Period,
+    sizes: Sizes,
+    dispatch: Dispatch,
+    unserved_kwh: float,
+    loads_kw: Floats,
+    *,
+    is_carried: bool = False,
 ) -> Iterator[str]:
     """Yield the faults that only a run by rules can have.
 
     `unserved_kwh` is the run's own total, and `loads_kw` is the sum of the loads as the programs
-    report them.
+    report them. A run that `is_carried` has its first charge from the year before.
     """
     slack_kw = TOLERANCE * (period.load_kw.max() or 1)
     slack_kwh = TOLERANCE * (period.load_kw.sum() or 1)
@@ -281,7 +287,7 @@ def rule_faults(
         yield "load appears or vanishes"
     if not np.abs(loads_kw - dispatch.load_kw).max() <= slack_kw:
         yield "the loads do not add up"
-    if not (dispatch.start_kwh or 0) - dispatch.soc_kwh[-1] <= slack_kwh:
+    if not (is_carried or (dispatch.start_kwh or 0) - dispatch.soc_kwh[-1] <= slack_kwh):
         yield "the first charge is free"
     if not abs(dispatch.unserved_kw.sum() - unserved_kwh) <= slack_kwh:
         yield "the totals differ from the hours"

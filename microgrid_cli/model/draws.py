@@ -1,15 +1,15 @@
 """The series that the rules run on: a project's whole life, and other possible years."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from microgrid_cli.model.years import repeated, with_loads
 from microgrid_cli.scenario.sections.operation import Uncertainty
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.spells import drawn_state
-from microgrid_cli.series.types import YEAR_HOURS, Customers, Floats, SiteSeries
+from microgrid_cli.series.types import YEAR_HOURS, Floats, SiteSeries
 
 SOLAR_VARIATION = 0.05
 
@@ -26,60 +26,45 @@ def life_years(scenario: Scenario) -> int | None:
 
 def lifelong(series: SiteSeries, years: int) -> SiteSeries:
     """Return the period repeated to fill so many years of 365 days."""
-    hours = years * YEAR_HOURS
-    repeats = -(-hours // series.hours)
-
-    def repeated(values: Floats) -> Floats:
-        return np.tile(values, repeats)[..., :hours]
-
-    resources: dict[str, Any] = {
-        name: repeated(values) for name, values in series.resources().items()
-    }
-    return replace(_with_loads(series, repeated), **resources)
+    return repeated(series, years * YEAR_HOURS)
 
 
-def _with_loads(series: SiteSeries, change: Callable[[Floats], Floats]) -> SiteSeries:
-    """Return the series with one change made to every load and every customer."""
-    loads_kw = {name: change(load_kw) for name, load_kw in series.loads_kw.items()}
-    customers = {
-        name: Customers(group.names, change(group.kw)) for name, group in series.customers.items()
-    }
-    return replace(series, loads_kw=loads_kw, customers=customers)
-
-
-def drawn_series(scenario: Scenario, series: SiteSeries, draw: int) -> SiteSeries:
+def drawn_series(scenario: Scenario, series: SiteSeries, draw: int, year: int = 1) -> SiteSeries:
     """Return one draw of the whole run's series (Gelchu et al., 2023, Eqs. 11 and 20).
 
-    It depends on the draw's number alone, and not on which draws were made before it.
+    It depends on the draw's number alone, and not on which draws were made before it. In a
+    plan each `year` is drawn afresh, except for an error that lasts the whole run.
     """
     settings = scenario.uncertainty
     assert settings
-    series = _other_weather(series, draw)
+    series = _other_weather(series, draw + year - 1)
+    later = () if year == 1 else (year,)
+    of_errors = () if settings.varies_by == "run" else later
     block_hours = {"hour": 1, "day": 24, "run": series.hours}[settings.varies_by]
 
     variation = settings.solar_variation
     if variation is None:
         variation = 0 if series.weather_years else SOLAR_VARIATION
     if variation and series.solar_kw_per_kw is not None:
-        random = _stream(settings, draw, _SUN_STREAM)
+        random = _stream(settings, draw, _SUN_STREAM, *of_errors)
         output = beta_output(series.solar_kw_per_kw, variation, block_hours, random)
         series = replace(series, solar_kw_per_kw=output)
 
     grid = scenario.site.grid
     if grid and grid.spells:
-        grid_on = drawn_state(grid.spells, series.hours, settings.seed, draw, _GRID_STREAM)
+        grid_on = drawn_state(grid.spells, series.hours, settings.seed, draw, _GRID_STREAM, *later)
         series = replace(series, grid_on=grid_on)
 
     factor = _growth_factors(scenario, settings, series.hours, draw)
     if settings.load_variation:
-        random = _stream(settings, draw, _LOAD_STREAM)
+        random = _stream(settings, draw, _LOAD_STREAM, *of_errors)
         errors = random.normal(1, settings.load_variation, series.hours // block_hours)
         factor *= np.repeat(np.maximum(errors, 0), block_hours)
-    return _with_loads(series, lambda load_kw: load_kw * factor)
+    return with_loads(series, lambda _, load_kw: load_kw * factor)
 
 
-def _stream(settings: Uncertainty, draw: int, stream: int) -> np.random.Generator:
-    return np.random.default_rng([settings.seed, draw, stream])
+def _stream(settings: Uncertainty, draw: int, *stream: int) -> np.random.Generator:
+    return np.random.default_rng([settings.seed, draw, *stream])
 
 
 def _growth_factors(scenario: Scenario, settings: Uncertainty, hours: int, draw: int) -> Floats:
@@ -87,6 +72,8 @@ def _growth_factors(scenario: Scenario, settings: Uncertainty, hours: int, draw:
 
     Draws of one period are spread evenly over the years of the project.
     """
+    if not settings.load_growth_per_year:
+        return np.ones(hours)
     growth = 1 + settings.load_growth_per_year
     years = life_years(scenario)
     if years:

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.series.types import Customers, Floats, SiteSeries
+from microgrid_cli.series.spells import drawn_state
+from microgrid_cli.series.types import YEAR_HOURS, Customers, Floats, SiteSeries
 
 
 def with_loads(series: SiteSeries, change: Callable[[str, Floats], Floats]) -> SiteSeries:
@@ -44,3 +47,21 @@ def series_in_year(scenario: Scenario, series: SiteSeries, year: int) -> SiteSer
     if weather_year is not None:
         series = with_weather(series, weather_year)
     return with_loads(replace(series, futures={}), grown)
+
+
+def repeated(series: SiteSeries, hours: int, first_hour: int = 0) -> SiteSeries:
+    """Return so many hours of a period that repeats without end."""
+    places = np.arange(first_hour, first_hour + hours) % series.hours
+    resources: dict[str, Any] = {name: each[places] for name, each in series.resources().items()}
+    return replace(with_loads(series, lambda _, kw: kw.take(places, axis=-1)), **resources)
+
+
+def year_of_life(scenario: Scenario, series: SiteSeries, year: int) -> SiteSeries:
+    """Return one year of 365 days from a run of the whole life, with that run's outages."""
+    first_hour = (year - 1) * YEAR_HOURS
+    series = repeated(series, YEAR_HOURS, first_hour)
+    grid = scenario.site.grid
+    if not (grid and grid.spells):
+        return series
+    grid_on = drawn_state(grid.spells, scenario.accounts_years * YEAR_HOURS)
+    return replace(series, grid_on=grid_on[first_hour : first_hour + YEAR_HOURS].copy())

@@ -6,9 +6,11 @@ from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import Build, PlanFuture
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.builds import build_lines
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.usage import Usage, mean
+from microgrid_cli.series.types import YEAR_HOURS
 
 
 class FutureAccounts:
@@ -29,7 +31,10 @@ class FutureAccounts:
             size = plan.size_of(build)
             if build.year and not size:
                 continue
-            equipment, life_years = self.system.purchased[build.part], self.lives.get(build.part)
+            equipment = self.system.purchased[build.part]
+            # A run of the whole life has the date of each replacement.
+            is_dated = build.part in self.usage.replacements
+            life_years = None if is_dated else self.lives.get(build.part)
             lines = build_lines(equipment, size, build.year, self.usage, life_years=life_years)
             self.lines_by_build[build] = lines
             share_served = sum(plan.row.discount_shares[build.year :])
@@ -64,9 +69,12 @@ class FutureAccounts:
         lines += self.system.fixed_costs.lines
         dated_already = {line.part for line in lines}
         for year, ledger in enumerate(year_ledgers, 1):
-            for (part, kind), amount in _running_costs(ledger).items():
-                if part not in dated_already:
-                    lines.append(Line(part, kind, year, amount))
+            for line in ledger.lines:
+                if line.part not in dated_already:
+                    # A one-year row's running cost is a level run, or the same in every year.
+                    assert line.kind in RUNNING_KINDS
+                    if line.is_yearly or line.year == year:
+                        lines.append(Line(line.part, line.kind, year, line.amount))
         return Ledger(lines, self.economics)
 
     def first_replacements(self) -> dict[str, int]:
@@ -77,15 +85,6 @@ class FutureAccounts:
         return Ledger(first, self.economics).replacement_counts()
 
 
-def _running_costs(ledger: Ledger) -> dict[tuple[str, Kind], float]:
-    """Return the level yearly amount of each part's running costs of each kind."""
-    costs = {}
-    for kind in RUNNING_KINDS:
-        for part, amount in ledger.only(kind).annual_cost_by_part().items():
-            costs[part, kind] = amount
-    return costs
-
-
 def joined_usage(usages: Sequence[Usage]) -> Usage:
     """Return the usage of a whole project, from that of each of its years."""
     return Usage(
@@ -93,7 +92,19 @@ def joined_usage(usages: Sequence[Usage]) -> Usage:
         served_kwh=mean([each.served_kwh for each in usages]),
         called_kwh=_by_year([each.called_kwh for each in usages]),
         running_hours=_by_year([each.running_hours for each in usages]),
+        replacements={part: _joined_schedule(part, usages) for part in usages[-1].replacements},
     )
+
+
+def _joined_schedule(part: str, usages: Sequence[Usage]) -> ReplacementSchedule:
+    """Return when a part is replaced, where each year has followed its wear hour by hour."""
+    dates = []
+    for past_years, usage in enumerate(usages):
+        for date in usage.replacements[part].dates:
+            # A unit that wears out in a year's last hour is replaced in the next year's first.
+            dates.append(past_years + (date if date > 1.5 / YEAR_HOURS else 0.0))
+    life_left = usages[-1].replacements[part].life_left
+    return ReplacementSchedule(len(usages), tuple(dates), life_left)
 
 
 def _by_year(years: list[dict[str, list[float]]]) -> dict[str, list[float]]:

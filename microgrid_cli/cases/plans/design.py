@@ -49,7 +49,7 @@ class PlanDesign:
         """
         lives = {}
         for part, equipment in future.row.system.purchased.items():
-            if equipment.wear is None or part in usages[-1].replacements:
+            if equipment.wear is None:
                 continue
             drawn_per_kwh = []
             for year, usage in enumerate(usages, 1):

@@ -18,6 +18,11 @@ NOT_PROVEN_NOTE = (
 def with_settled_lives(row: PlanRow, size: Callable[[PlanRow], PlanDesign]) -> PlanDesign:
     """Size a plan again at the lives that its last sizes gave, until those stop changing."""
     plan = size(row)
+    parts = row.system.purchased.values()
+    if plan.row.is_lifelong:
+        return plan  # it follows the wear hour by hour
+    if row.case.sizes_are_given and not any(each.settings.degradation_per_year for each in parts):
+        return plan  # the life changes only the cost, which follows from the use in any event
     for _ in range(MOST_ROUNDS - 1):
         lives = {future.name: plan.lives_by_use(future) for future in plan.row.futures}
         if _are_assumed(plan.row, lives):

@@ -47,6 +47,9 @@ class _OneYear(UnsizedRow):
         whole = self.plan.problem(has_foresight=has_foresight)
         return replace(whole, periods=(replace(whole.periods[self.index], weight=1),))
 
+    def limits(self) -> list[Limit]:
+        return self.plan.limits()
+
     def without(self, limits: list[Limit]) -> "_OneYear":
         return _OneYear.of(self.plan.without(limits), self.index)
 

@@ -53,7 +53,7 @@ def add_first_miss(result: Result, row: PlanRow) -> None:
 
 def add_comparisons(result: Result, plan: PlanDesign, search: Sizer | None = None) -> None:
     """Add what other ways of sizing a plan would cost. `search` sizes one that is run by rules."""
-    row = replace(plan.row, lives={})
+    row = replace(plan.row, lives={}, is_lifelong=False)
     is_staged, has_futures = len(row.build_years) > 1, len(row.futures) > 1
     if row.case.sizes_are_given or not (is_staged or has_futures):
         return

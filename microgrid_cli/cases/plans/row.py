@@ -17,7 +17,7 @@ from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period, Serving
 from microgrid_cli.model.problem import Offer, Problem, Total
 from microgrid_cli.model.solution import SolveError
-from microgrid_cli.model.years import series_in_year, weather_year_of
+from microgrid_cli.model.years import series_in_year, weather_year_of, year_of_life
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.plan import Plan
 from microgrid_cli.scenario.sections.schema import Scenario
@@ -30,6 +30,11 @@ class PlanFuture(NamedTuple):
     probability: float
     row: UnsizedRow  # with its settings, and its demand before any growth
     lives: dict[str, float]  # by part, where it is sized for a life that its use has shortened
+
+    @property
+    def in_words(self) -> str:
+        """The future as a message names it."""
+        return f"the future '{self.name}'" if self.name else "the plan"
 
     def life_years(self, part: str) -> float:
         """Return the life that a part is taken to have while the plan is sized."""
@@ -48,8 +53,8 @@ class PlanYear(NamedTuple):
     @property
     def in_words(self) -> str:
         """The year as a message names it."""
-        name = self.future.name
-        return f"year {self.year} of the future '{name}'" if name else f"year {self.year}"
+        of_future = f" of {self.future.in_words}" if self.future.name else ""
+        return f"year {self.year}{of_future}"
 
 
 class Build(NamedTuple):
@@ -82,6 +87,7 @@ class PlanRow(UnsizedRow):
 
     lives: dict[str, dict[str, float]] = field(default_factory=dict)  # of each PlanFuture, by name
     first_sizes: Sizes | None = None  # where the first build is held, and only later ones are sized
+    is_lifelong: bool = False  # whether each year is a whole one that goes on from the last
 
     @property
     def engine(self) -> str:
@@ -137,8 +143,18 @@ class PlanRow(UnsizedRow):
             for year, share in enumerate(self.discount_shares, 1):
                 weather = weather_year_of(future.row.scenario, future.row.demand.series, year)
                 row = _row_in_year(future, year)
+                if self.is_lifelong:
+                    row = _as_part_of_life(row, future)
                 years.append(PlanYear(future, year, future.probability * share, weather, row))
         return years
+
+    def years_of(self, future: PlanFuture) -> list[PlanYear]:
+        return [each for each in self.years if each.future is future]
+
+    def stage(self, future: PlanFuture, build_year: int) -> list[PlanYear]:
+        """Return the years of a future from one build until the next."""
+        end = next((year for year in self.build_years if year > build_year), self.project_years)
+        return self.years_of(future)[build_year:end]
 
     @property
     def first_year(self) -> UnsizedRow:
@@ -199,12 +215,22 @@ class PlanRow(UnsizedRow):
         return replace(most_demanding, cost_per_year=cost)
 
     def _year_period(self, each: PlanYear, offers: dict[str, Offer], has_foresight: bool) -> Period:
-        existing = {part: offers[part].existing for part in self.system.purchased}
+        least = {part: offers[part].low for part in self.system.purchased}
         period = each.row.period(has_foresight=has_foresight)
-        return replace(period, weight=each.weight, serving=self.serving(each, existing))
+        return replace(period, weight=each.weight, serving=self.serving(each, least))
 
-    def serving(self, each: PlanYear, existing: Sizes) -> dict[str, Serving]:
-        """Return how much of each build works in a year. The first includes `existing`."""
+    def working_sizes(self, each: PlanYear, sizes: Sizes) -> Sizes:
+        """Return the size of each part that works in a year, given the sizes of the builds."""
+        return {
+            part: offset + sum(share * sizes.get(name, 0.0) for name, share in shares.items())
+            for part, (shares, offset) in self.serving(each, sizes).items()
+        }
+
+    def serving(self, each: PlanYear, first_sizes: Sizes) -> dict[str, Serving]:
+        """Return how much of each build works in a year.
+
+        The first build includes what exists, unless its size in `first_sizes` is less than that.
+        """
         builds = [build for build in self.builds_in(each.future) if build.year < each.year]
         serving = {}
         for part, equipment in each.future.row.system.purchased.items():
@@ -215,7 +241,8 @@ class PlanRow(UnsizedRow):
                 if build.part == part
             }
             old_age = each.year - 1 + equipment.settings.existing_age_years
-            offset = existing[part] * (working_share(equipment, old_age, life_years) - shares[part])
+            existing = min(equipment.settings.existing_size, first_sizes[part])
+            offset = existing * (working_share(equipment, old_age, life_years) - shares[part])
             serving[part] = Serving(shares, offset)
         return serving
 
@@ -254,10 +281,19 @@ def _row_in_year(future: PlanFuture, year: int) -> UnsizedRow:
             f"There is no load in year {year}. Give some load a growth factor above 0 for it."
         )
     scenario = with_key(row.scenario, ["operation", "whole_life"], False)
+    scenario = with_key(scenario, ["economics", "capital_budget"], None)  # it is the plan's
     for equipment in row.system.equipment:
         for key, value in equipment.keys_in_year(year).items():
             scenario = with_key(scenario, key.split("."), value)
     return replace(row, scenario=scenario, demand=demand, year=year)
+
+
+def _as_part_of_life(row: UnsizedRow, future: PlanFuture) -> UnsizedRow:
+    """Return a year's row with all the hours that the year has in a run of the whole life."""
+    assert row.year
+    series = year_of_life(future.row.scenario, row.demand.series, row.year)
+    scenario = with_key(row.scenario, ["operation", "whole_life"], True)
+    return replace(row, scenario=scenario, demand=replace(row.demand, series=series))
 
 
 def _cost_per_year(future: PlanFuture, build: Build) -> float:

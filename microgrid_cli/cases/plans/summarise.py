@@ -1,8 +1,11 @@
 """Turn a sized plan into one result, from the results of its years."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from microgrid_cli.cases import costs, metrics
 from microgrid_cli.cases.notes import gap_notes, given_notes
@@ -10,7 +13,7 @@ from microgrid_cli.cases.plans import tables
 from microgrid_cli.cases.plans.accounts import FutureAccounts, expected_ledger
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import WeightedYear, mean_figures, weighted_sum
-from microgrid_cli.cases.plans.row import PlanFuture
+from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
 from microgrid_cli.cases.result import FutureOutcome, Result
 from microgrid_cli.cases.summarise import summarise, whole_units
 from microgrid_cli.economics.ledger import Ledger
@@ -46,7 +49,7 @@ def summarise_plan(plan: PlanDesign, *, dispatch: bool = False) -> Result:
     result = Result("ok", engine=shown.engine, tables=shown.tables, dispatch=shown.dispatch)
     result.ledger = expected_ledger((each.of.probability, each.ledger) for each in futures)
     result.figures = _figures(plan, futures, years, result.ledger)
-    result.notes = _distinct_notes(years)
+    result.notes = [*_notes_of_years(plan, years), *_life_notes(row, result.figures)]
     result.notes += gap_notes(plan.designs[0], result.figures)
     result.notes += given_notes(row, plan.first_sizes, result.figures)
     result.served_kwh = weighted_sum(weights, [year.served_kwh for year in years])
@@ -96,10 +99,12 @@ def _figures(
     figures |= metrics.size_figures(as_built, whole_units(row))
     figures |= costs.cost_figures(row.scenario, ledger, float(figures["served_kwh"] or 0))
     figures["optimality_gap"] = _gap(plan, futures, figures)
-    for part in futures[0].accounts.lives:
-        lives = [each.accounts.lives.get(part) or each.of.life_years(part) for each in futures]
-        probabilities = [each.of.probability for each in futures]
-        figures[f"{part}_life_years"] = weighted_sum(probabilities, lives)
+    for part in row.system.purchased:
+        having = [each for each in futures if part in each.accounts.lives]
+        if having:
+            lives = [each.accounts.lives[part] for each in having]
+            probabilities = [each.of.probability for each in having]
+            figures[f"{part}_life_years"] = float(np.average(lives, weights=probabilities))
     if any(costs.has_net_present_cost(each.of.row.scenario) for each in futures):
         figures |= _life_figures(plan, futures)
     return figures
@@ -144,10 +149,34 @@ def _life_figures(plan: PlanDesign, futures: list[_Future]) -> Figures:
     return figures
 
 
-def _distinct_notes(years: list[Result]) -> list[str]:
-    """Return the years' notes. Of those that differ only in their numbers, the first is kept."""
-    by_wording: dict[str, str] = {}
-    for year in years:
-        for note in year.notes:
-            by_wording.setdefault(_NUMBER.sub("", note), note)
-    return list(by_wording.values())
+def _notes_of_years(plan: PlanDesign, years: list[Result]) -> list[str]:
+    """Return the years' notes. One whose numbers change is given once, with its year."""
+    first_by_wording: dict[str, tuple[PlanYear, str]] = {}
+    changing = set()
+    for each, design, result in zip(plan.row.years, plan.designs, years, strict=True):
+        # The life of a part that wears follows from all the years together.
+        wearing = [part for part in each.row.system.purchased.values() if part.wear]
+        left_out = {note for part in wearing for note in part.notes(design)}
+        for note in result.notes:
+            wording = _NUMBER.sub("", note)
+            if (
+                note not in left_out
+                and first_by_wording.setdefault(wording, (each, note))[1] != note
+            ):
+                changing.add(wording)
+    return [
+        f"In {each.in_words}: {note}" if wording in changing else note
+        for wording, (each, note) in first_by_wording.items()
+    ]
+
+
+def _life_notes(row: PlanRow, figures: Figures) -> Iterator[str]:
+    """Yield a note for each part that use wears out before the end of its calendar life."""
+    for part, equipment in row.system.purchased.items():
+        calendar_years = equipment.settings.lifetime_years
+        life_years = float(figures.get(f"{part}_life_years") or calendar_years)
+        if life_years < calendar_years * (1 - 1e-3):
+            yield (
+                f"Over this plan, use wears the {part} out in {life_years:.1f} years, where its "
+                f"lifetime_years is {calendar_years:g}. It is costed at that shorter life."
+            )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class Plant:
 
     `period.load_kw` includes the movable and the low-priority load, in their usual hours.
     """
+
+    IS_CARRIED: ClassVar[bool] = False  # whether it starts as an earlier run ended
 
     period: Period
     operation: Operation

@@ -34,6 +34,28 @@ def plan_conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mist
             "Remove it, and give each load a `growth`."
         )
         yield Mistake(message, ("uncertainty", "load_growth_per_year"))
+    is_run_by_rules = case.by_rules or scenario.replay or scenario.uncertainty
+    reason = why_fade_cannot_be_carried(scenario, case)
+    if is_run_by_rules and reason:
+        yield Mistake(reason, ("operation", "whole_life"))
+
+
+def why_fade_cannot_be_carried(scenario: Scenario, case: Case) -> str | None:
+    """Return why a plan's whole life cannot follow its battery's fade, if it cannot."""
+    battery = scenario.technologies.battery
+    if not (scenario.operation.whole_life and battery and battery.fade):
+        return None
+    if battery.degradation_per_year:
+        return (
+            "would count the battery's loss of capacity twice, by its `fade` and by its "
+            "degradation_per_year. Remove one of those, or set this to false."
+        )
+    if scenario.plan and len(scenario.plan.build_years) > 1 and not case.sizes_are_given:
+        return (
+            "follows the fade of one battery, and cannot follow builds of different ages. Use one "
+            "build year, or set this to false and give the battery a degradation_per_year."
+        )
+    return None
 
 
 def _past_the_end(plan: Plan, years: int) -> Iterator[Mistake]:
