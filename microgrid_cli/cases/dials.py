@@ -1,6 +1,6 @@
 """The controller's settings that a scenario leaves open, as numbers that a search can vary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,12 +8,19 @@ from microgrid_cli.cases.controller import Controller
 from microgrid_cli.engines.rules.seek import Box
 from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.engines.rules.shedding import protected_places
-from microgrid_cli.model.parts import Sizes
+from microgrid_cli.model.parts import Sizes, Store
 from microgrid_cli.model.period import Period
 from microgrid_cli.series.types import Floats
 
 WINDOWS = 4  # of set points in a day
 _HOURS = np.arange(24)
+
+
+def enterable(fractions: Floats, store: Store) -> Floats:
+    """Return the nearest shares of the usable charge that are whole percents of state of charge."""
+    soc = np.round(store.soc_min + fractions * store.usable, 2)
+    nearest = np.clip((soc - store.soc_min) / store.usable, 0, 1).round(6)
+    return np.where(fractions > 0, nearest, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +32,7 @@ class Dials:
     """
 
     given: Settings
+    store: Store
     has_set_points: bool = False
     has_kept_charge: bool = False
 
@@ -40,6 +48,7 @@ class Dials:
         lacks_kept_charge = operation.critical_charge_fraction is None
         return cls(
             controller.settings,
+            period.store,
             has_set_points=lacks_set_points and has_battery and has_generator,
             has_kept_charge=lacks_kept_charge and has_battery and bool(protected_places(period)),
         )
@@ -48,8 +57,8 @@ class Dials:
         """Return the dials that do anything at these sizes."""
         has_battery = period.capacity_kwh(sizes) > 0
         has_generator = period.generator_rating_kw(sizes) > 0
-        return Dials(
-            self.given,
+        return replace(
+            self,
             has_set_points=self.has_set_points and has_battery and has_generator,
             has_kept_charge=self.has_kept_charge and has_battery,
         )
@@ -81,6 +90,8 @@ class Dials:
             first_hours, start, further = numbers[: 3 * WINDOWS].reshape(WINDOWS, 3).T
             # An hour belongs to the window that began most recently.
             window = ((_HOURS[:, np.newaxis] - first_hours) % 24).argmin(axis=1)
-            levels = np.array([start, np.minimum(start + further, 100)]).T[window] / 100
-        kept = float(numbers[-1]) / 100 if self.has_kept_charge else self.given.kept_fraction
+            levels = enterable(np.array([start, start + further]).T / 100, self.store)[window]
+        kept = self.given.kept_fraction
+        if self.has_kept_charge:
+            kept = float(enterable(numbers[-1:] / 100, self.store)[0])
         return Settings(levels, kept)

@@ -42,7 +42,7 @@ class DesignJudge:
         self.row = controller.row
         self.settings = self.row.scenario.search
         self.deadline = time.monotonic() + self.row.scenario.solver.time_limit_s
-        self.dials = dials or Dials(controller.settings)
+        self.dials = dials or Dials(controller.settings, controller.period.store)
         self.is_sizing = sizes is None
         if sizes is None:
             self.offers = _searched_offers(controller)

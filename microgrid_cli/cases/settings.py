@@ -13,7 +13,7 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.engines.rules.shedding import protected_places
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.draws import drawn_series
-from microgrid_cli.model.figures import Figures, Table
+from microgrid_cli.model.figures import Table
 from microgrid_cli.model.parts import Sizes, Store
 from microgrid_cli.model.usage import mean
 from microgrid_cli.scenario.sections.operation import SetPoints, Uncertainty
@@ -57,7 +57,7 @@ def add_settings(result: Result, controller: Controller, design: Design) -> None
 
 def _soc(fraction: float, store: Store) -> float:
     """Return a share of the usable charge as the state of charge that a controller shows."""
-    return round(store.soc_min + fraction * store.usable, 6)
+    return round(store.soc_min + fraction * store.usable, 4)
 
 
 def _in_words(window: SetPoints, store: Store) -> str:
@@ -126,7 +126,9 @@ def _with_weather(series: SiteSeries, weather: dict[str, np.ndarray]) -> SiteSer
     return replace(series, **repeated)
 
 
-def _other_year_figures(controller: Controller, sizes: Sizes, years: list[OtherYear]) -> Figures:
+def _other_year_figures(
+    controller: Controller, sizes: Sizes, years: list[OtherYear]
+) -> dict[str, float]:
     """Return the cost and the lost load of these sizes and settings over other years."""
     places = protected_places(controller.period)
     costs, fractions, protected_kwh = [], [], []
@@ -136,7 +138,7 @@ def _other_year_figures(controller: Controller, sizes: Sizes, years: list[OtherY
         costs.append(other.ledger(sizes, usage).annual_cost())
         fractions.append(other.unserved_fraction(usage))
         protected_kwh.append(sum(mean(usage.lost_kwh[place]) for place in places))
-    figures: Figures = {
+    figures = {
         "other_years_annual_cost": mean(costs),
         "other_years_unserved_fraction": mean(fractions),
         "other_years_worst_unserved_fraction": max(fractions),
@@ -146,17 +148,18 @@ def _other_year_figures(controller: Controller, sizes: Sizes, years: list[OtherY
     return figures
 
 
-def _test_note(figures: Figures, described: str) -> str:
+def _test_note(figures: dict[str, float], described: str) -> str:
+    mean_percent = 100 * figures["other_years_unserved_fraction"]
+    worst_percent = 100 * figures["other_years_worst_unserved_fraction"]
     note = (
         f"Tuning flatters its own year. Over {described}, these settings cost "
-        f"{figures['other_years_annual_cost']:,.0f} a year and lose "
-        f"{figures['other_years_unserved_fraction']:.3%} of the demand "
-        f"({figures['other_years_worst_unserved_fraction']:.3%} at worst)"
+        f"{figures['other_years_annual_cost']:,.0f} a year and lose {mean_percent:.3g}% of the "
+        f"demand ({worst_percent:.3g}% at worst)."
     )
     protected_kwh = figures.get("other_years_critical_unserved_kwh")
     if protected_kwh is None:
-        return f"{note}."
-    return f"{note}, with {protected_kwh:.3g} kWh a year of the load for which charge is kept."
+        return note
+    return f"{note} The load for which charge is kept loses {protected_kwh:.3g} kWh a year."
 
 
 def _idle_notes(controller: Controller, design: Design) -> Iterator[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from microgrid_cli.cases.controller import Controller
-from microgrid_cli.cases.dials import Dials
+from microgrid_cli.cases.dials import Dials, enterable
 from microgrid_cli.cases.judge import DesignJudge
 from microgrid_cli.engines.rules import seek
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Found
@@ -78,7 +78,7 @@ def tuned(controller: Controller, sizes: Sizes) -> Controller:
 
 def _with_set_points(controller: Controller, sizes: Sizes) -> Controller:
     """Return the controller with the set points that come nearest the targets, at least cost."""
-    dials = Dials(controller.settings, has_set_points=True)
+    dials = Dials(controller.settings, controller.period.store, has_set_points=True)
     judge = DesignJudge(controller, dials, sizes)
     random = np.random.default_rng(0)
     points = np.tile(judge.bounds.low, (POPULATION, 1))
@@ -93,8 +93,8 @@ def _with_kept_charge(controller: Controller, sizes: Sizes) -> Controller:
     Every whole percent is tried in turn, since with a generator more charge is not always better.
     """
     best, least = controller, np.inf
-    for percent in range(101):
-        trial = controller.with_settings(replace(controller.settings, kept_fraction=percent / 100))
+    for kept in np.unique(enterable(np.linspace(0, 1, 101), controller.period.store)).tolist():
+        trial = controller.with_settings(replace(controller.settings, kept_fraction=kept))
         past = round(trial.past_own_limits(trial.usage(sizes)), 9)
         if past < least:
             best, least = trial, past

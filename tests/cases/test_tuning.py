@@ -43,6 +43,7 @@ def test_a_search_tunes_them_with_the_sizes_and_they_can_be_entered_as_reported(
 
     table = result.tables["set_points"]
     assert table["stop_soc"] == approx([0.2 + 0.8 * each for each in table["stop_fraction"]])
+    assert table["stop_soc"] == [round(each, 2) for each in table["stop_soc"]]
     del settings["search.iterations"]
     settings["operation.set_points"] = yaml.safe_load(found["set_points"])
     sizes = {name: found[name] for name in ("pv_kw", "battery_kwh", "diesel_kw")}
