@@ -6,17 +6,48 @@ from microgrid_cli.errors import FolderBusyError, InputError, MicrogridError
 from microgrid_cli.version import __version__
 
 if TYPE_CHECKING:
-    from microgrid_cli.api import Comparison, Study, load_scenario, run
+    from microgrid_cli.api import (
+        Comparison,
+        Inspection,
+        Study,
+        Validation,
+        diff,
+        example_names,
+        init,
+        inspect,
+        load_scenario,
+        load_scenarios,
+        make_report,
+        read_outputs,
+        read_table,
+        run,
+        run_lighting,
+        schema,
+        validate,
+    )
 
 __all__ = [
     "Comparison",
     "FolderBusyError",
     "InputError",
+    "Inspection",
     "MicrogridError",
     "Study",
+    "Validation",
     "__version__",
+    "diff",
+    "example_names",
+    "init",
+    "inspect",
     "load_scenario",
+    "load_scenarios",
+    "make_report",
+    "read_outputs",
+    "read_table",
     "run",
+    "run_lighting",
+    "schema",
+    "validate",
 ]
 
 

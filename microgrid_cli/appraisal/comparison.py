@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.appraisal.case_facts import CasesByName
+from microgrid_cli.appraisal.frames import frame_of
 from microgrid_cli.appraisal.ranking import SiteRanking
 from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
@@ -16,6 +17,9 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.recipes import placed_message
 from microgrid_cli.runner.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A period with fewer days may miss the darkest month.
 SHORT_DAYS = 330
@@ -45,6 +49,10 @@ class Comparison:
     def ok(self) -> bool:
         """Say whether every row has an answer."""
         return all(row["status"] == "ok" for row in self.rows)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the rows as a pandas frame, with NaN where there is no value."""
+        return frame_of(self.columns, self.rows)
 
 
 @dataclass(frozen=True, eq=False)

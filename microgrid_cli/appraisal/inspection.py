@@ -1,10 +1,15 @@
 """The figures of a site's series, which `microgrid inspect` shows before anything is solved."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.scenario.loading.load import Study
 from microgrid_cli.series import metrics
+from microgrid_cli.series.checks import connection_doubts
+from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import Floats, SiteSeries
 
 
@@ -60,6 +65,27 @@ class Inspected:
         for name, load_kw in self.series.loads_kw.items():
             columns[f"load_{name}_kw"] = load_kw
         return columns | self.series.resources()
+
+
+def inspect_sites(studies: Sequence[Study]) -> list[Inspected]:
+    """Read the series of every site, or raise InputError with the mistakes of all."""
+    sites = []
+    cache: dict[Any, Any] = {}
+    mistakes: list[Mistake] = []
+    for study in studies:
+        for name, site in study.sites.items():
+            try:
+                series = load_site(site, cache)
+                doubts = connection_doubts(
+                    study.first_row(name).scenario, series.annual_kwh, series.customer_counts
+                )
+                series = replace(series, warnings=(*series.warnings, *doubts.values()))
+                sites.append(Inspected(study.name, name, site.timezone, series))
+            except InputError as error:
+                mistakes += study.explain(error, study.first_row(name)).mistakes
+    if mistakes:
+        raise InputError(*mistakes)
+    return sites
 
 
 def average_day(hourly: Floats) -> Floats:

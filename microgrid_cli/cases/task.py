@@ -26,7 +26,7 @@ MAX_CUSTOMER_HOURS = 5_000_000
 
 # The parts of the package that cannot change a result, because nothing that solves a task may
 # import them: the import-linter contract says so. Every other file is hashed, new ones included.
-OUTSIDE_THE_MODEL = frozenset({"cli", "api.py", "report", "appraisal", "runner", "lighting"})
+OUTSIDE_THE_MODEL = frozenset({"cli", "api", "report", "appraisal", "runner", "lighting"})
 
 
 def model_files(package: Path) -> list[Path]:

@@ -9,7 +9,6 @@ from typer import Argument, Option
 
 from microgrid_cli.cli.options import Format
 from microgrid_cli.cli.streams import emit, emit_rows, show
-from microgrid_cli.errors import InputError
 from microgrid_cli.report.safe import printable
 from microgrid_cli.runner.disk import TABLE_NAME, reachable
 
@@ -38,18 +37,11 @@ def diff(
 
     Exit status: 0 the same; 5 different; 2 bad input.
     """
-    from microgrid_cli.appraisal.difference import compare
-    from microgrid_cli.report.folder.stored import read_comparison
-    from microgrid_cli.report.tables.columns import BY_NAME
+    from microgrid_cli.report.folder.stored import compare_stored
     from microgrid_cli.report.tables.diff import described
 
-    if not 0 <= tolerance < 1:
-        raise InputError(
-            f"--tolerance is a fraction from 0 to under 1, not {tolerance:g}. Write 0.01 for 1%."
-        )
-    old_table = read_comparison(reachable(old, room=TABLE_NAME))
-    new_table = read_comparison(reachable(new, room=TABLE_NAME))
-    found = compare(old_table, new_table, tolerance, BY_NAME, columns or ())
+    old, new = reachable(old, room=TABLE_NAME), reachable(new, room=TABLE_NAME)
+    found = compare_stored(old, new, tolerance, columns or ())
     if quiet and not found.changes:
         return
     if form is Format.table:

@@ -4,9 +4,8 @@ import sys
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -34,40 +33,16 @@ def inspect(
 
     Example: microgrid inspect gombe.yaml --hourly gombe-hours.csv
     """
+    from microgrid_cli.appraisal.inspection import inspect_sites
     from microgrid_cli.report.tables.inspection import hourly_chunks
 
     studies = studies_of(scenarios, overrides)
-    sites = _read_sites(studies)
+    sites = inspect_sites(studies)
     if hourly is not None:
         _write_hourly(hourly, hourly_chunks(sites), _input_files(studies, sites))
     for site in sites:
         _remark_on(site, form, name_scenario=len(studies) > 1)
     _print(sites, form)
-
-
-def _read_sites(studies: "list[Study]") -> "list[Inspected]":
-    """Read the series of every site, or raise InputError with the mistakes of all."""
-    from microgrid_cli.appraisal.inspection import Inspected
-    from microgrid_cli.series.checks import connection_doubts
-    from microgrid_cli.series.site import load_site
-
-    sites = []
-    cache: dict[Any, Any] = {}
-    mistakes: list[Mistake] = []
-    for study in studies:
-        for name, site in study.sites.items():
-            try:
-                series = load_site(site, cache)
-                doubts = connection_doubts(
-                    study.first_row(name).scenario, series.annual_kwh, series.customer_counts
-                )
-                series = replace(series, warnings=(*series.warnings, *doubts.values()))
-                sites.append(Inspected(study.name, name, site.timezone, series))
-            except InputError as error:
-                mistakes += study.explain(error, study.first_row(name)).mistakes
-    if mistakes:
-        raise InputError(*mistakes)
-    return sites
 
 
 def _remark_on(site: "Inspected", form: Format, *, name_scenario: bool) -> None:

@@ -1,6 +1,5 @@
 """Define the arguments and options that several commands share."""
 
-from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -71,13 +70,11 @@ Charts = Annotated[
 ]
 
 
-def studies_of(
-    paths: list[Path], overrides: list[str] | None, taken: Sequence[Path] = ()
-) -> "list[Study]":
+def studies_of(paths: list[Path], overrides: list[str] | None) -> "list[Study]":
     """Load the scenarios that the command line names, and warn of any file passed over."""
     from microgrid_cli.runner.studies import load_studies
 
-    studies, warnings = load_studies(paths, overrides or (), taken)
+    studies, warnings = load_studies(paths, overrides or ())
     for warning in warnings:
         warn(warning)
     return studies

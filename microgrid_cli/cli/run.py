@@ -91,7 +91,7 @@ def run(
     Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row is
     infeasible or failed; 4 another run holds the output folder; 130 or 143 interrupted.
     """
-    from microgrid_cli import api
+    from microgrid_cli.api import sizing
     from microgrid_cli.cli.progress import Progress
 
     if scheduler:
@@ -100,9 +100,9 @@ def run(
     studies = studies_of(scenarios, [*(overrides or ()), *flag_overrides])
     if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
         # A folder's outputs take its name, so they stay in one place as files come and go.
-        out = api.default_folder([scenarios[0].resolve().name])
+        out = sizing.default_folder([scenarios[0].resolve().name])
     with closing(Progress(quiet=quiet)) as progress:
-        comparison = api.run(
+        comparison = sizing.run(
             studies,
             out,
             cases=cases or (),

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from microgrid_cli import load_scenario
-from microgrid_cli.cli.examples import bundle, example_names
+from microgrid_cli.runner.examples import bundle, example_names
 from microgrid_cli.scenario.loading.files import read_settings
 from microgrid_cli.text import shell_argument
 from tests.runs import cli, outputs

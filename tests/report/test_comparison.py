@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from microgrid_cli.api import default_folder
+from microgrid_cli.api.sizing import default_folder
 from microgrid_cli.report.safe import file_stem
 from microgrid_cli.report.tables import columns
 from tests.runs import PV, cli, outputs, run, table, write_site

@@ -128,7 +128,7 @@ def _check_manifest(manifest: Any, path: Path) -> None:
         raise TypeError
 
 
-def read_run(path: Path, store: Store) -> RecordedRun:
+def read_run(path: Path, store: Store | None) -> RecordedRun:
     """Return the run that wrote a folder. Raises InputError."""
     manifest = read_manifest(path)
     _check_unchanged(path, manifest["files"])

@@ -6,10 +6,11 @@ import json
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from microgrid_cli.appraisal.difference import StoredTable
+from microgrid_cli.appraisal.difference import Difference, StoredTable, compare
 from microgrid_cli.appraisal.rows import as_text
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.report.safe import FORMULA_STARTS, printable
@@ -22,6 +23,15 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _HEADER = re.compile(r"(?im)^(?=.*\bcase\b)(?=.*\bstatus\b).*?([,;\t|])")
 _HEADER_WITHIN = 100_000  # characters
 _CURE = "Name an output folder, its comparison.csv, or what `microgrid run --format json` printed."
+
+
+def compare_stored(old: Path, new: Path, tolerance: float, columns: Sequence[str]) -> Difference:
+    """Return the changes from one stored comparison to another. Raises InputError."""
+    if not 0 <= tolerance < 1:
+        raise InputError(
+            f"--tolerance is a fraction from 0 to under 1, not {tolerance:g}. Write 0.01 for 1%."
+        )
+    return compare(read_comparison(old), read_comparison(new), tolerance, BY_NAME, columns)
 
 
 def read_comparison(path: Path) -> StoredTable:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from microgrid_cli.errors import InputError, KeyPath, Mistake
+from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
 from microgrid_cli.scenario.sections.series import Load
 from microgrid_cli.scenario.sections.site import Period
+from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
 from microgrid_cli.series import checks
 from microgrid_cli.series.reading.align import Calendar, Hours, common_calendar, whole_days
 from microgrid_cli.series.reading.clock import shown
@@ -18,6 +19,9 @@ from microgrid_cli.series.site.loader import (
     synthetic_source,
 )
 from microgrid_cli.series.types import YEAR_HOURS, Customers
+
+# A synthetic peak that passes its appliances' ratings by less than this share draws no warning.
+RATING_MARGIN = 0.02
 
 
 def read_load_files(loader: Loader) -> tuple[dict[str, Metered], Calendar | None]:
@@ -160,4 +164,24 @@ def _synthetic_load(key: KeyPath, spec: Load, days: Calendar, name: str) -> Alig
     assert spec.synthetic is not None
     kw, customers = synthetic_load(spec.synthetic, days.start, days.days, name)
     details = {"customers": f"{len(customers.names):,}"} if customers else {}
-    return Aligned(kw, synthetic_source(key, spec.synthetic.seed, **details), customers=customers)
+    source = synthetic_source(key, spec.synthetic.seed, **details)
+    warnings = _rating_warnings(key, spec.synthetic, float(kw.max()))
+    return Aligned(kw, source, warnings, customers)
+
+
+def _rating_warnings(key: KeyPath, spec: SyntheticLoad, peak_kw: float) -> tuple[str, ...]:
+    """Return a warning if a load's variation takes it past what its appliances can draw."""
+    from microgrid_cli.series.synthetic.load import rated_kw
+
+    rating_kw = rated_kw(spec)
+    if not rating_kw or peak_kw <= (1 + RATING_MARGIN) * rating_kw:
+        return ()
+    causes = [name for name in ("daily_variation", "hourly_variation") if getattr(spec, name)]
+    cures = [f"set {' and '.join(causes)} to 0"] if causes else []
+    if max(spec.monthly_factors or [1]) > 1:
+        cures.append("keep monthly_factors to 1 or less")
+    return (
+        f"{dotted(key)}.synthetic: the load peaks at {peak_kw:.3g} kW, but its appliances can draw "
+        f"only {rating_kw:.3g} kW together, so equipment may be oversized. To stay within their "
+        f"ratings, {', and '.join(cures)}; each appliance's `probability` still varies the load.",
+    )

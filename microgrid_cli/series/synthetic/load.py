@@ -68,15 +68,14 @@ def _year_kw(spec: SyntheticLoad, year: Year) -> Floats:
 
 def _appliances_kw(spec: SyntheticLoad, year: Year) -> tuple[Floats, Floats]:
     """Return the appliances' load as drawn and as expected, each with a row for each day."""
-    customer_types = spec.customer_types or {"": CustomerType(appliances=spec.appliances or {})}
     drawn_kw = np.zeros((year.days, 24))
     expected_kw = np.zeros((year.days, 24))
-    for type_name, owners in customer_types.items():
+    for type_name, owners in _customer_types(spec).items():
         for name, appliance in owners.appliances.items():
             count = owners.count * appliance.count
             if not count:
                 continue
-            chance = _chance_of_use(appliance, year)
+            chance = _weekly_chance(appliance)[year.weekdays]
             switched_on = year.random("appliance", type_name, name).binomial(count, chance)
             each_kw = appliance.watts / 1000
             drawn_kw += each_kw * switched_on
@@ -84,8 +83,24 @@ def _appliances_kw(spec: SyntheticLoad, year: Year) -> tuple[Floats, Floats]:
     return drawn_kw, expected_kw
 
 
-def _chance_of_use(appliance: Appliance, year: Year) -> Floats:
-    """Return the chance that one appliance is on in each hour, with a row for each day."""
+def rated_kw(spec: SyntheticLoad) -> float | None:
+    """Return the most that a load's appliances can draw together, or None if it lists none."""
+    if not (spec.appliances or spec.customer_types):
+        return None
+    week_kw = np.zeros((7, 24))
+    for owners in _customer_types(spec).values():
+        for appliance in owners.appliances.values():
+            may_be_on = _weekly_chance(appliance) > 0
+            week_kw += may_be_on * (owners.count * appliance.count * appliance.watts / 1000)
+    return float(week_kw.max())
+
+
+def _customer_types(spec: SyntheticLoad) -> dict[str, CustomerType]:
+    return spec.customer_types or {"": CustomerType(appliances=spec.appliances or {})}
+
+
+def _weekly_chance(appliance: Appliance) -> Floats:
+    """Return the chance that one appliance is on in each hour, with a row for each weekday."""
     week = np.zeros((7, 24))
     weekdays = np.array([WEEKDAYS.index(day) for day in appliance.days or WEEKDAYS])
     for clock_range in appliance.hours:
@@ -93,7 +108,7 @@ def _chance_of_use(appliance: Appliance, year: Year) -> Floats:
         for hour in hours_of([clock_range]):
             days_later = 1 if hour < first_hour else 0  # Saturday's 22:00-02:00 ends on Sunday
             week[(weekdays + days_later) % 7, hour] = appliance.probability
-    return week[year.weekdays]
+    return week
 
 
 def _in_season(spec: SyntheticLoad, year: Year, kw: Floats) -> Floats:

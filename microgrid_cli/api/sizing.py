@@ -1,4 +1,4 @@
-"""Provide the Python interface, which the commands call. The rest of the package is private."""
+"""Size and compare the cases of scenarios, as `microgrid run` does."""
 
 import hashlib
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from microgrid_cli.api.arguments import as_studies, as_texts
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.folder.documents import Documents
@@ -18,10 +19,7 @@ from microgrid_cli.runner.folder import OutputFolder, held, was_used
 from microgrid_cli.runner.local import head_start
 from microgrid_cli.runner.plan import Plan, check_solvers, make_plan
 from microgrid_cli.runner.store import Store
-from microgrid_cli.runner.studies import load_scenario
 from microgrid_cli.scenario.loading.load import Study
-
-__all__ = ["Comparison", "Study", "load_scenario", "run"]
 
 
 def run(
@@ -44,9 +42,9 @@ def run(
     with that `status`. Raises InputError for bad input, FolderBusyError if another run holds
     `out`, and MicrogridError for any other failure.
     """
-    studies = [studies] if isinstance(studies, Study) else list(studies)
-    cases = [cases] if isinstance(cases, str) else cases
-    _check_arguments(studies, jobs, scheduler)
+    studies = as_studies(studies)
+    cases = as_texts(cases)
+    _check_arguments(jobs, scheduler)
     documents = Documents(report, xlsx, charts)
     options = ExecutionOptions(jobs, scheduler, force)
     observer = _observer or Observer()
@@ -94,9 +92,7 @@ def default_folder(names: Sequence[str]) -> Path:
     return Path("outputs", name)
 
 
-def _check_arguments(studies: Sequence[Study], jobs: int | None, scheduler: str | None) -> None:
-    if not studies:
-        raise InputError("Name at least one scenario.")
+def _check_arguments(jobs: int | None, scheduler: str | None) -> None:
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError(
             "--jobs is a number of workers on this machine: 1 or more, and not with --scheduler."

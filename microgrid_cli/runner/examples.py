@@ -1,4 +1,4 @@
-"""Find the example scenarios, and the files that a copy of one needs."""
+"""Find the example scenarios, and copy one with the files that it needs."""
 
 import os
 import re
@@ -88,3 +88,59 @@ def _texts(tree: Any) -> Iterator[str]:
     elif isinstance(tree, list):
         for branch in tree:
             yield from _texts(branch)
+
+
+def init(example: str = "gombe", folder: Path | str = ".") -> Path:
+    """Write an example with its presets into a folder, and return the scenario's path.
+
+    No file is overwritten. Raises InputError, or MicrogridError if the folder cannot be written.
+    """
+    return write_example(example.removesuffix(".yaml"), Path(folder))[0]
+
+
+def write_example(name: str, folder: Path) -> list[Path]:
+    """Write an example's files, and return those that are new, with the scenario first."""
+    files = {folder / place: content for place, content in example_files(name).items()}
+    scenario = next(iter(files))
+    try:
+        new_files = _files_to_write(files, scenario, name)
+        _write_all_or_none(new_files)
+    except (FileExistsError, NotADirectoryError) as error:
+        raise InputError(
+            f"{error.filename} cannot be made: a file is in the way. Name another folder."
+        ) from None
+    except OSError as error:
+        raise MicrogridError(f"Cannot write to {folder.absolute()}: {error.strerror}.") from None
+
+    return list(new_files)
+
+
+def _files_to_write(files: dict[Path, bytes], scenario: Path, name: str) -> dict[Path, bytes]:
+    """Return the files that are not there yet, or raise InputError if one is in the way.
+
+    Examples share presets, so a preset that is there already, unchanged, is no obstacle.
+    """
+    new_files = {}
+    for path, content in files.items():
+        if not os.path.lexists(path):
+            new_files[path] = content
+        elif path == scenario or not path.is_file() or path.read_bytes() != content:
+            raise InputError(
+                f"{path} is there already. Name another folder: microgrid init {name} DIR"
+            )
+    return new_files
+
+
+def _write_all_or_none(files: dict[Path, bytes]) -> None:
+    """Write the files, and remove them if one fails, so that the command can be tried again."""
+    made = []
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                made.append(path)
+                file.write(content)
+    except OSError:
+        for path in made:
+            path.unlink()
+        raise
