@@ -19,7 +19,7 @@ NAMES = ["010", "NA", "=1+1"]
 def finished(tmp_path_factory):
     keys = {
         "cases": [{"name": name, "allow_unserved": name == "NA"} for name in NAMES],
-        "economics": {"discount_rate": 0, "project_years": 10},
+        "economics": {"discount_rate": 0, "inflation_rate": 0, "project_years": 10},
         "tariffs": {"energy_price": 0.1},
         "finance": {"loan": {"fraction": 0.5, "interest_rate": 0.1, "years": 5}},
     }
@@ -36,9 +36,8 @@ def test_the_comparison_as_a_frame_is_the_table_that_was_written(finished):
     assert list(frame["annual_cost"]) == [row["annual_cost"] for row in finished.rows]
     assert frame["fuel_litres"].dtype == float and frame["fuel_litres"].isna().all()
     from_file = microgrid.read_table(finished.folder, "comparison")
-    assert from_file[["case", "lcoe"]].to_numpy().tolist() == (
-        frame[["case", "lcoe"]].to_numpy().tolist()
-    )
+    assert list(from_file["case"]) == NAMES
+    assert list(from_file["lcoe"]) == approx(list(frame["lcoe"]), rel=1e-12)
 
 
 def test_any_table_of_a_run_can_be_read_and_no_other_file(finished):

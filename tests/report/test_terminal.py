@@ -7,7 +7,7 @@ def shown(site):
     return cli("run", site, "--out", site.parent / "out").out
 
 
-def test_a_crowded_table_fits_80_columns_and_says_what_it_left_out(tmp_path):
+def test_a_crowded_table_fits_80_columns_and_keeps_the_capital(tmp_path):
     technologies = {
         "pv": PV,
         "battery": BATTERY,
@@ -24,7 +24,7 @@ def test_a_crowded_table_fits_80_columns_and_says_what_it_left_out(tmp_path):
     text = shown(write_site(tmp_path, kw=1000.0, **keys))
     assert max(map(len, text.splitlines())) <= 80
     words = " ".join(text.split())
-    assert "No room for" in words
+    assert "Capital" in words
     assert "battery capex: technologies.battery.capex_per_kwh." in words
     assert words.count("trims all hours alike") == 1
     assert "SYNTHETIC" not in words
@@ -81,3 +81,23 @@ def test_a_case_with_less_demand_shows_no_saving(tmp_path):
 
 def test_cases_joined_by_a_comma_are_told_to_repeat_the_flag(tmp_path):
     assert "--case once for each" in run(write_site(tmp_path), "--case", "HS,load-shedding").err
+
+
+def test_each_case_is_named_and_a_small_loss_is_not_shown_as_none(tmp_path):
+    text = shown(write_site(tmp_path, reliability={"max_unserved_fraction": 0.0002}))
+    assert "HS: meets all the demand" in text and "load-shedding: accepts blackouts" in text
+    assert "<0.1" in text and text.isascii()
+
+
+def test_a_value_of_lost_load_brings_a_recommendation(tmp_path):
+    """Serving a kWh of the night costs 0.0776, so shedding pays only below that value."""
+    for value, case in ((0.05, "load-shedding"), (0.1, "HS")):
+        text = shown(write_site(tmp_path, reliability={"value_of_lost_load": value}))
+        assert f"Recommended: '{case}'" in text
+
+
+def test_misses_are_shown_only_against_one_target(tmp_path):
+    draws = {"uncertainty": {"draws": 5, "load_variation": 0.1}}
+    assert "Misses" in shown(write_site(tmp_path, cases=["load-shedding"], **draws))
+    text = shown(write_site(tmp_path, **draws))
+    assert "Misses" not in text and "Bad yr" in text

@@ -25,7 +25,6 @@ def csv_frame(file: Path) -> "pd.DataFrame":
             dtype=dict.fromkeys([*text_columns, *_NAMES], str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
         )
         if "time" in frame:

@@ -1,0 +1,106 @@
+"""Which case is the best, at what value of a kWh."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from microgrid_cli.appraisal.case_facts import CaseFacts
+from microgrid_cli.appraisal.choice import Choice, targets_differ
+from microgrid_cli.report.choice import choice_sentences
+from microgrid_cli.report.wording import plain_marks
+
+
+def case(name, cost, lost_kwh=0.0, cut_kwh=0.0, value=None, demand_kwh=1000.0, **more):
+    row = {
+        "scenario": "s",
+        "case": name,
+        "status": "ok",
+        "engine": "fast",
+        "currency": "USD",
+        "annual_cost": cost,
+        "lcoe": cost / (demand_kwh - lost_kwh - cut_kwh),
+        "demand_kwh": demand_kwh,
+        "unserved_fraction": lost_kwh / demand_kwh,
+        "curtailed_fraction": cut_kwh / demand_kwh,
+        "deficit_hours": 0,
+    }
+    if value is not None:
+        row["lost_load_cost"] = value * (lost_kwh + cut_kwh)
+        row["total_cost"] = cost + row["lost_load_cost"]
+    return row | more
+
+
+def facts(programs=(), **own_keys):
+    return CaseFacts("optimize", programs, False, None, own_keys)
+
+
+def said(rows, cases=None):
+    return plain_marks(" ".join(choice_sentences(Choice(rows, cases or {}))))
+
+
+def test_each_case_is_the_best_over_a_range_of_values_or_over_none():
+    rows = [case("all", 500), case("some", 400, 50), case("poor", 480, 30), case("few", 350, 100)]
+    assert "'few' below 1.00 USD/kWh, 'some' from 1.00 to 2.00, and 'all' above that" in said(rows)
+    assert Choice(rows, {}).recommended is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_ranges_agree_with_pricing_every_case(seed):
+    random = np.random.default_rng(seed)
+    # Round figures make ties, and lines that cross at one point.
+    figures = random.integers(0, 6, (8, 2)) * [50, 20] + [300, 0]
+    rows = [case(str(at), float(cost), float(lost)) for at, (cost, lost) in enumerate(figures)]
+    spans = Choice(rows, {}).spans
+    assert spans[0].lowest == 0 and math.isinf(spans[-1].highest)
+    assert [span.highest for span in spans[:-1]] == [span.lowest for span in spans[1:]]
+    for value in random.uniform(0, 15, 50):
+        (span,) = [each for each in spans if each.lowest <= value < each.highest]
+        totals = figures @ [1, value]
+        assert totals[int(span.row["case"])] == approx(totals.min())
+
+
+def test_a_recommendation_is_on_total_cost_and_says_if_foresight_decides_it():
+    replay = {
+        "replay_unserved_fraction": 0.08,
+        "replay_curtailed_fraction": 0,
+        "replay_annual_cost": 400,
+        "replay_lcoe": 0.43,
+        "replay_total_cost": 520,
+    }
+    rows = [
+        case("all", 500, value=1.5, engine="rules"),
+        case("some", 400, 50, value=1.5, **replay),
+        case("few", 350, 100, value=1.5, engine="rules"),
+    ]
+    text = said(rows)
+    assert "Recommended: 'some'" in text and "475 USD a year" in text
+    assert "however, it costs 520 USD a year, and 'all' is the lowest" in text
+
+
+def test_nothing_is_recommended_on_values_that_differ_or_leave_blackouts_free():
+    rows = [case("all", 500, value=9), case("few", 350, 100, value=0.1)]
+    cases = {("s", "few"): facts(**{"reliability.value_of_lost_load": 0.1})}
+    assert Choice(rows, cases).recommended is None
+    assert Choice([rows[0], case("few", 350, 100, value=0)], {}).recommended is None
+
+
+def test_load_that_is_bought_from_customers_is_not_priced_twice():
+    rows = [case("all", 500), case("rebate", 450, cut_kwh=100, programs_cost=30)]
+    text = said(rows, {("s", "rebate"): facts(("game",))})
+    assert "'rebate', whatever a kWh is worth" in text and "counts at its payment" in text
+
+
+def test_a_smaller_village_is_no_alternative():
+    rows = [case("small", 100, demand_kwh=500), case("all", 500), case("some", 400, 50)]
+    text = said(rows)
+    assert "'some' below 2.00" in text and "'small' has another demand" in text
+
+
+def test_misses_compare_only_under_one_recorded_target():
+    def drawn(target):
+        return {"target_miss_probability": 0.5, "target_unserved_fraction": target}
+
+    assert not targets_differ([drawn(0.05), drawn(0.05), {}])
+    assert targets_differ([drawn(0), drawn(0.05)]) and targets_differ([drawn(None), drawn(None)])
