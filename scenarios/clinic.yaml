@@ -61,12 +61,15 @@ technologies:
     om_per_kw_hour: 0.03
     min_load_fraction: 0.3
 
+emissions:
+  grid_kg_per_kwh: {co2: 0.1}      # a grid that is mostly hydro
+
 reliability:
   max_unserved_fraction: 0.10      # of all the load together
 
 cases:
   # The generator starts in every outage.
-  - {name: today, sizing: fixed, run_by: rules, sizes: {diesel_kw: 6}}
+  - {name: today, sizing: fixed, run_by: rules, sizes: {diesel_kw: 6, inverter_kw: 0}}
   # The least cost if every outage were known in advance. No controller can do as well.
   - {name: with foresight, allow_unserved: true}
   # What can be built: sizes and a controller that are tuned together, with no foresight.

@@ -17,6 +17,8 @@ from microgrid_cli.series.types import YEAR_HOURS, Floats
 if TYPE_CHECKING:
     from microgrid_cli.cases.row import UnsizedRow
 
+ROUNDING = 1e-9  # a load that loses no larger share than this loses nothing
+
 
 def _lost_by_load(design: Design) -> dict[str, Floats]:
     """Return what each of the site's loads loses in each hour, with its parts taken together."""
@@ -29,10 +31,11 @@ def _lost_by_load(design: Design) -> dict[str, Floats]:
 def _lost_fractions(design: Design) -> dict[str, float]:
     """Return the share of its own demand that each of the site's loads loses."""
     demands_kw = design.demand.series.loads_kw
-    return {
-        name: float(lost_kw.sum() / (demands_kw[name].sum() or 1))
-        for name, lost_kw in _lost_by_load(design).items()
-    }
+    fractions = {}
+    for name, lost_kw in _lost_by_load(design).items():
+        fraction = float(lost_kw.sum() / (demands_kw[name].sum() or 1))
+        fractions[name] = fraction if fraction > ROUNDING else 0.0
+    return fractions
 
 
 def lost_load_cost(row: "UnsizedRow", design: Design) -> float:

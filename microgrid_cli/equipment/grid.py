@@ -140,7 +140,11 @@ class GridConnection(Equipment):
         }
         if design.usage.meter:
             bill = self._bill(design.usage.meter)
-            for name in ("demand_charges", "export_income"):
+            terms = {
+                "demand_charges": self.settings.demand_charge_per_kw_month,
+                "export_income": self.settings.export_limit_kw,
+            }
+            for name in filter(terms.get, terms):
                 figures[name] = Ledger(self._lines_of(bill[name]), self.economics).annual_cost()
         return figures
 
@@ -153,7 +157,7 @@ class GridConnection(Equipment):
         if design.has_foresight and (self.settings.spells or self.settings.outage_log):
             yield (
                 "This row knows every outage in advance. "
-                "--replay shows what the same sizes do without that."
+                "A replay shows what the same sizes do without that."
             )
 
     def keys_in_year(self, year: int) -> dict[str, Any]:
