@@ -165,3 +165,21 @@ def test_the_verifier_refuses_an_answer_that_understates_the_wear():
     unworn = load_engine("fast", row.scenario.solver).solve(replace(problem, wear=None))
     with pytest.raises(SolveError, match="the battery wears out sooner"):
         verified_designs([row], problem, unworn)
+
+
+@pytest.mark.parametrize("case", [GIVEN | {"run_by": "rules"}, {"sizing": "search"}])
+def test_a_run_by_rules_is_costed_at_the_life_that_it_gives(case):
+    found = figures(FLAT, SUN, WEARS | {"economics.discount_rate": 0.1}, **case)
+    life_years = found["battery_kwh"] / 6
+    assert found["battery_life_years"] == pytest.approx(life_years)
+    recovery = 0.1 / (1 - 1.1**-life_years)
+    assert found["battery_cost"] == pytest.approx(100 * found["battery_kwh"] * recovery)
+
+
+def test_a_replay_counts_the_wear_that_foresight_avoids():
+    settings = {"technologies.diesel": DIESEL, f"{BATTERY}.fade": {"cycle_life": 250}}
+    sizes = GIVEN["sizes"] | {"diesel_kw": 1}
+    found = figures(FLAT, SUN, settings | {"replay": True}, sizing="fixed", sizes=sizes)
+    # The rules take every night from the battery, at 0.4 a kWh, and leave the generator idle.
+    assert found["replay_annual_cost"] == pytest.approx(2 * 100 + 50 + 12 * 365 * 0.4)
+    assert found["annual_cost"] < found["replay_annual_cost"]
