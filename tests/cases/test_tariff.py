@@ -118,3 +118,13 @@ def test_an_export_price_above_a_later_years_import_price_is_refused():
     grid = EXPORT | {"price_per_kwh": None, "prices_by_year": [0.1, 0.04]}
     with pytest.raises(InputError, match="lowest import price of year 2"):
         attempt(settings={"site.grid": grid, "economics.project_years": 5})
+
+
+def test_a_program_is_settled_where_export_income_nearly_cancels_the_cost():
+    # A kW for export costs 100 by day and 340 by night, and the income is 0.1 x 8760 = 876.
+    settings = {
+        "site.grid": {"price_per_kwh": 0.3, "export_price_per_kwh": 0.1, "max_export_kw": 1},
+        "demand_response.shifting": {"share": 0.2, "max_delay_hours": 3},
+    }
+    found = size(FLAT, SUN, settings, programs=["shifting"]).figures
+    assert found["export_kwh"] == approx(8760, rel=1e-4)

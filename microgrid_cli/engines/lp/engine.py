@@ -240,13 +240,17 @@ class _Stages:
         model = self.model
         sizes = model.size_values()
         reached = {aim: float(self.objective(aim).value) for aim in (*self.held, Aim.NOT_SERVED)}
+        scales = {aim: max(abs(value), 0.1) for aim, value in reached.items()}
+        # Easing the sizes adds a share of their own cost, which export income can hide.
+        equipment_cost = model.problem.supply_cost(sizes) / model.cost_unit()
+        scales[Aim.COST] = max(scales.get(Aim.COST, 0), self.cost_factor * equipment_cost)
         # The answer so far lies on the edge of what these sizes allow, and rounding may have put
         # it just outside, so the sizes and the objectives are eased a little.
         for ease in (HELD_TO, 10 * HELD_TO, 100 * HELD_TO):
             self.model = model
             self.is_solved = False
             self.fix_sizes(sizes, ease)
-            self.held = {aim: value + ease * max(abs(value), 0.1) for aim, value in reached.items()}
+            self.held = {aim: value + ease * scales[aim] for aim, value in reached.items()}
             with suppress(InfeasibleError):
                 self.minimise(Aim.EFFORT)
                 return

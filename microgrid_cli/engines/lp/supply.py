@@ -56,7 +56,7 @@ class SupplyModel:
         if problem.wear_prices:
             self.supply_cost += self.battery_wear(problem.wear_prices)
         self.payments = self._program_payments()
-        self.cost = (self.supply_cost + self.payments) / self._cost_unit()
+        self.cost = (self.supply_cost + self.payments) / self.cost_unit()
 
     def _program_payments(self) -> Any:
         payments = 0
@@ -65,7 +65,7 @@ class SupplyModel:
                 payments += operation.period.weight * terms.cost_per_year
         return payments
 
-    def _cost_unit(self) -> float:
+    def cost_unit(self) -> float:
         """Return the cost of a design that is of the right order, whatever the answer is."""
         tenth_of_load_kwh = self.unit_kw * self.problem.periods[0].hours / 10
         return abs(self.problem.typical_cost(self.unit_kw, tenth_of_load_kwh)) or 1
@@ -145,9 +145,9 @@ class SupplyModel:
         self.constraints.append(self.hours * mean_drawn == cp.sum(operation.drawn))
         self.constraints.append(mean_drawn <= prices.most_drawn_per_kwh / YEAR_HOURS * size)
         scale = (self.unit_kw, self.unit_kw * YEAR_HOURS, 1)
-        per_size, per_drawn, constant = (prices.planes * scale).T / self._cost_unit()
+        per_size, per_drawn, constant = (prices.planes * scale).T / self.cost_unit()
         highest = cp.max(per_size * size + per_drawn * mean_drawn + constant)
-        return self._cost_unit() * cp.pos(highest)
+        return self.cost_unit() * cp.pos(highest)
 
     def size_values(self) -> Sizes:
         """Return the solved sizes, without the solver's rounding on a bound or a whole unit."""
