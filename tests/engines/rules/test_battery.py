@@ -91,9 +91,7 @@ def test_without_wear_the_whole_life_is_its_one_period():
         assert whole[name] == approx(one[name], rel=1e-4)
 
 
-def test_a_run_of_one_period_says_that_it_ignores_fade():
+def test_a_run_of_one_period_says_that_the_capacity_does_not_fade():
     settings = {"technologies.battery.fade": {"cycle_life": 400}}
-    assert (
-        "technologies.battery.fade"
-        in by_rules(FLAT, SUN, settings, pv_kw=5, battery_kwh=24).notes[0]
-    )
+    notes = by_rules(FLAT, SUN, settings, pv_kw=5, battery_kwh=24).notes
+    assert any("technologies.battery.fade.replace_at_fraction" in note for note in notes)
