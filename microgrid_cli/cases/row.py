@@ -159,8 +159,10 @@ class UnsizedRow:
         """Return whether an engine, if it were asked, would take this row. It loads no engine."""
         if self.case.by_rules:
             return False
+        # The cost of HS has no bearing on the choice, so it is not solved for.
+        row = replace(self, baseline_lcoe=lambda: 1.0) if "game" in self.case.programs else self
         try:
-            return choose_engine(self.problem(has_foresight=True), engine).engine == engine
+            return choose_engine(row.problem(has_foresight=True), engine).engine == engine
         except (InfeasibleError, SolveError):
             return False
 

@@ -105,7 +105,7 @@ class _Search:
         if not self.problem.has_target:
             lost_share = _unserved_kwh(self.problem, solution) / (self.load_kwh or 1)
             lost_share = SAME_LOSS * round(lost_share / SAME_LOSS)
-        found = _Range(lost_share, solution.supply_cost, -next(self.solves), offers, solution)
+        found = _Range(lost_share, solution.total_cost, -next(self.solves), offers, solution)
         if _not_whole(found):
             heapq.heappush(self.open, found)
         elif self.best is None or found[:2] < self.best[:2]:

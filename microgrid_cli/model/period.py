@@ -21,7 +21,7 @@ from microgrid_cli.model.parts import (
 )
 from microgrid_cli.model.priorities import Priorities
 from microgrid_cli.model.reserve import Reserve
-from microgrid_cli.model.response import Control, Formulable
+from microgrid_cli.model.response import Control, Formulable, PaidCuts
 from microgrid_cli.model.tariff import Meter, Tariff
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
@@ -123,7 +123,12 @@ class Period:
     @property
     def has_blocks(self) -> bool:
         """Whether power has more prices than one for each source and one for lost load."""
-        return self.tariff is not None or self.schedules_losses
+        return self.tariff is not None or self.schedules_losses or self.paid_cuts is not None
+
+    @property
+    def paid_cuts(self) -> PaidCuts | None:
+        """The only flexible program as cuts at fixed prices, where it can be put so."""
+        return self.flexible[0].paid_cuts if len(self.flexible) == 1 else None
 
     @cached_property
     def converter(self) -> Converter | None:

@@ -20,6 +20,11 @@ class Need(StrEnum):
     MANY_PEAKS = "a demand charge over a period longer than a year"
     LEAK_BESIDE_PRIORITIES = "self-discharge beside loads that matter more"
     WEAR_BESIDE_VALUES = "a battery's life by use beside a grid tariff or loads that matter more"
+    PAID_CUTS = "rebates that are chosen together with the sizing (the game's rebate contract)"
+    PAID_CUTS_BESIDE_MORE = (
+        "the game's rebate contract beside self-discharge, a battery's life by use, export or "
+        "loads that matter more"
+    )
     WHOLE_UNITS = "sizes in whole units"
     LEAK_BESIDE_CALLS = "self-discharge beside a generator, the grid or direct control"
     SEVERAL_PERIODS = "a plan of several years"
@@ -144,7 +149,11 @@ class Problem:
         tariff = period.tariff
         if tariff and tariff.cost_per_kw_month and len(tariff.months) > MONTHS_THAT_A_YEAR_TOUCHES:
             yield Need.MANY_PEAKS
-        if period.has_blocks and (self.wear or self.wear_prices):
+        wears = self.wear or self.wear_prices
+        if period.paid_cuts:
+            if wears or period.store.self_discharge or period.schedules_losses:
+                yield Need.PAID_CUTS_BESIDE_MORE
+        elif period.has_blocks and wears:
             yield Need.WEAR_BESIDE_VALUES
 
     def _has_calls(self, period: Period) -> bool:

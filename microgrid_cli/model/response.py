@@ -1,8 +1,8 @@
 """What demand-response programs offer to the engines, and what comes of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from microgrid_cli.series.types import Floats
 
@@ -58,10 +58,30 @@ class Terms:
     added_by_load: Callable[[], dict[str, Any]] = dict
 
 
+class Piece(NamedTuple):
+    """Load that is given up for one price."""
+
+    price_per_kwh: float
+    limit_kw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PaidCuts:
+    """A program's `Terms` as plain numbers, where it only pays for load to be given up."""
+
+    pieces: tuple[Piece, ...]
+    budget_kwh: float  # over the period, for all the pieces together
+    response: Callable[[Sequence[Floats]], Response]  # given the power of each piece that is cut
+
+
 class Formulable(Protocol):
     """A program whose response is chosen together with the sizes."""
 
     need: str  # what an engine must support to carry it, as a phrase for users
+
+    @property
+    def paid_cuts(self) -> PaidCuts | None:
+        """The program as cuts at fixed prices, or None if it cannot be put so."""
 
     def formulate(self, unit_kw: float) -> Terms:
         """Return the program's variables and constraints."""

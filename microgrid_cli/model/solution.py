@@ -36,6 +36,7 @@ class Schedule:
     curtailed_kw: Floats | None = None  # by direct control
     responses: tuple[Response, ...] = ()  # one for each of `Period.flexible`
     moved_kw: Floats | None = None  # what those responses add to the period's load
+    payments: float = 0  # for those responses in a year, where the engine counts them by period
     drawn_kwh: float | None = None  # the most that the battery's store gives, where it wears
     export_kw: Floats | None = None
     # What each group of loads loses, where `Period.schedules_losses`. All load may be one group.

@@ -15,7 +15,7 @@ import numpy as np
 
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.figures import Figures, Table
-from microgrid_cli.model.response import Control, Movable, Response, Terms
+from microgrid_cli.model.response import Control, Movable, PaidCuts, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.series.types import Floats
@@ -104,6 +104,11 @@ class Flexible(Program, ABC):
     """
 
     need: str
+
+    @property
+    def paid_cuts(self) -> PaidCuts | None:
+        """The program as cuts at fixed prices, which the fast engine can take, if it is such."""
+        return None
 
     @abstractmethod
     def formulate(self, unit_kw: float) -> Terms:

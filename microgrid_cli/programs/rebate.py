@@ -12,12 +12,14 @@ The sum is convex in the cuts, so the linear program takes it in linear pieces.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from microgrid_cli.model.response import Control, Response, Terms
+from microgrid_cli.model.problem import Need
+from microgrid_cli.model.response import Control, PaidCuts, Piece, Response, Terms
 from microgrid_cli.model.solution import TOLERANCE, InfeasibleError, SolveError
 from microgrid_cli.programs.base import Account, Context, Curtailing, Flexible, Outcome, ratio
 from microgrid_cli.programs.households import MAX_EQUILIBRIUM_GAP, discomfort, elasticities, welfare
@@ -43,7 +45,7 @@ class Rebate(Flexible, Curtailing):
     """The rebate contract. The optimiser chooses its cuts, and the rules make them as needed."""
 
     PAYS = True
-    need = "rebates that are chosen together with the sizing (the game's rebate contract)"
+    need = Need.PAID_CUTS
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -88,18 +90,60 @@ class Rebate(Flexible, Curtailing):
         pieces = max(self.settings.game.rebate_pieces, pieces_needed)
         return np.interp(np.linspace(0, length[-1], pieces + 1), length, cuts)
 
-    def formulate(self, unit_kw: float) -> Terms:
-        import cvxpy as cp
-
-        if not (self.budget_kwh and self.settings.hourly_reduction and self.total_kw.any()):
-            no_cuts_kw = {name: 0 * kw for name, kw in self.loads_kw.items()}
-            return Terms(added_load=0, constraints=[], read=lambda: self.cut(no_cuts_kw))
-
-        # Loads that are equally elastic give up equal shares, so they are sized as one pool.
-        pools_kw = {
+    @cached_property
+    def _pools_kw(self) -> dict[float, Floats]:
+        """The load of each elasticity. Equally elastic loads give up equal shares."""
+        return {
             elasticity: self.demand_kw[self.elasticity[:, 0] == elasticity].sum(axis=0)
             for elasticity in self.elasticity.flat
         }
+
+    @property
+    def _can_cut(self) -> bool:
+        return bool(self.budget_kwh and self.settings.hourly_reduction and self.total_kw.any())
+
+    def _curve(self, elasticity: float) -> tuple[Floats, Floats, Floats]:
+        """Return the breakpoints, the cost of a cut at each, and the slopes, in units of p0."""
+        shares = self.breakpoints(elasticity)
+        costs = shares * (1 - shares) ** (1 / elasticity)
+        return shares, costs, np.diff(costs) / np.diff(shares)
+
+    def _response_to_pools(self, cuts_kw: dict[float, Floats]) -> Response:
+        """Return the response in which the pool of each elasticity gives up this much."""
+        pool_shares = {each: ratio(cuts_kw[each], kw) for each, kw in self._pools_kw.items()}
+        shares = np.array([pool_shares[elasticity] for elasticity in self.elasticity.flat])
+        cut_kw = self.demand_kw * np.minimum(shares, self.settings.hourly_reduction)
+        return self.cut(dict(zip(self.loads_kw, cut_kw, strict=True)))
+
+    @cached_property
+    def paid_cuts(self) -> PaidCuts:
+        """The linear pieces of every pool. A pool's prices rise, so its pieces are cut in order."""
+        pieces = []
+        pool_of_piece = []
+        for elasticity, pool_kw in self._pools_kw.items():
+            if not (self._can_cut and pool_kw.any()):
+                continue
+            shares, _, slopes = self._curve(elasticity)
+            for width, slope in zip(np.diff(shares).tolist(), slopes.tolist(), strict=True):
+                pieces.append(Piece(self.base_price * slope, width * pool_kw))
+                pool_of_piece.append(elasticity)
+
+        def response(pieces_kw: Sequence[Floats]) -> Response:
+            cuts_kw = {elasticity: np.zeros(self.hours) for elasticity in self._pools_kw}
+            for elasticity, piece_kw in zip(pool_of_piece, pieces_kw, strict=True):
+                cuts_kw[elasticity] += piece_kw
+            return self._response_to_pools(cuts_kw)
+
+        return PaidCuts(tuple(pieces), self.budget_kwh, response)
+
+    def formulate(self, unit_kw: float) -> Terms:
+        import cvxpy as cp
+
+        if not self._can_cut:
+            no_cuts_kw = {name: 0 * kw for name, kw in self.loads_kw.items()}
+            return Terms(added_load=0, constraints=[], read=lambda: self.cut(no_cuts_kw))
+
+        pools_kw = self._pools_kw
         cuts = {}
         constraints = []
         cost = 0
@@ -114,13 +158,11 @@ class Rebate(Flexible, Curtailing):
         constraints.append(cp.sum(total_cut) <= self.budget_kwh / unit_kw)
 
         def read() -> Response:
-            pool_shares = {}
-            for elasticity, cut in cuts.items():
-                pool_cut_kw = np.where(cut.value > LEAST_CUT, cut.value * unit_kw, 0)
-                pool_shares[elasticity] = ratio(pool_cut_kw, pools_kw[elasticity])
-            shares = np.array([pool_shares[elasticity] for elasticity in self.elasticity.flat])
-            cut_kw = self.demand_kw * np.minimum(shares, self.settings.hourly_reduction)
-            return self.cut(dict(zip(self.loads_kw, cut_kw, strict=True)))
+            cuts_kw = {
+                elasticity: np.where(cut.value > LEAST_CUT, cut.value * unit_kw, 0)
+                for elasticity, cut in cuts.items()
+            }
+            return self._response_to_pools(cuts_kw)
 
         def added_by_load() -> dict[str, Any]:
             added = {}
@@ -151,9 +193,7 @@ class Rebate(Flexible, Curtailing):
         paid = cp.Variable(len(used))
 
         load = pool_kw[used] / unit_kw
-        shares = self.breakpoints(elasticity)
-        costs = shares * (1 - shares) ** (1 / elasticity)
-        slopes = np.diff(costs) / np.diff(shares)
+        shares, costs, slopes = self._curve(elasticity)
         constraints = [cut[:-1] <= shares[-1] * load, cut[-1] == 0]
         for share, cost, slope in zip(shares[:-1], costs[:-1], slopes, strict=True):
             constraints.append((paid - cost * load) / slope >= cut[:-1] - share * load)

@@ -48,7 +48,8 @@ def is_taken_by_fast(settings, case):
         (UNITS, BUILT, "fast"),
         ({"technologies.inverter": INVERTER}, BUILT, "fast"),
         ({"technologies.inverter": INVERTER | {"unit_kw": 0.4}}, BUILT, "fast"),
-        ({"demand_response.game.contract": "rebate"}, {"programs": ["game"]}, "cvxpy"),
+        ({"demand_response.game.contract": "rebate"}, {"programs": ["game"]}, "fast"),
+        (LEAK | {"demand_response.game.contract": "rebate"}, {"programs": ["game"]}, "cvxpy"),
         ({}, BUILT | {"run_by": "rules"}, "rules"),
     ],
 )
@@ -70,6 +71,7 @@ def test_the_forecast_knows_every_program(program):
 
 def test_a_gap_that_does_not_close_goes_to_cvxpy(monkeypatch):
     monkeypatch.setattr(cutting, "MAX_PLANES", 1)
+    monkeypatch.setattr(cutting, "NEIGHBOUR_BITS", (4,))
     cutting.forget_planes()
     result = attempt(settings=FAST)
     cutting.forget_planes()

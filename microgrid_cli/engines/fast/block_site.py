@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from microgrid_cli.series.types import YEAR_HOURS, Floats
 RUNNING_COST = "cost of the blocks"
 BOUGHT = "energy from the generator and the grid"
 EXCESS = "loss beyond a load's own limit"
+PAID_CUTS = "load that is given up for a payment"
 PEAK = "peak import of a month"
 
 
@@ -80,6 +82,9 @@ class BlockSite(ScaledSite):
         if period.control and period.control.is_usable:
             most = self._mean(period.control.budget_kwh)
             yield Number(CONTROL, high=most, weights=self._counting(Role.CONTROL))
+        if period.paid_cuts:
+            most = self._mean(period.paid_cuts.budget_kwh)
+            yield Number(PAID_CUTS, high=most, weights=self._counting(Role.PAID_CUT))
         if self.sheds:
             yield from self._excesses()
             most = self._mean(period.max_unserved_kwh)
@@ -155,10 +160,21 @@ class BlockSite(ScaledSite):
         )
         for place in self.places_of(Role.SHED):
             lost_kw[self.blocks[place].group] = power_kw[place]
-        return Schedule(
+        schedule = Schedule(
             unserved_kwh,
             called_kw,
             curtailed_kw=total_kw(Role.CONTROL) if self.places_of(Role.CONTROL) else None,
             export_kw=export_kw,
             lost_kw=tuple(lost_kw) if self.sheds else (),
+        )
+        if period.paid_cuts is None:
+            return schedule
+        pieces_kw = list(power_kw[self.places_of(Role.PAID_CUT)])
+        pieces = zip(period.paid_cuts.pieces, pieces_kw, strict=True)
+        paid = sum(piece.price_per_kwh * float(cut_kw.sum()) for piece, cut_kw in pieces)
+        return replace(
+            schedule,
+            responses=(period.paid_cuts.response(pieces_kw),),
+            moved_kw=-total_kw(Role.PAID_CUT),
+            payments=paid * period.per_year,
         )

@@ -1,9 +1,10 @@
-"""State a grid's tariff and the loads' priorities as blocks of power that can be called on.
+"""State a grid's tariff, the loads' priorities and paid cuts as blocks of power on call.
 
 A *block* has one price and an hourly capacity. The generator and direct control are one block each,
 and the grid is one for each of its rates. Shedding a group of loads is a block whose capacity is
 that load. Export is stated the other way round: all that the grid would take is added to the load,
-and leaving it unsold is a block whose price is the income forgone.
+and leaving it unsold is a block whose price is the income forgone. Each linear piece of the
+curve that the rebate contract pays along is a block too.
 
 A design does not give each block's energy, since every further number slows the search. It gives
 only the *totals* that have a cost or a limit, each of which is a weighted sum of those energies.
@@ -28,6 +29,7 @@ class Role(Enum):
     GRID = auto()  # under a demand charge, its capacity is per kW of the month's peak
     UNSOLD = auto()
     SHED = auto()
+    PAID_CUT = auto()
 
 
 class Block(NamedTuple):
@@ -50,6 +52,8 @@ def blocks_of(period: Period, *, has_generator: bool) -> list[Block]:
     blocks += _grid_blocks(period)
     if period.schedules_losses:
         blocks += _shedding_blocks(period)
+    if period.paid_cuts:
+        blocks += [Block(Role.PAID_CUT, *piece) for piece in period.paid_cuts.pieces]
     return blocks
 
 

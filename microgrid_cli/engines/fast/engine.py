@@ -6,7 +6,7 @@ import numpy as np
 
 from microgrid_cli.engines.fast import NAME
 from microgrid_cli.engines.fast.block_passes import BlockPasses
-from microgrid_cli.engines.fast.block_site import BOUGHT, EXCESS, BlockSite
+from microgrid_cli.engines.fast.block_site import BOUGHT, EXCESS, PAID_CUTS, BlockSite
 from microgrid_cli.engines.fast.blocks import control_value, lost_value, valued_cost
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
 from microgrid_cli.engines.fast.reserve import reserve_rows
@@ -44,10 +44,11 @@ def solve(problem: Problem) -> Solution:
     if problem.wear_prices:
         drawn_kwh = (schedule.drawn_kwh or 0.0) * model.period.per_year
         cost += problem.wear_prices.cost(model.period.capacity_kwh(sizes), drawn_kwh)
-    gap = model.proven_gap(design, gaps[len(first_aims)], cost)
+    gap = model.proven_gap(design, gaps[len(first_aims)], cost + schedule.payments)
     if not gap <= MAX_GAP:
         raise SolveError("The gap did not close.")
-    return Solution(sizes, (schedule,), cost, Provenance(NAME, gap=float(f"{gap:.1e}")))
+    found_by = Provenance(NAME, gap=float(f"{gap:.1e}"))
+    return Solution(sizes, (schedule,), cost, found_by, schedule.payments)
 
 
 def least_unserved_kwh(problem: Problem) -> float:
@@ -74,8 +75,8 @@ class YearModel:
 
     A design is a vector of its sizes, then the mean power of each source that can be called on,
     and last the mean unserved power. All are in multiples of the mean load. Where the battery
-    wears, the two numbers of `WearTerms` come before the last. With a tariff or loads that differ,
-    the numbers of `BlockSite` stand in place of the sources' own.
+    wears, the two numbers of `WearTerms` come before the last. With a tariff, paid cuts or
+    loads that differ, the numbers of `BlockSite` stand in place of the sources' own.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -167,7 +168,8 @@ class YearModel:
     def _renewable_share(self) -> list[float]:
         """Return the least renewable share as a row [a, b] that means a . design >= b."""
         rest = 1 - self.period.min_renewable_fraction
-        weights = {CONTROL: -rest, UNSERVED: -rest} | dict.fromkeys(self.bought, -1.0)
+        not_served = dict.fromkeys((CONTROL, PAID_CUTS, UNSERVED), -rest)
+        weights = not_served | dict.fromkeys(self.bought, -1.0)
         energies = [weights.get(name, 0.0) for name in self.energies]
         load = self.period.load_kw.sum() / self.unit_kwh
         return [*[0.0] * len(self.offers), *energies, -rest * load]

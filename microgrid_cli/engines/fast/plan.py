@@ -48,11 +48,13 @@ def solve(problem: Problem, settings: Solver) -> Solution:
         for schedule in schedules
     ]
     cost = problem.supply_cost(sizes, called_kwh)
+    payments = 0.0
     for period, schedule in zip(problem.periods, schedules, strict=True):
         cost += period.weight * valued_cost(period, schedule)
+        payments += period.weight * schedule.payments
     least_cost = model.least_sizes_cost() + floor * cost_scale
-    gap = max(cost - least_cost, 0) / max(abs(cost), 1e-3 * cost_scale)
-    return Solution(sizes, schedules, cost, search.provenance(gap))
+    gap = max(cost + payments - least_cost, 0) / max(abs(cost + payments), 1e-3 * cost_scale)
+    return Solution(sizes, schedules, cost, search.provenance(gap), payments)
 
 
 def least_unserved_kwh(problem: Problem, settings: Solver) -> float:

@@ -211,10 +211,12 @@ def outcome(solve):
 
 
 def settled_period(period, sizes, schedule):
+    load_kw = period.load_kw + (0 if schedule.moved_kw is None else schedule.moved_kw)
     if schedule.lost_kw or schedule.export_kw is not None:
-        groups = period.priorities.groups if period.priorities else [period]
-        return settle_with_losses(period, sizes, schedule, [group.load_kw for group in groups])
-    return settle_with_wear(period, sizes, schedule, period.load_kw)
+        groups = period.priorities.groups if period.priorities else []
+        loads_kw = [group.load_kw for group in groups] or [load_kw]
+        return settle_with_losses(period, sizes, schedule, loads_kw)
+    return settle_with_wear(period, sizes, schedule, load_kw)
 
 
 def settled(problem, solution):
@@ -248,8 +250,8 @@ def compare(problem, solver=None):
             found.faults += tuple(limit_faults(problem, theirs, [their_flows]))
         # Costs near nil are compared with a tenth of a typical design's.
         typical = problem.typical_cost(problem.period.load_kw.mean(), total_kwh / 10)
-        found.cost = (ours.supply_cost - theirs.supply_cost) / (
-            max(abs(ours.supply_cost), abs(typical) / 10) or 1
+        found.cost = (ours.total_cost - theirs.total_cost) / (
+            max(abs(ours.total_cost), abs(typical) / 10) or 1
         )
         found.not_served = (their_flows.served_kw.sum() - flows.served_kw.sum()) / total_kwh
         found.unserved = (flows.unserved_kw.sum() - their_flows.unserved_kw.sum()) / total_kwh
