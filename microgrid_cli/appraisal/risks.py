@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from microgrid_cli.appraisal.choice import without_foresight
+from microgrid_cli.appraisal.highlights import served_fraction
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.sensitivity import Point
 
@@ -10,6 +12,8 @@ from microgrid_cli.appraisal.sensitivity import Point
 SHOCK = 0.2
 # An input that is a smaller share of the yearly cost is not a main risk.
 _LEAST_SHARE = 0.1
+# Nor is a smaller change in cost or sales.
+LEAST_EFFECT = 0.005
 _BOUGHT_INPUTS = ("fuel", "grid")
 
 
@@ -44,6 +48,16 @@ def exposures(row: Record) -> list[Exposure]:
         for part, share in shares.items()
         if share >= _LEAST_SHARE
     ]
+
+
+def foresight_effect(row: Record) -> tuple[float, float] | None:
+    """Return the shares by which a replay raises the cost and lowers the sales, if one counts."""
+    replay = without_foresight(row)
+    if replay is None or replay["annual_cost"] is None or not row["annual_cost"]:
+        return None
+    more_cost = replay["annual_cost"] / row["annual_cost"] - 1
+    less_sold = 1 - served_fraction(replay) / served_fraction(row)
+    return (more_cost, less_sold) if max(more_cost, less_sold) >= LEAST_EFFECT else None
 
 
 def tariff_at_lower_demand(row: Record) -> float | None:

@@ -22,9 +22,10 @@ ASK_FOR_VALUE = "No case is recommended, because the study puts no common value 
 def case_in_words(facts: CaseFacts) -> str:
     """Return what a case does, as a phrase such as "accepts blackouts, up to its target"."""
     clauses = [PROGRAMS[name].summary if name in PROGRAMS else name for name in facts.programs]
-    if facts.allow_unserved:
+    is_sized = facts.sizing in ("optimize", "search")
+    if facts.allow_unserved and is_sized:
         clauses.append("accepts blackouts, up to the reliability target")
-    if not clauses and facts.sizing in ("optimize", "search"):
+    if not clauses and is_sized:
         clauses.append("meets all the demand, at the least cost")
     if facts.sizing in _SIZINGS:
         is_by_rules = facts.run_by == "rules" and facts.sizing != "search"

@@ -24,7 +24,7 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
     if row["incremental_payback_years"]:
         yield f"That spending is back after {row['incremental_payback_years']:.1f} years."
     if _gain(most) != _gain(row):
-        yield f"In cash alone, {case_name(most)} does best, and is worth {_gain(most)}."
+        yield f"In cash alone, {case_name(most)} does best: {_gain(most)} than the baseline."
 
 
 def _gain(row: Record) -> str:

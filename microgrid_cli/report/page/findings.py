@@ -41,8 +41,9 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
         sentences["What to build, and when"] = _design(outline, best)
         sentences["What it costs"] = _cost(best)
         sentences["Tariff and grant"] = price_sentences(best, proposal.terms if proposal else None)
-        sentences["Whether it pays back"] = return_sentences(best)
         sentences["Against the baseline"] = baseline_sentences(outline)
+        returns_head = "The whole plant" if best.get("returns_of") else "Whether it pays back"
+        sentences[returns_head] = return_sentences(best)
         sentences["The lender and the owner"] = financing_sentences(outline)
         sentences["What customers get"] = service_sentences(best, is_plan=is_plan)
         sentences["Why this case"] = _reasons(outline, best)

@@ -60,13 +60,13 @@ def _grant(row: Record) -> Iterator[str]:
 def return_sentences(row: Record) -> Iterator[str]:
     """Say what the scenario's tariff earns, and when the money is back."""
     if row.get("npv") is None:
-        yield "The study sets no tariff, so no revenue is worked out."
+        if row.get("incremental_npv") is None:
+            yield "The study sets no tariff, so no revenue is worked out."
         return
     if row.get("returns_of"):
-        yield (
-            "These returns are of the whole plant, with existing equipment counted as free. They "
-            "do not say whether an addition pays, which takes a comparison with a baseline."
-        )
+        yield "These returns count existing equipment as free, so are not those of an addition."
+        if row.get("incremental_npv") is None:
+            yield "Whether an addition pays takes a comparison with a baseline."
     span = counted(row["finance_years"], "year")
     earns = "earns" if highlights.earns_its_capital(row) else "does not earn"
     yield (

@@ -9,7 +9,7 @@ from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.appraisal.sensitivity import Point
 from microgrid_cli.report.charts.palette import part_noun
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import counted, money, percent, ratio
+from microgrid_cli.report.wording import counted, listed, money, percent, ratio
 
 MOST_DRIVERS = 2
 _DRIVERS = {
@@ -31,6 +31,7 @@ def main_risks(outline: Outline) -> list[str]:
     found = [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
     if not points:
         found += _lower_demand(row)
+    found += _foresight(row)
     found += _bought_inputs(row)
     found += _bad_years(row)
     if outline.proposal:
@@ -59,6 +60,22 @@ def _lower_demand(row: Record) -> Iterator[str]:
             f"The costs are fixed. If customers buy {risks.SHOCK:.0%} less energy, the break-even "
             f"tariff rises to {money(row, tariff, '/kWh')}."
         )
+
+
+def _foresight(row: Record) -> Iterator[str]:
+    effect = risks.foresight_effect(row)
+    if effect is None:
+        return
+    wordings = ("costs {} more a year", "delivers {} less energy")
+    changes = [
+        wording.format(percent(share))
+        for wording, share in zip(wordings, effect, strict=True)
+        if share >= risks.LEAST_EFFECT
+    ]
+    yield (
+        "The money on this page assumes perfect foresight. Under a controller that has none, the "
+        f"power system {listed(changes)}."
+    )
 
 
 def _bought_inputs(row: Record) -> Iterator[str]:

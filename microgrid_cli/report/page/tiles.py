@@ -33,7 +33,9 @@ def sizing_tiles(row: Record, terms: Terms | None) -> list[TileRow]:
     does, so it stands there only if there is none.
     """
     has_network = bool(row.get("network_capital_cost"))
-    title = "The project, network included" if has_network else "The power system, with no network"
+    title = "The project, network included"
+    if not has_network:
+        title = "The power system alone, with no network costed"
     return [TileRow(title, list(_money(row, terms, has_network))), _service(row)]
 
 
