@@ -94,6 +94,8 @@ def without_sources(site: Site) -> Site:
     bare: dict[str, Any] = {
         "loads": loads,
         **dict.fromkeys(Site.RESOURCES),
+        "latitude": None,
+        "longitude": None,
         "period": Period(),
         "weather_years": None,
     }

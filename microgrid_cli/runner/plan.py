@@ -4,7 +4,7 @@ Nothing is solved here.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from microgrid_cli.cases.task import Task, make_task, without_sources
@@ -129,6 +129,7 @@ def _plan_rows(
     # Rows share their sections, so these are keyed by identity. None marks a site that failed.
     sites: dict[tuple[int, int, bool, bool], tuple[PlannedSeries, Site] | None] = {}
     groups: dict[int, int] = {}
+    first_alike: dict[str, Task] = {}
     for row in rows:
         scenario = row.scenario
         years = (scenario.yearly_plan is None, scenario.tunes_controller)
@@ -147,6 +148,11 @@ def _plan_rows(
             if len(mistakes) > 10 * MAX_MISTAKES:
                 return
             continue
+        if study.is_screening:
+            # Most sites differ only in their series, so one copy of the settings serves them all.
+            alike = first_alike.setdefault(replace(task, series_digest="").key, task)
+            if alike.scenario.solver == task.scenario.solver:
+                task = replace(alike, series_digest=task.series_digest)
         group = groups.setdefault(id(row.point), first_group + len(groups))
         yield PlannedRow(study, row, series, task, group)
 

@@ -25,6 +25,7 @@ WIND_HEIGHT_M = 10.0  # at which the functions here take the wind
 _UNREFLECTED_FRACTION = 0.97
 # The sine of 5 degrees. With a lower sun, a small error in the level beam becomes a large one.
 _LOW_SUN = 0.087
+_ONE_DEGREE_HIGH = math.sin(math.radians(1))
 _ALBEDO = 0.2
 _ARRAY_HEIGHT_M = 2.0
 _WIND_AT_ARRAY = 0.6  # of the speed at 10 m
@@ -115,43 +116,57 @@ def output_under_sun(
     """Return what `output_from_horizontal` does, where the sun's position is already known."""
     from pvlib import irradiance
 
-    zenith_deg = sun.zenith_deg
     if ghi_w_m2 is None:
         assert dni_w_m2 is not None
         assert dhi_w_m2 is not None
-        level_beam_w_m2 = dni_w_m2 * np.maximum(np.cos(np.radians(zenith_deg)), 0)
-        ghi_w_m2 = np.nan_to_num(dhi_w_m2 + level_beam_w_m2)
-    direct_w_m2, diffuse_w_m2 = _split(ghi_w_m2, dni_w_m2, dhi_w_m2, zenith_deg, sun.day_of_year)
-    plane = irradiance.get_total_irradiance(
-        *orientation(solar, latitude),
-        np.minimum(zenith_deg, 89),
-        sun.azimuth_deg,
-        direct_w_m2,
-        ghi_w_m2,
+        ghi_w_m2 = np.nan_to_num(dhi_w_m2 + dni_w_m2 * np.maximum(sun.up, 0))
+    direct_w_m2, diffuse_w_m2 = _split(ghi_w_m2, dni_w_m2, dhi_w_m2, sun)
+    tilt_deg, azimuth_deg = orientation(solar, latitude)
+    on_plane, on_ground = _projections(sun, tilt_deg, azimuth_deg)
+    from_sky_w_m2 = irradiance.haydavies(
+        tilt_deg,
+        azimuth_deg,
         diffuse_w_m2,
-        dni_extra=sun.space_w_m2,
-        albedo=_ALBEDO,
-        model="haydavies",
+        direct_w_m2,
+        sun.space_w_m2,
+        projection_ratio=on_plane / on_ground,
     )
-    return output_from_plane(solar, np.asarray(plane["poa_global"]), air_c=air_c, wind_m_s=wind_m_s)
+    from_ground_w_m2 = irradiance.get_ground_diffuse(tilt_deg, ghi_w_m2, _ALBEDO)
+    plane_w_m2 = np.maximum(direct_w_m2 * on_plane, 0) + from_sky_w_m2 + from_ground_w_m2
+    return output_from_plane(solar, plane_w_m2, air_c=air_c, wind_m_s=wind_m_s)
+
+
+def _projections(sun: SunPosition, tilt_deg: float, azimuth_deg: float) -> tuple[Floats, Floats]:
+    """Return the shares of the direct beam that fall on the array and on level ground.
+
+    The sun is taken to be at least a degree high. Working from its direction, and not from its
+    angles as pvlib does, saves half the time that a site's sun takes.
+    """
+    tilt, azimuth = math.radians(tilt_deg), math.radians(azimuth_deg)
+    up = np.maximum(sun.up, _ONE_DEGREE_HIGH)
+    facing = math.sin(azimuth) * sun.east + math.cos(azimuth) * sun.north
+    is_low = sun.up < _ONE_DEGREE_HIGH
+    level_length = np.hypot(sun.east[is_low], sun.north[is_low])
+    facing[is_low] *= math.sqrt(1 - _ONE_DEGREE_HIGH**2) / np.maximum(level_length, 1e-12)
+    return np.maximum(math.cos(tilt) * up + math.sin(tilt) * facing, 0), up
 
 
 def _split(
-    ghi_w_m2: Floats,
-    dni_w_m2: Floats | None,
-    dhi_w_m2: Floats | None,
-    zenith_deg: Floats,
-    day_of_year: NDArray[Any],
+    ghi_w_m2: Floats, dni_w_m2: Floats | None, dhi_w_m2: Floats | None, sun: SunPosition
 ) -> tuple[Floats, Floats]:
     """Return direct normal and diffuse irradiance: the source's where it has them, else Erbs's."""
     from pvlib import irradiance
 
-    modelled = irradiance.erbs(ghi_w_m2, zenith_deg, day_of_year)
+    # The model reads the day only for the sun's distance. Scaling the irradiance to the distance of
+    # one day gives the same split, and spares it working that out again for every step.
+    scale = sun.space_w_m2 / irradiance.get_extra_radiation(1)
+    on_one_day = irradiance.erbs(ghi_w_m2 / scale, sun.zenith_deg, 1)
+    modelled = {part: on_one_day[part] * scale for part in ("dni", "dhi")}
     if dhi_w_m2 is None:
         return modelled["dni"], modelled["dhi"]
     if dni_w_m2 is None:
         level_beam_w_m2 = np.maximum(ghi_w_m2 - dhi_w_m2, 0)
-        dni_w_m2 = level_beam_w_m2 / np.maximum(np.cos(np.radians(zenith_deg)), _LOW_SUN)
+        dni_w_m2 = level_beam_w_m2 / np.maximum(sun.up, _LOW_SUN)
     known = np.isfinite(dni_w_m2 + dhi_w_m2)
     return np.where(known, dni_w_m2, modelled["dni"]), np.where(known, dhi_w_m2, modelled["dhi"])
 

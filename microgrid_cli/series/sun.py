@@ -17,10 +17,15 @@ from microgrid_cli.series.types import Floats
 class SunPosition(NamedTuple):
     """The sun as one place sees it at some instants, without refraction."""
 
-    zenith_deg: Floats
-    azimuth_deg: Floats  # clockwise from north
-    day_of_year: NDArray[np.int64]
+    # The unit vector towards the sun.
+    east: Floats
+    north: Floats
+    up: Floats
     space_w_m2: Floats  # facing the sun, above the atmosphere
+
+    @property
+    def zenith_deg(self) -> Floats:
+        return np.degrees(np.arccos(np.clip(self.up, -1, 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,6 @@ class Ephemeris:
     to_greenwich: Floats  # towards the equator at longitude 0
     to_east: Floats  # towards the equator at 90 degrees east
     to_pole: Floats  # towards the north pole
-    day_of_year: NDArray[np.int64]
     space_w_m2: Floats
 
     @classmethod
@@ -49,7 +53,6 @@ class Ephemeris:
             to_greenwich=np.cos(declination) * np.cos(hour_angle),
             to_east=-np.cos(declination) * np.sin(hour_angle),
             to_pole=np.sin(declination),
-            day_of_year=day_of_year,
             space_w_m2=irradiance.get_extra_radiation(day_of_year),
         )
 
@@ -67,9 +70,8 @@ class Ephemeris:
         phi, lam = math.radians(latitude), math.radians(longitude)
         east = math.cos(lam) * self.to_east - math.sin(lam) * self.to_greenwich
         north = math.cos(phi) * self.to_pole - math.sin(phi) * self._to_meridian(longitude)
-        zenith_deg = np.degrees(np.arccos(np.clip(self.height(latitude, longitude), -1, 1)))
-        azimuth_deg = 180 + np.degrees(np.arctan2(-east, -north))
-        return SunPosition(zenith_deg, azimuth_deg, self.day_of_year, self.space_w_m2)
+        up = self.height(latitude, longitude)
+        return SunPosition(east, north, up, self.space_w_m2)
 
     def _to_meridian(self, longitude: float) -> Floats:
         """Return the component towards the equator at this longitude."""

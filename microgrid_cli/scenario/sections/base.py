@@ -10,7 +10,7 @@ import re
 import zoneinfo
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -43,6 +43,10 @@ class Section(BaseModel):
         validate_default=True,
         defer_build=True,
     )
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        """Return the section itself. Pydantic would else copy each default for every row."""
+        return self
 
     def given(self, *names: str) -> list[str]:
         """Return those of the named keys that differ from their defaults."""
