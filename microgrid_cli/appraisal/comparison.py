@@ -153,7 +153,9 @@ def _savings(result: Result, baseline: Result) -> dict[str, float]:
     baseline_cost = float(baseline.figures.get("annual_cost") or 0)
     if not baseline_cost or not math.isclose(demand_kwh, baseline_kwh, rel_tol=1e-6):
         return {}
-    savings = {"saving_vs_hs_fraction": 1 - own["annual_cost"] / baseline_cost}
+    savings = {}
+    if baseline_cost > 0:  # exports can bring it below zero, and a share of that has no meaning
+        savings["saving_vs_hs_fraction"] = 1 - own["annual_cost"] / baseline_cost
     given_up_kwh = own["curtailed_kwh"] + own["unserved_kwh"]
     if given_up_kwh > NO_SHARE * demand_kwh:
         savings["saving_per_kwh_given_up"] = (baseline_cost - own["annual_cost"]) / given_up_kwh

@@ -27,7 +27,7 @@ def cost_figures(scenario: Scenario, ledger: Ledger, served_kwh: float) -> Figur
     for part, cost in costs_by_part.items():
         figures[f"{part}_cost"] = cost
     for part, cost in costs_by_part.items():
-        figures[f"{part}_cost_fraction"] = cost / annual_cost if annual_cost else None
+        figures[f"{part}_cost_fraction"] = cost / annual_cost if annual_cost > 0 else None
     return figures
 
 

@@ -31,6 +31,8 @@ def design_notes(row: UnsizedRow, design: Design, figures: Figures) -> Iterator[
     yield from reserve_notes(row, design)
     if row.year is None:  # a plan says these once, of its nameplate sizes and its whole cost
         yield from gap_notes(design, figures)
+        if figures.get("export_income") and float(figures["annual_cost"] or 0) < 0:
+            yield "Exports earn more than the system costs, so its cost and LCOE are below zero."
         yield from given_notes(row, design.sizes, figures)
     yield from unread_notes(row.scenario, design.demand)
 

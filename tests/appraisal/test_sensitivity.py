@@ -10,7 +10,7 @@ from microgrid_cli.report.tables.sensitivity import read_sensitivity
 from tests import runs
 from tests.appraisal.test_financing import ECONOMICS, OWNED, TODAY, as_plan, solved
 from tests.runs import PV, write_site
-from tests.systems import BATTERY, DIESEL
+from tests.systems import BATTERY, DIESEL, size
 
 LOAN = {"fraction": 0.5, "interest_rate": 0, "years": 4}
 KEYS = {"economics": ECONOMICS, "tariffs": {"energy_price": 0.5, "collection_fraction": 0.95}}
@@ -93,3 +93,18 @@ def test_the_whole_plants_return_is_not_shown_as_the_additions(tmp_path):
     done = runs.cli("run", path, "--out", tmp_path / "out", "--set", "finance.baseline=today")
     assert "Added NPV" in done.out
     assert "no case is worth as much" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_the_grids_price_moves_its_charges_and_not_the_income_from_exports(tmp_path):
+    ((planned, result),) = solved(tmp_path, finance={"loan": LOAN}, **KEYS).items()
+    grid = {"price_per_kwh": 0.1, "export_price_per_kwh": 0.05, "max_export_kw": 1}
+    grid["rates"] = {"night": {"price": 0.05, "hours": ["00:00-06:00"]}}
+    settings = {"site.grid": grid, "economics": ECONOMICS}
+    sizes = {"pv_kw": 2, "battery_kwh": 0}
+    on_grid = size(settings=settings, sizing="fixed", sizes=sizes)
+    result.ledger = result.ledger.plus(line for line in on_grid.ledger.lines if line.part == "grid")
+    points = by_change(sensitivity(planned, result, {}))
+    debt_service = 400
+    charges = 365 * (6 * 0.05 + 6 * 0.1)
+    change = points["grid", 0.2].min_dscr - points["grid", 0.1].min_dscr
+    assert change == approx(-0.1 * charges / debt_service, rel=1e-4)

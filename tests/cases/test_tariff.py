@@ -128,3 +128,10 @@ def test_a_program_is_settled_where_export_income_nearly_cancels_the_cost():
     }
     found = size(FLAT, SUN, settings, programs=["shifting"]).figures
     assert found["export_kwh"] == approx(8760, rel=1e-4)
+
+
+def test_a_row_that_earns_more_than_it_costs_says_so_and_has_no_shares_of_cost(run):
+    result = run(EXPORT | {"max_export_kw": 10}, NO_BATTERY)
+    assert result.figures["annual_cost"] == approx(1100 + 438 - 2190, rel=1e-4)
+    assert result.figures["pv_cost_fraction"] is None
+    assert any("Exports earn more" in note for note in result.notes)

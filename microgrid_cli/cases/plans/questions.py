@@ -87,7 +87,8 @@ def _add_staging(result: Result, row: PlanRow, size: Sizer) -> None:
         )
         return
     cost = _minimised_cost(other)
-    saving = 1 - _minimised_cost(result) / cost if cost > 0 else 0.0
+    # Exports can bring the cost below zero.
+    saving = (cost - _minimised_cost(result)) / abs(cost) if cost else 0.0
     result.figures |= {
         "at_once_cost": cost,
         "at_once_capital_cost": other.figures["capital_cost"],

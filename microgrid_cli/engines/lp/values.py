@@ -30,9 +30,10 @@ class LossModel:
                 raise SolveError("A program of this case cannot go with loads that matter more.")
             self.added_by_load |= added
         self.excess: Any = cp.Constant(0)
-        self.lost = [self._lost(group) for group in groups]
+        self.lost = [self.group_limit(group) for group in groups]
 
-    def _lost(self, group: LoadGroup) -> Any:
+    def group_limit(self, group: LoadGroup) -> Any:
+        """Return what a group loses in each hour, held to its load and to its own limit."""
         operation = self.operation
         is_binding = operation.period.max_unserved_kwh is not None
         if group.is_critical and is_binding:

@@ -53,6 +53,8 @@ def _cost_chart(outline: Outline) -> Iterator[Chart]:
         "Each part's purchase and replacements as a yearly payment, with its upkeep. "
         "The network is not included."
     )
+    if any(min(amounts) < 0 for amounts in parts.values()):
+        caption += " Net income from exports is to the left of zero, and is taken off the total."
     caption += shown_of(len(rows), len(outline.solved))
     cases = [label(row["case"]) for row in rows]
     bars = Bars(cases, parts, f"Yearly cost ({outline.currency}/year)")

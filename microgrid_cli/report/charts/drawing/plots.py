@@ -50,19 +50,22 @@ _MAX_NUMBERED_CHARACTERS = 42
 
 
 def draw_bars(figure: Figure, data: Bars) -> None:
-    """Draw stacked bars, each with its total at its end."""
+    """Draw stacked bars, each with its total at its end. Income stands to the left of zero."""
     axes = named_rows(figure, data.names, data.axis)
     positions = range(len(data.names))
     colours = fills(data.parts)
     ends = np.zeros(len(data.names))
+    left_ends = np.zeros(len(data.names))
     handles = []
     for part, amounts in data.parts.items():
-        bars = axes.barh(positions, amounts, 0.7, ends, color=colours[part], ec="white", lw=0.6)
+        starts = np.where(np.less(amounts, 0), left_ends, ends)
+        bars = axes.barh(positions, amounts, 0.7, starts, color=colours[part], ec="white", lw=0.6)
         handles.append(bars)
-        ends = ends + amounts
+        ends = ends + np.maximum(amounts, 0)
+        left_ends = left_ends + np.minimum(amounts, 0)
     for position, end in enumerate(ends.tolist()):
         axes.annotate(
-            number(end),
+            number(end + left_ends[position]),
             (end, position),
             (3, 0),
             textcoords="offset points",
@@ -71,7 +74,10 @@ def draw_bars(figure: Figure, data: Bars) -> None:
         )
     longest = ends.max()
     room_for_total = 0.028 * len(number(longest))
-    axes.set_xlim(right=longest * (1.1 + room_for_total))
+    leftmost = left_ends.min()
+    axes.set_xlim(1.05 * leftmost, longest + (longest - leftmost) * (0.1 + room_for_total))
+    if leftmost < 0:
+        axes.axvline(0, color=INK, lw=0.8)
     add_legend(figure, handles, list(data.parts))
 
 
