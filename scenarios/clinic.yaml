@@ -14,11 +14,13 @@ site:
     fridge:
       max_unserved_fraction: 0     # critical: it may lose nothing
       synthetic:
+        daily_variation: 0
         appliances:
           vaccine_fridges: {count: 2, watts: 90, hours: "00:00-24:00"}
     wards:
       value_of_lost_load: 5        # USD for each kWh that is lost
       synthetic:
+        daily_variation: 0
         appliances:
           lights: {count: 30, watts: 12, hours: "18:00-07:00", probability: 0.8}
           oxygen_concentrators: {count: 2, watts: 350, hours: "00:00-24:00", probability: 0.5}
@@ -27,6 +29,7 @@ site:
     staff_houses:
       value_of_lost_load: 0.4
       synthetic:
+        daily_variation: 0
         appliances:
           lights_and_television: {count: 8, watts: 140, hours: "18:00-23:00", probability: 0.8}
           irons: {count: 8, watts: 1000, hours: "06:00-08:00", probability: 0.08}
