@@ -14,6 +14,7 @@ from microgrid_cli.appraisal.ranking import SiteRanking
 from microgrid_cli.appraisal.rows import NO_SHARE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
+from microgrid_cli.model.figures import Table
 from microgrid_cli.runner.plan import Plan, PlannedRow
 from microgrid_cli.runner.recipes import placed_message
 from microgrid_cli.runner.store import Store
@@ -44,6 +45,8 @@ class Comparison:
     cases: CasesByName = field(default_factory=dict, repr=False)
     # The sites in order, if the run is a portfolio. `ranking.lines` are those of ranking.csv.
     ranking: SiteRanking | None = field(default=None, repr=False)
+    # What each plan with several builds adds and when, by the index of its row.
+    builds: dict[int, Table] = field(default_factory=dict, repr=False)
 
     @property
     def ok(self) -> bool:

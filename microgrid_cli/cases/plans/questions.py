@@ -39,16 +39,18 @@ def add_first_miss(result: Result, row: PlanRow) -> None:
         return
     target = row.target_fraction
     missed = [each for each, fraction in years if fraction > target + TOLERANCE]
-    first = min(missed, key=lambda each: each.year, default=None)
+    first = min(missed, key=lambda each: (each.year, -each.future.probability), default=None)
     result.figures["first_missed_year"] = first.year if first else None
     aim = f"the target of {100 * target:.3g}% unserved"
     if first is None:
         result.notes.append(f"These sizes meet {aim} in every year.")
-    else:
-        result.notes.append(
-            f"These sizes first miss {aim} in {first.in_words}, and lose {worst_fraction:.1%} of "
-            "the demand in their worst year."
-        )
+        return
+    in_every_future = sum(each.year == first.year for each in missed) == len(row.futures)
+    when = f"year {first.year}" if in_every_future else first.in_words
+    result.notes.append(
+        f"These sizes first miss {aim} in {when}, and lose {worst_fraction:.1%} of the demand in "
+        "their worst year."
+    )
 
 
 def add_comparisons(result: Result, plan: PlanDesign, search: Sizer | None = None) -> None:

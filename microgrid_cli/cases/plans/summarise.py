@@ -21,6 +21,10 @@ from microgrid_cli.model.design import built_at_start
 from microgrid_cli.model.figures import Figures, table_of
 from microgrid_cli.model.usage import NO_USAGE, mean
 
+MEANS_NOTE = (
+    "A plan's sizes and capital are those of its first build. Its yearly figures are discounted "
+    "means over its years and any futures, and plan.csv has each year."
+)
 _NUMBER = re.compile(r"\d[\d.,e+-]*")
 
 
@@ -49,7 +53,7 @@ def summarise_plan(plan: PlanDesign, *, dispatch: bool = False) -> Result:
     result = Result("ok", engine=shown.engine, tables=shown.tables, dispatch=shown.dispatch)
     result.ledger = expected_ledger((each.of.probability, each.ledger) for each in futures)
     result.figures = _figures(plan, futures, years, result.ledger)
-    result.notes = [*_notes_of_years(plan, years), *_life_notes(row, result.figures)]
+    result.notes = [MEANS_NOTE, *_notes_of_years(plan, years), *_life_notes(row, result.figures)]
     result.notes += gap_notes(plan.designs[0], result.figures)
     result.notes += given_notes(row, plan.first_sizes, result.figures)
     result.served_kwh = weighted_sum(weights, [year.served_kwh for year in years])
@@ -98,6 +102,9 @@ def _figures(
     as_built = replace(first_year, assets=built_at_start(plan.first_sizes))
     figures |= metrics.size_figures(as_built, whole_units(row))
     figures |= costs.cost_figures(row.scenario, ledger, float(figures["served_kwh"] or 0))
+    figures["dispatch_year"] = row.plan.dispatch_year
+    if row.plan.futures:
+        figures["dispatch_future"] = row.plan.shown_future
     figures["optimality_gap"] = _gap(plan, futures, figures)
     for part in row.system.purchased:
         having = [each for each in futures if part in each.accounts.lives]

@@ -97,6 +97,23 @@ class Responses:
 
 
 @dataclass(frozen=True)
+class Capacity:
+    """One part's working size and a measure of demand in the same unit, by future and year."""
+
+    title: str
+    unit: str
+    sizes: dict[str, list[float]]
+    demand: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Years:
+    """The parts of a plan, one above another."""
+
+    panels: list[Capacity]
+
+
+@dataclass(frozen=True)
 class Place:
     """A site on a map. It has no value if it is not ranked."""
 
@@ -133,7 +150,7 @@ class Chart:
     name: str  # of its file
     title: str
     caption: str
-    data: Bars | Lines | Grid | Week | Day | Maps | Spread | Responses | SiteMap | Steps
+    data: Bars | Lines | Grid | Week | Day | Maps | Spread | Responses | Years | SiteMap | Steps
     # What the chart would mislead without, so that it is drawn in a file of the chart too.
     remark: str = ""
 

@@ -5,10 +5,11 @@ import math
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal.hours import HardestWeek, Hardship, IdleCharge, hardest_week
-from microgrid_cli.appraisal.rows import NO_SHARE
+from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.report.charts.data import MAX_MAPS, Chart, Maps, Week, shown_of
 from microgrid_cli.report.charts.palette import part_name
 from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.tables.plans import is_plan
 from microgrid_cli.report.wording import counted, label, listed, percent, shortened
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
@@ -46,7 +47,7 @@ def week_chart(outline: Outline) -> Iterator[Chart]:
     hours = outline.run.hours(outline.best)
     if hours is None:
         return
-    row = outline.rows[outline.best]
+    row = _as_dispatched(outline, outline.best)
     lowest_soc = outline.proposal.controller.lowest_soc if outline.proposal else None
     week = hardest_week(hours.flows, row, lowest_soc)
     dates = hours.dates(week.first_day, week.days)
@@ -61,7 +62,31 @@ def week_chart(outline: Outline) -> Iterator[Chart]:
     )
     title = f"The hardest week: {shortened(label(row['case']), 40)}"
     remark = "\n".join(_IDLE_CHARGE[reason] for reason in week.idle_charge)
-    yield Chart("hours", "week", title, _week_caption(week, dates[0]), data, remark)
+    caption = _week_caption(week, dates[0]) + _which_year(row)
+    yield Chart("hours", "week", title, caption, data, remark)
+
+
+def _as_dispatched(outline: Outline, index: int) -> Record:
+    """Return a row with the sizes and losses of its dispatch, which in a plan are one year's."""
+    row = outline.rows[index]
+    if not is_plan(row):
+        return row
+    shown = (row.get("dispatch_future") or None, row["dispatch_year"])
+    years = outline.run.plan_years(index)
+    line = next(line for line in years if (line["future"], line["year"]) == shown)
+    working = [name for name in line if name.startswith("working_")]
+    sizes = {name.removeprefix("working_"): line[name] for name in working}
+    shares = {f"{kind}_fraction": line[f"{kind}_kwh"] / line["demand_kwh"] for kind in _SHORTFALLS}
+    return {**row, **sizes, **shares}
+
+
+def _which_year(row: Record) -> str:
+    if not is_plan(row):
+        return ""
+    future = (
+        f", in the future '{label(row['dispatch_future'])}'" if row.get("dispatch_future") else ""
+    )
+    return f" These hours are of year {row['dispatch_year']:g} of the plan{future}."
 
 
 def _week_caption(week: HardestWeek, start: dt.date) -> str:
@@ -97,9 +122,11 @@ def shortfall_chart(outline: Outline) -> Iterator[Chart]:
         if dates and own_dates != dates:
             continue  # a case with a period of its own cannot share the axis
         dates = own_dates
-        row = outline.rows[index]
+        row = _as_dispatched(outline, index)
         share = percent(row[f"{kind}_fraction"])
         title = f"{shortened(label(row['case']), 32)}: {share} {_SHORTFALLS[kind]}"
+        if is_plan(row):
+            title += f" in year {row['dispatch_year']:g}"
         while title in maps:  # two long names can shorten alike
             title += " "
         maps[title] = shown_kw
@@ -125,7 +152,7 @@ def _shortfalls(outline: Outline) -> list[tuple[int, str]]:
     found = []
     for index in outline.best_first(outline.solved):
         for kind in _SHORTFALLS:
-            if outline.rows[index][f"{kind}_fraction"] > NO_SHARE:
+            if _as_dispatched(outline, index)[f"{kind}_fraction"] > NO_SHARE:
                 found.append((index, kind))
     return found
 

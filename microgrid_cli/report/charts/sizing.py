@@ -19,6 +19,7 @@ from microgrid_cli.report.charts.demand import demand_charts
 from microgrid_cli.report.charts.financing import sensitivity_chart
 from microgrid_cli.report.charts.hourly import shortfall_chart, week_chart
 from microgrid_cli.report.charts.palette import part_name
+from microgrid_cli.report.charts.plans import plan_charts
 from microgrid_cli.report.charts.sweeps import sweep_charts
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.portfolio.charts import ranking_charts
@@ -33,6 +34,7 @@ def charts(outline: Outline) -> list[Chart]:
     return [
         *of_ranking,
         *demand_charts(outline),
+        *plan_charts(outline),
         *_cost_chart(outline),
         *_payback_chart(outline),
         *sensitivity_chart(outline),

@@ -13,6 +13,7 @@ from microgrid_cli.appraisal.overview import Overview
 from microgrid_cli.appraisal.ranking import rank_sites
 from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
 from microgrid_cli.appraisal.sweeps import base_point, idle_keys
+from microgrid_cli.model.figures import Table
 from microgrid_cli.report.folder.documents import Documents, stage_documents
 from microgrid_cli.report.folder.finance_files import FinanceFiles, Solve
 from microgrid_cli.report.folder.manifest import sizing_manifest, stage_manifest
@@ -42,8 +43,10 @@ class _Gathered:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     shortfalls: list[dict[str, Any]] = field(default_factory=list)
-    plan_lines: list[dict[str, Any]] = field(default_factory=list)
-    statements: dict[int, Floats] = field(default_factory=dict)  # by the row's index
+    # These three are by the row's index.
+    statements: dict[int, Floats] = field(default_factory=dict)
+    plan_lines: dict[int, list[dict[str, Any]]] = field(default_factory=dict)
+    builds: dict[int, Table] = field(default_factory=dict)  # of the plans that have several
     # These two are sets that keep their order: only their keys matter.
     columns: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
@@ -53,11 +56,14 @@ class _Gathered:
         """Take in the next row, and the names of its files."""
         if row.appraisal.statement is not None:
             self.statements[len(self.rows)] = row.appraisal.statement
+        if row.result.years:
+            self.plan_lines[len(self.rows)] = plan_lines(identity(row.planned), row.result)
+        if len(row.result.builds.get("year", ())) > 1:
+            self.builds[len(self.rows)] = row.result.builds
         cells = row.cells | files | kept_cells(row.planned)
         self.rows.append(cells)
         self.columns |= cells
         self.shortfalls += _shortfall_lines(row)
-        self.plan_lines += plan_lines(identity(row.planned), row.result)
         self.notes |= dict.fromkeys(row.notes)
         self.site_warnings.add_result(row.planned, row.result)
 
@@ -146,7 +152,9 @@ class Outputs:
             for planned in self.plan.rows
         ]
         points = self._finance_files.points
-        run = RecordedRun(comparison, manifest, index, store, gathered.statements, points)
+        run = RecordedRun(
+            comparison, manifest, index, store, gathered.statements, points, gathered.plan_lines
+        )
         comparison.warnings.extend(stage_documents(self.folder, run, self.documents))
         manifest |= {"warnings": comparison.warnings, "files": self.folder.sha256}
         stage_manifest(self.folder, manifest)
@@ -179,6 +187,7 @@ class Outputs:
                 *idle_keys(studies, columns, rows),
             ],
             notes=list(gathered.notes),
+            builds=gathered.builds,
             synthetic=self._synthetic_keys(),
             cases=planned_cases(self.plan),
             ranking=ranking,
@@ -198,8 +207,8 @@ class Outputs:
             heads = [*labels, "kind", *_shortfall_columns(gathered.shortfalls)]
             self.folder.stage("curtailment.csv", partial(csv_chunks, heads, gathered.shortfalls))
         if gathered.plan_lines:
-            heads = plan_columns(labels, gathered.plan_lines)
-            self.folder.stage(PLAN_CSV, partial(csv_chunks, heads, gathered.plan_lines))
+            years = [line for own in gathered.plan_lines.values() for line in own]
+            self.folder.stage(PLAN_CSV, partial(csv_chunks, plan_columns(labels, years), years))
         if gathered.statements:
             lines = [(rows[index], statement) for index, statement in gathered.statements.items()]
             self.folder.stage(CASH_FLOWS, partial(cash_flow_chunks, [*labels, "currency"], lines))

@@ -22,6 +22,7 @@ from microgrid_cli.report.folder.manifest import FORMAT_VERSION
 from microgrid_cli.report.folder.stored import read_comparison
 from microgrid_cli.report.portfolio.files import RANKING, read_ranking
 from microgrid_cli.report.tables.cash_flows import CASH_FLOWS
+from microgrid_cli.report.tables.plans import read_plan_lines
 from microgrid_cli.report.tables.sensitivity import SENSITIVITY, read_sensitivity
 from microgrid_cli.runner.folder import MANIFEST, PRIVATE
 from microgrid_cli.runner.store import Store
@@ -68,6 +69,8 @@ class RecordedRun:
     statements: Mapping[int, Floats] | None = None
     # The sensitivity of the financed row. If None, it is read from the folder.
     points: Sequence[Point] | None = None
+    # The lines of plan.csv, by row. If None, they are read from the folder.
+    plan_lines: Mapping[int, list[dict[str, Any]]] | None = None
 
     @property
     def is_lighting(self) -> bool:
@@ -86,6 +89,12 @@ class RecordedRun:
             return self.points
         is_written = SENSITIVITY in self.manifest["files"]
         return read_sensitivity(self.comparison.folder) if is_written else ()
+
+    def plan_years(self, row: int) -> list[dict[str, Any]]:
+        """Return a plan's line for each year of each future."""
+        if self.plan_lines is None:
+            return read_plan_lines(self.comparison, row)
+        return self.plan_lines[row]
 
     def hours(self, row: int) -> Hours | None:
         """Return a row's hourly flows, if they are stored."""

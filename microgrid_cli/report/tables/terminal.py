@@ -13,6 +13,7 @@ from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.spread import median_rows
 from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
 from microgrid_cli.report.safe import printable
+from microgrid_cli.report.tables.plans import build_table
 from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 from microgrid_cli.report.tables.shown import (
     Shown,
@@ -88,6 +89,7 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         yield from _table(label_texts, fitting, rows, left_out, width)
         kept += [column.shown for column in fitting]
 
+    yield from _build_lines(comparison, width)
     yield from _ranking_lines(comparison, width)
     cases = case_lines(comparison)
     if cases:
@@ -99,6 +101,18 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         if paragraph:
             yield Text()
             yield from map(Text, _wrapped(paragraph, width))
+
+
+def _build_lines(comparison: Comparison, width: int) -> Iterator[Text]:
+    """Yield the table of the builds of staged plans, unless a portfolio is ranked instead."""
+    table = None if comparison.ranking else build_table(comparison)
+    if table is None:
+        return
+    label_texts, _ = _label_texts(table.labels, table.rows)
+    yield Text()
+    yield from (Text(line, "bold") for line in _wrapped(table.heading, width))
+    figures = _fitting(label_texts, table.figures, table.rows, width)
+    yield from _table(label_texts, figures, table.rows, 0, width)
 
 
 def _ranking_lines(comparison: Comparison, width: int) -> Iterator[Text]:

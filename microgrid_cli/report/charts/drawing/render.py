@@ -21,8 +21,9 @@ from microgrid_cli.report.charts.data import (
     Spread,
     Steps,
     Week,
+    Years,
 )
-from microgrid_cli.report.charts.drawing import hourly, plots, sites
+from microgrid_cli.report.charts.drawing import hourly, plans, plots, sites
 from microgrid_cli.report.charts.drawing.axes import clean_text, grow
 from microgrid_cli.report.charts.palette import FAINT, INK
 
@@ -59,6 +60,7 @@ _DRAW: dict[type, Callable[[Figure, Any], None]] = {
     Spread: plots.draw_spread,
     SiteMap: sites.draw_map,
     Steps: sites.draw_steps,
+    Years: plans.draw_years,
     Week: hourly.draw_week,
     Day: hourly.draw_day,
     Maps: hourly.draw_maps,

@@ -1,8 +1,10 @@
 """The columns of a plan, and of a design in other weather years."""
 
-from microgrid_cli.report.tables.columns.base import YEARLY, Column
+from microgrid_cli.report.tables.columns.base import TEXT, YEARLY, Column
 
 PLANS = (
+    Column("dispatch_year", "year", "The year of a plan whose hours are in `dispatch_file`."),
+    Column("dispatch_future", TEXT, "The future that this year belongs to."),
     Column(
         "at_once_cost",
         YEARLY,
