@@ -55,9 +55,13 @@ class BatteryBank(Purchased[Battery]):
         battery = self.settings
         if battery.fade is None:
             return None
-        life_kwh_per_kwh = battery.fade.cycle_life * (battery.soc_max - battery.soc_min)
-        project_years = self.economics.project_years
-        return Wear(life_kwh_per_kwh, battery.lifetime_years, self._cost_at, project_years)
+        return Wear(
+            cycle_life=battery.fade.cycle_life,
+            usable=battery.soc_max - battery.soc_min,
+            calendar_years=battery.lifetime_years,
+            cost_at=self._cost_at,
+            project_years=self.economics.project_years,
+        )
 
     def _cost_at(self, size_kwh: float, life_years: float) -> float:
         return Ledger(self._lines_at(size_kwh, life_years), self.economics).annual_cost()

@@ -7,7 +7,9 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period
+from microgrid_cli.model.solution import Schedule
 from microgrid_cli.model.wear import Wear, WearPrices
 
 MONTHS_THAT_A_YEAR_TOUCHES = 13
@@ -85,7 +87,7 @@ class Problem:
     capital_budget: float | None = None
     totals: tuple[Total, ...] = ()
     # Where use may shorten the battery's life. The engines read only the prices, which
-    # `engines/wear` works out from the wear. Neither is for a plan.
+    # `engines/wear` works out from the wear. A plan has prices alone, which hold in each year.
     wear: Wear | None = None
     wear_prices: WearPrices | None = None
 
@@ -185,6 +187,17 @@ class Problem:
         cost = sum(offer.cost_per_year * sizes[name] for name, offer in self.offers.items())
         for period, energies in zip(self.periods, called_kwh, strict=False):
             cost += period.weight * period.energy_cost(energies)
+        return cost
+
+    def priced_wear_cost(self, sizes: Sizes, schedules: Sequence[Schedule]) -> float:
+        """Return the yearly cost of the battery's wear under these schedules, at `wear_prices`."""
+        if self.wear_prices is None:
+            return 0.0
+        cost = 0.0
+        for period, schedule in zip(self.periods, schedules, strict=True):
+            size_kwh = period.capacity_kwh(period.working_sizes(sizes))
+            yearly_kwh = (schedule.drawn_kwh or 0.0) * period.per_year
+            cost += period.weight * self.wear_prices.cost(size_kwh, yearly_kwh)
         return cost
 
     def typical_cost(self, size: float, called_kwh: float) -> float:

@@ -17,10 +17,16 @@ from microgrid_cli.series.types import Floats
 class Wear:
     """The life of a battery that has a cycle life, and its cost at any life."""
 
-    life_kwh_per_kwh: float  # what each kWh of nameplate can give in its life
+    cycle_life: float
+    usable: float  # the share of the nameplate capacity that one cycle draws
     calendar_years: float
     cost_at: Callable[[float, float], float]  # the yearly cost, given the size and the life
     project_years: int | None  # a life that divides these years saves a replacement
+
+    @property
+    def life_kwh_per_kwh(self) -> float:
+        """What each kWh of nameplate can give in its life."""
+        return self.cycle_life * self.usable
 
     def life_years(self, size_kwh: float, drawn_kwh: float) -> float:
         """Return how long a battery lasts if it gives `drawn_kwh` each year."""

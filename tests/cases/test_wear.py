@@ -139,7 +139,7 @@ def test_the_prices_lie_under_the_cost_that_the_ledger_gives(terms):
     problem = row.problem(has_foresight=True)
     wear, offer = problem.wear, problem.offers["battery"]
     random = np.random.default_rng(0)
-    for rates in (possible_rates(wear, 1), Rates(0.3, 0.45)):
+    for rates in (possible_rates(wear), Rates(0.3, 0.45)):
         prices = prices_under(wear, offer, rates)
         for rate, kwh in random.uniform((rates.low, 4), (min(rates.high, 1), 40), (200, 2)):
             drawn_kwh = rate * kwh * 730
@@ -183,3 +183,17 @@ def test_a_replay_counts_the_wear_that_foresight_avoids():
     # The rules take every night from the battery, at 0.4 a kWh, and leave the generator idle.
     assert found["replay_annual_cost"] == pytest.approx(2 * 100 + 50 + 12 * 365 * 0.4)
     assert found["annual_cost"] < found["replay_annual_cost"]
+
+
+@pytest.mark.parametrize("engine", ["cvxpy", "fast"])
+@pytest.mark.parametrize("generator", [{}, {"technologies.diesel": DIESEL}])
+def test_a_plan_whose_years_are_alike_costs_what_one_year_does(engine, generator):
+    load, solar, settings = random_site(2, days=2)
+    settings |= generator | {"economics.project_years": 6, f"{BATTERY}.capex_per_kwh": 100}
+    settings |= {f"{BATTERY}.fade": {"cycle_life": 600}, f"{BATTERY}.lifetime_years": 10}
+    one_year = figures(load, solar, settings | {"engine": "fast"})
+    plan = size(load, solar, settings | {"engine": engine, "plan": {"build_years": [0]}})
+    assert plan.engine == engine
+    assert one_year["battery_life_years"] < 9
+    assert plan.figures["annual_cost"] == pytest.approx(one_year["annual_cost"], rel=5e-3)
+    assert any("not proven" in note for note in plan.notes)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from microgrid_cli.cases.plans.engine import engine_for
+from microgrid_cli.cases.plans.wear import wear_prices
 from microgrid_cli.cases.row import UnsizedRow, with_key
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.equipment.base import Limit
@@ -187,7 +188,21 @@ class PlanRow(UnsizedRow):
         ]
 
     def problem(self, *, has_foresight: bool) -> Problem:
-        """Return every build and every year as one problem."""
+        """Return every build and every year as one problem.
+
+        Once use is known to shorten a life, each year pays for the wear that it causes. Where that
+        would rule out the fast engine, the builds are priced at the shorter life instead.
+        """
+        problem = self._at_known_lives(has_foresight)
+        if not (has_foresight and self.lives):
+            return problem
+        prices = wear_prices([(each.probability, each.row.system) for each in self.futures])
+        if prices is None or replace(problem, wear_prices=prices).needs != problem.needs:
+            return problem
+        offers = replace(self, lives={})._at_known_lives(has_foresight).offers
+        return replace(problem, offers=offers, wear_prices=prices)
+
+    def _at_known_lives(self, has_foresight: bool) -> Problem:
         first = [future.row.offers(self.given_sizes) for future in self.futures]
         offers = {part: self._first_offer(part, first) for part in self.system.purchased}
         totals = []

@@ -41,9 +41,7 @@ def solve(problem: Problem) -> Solution:
     schedule = model.schedule(design, sizes)
     called_kwh = {name: float(power_kw.sum()) for name, power_kw in schedule.called_kw.items()}
     cost = problem.supply_cost(sizes, [called_kwh]) + valued_cost(model.period, schedule)
-    if problem.wear_prices:
-        drawn_kwh = (schedule.drawn_kwh or 0.0) * model.period.per_year
-        cost += problem.wear_prices.cost(model.period.capacity_kwh(sizes), drawn_kwh)
+    cost += problem.priced_wear_cost(sizes, [schedule])
     gap = model.proven_gap(design, gaps[len(first_aims)], cost + schedule.payments)
     if not gap <= MAX_GAP:
         raise SolveError("The gap did not close.")

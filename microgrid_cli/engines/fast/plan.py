@@ -52,6 +52,7 @@ def solve(problem: Problem, settings: Solver) -> Solution:
     for period, schedule in zip(problem.periods, schedules, strict=True):
         cost += period.weight * valued_cost(period, schedule)
         payments += period.weight * schedule.payments
+    cost += problem.priced_wear_cost(sizes, schedules)
     least_cost = model.least_sizes_cost() + floor * cost_scale
     gap = max(cost + payments - least_cost, 0) / max(abs(cost + payments), 1e-3 * cost_scale)
     return Solution(sizes, schedules, cost, search.provenance(gap), payments)

@@ -18,6 +18,7 @@ from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.period import Period, Serving
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import Schedule
+from microgrid_cli.model.wear import WearPrices
 from microgrid_cli.series.types import Floats
 
 # Rows are multiplied by this, which makes the solver's tolerance a smaller share of the load.
@@ -72,10 +73,13 @@ class Builds:
 class Year:
     """One period of a plan, with the map from the master's variables to the period's design."""
 
-    def __init__(self, period: Period, builds: Builds, first_column: int) -> None:
+    def __init__(
+        self, period: Period, builds: Builds, first_column: int, wear_prices: WearPrices | None
+    ) -> None:
         self.period = period
         serving = period.serving or {name: Serving({name: 1.0}) for name in builds.offers}
-        self.model = model = YearModel(_alone(period, serving, builds.offers))
+        alone = replace(_alone(period, serving, builds.offers), wear_prices=wear_prices)
+        self.model = model = YearModel(alone)
         self.goal = model.goal([model.cost()])
         self.size_count = len(model.site.sizes)
         energy_count = len(self.goal.low) - self.size_count
@@ -140,7 +144,7 @@ class PlanModel:
         low, high = [np.zeros(len(builds.most))], [builds.most]
         self.count = len(builds.most)
         for period in problem.periods:
-            year = Year(period, builds, first_column=self.count)
+            year = Year(period, builds, self.count, problem.wear_prices)
             self.years.append(year)
             self.count += len(year.energy_columns)
             low.append(year.goal.low[year.size_count :])

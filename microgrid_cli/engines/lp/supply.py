@@ -54,7 +54,9 @@ class SupplyModel:
         for operation in self.operations:
             self.supply_cost += operation.period.weight * operation.valued_cost
         if problem.wear_prices:
-            self.supply_cost += self.battery_wear(problem.wear_prices)
+            for operation in self.operations:
+                wear_cost = self.battery_wear(operation, problem.wear_prices)
+                self.supply_cost += operation.period.weight * wear_cost
         self.payments = self._program_payments()
         self.cost = (self.supply_cost + self.payments) / self.cost_unit()
 
@@ -133,16 +135,15 @@ class SupplyModel:
         scale = sum(offer.capital for offer in problem.offers.values()) * self.unit_kw or 1
         self.constraints.append(problem.capital(sizes_kw) / scale <= problem.capital_budget / scale)
 
-    def battery_wear(self, prices: WearPrices) -> Any:
+    def battery_wear(self, operation: OperationModel, prices: WearPrices) -> Any:
         """Return the yearly cost of wear: the highest plane a K_battery + b drawn + c, or 0.
 
         The energy drawn from the store in a year is at most most_drawn_per_kwh x K_battery.
         """
-        (operation,) = self.operations
-        size = self.sizes[operation.period.store.name]
+        size = operation.sizes[operation.period.store.name]
         # A variable of its own keeps the hours out of every plane.
         mean_drawn = cp.Variable()
-        self.constraints.append(self.hours * mean_drawn == cp.sum(operation.drawn))
+        self.constraints.append(operation.period.hours * mean_drawn == cp.sum(operation.drawn))
         self.constraints.append(mean_drawn <= prices.most_drawn_per_kwh / YEAR_HOURS * size)
         scale = (self.unit_kw, self.unit_kw * YEAR_HOURS, 1)
         per_size, per_drawn, constant = (prices.planes * scale).T / self.cost_unit()
@@ -166,9 +167,10 @@ class SupplyModel:
         supply_cost = float(getattr(self.supply_cost, "value", self.supply_cost))
         schedules = tuple(operation.schedule() for operation in self.operations)
         if self.problem.wear_prices:
-            (operation,) = self.operations
-            drawn_kwh = max(float(operation.kwh(operation.drawn).value), 0.0)
-            schedules = (replace(schedules[0], drawn_kwh=drawn_kwh),)
+            schedules = tuple(
+                replace(schedule, drawn_kwh=max(float(each.kwh(each.drawn).value), 0.0))
+                for each, schedule in zip(self.operations, schedules, strict=True)
+            )
         payments = float(getattr(self.payments, "value", self.payments))
         found_by = Provenance(NAME, solver, gap)
         return Solution(self.size_values(), schedules, supply_cost, found_by, payments)

@@ -45,7 +45,7 @@ def settle_with_wear(period: Period, sizes: Sizes, schedule: Schedule, load_kw: 
 def claimed_wear_cost(problem: Problem, solution: Solution) -> float:
     """Return the yearly cost of the wear that an answer says that it causes."""
     if problem.wear is None:
-        return 0.0
+        return problem.priced_wear_cost(solution.sizes, solution.schedules)
     period, (schedule,) = problem.period, solution.schedules
     yearly_kwh = (schedule.drawn_kwh or 0.0) * period.per_year
     return problem.wear.cost_of_use(period.capacity_kwh(solution.sizes), yearly_kwh)

@@ -32,10 +32,10 @@ class Rates(NamedTuple):
     high: float
 
 
-def possible_rates(wear: Wear, usable: float) -> Rates:
+def possible_rates(wear: Wear) -> Rates:
     """Return the rates from that of the calendar life to that of cycling as fast as can be."""
     calendar_rate = 1 / wear.calendar_years
-    fastest_rate = MOST_CYCLES_A_YEAR * usable / wear.life_kwh_per_kwh
+    fastest_rate = MOST_CYCLES_A_YEAR / wear.cycle_life
     return Rates(calendar_rate, max(fastest_rate, calendar_rate))
 
 

@@ -57,7 +57,7 @@ class _Search:
         self.solves = 0
         self.most_unserved_kwh = math.inf
         self.engine_gap = 0.0  # in money a year; whole units leave one
-        self.best = self.explore(possible_rates(wear, self.period.store.usable), -math.inf)
+        self.best = self.explore(possible_rates(wear), -math.inf)
         if not problem.has_target:
             # Given sizes lose the least that they can, however much that wears the battery.
             rounding_kwh = 0.1 * TOLERANCE * float(self.period.load_kw.sum())

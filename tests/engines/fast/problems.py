@@ -184,8 +184,8 @@ def random_worn_problem(seed):
         return problem
     rng = np.random.default_rng([seed, 2])
     price = 10 * abs(offer.cost_per_year) * pick(rng, 0.1, 1, 1, rng.random())
-    life_kwh_per_kwh = pick(rng, 100, 500, 2000) * problem.period.store.usable
-    wear = Wear(life_kwh_per_kwh, 10, lambda size, life: price * size / life, None)
+    cycle_life, usable = pick(rng, 100, 500, 2000), problem.period.store.usable
+    wear = Wear(cycle_life, usable, 10, lambda size, life: price * size / life, None)
     return replace(problem, wear=wear)
 
 
