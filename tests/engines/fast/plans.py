@@ -117,8 +117,13 @@ def compare(problem):
     their_status, theirs = outcome(lambda: definition.solve(problem, settings))
     found = Comparison((status, their_status))
     if found.status == ("infeasible", "infeasible"):
-        least_kwh = definition.least_unserved_kwh(problem, settings)
-        found.unserved = (fast.least_unserved_kwh(problem, settings) - least_kwh) / total_kwh
+        # Losing load does not ease a reserve, so there may still be no builds.
+        status, our_kwh = outcome(lambda: fast.least_unserved_kwh(problem, settings))
+        their_status, their_kwh = outcome(lambda: definition.least_unserved_kwh(problem, settings))
+        if status == their_status == "ok":
+            found.unserved = (our_kwh - their_kwh) / total_kwh
+        else:
+            found.status = (status, their_status)
     if not ours:
         return found
 

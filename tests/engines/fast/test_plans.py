@@ -1,15 +1,18 @@
 """The fast engine on plans, against the cvxpy engine and against a single year."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
 from microgrid_cli.engines.fast import engine as one_year
 from microgrid_cli.engines.fast import plan
+from microgrid_cli.engines.wear.prices import possible_rates, prices_under
 from microgrid_cli.model.period import Serving
+from microgrid_cli.model.problem import Offer
 from microgrid_cli.scenario.sections.schema import Solver
 from tests.engines.fast.plans import compare, random_plan
-from tests.engines.fast.problems import outcome, random_problem
+from tests.engines.fast.problems import outcome, random_problem, random_worn_problem
 from tests.engines.fast.values import random_valued_problem
 
 
@@ -39,6 +42,16 @@ def test_random_plans_with_a_tariff_and_loads_that_matter_more_agree_with_cvxpy(
     plans = {seed: random_plan(seed, problem_of=random_valued_problem) for seed in seeds}
     outcomes = [assert_agree(each, seed) for seed, each in plans.items()]
     assert outcomes.count("ok") >= 8
+
+
+def test_random_plans_with_a_dc_bus_and_a_price_on_wear_agree_with_cvxpy():
+    outcomes = []
+    for seed in range(12):
+        worn = random_plan(seed, problem_of=random_worn_problem)
+        if worn.wear:
+            prices = prices_under(worn.wear, Offer(0, 0, 0, math.inf), possible_rates(worn.wear))
+            outcomes.append(assert_agree(replace(worn, wear=None, wear_prices=prices), seed))
+    assert outcomes.count("ok") >= 5
 
 
 @pytest.mark.parametrize("seed", range(12))
