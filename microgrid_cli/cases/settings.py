@@ -20,6 +20,7 @@ from microgrid_cli.scenario.sections.operation import SetPoints, Uncertainty
 from microgrid_cli.series.types import SiteSeries
 
 TEST_DRAWS = 20
+MOST_SHARED_DAYS = 0.02  # a weather year with more of the tuning's own days is no test
 
 OtherYear = Callable[[SiteSeries], SiteSeries]
 
@@ -101,7 +102,7 @@ def _other_years(controller: Controller) -> tuple[list[OtherYear], str]:
     weather_years = [
         weather
         for weather in (series.weather_years or series.dated_years).values()
-        if not all(_begins_with(getattr(series, name), kw) for name, kw in weather.items())
+        if _shared_days(series, weather) <= MOST_SHARED_DAYS
     ]
     if weather_years:
         years: list[OtherYear] = [partial(_with_weather, weather=each) for each in weather_years]
@@ -117,8 +118,18 @@ def _other_years(controller: Controller) -> tuple[list[OtherYear], str]:
     return years, f"{TEST_DRAWS} synthetic years, with sun and load varied by day"
 
 
-def _begins_with(values: np.ndarray, first: np.ndarray) -> bool:
-    return np.array_equal(values[: len(first)], first)
+def _shared_days(series: SiteSeries, weather: dict[str, np.ndarray]) -> float:
+    """Return the share of a weather year's days that the series has too, hour for hour.
+
+    A period that passes New Year shares days with two weather years.
+    """
+    is_same, has_output = [], []
+    for name, values in weather.items():
+        days = values.reshape(-1, 24)
+        own_days = getattr(series, name)[: len(values)].reshape(-1, 24)
+        is_same.append((days == own_days).all(axis=1))
+        has_output.append(days.any(axis=1))
+    return float(np.mean(np.all(is_same, axis=0) & np.any(has_output, axis=0)))
 
 
 def _with_weather(series: SiteSeries, weather: dict[str, np.ndarray]) -> SiteSeries:

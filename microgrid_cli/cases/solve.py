@@ -89,7 +89,7 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     if isinstance(row, PlanRow):
         return plan_result(row, dispatch)
     scenario = row.scenario
-    tables = {}
+    tables: dict[str, Table] = {}
     if row.case.by_rules:
         design, ruled, tables = _by_rules(row)
         controller = cache(lambda: ruled)

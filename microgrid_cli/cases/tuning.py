@@ -24,8 +24,9 @@ RATING_LIMITS = (math.inf, 0.9, 0.8, 0.7, 0.6, 0.45, 0.25)
 LAST_SCATTER = 0.2  # of the first spreads, in the evolution that refines the best of those
 
 # For given sizes, which have no `search` section.
-POPULATION = 50
-GENERATIONS = 80
+STARTS = 4
+POPULATION = 40
+GENERATIONS = 60
 
 
 def evolved(judge: DesignJudge, box: Box, sizes: Floats) -> Iterator[Found]:
@@ -81,9 +82,13 @@ def _with_set_points(controller: Controller, sizes: Sizes) -> Controller:
     dials = Dials(controller.settings, controller.period.store, has_set_points=True)
     judge = DesignJudge(controller, dials, sizes)
     random = np.random.default_rng(0)
-    points = np.tile(judge.bounds.low, (POPULATION, 1))
-    points[1:, -dials.count :] = dials.scattered(POPULATION - 1, random)
-    *_, best = seek.evolve(judge.bounds, judge.scores_of, points, GENERATIONS, random)
+    ends = []
+    for _ in range(STARTS):
+        points = np.tile(judge.bounds.low, (POPULATION, 1))
+        points[1:, -dials.count :] = dials.scattered(POPULATION - 1, random)
+        history = list(seek.evolve(judge.bounds, judge.scores_of, points, GENERATIONS, random))
+        ends.append(history[-1])
+    best = min(ends, key=lambda each: each.score)
     return controller.with_settings(judge.controller_settings(best.point))
 
 

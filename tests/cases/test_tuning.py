@@ -59,8 +59,12 @@ def test_without_other_weather_they_are_tested_on_draws():
 
 
 def test_the_year_that_was_tuned_on_is_left_out_of_the_other_years():
-    scenario, series = build(FLAT, NOON, generator() | {"operation.strategy": "set-points"})
-    years = {2020: {"solar_kw_per_kw": NOON}, 2021: {"solar_kw_per_kw": DARK}}
+    scenario, series = build(
+        np.tile(FLAT, 2), np.tile(NOON, 2), generator() | {"operation.strategy": "set-points"}
+    )
+    # The period passes New Year, so it has a day of each of the first two years.
+    days = {2020: (NOON, DARK), 2021: (DARK, NOON), 2022: (DARK, DARK)}
+    years = {year: {"solar_kw_per_kw": np.concatenate(both)} for year, both in days.items()}
     series = replace(series, dated_years=years)
     sizes = {"pv_kw": 20, "battery_kwh": 30, "diesel_kw": 1}
     case = Case(name="given", sizing="fixed", run_by="rules", sizes=sizes)

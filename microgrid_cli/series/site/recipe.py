@@ -132,8 +132,8 @@ def recipe_for(scenario: Scenario, cache: dict[Any, Any]) -> SeriesRecipe:
         elif load.synthetic and load.synthetic.customers:
             counts[name] = load.synthetic.customers.count
     plan = scenario.yearly_plan
-    years = (plan.weather_years, list(plan.futures or ())) if plan else None
-    years = years or scenario.tunes_controller or None  # each loads the files' other years
+    # A plan, or settings that are tuned, bring in the other years of the files.
+    years = (plan.weather_years, list(plan.futures or ())) if plan else scenario.tunes_controller
     content = "\n".join([repr(years), *(each.model_dump_json() for each in sites), *files.values()])
     digest = hashlib.sha256(content.encode(errors="replace")).hexdigest()
     return SeriesRecipe(scenario, digest, days.start, 24 * days.days, counts, files)
