@@ -24,6 +24,7 @@ from tests.runs import (
     wait_until,
     write_site,
 )
+from tests.sites.villages import write_sunny_table
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these are POSIX signals")
 ROWS = 600
@@ -72,9 +73,19 @@ def test_interrupted_runs_add_up_to_the_uninterrupted_table(sweep, tmp_path, sta
     assert (out / "comparison.csv").read_bytes() == expected
 
 
-def test_dask_gives_the_same_table_though_a_worker_is_killed(sweep, tmp_path, started):
+@pytest.fixture(scope="module")
+def site_table(tmp_path_factory):
+    """A table in which each site has its own sun, and its undisturbed table."""
+    folder = tmp_path_factory.mktemp("sites")
+    lines = [f"v{number},11.5,{42 + number / 1000},6,{5000 + number}" for number in range(ROWS)]
+    site = write_sunny_table(folder, lines)
+    return site, (run(site, "--no-report").folder / "comparison.csv").read_bytes()
+
+
+@pytest.mark.parametrize("study", ["sweep", "site_table"])
+def test_dask_gives_the_same_table_though_a_worker_is_killed(study, request, tmp_path, started):
     distributed = pytest.importorskip("distributed")
-    site, expected = sweep
+    site, expected = request.getfixturevalue(study)
     out, file = tmp_path / "out", tmp_path / "scheduler.json"
 
     def dask(*arguments):
@@ -102,6 +113,7 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(sweep, tmp_path, st
     assert process.returncode == 0, said
     assert (out / "comparison.csv").read_bytes() == expected
     assert manifest(out)["solved"] == ROWS
+    assert f"Solving {ROWS} rows." in said
     wait_until(lambda: has_ended(orphan) and not psutil.Process(spared.pid).children(), 30)
 
 
