@@ -22,7 +22,7 @@ from microgrid_cli.series.tables.layout import (
 _TOTAL = re.compile(r"(?:.* )?(?:sub)?(?:totals?|totaux|totale)|totals? .*")
 # These could be the names of places, and are summaries only under the last site.
 _SUMMARY = re.compile(r"sum|somme|summe|gesamt|average|avg|mean|moyenne|min|max|minimum|maximum")
-_RULE = re.compile(r"[-=_*]{3,}|")
+_RULE = re.compile(r"[-=_*`]{3,}|")
 _LONGEST_NAME_WORDS = 4
 
 
