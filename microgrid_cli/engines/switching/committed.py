@@ -66,21 +66,50 @@ def solve_committed(
     return _with_minimums(problem, linear, minimums_kw)
 
 
+def suited_sizes(
+    problem: Problem, solve: Solve, sizes: Sizes, hours_on: Sequence[np.ndarray]
+) -> Sizes:
+    """Return the sizes, rating included, that suit these hours if there were no minimum load.
+
+    With the hours known, their cost is one more price on the rating. `sizes` are the best so far.
+    Raises InfeasibleError or SolveError.
+    """
+    offers = dict(problem.offers)
+    periods = []
+    for period, is_on in zip(problem.periods, hours_on, strict=True):
+        generator = generator_of(period)
+        rating_kw = period.generator_rating_kw(period.working_sizes(sizes))
+        hours_per_year = float(is_on.sum()) * period.per_year
+        cost_per_kw = generator.running_cost(rating_kw or 1, hours_per_year) / (rating_kw or 1)
+        shares = period.serving[generator.name].shares if period.serving else {generator.name: 1}
+        for name, share in shares.items():
+            cost = offers[name].cost_per_year + period.weight * share * cost_per_kw
+            offers[name] = replace(offers[name], cost_per_year=cost)
+        periods.append(_on_call_in(period, 1.0 * is_on, rating_kw * (generator.allowed - is_on)))
+    return solve(replace(problem, offers=offers, periods=tuple(periods))).sizes
+
+
+def _on_call_in(period: Period, allowed: Floats, idle_kw: Floats) -> Period:
+    """Return the linear period in which this share of the generator's rating is on call."""
+    generator = generator_of(period)
+    on_call = Generator(generator.name, generator.cost_per_kwh, allowed)
+    parts = [on_call if part is generator else part for part in period.parts]
+    reserve = period.reserve
+    if reserve:
+        # A generator that stands still is reserve too, wherever it is allowed to start.
+        demand_kw = reserve.demand_kw - idle_kw / (1 + reserve.load_fraction)
+        reserve = replace(reserve, demand_kw=demand_kw)
+    return replace(period, parts=tuple(parts), reserve=reserve)
+
+
 def _committed(period: Period, rating_kw: float, is_on: np.ndarray, minimum_kw: Floats) -> Period:
     """Return the linear period in which the generator keeps to these hours."""
     generator = generator_of(period)
-    on_call = Generator(
-        generator.name, generator.cost_per_kwh, (1.0 - generator.min_load_fraction) * is_on
-    )
-    parts = [on_call if part is generator else part for part in period.parts]
-    committed = replace(period, parts=(*parts, Renewable(MINIMUM, minimum_kw)))
+    adjustable = (1.0 - generator.min_load_fraction) * is_on
+    committed = _on_call_in(period, adjustable, rating_kw * (generator.allowed - is_on))
+    committed = replace(committed, parts=(*committed.parts, Renewable(MINIMUM, minimum_kw)))
     if period.serving is not None:
         committed = replace(committed, serving=period.serving | {MINIMUM: Serving({MINIMUM: 1})})
-    if period.reserve:
-        # A generator that stands still is reserve too, wherever it is allowed to start.
-        idle_kw = rating_kw * (generator.allowed - is_on)
-        demand_kw = period.reserve.demand_kw - idle_kw / (1 + period.reserve.load_fraction)
-        committed = replace(committed, reserve=replace(period.reserve, demand_kw=demand_kw))
     if period.min_renewable_fraction:
         share = period.min_renewable_fraction + minimum_kw.sum() / _least_served_kwh(period)
         if share > 1:

@@ -42,7 +42,7 @@ class Effort(NamedTuple):
         hours = sum(period.hours for period in problem.periods)
         levels = min(max(1_000_000 // hours, 96), 384)
         estimates = min(1_000_000 // hours, 200)
-        trials = min(100_000 // hours, 400) if is_quick else min(8_000 // hours, 30)
+        trials = min(100_000 // hours, 150) if is_quick else min(8_000 // hours, 12)
         nudges = trials if hours <= SHORT_HOURS else 0
         if all(offer.is_fixed for offer in problem.offers.values()):
             return cls(3 * levels, 0, min(trials // 3, hours), nudges // 3)
@@ -182,5 +182,6 @@ def _with_gap(best: Candidate, bound: float) -> Solution:
     """Return the best answer, with how far its cost may be above the least possible."""
     excess_cost = max(best.cost - bound, 0.0)
     gap = excess_cost / abs(best.cost) if best.cost else 0.0
-    found_by = replace(best.solution.found_by, gap=gap, excess_cost=excess_cost)
+    # An engine's notes on its own gap are about one trial, and not about this answer.
+    found_by = replace(best.solution.found_by, gap=gap, excess_cost=excess_cost, notes=())
     return replace(best.solution, found_by=found_by)

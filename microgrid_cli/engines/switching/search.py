@@ -20,6 +20,7 @@ from microgrid_cli.engines.switching.committed import (
     generator_of,
     generator_offers,
     solve_committed,
+    suited_sizes,
 )
 from microgrid_cli.engines.switching.supplies import Surcharges
 from microgrid_cli.engines.switching.timetable import Timetabler
@@ -90,6 +91,16 @@ class Search:
             return
         self.keep_if_best(candidate)
 
+    def commit_at_best_rating(self, hours_on: Sequence[np.ndarray]) -> None:
+        """Solve with these running hours, and the rating that suits them."""
+        sizes = self.centre
+        if any(name in self.free for name in self.ratings):
+            try:
+                sizes = suited_sizes(self.problem, self.solve, sizes, hours_on)
+            except (InfeasibleError, SolveError):
+                return
+        self.commit(sizes, hours_on)
+
     def keep_if_best(self, candidate: Candidate) -> None:
         """Keep an answer, and search on from it, if it is the best so far."""
         if self._serves_enough(candidate) and (not self.best or candidate.cost < self.best.cost):
@@ -112,8 +123,11 @@ class Search:
         sizes = self.centre | {name: self.problem.offers[name].low for name in self.ratings}
         self.commit(sizes, [np.zeros(period.hours, bool) for period in self.problem.periods])
 
-    def try_sizes(self, sizes: Sizes, start: int = 0) -> None:
-        """Make one trial. `start` is the rank of the hour at which the battery is empty."""
+    def try_sizes(self, sizes: Sizes, start: int = 0) -> list[np.ndarray]:
+        """Make one trial, and return its running hours.
+
+        `start` is the rank of the hour at which the battery is empty.
+        """
         hours_on = []
         for place, timetabler in enumerate(self.timetablers):
             first_hours = self.first_hours[place]
@@ -125,6 +139,7 @@ class Search:
             )
             hours_on.append(timetable.is_on)
         self.commit(sizes, hours_on)
+        return hours_on
 
     def with_margin(self, sizes: Sizes, margin: float = MARGIN) -> Sizes:
         """Return the sizes with a little added to each that an engine will choose again."""
@@ -149,7 +164,7 @@ class Search:
             # Most trials start at one of the likeliest hours, and the later ones range further.
             start = int(random.integers(1 + trial) * random.random() ** 2)
             if self._is_allowed(sizes):
-                self.try_sizes(self.with_margin(sizes), start)
+                self.commit_at_best_rating(self.try_sizes(self.with_margin(sizes), start))
 
     def nudge(self, trials: int, good_enough: float) -> None:
         """Drop, add or move single running hours of the best answer, at random.
@@ -169,7 +184,7 @@ class Search:
             drops, adds = NUDGES[trial % len(NUDGES)]
             is_on[random.permutation(running)[:drops]] = False
             is_on[random.permutation(idle)[:adds]] = True
-            self.commit(self.centre, hours_on)
+            self.commit_at_best_rating(hours_on)
 
     def _moved(self, sizes: Sizes, direction: Direction, step: float) -> Sizes:
         """Return the sizes a step away. A size of zero moves on the scale of the load."""

@@ -24,10 +24,11 @@ from tests.engines.fast.problems import pick
 from tests.engines.posing import pose, with_part, with_period
 
 PRICES = {"pv": 125, "battery": 48, "inverter": 28, "diesel": 80}  # a year
+MOST_KW = 5
 
 
 def random_problem(seed, hours=24):
-    """Return a problem in which the rating is known, so that a solver can prove the optimum."""
+    """Return a problem that is short enough for a solver to prove its optimum."""
     rng = np.random.default_rng(seed)
     of_day = np.arange(hours) * 24 / min(hours, 24) % 24
     load = rng.gamma(4, 0.25, hours) * np.where(of_day >= 18, 1.6, 0.8)
@@ -64,6 +65,8 @@ def random_problem(seed, hours=24):
         problem = with_period(problem, reserve=Reserve(0.1, {"pv": 0.25}, load))
     if not is_given and rng.random() < 0.15:
         problem = with_period(problem, min_renewable_fraction=rng.uniform(0.3, 0.9))
+    if not is_given and rng.random() < 0.5:
+        offers["diesel"] = replace(offers["diesel"], low=0, high=MOST_KW)
     return problem
 
 
@@ -72,16 +75,18 @@ def proven_optimum(problem):
     model = SupplyModel(problem, integer=True)
     constraints = list(model.constraints)
     cost = model.supply_cost
-    ratings = {name: offer.low for name, offer in problem.offers.items()}
     for operation in model.operations:
         period, generator = operation.period, operation.period.generator
-        rating_kw = period.working_sizes(ratings)["diesel"]
+        rating_kw = operation.sizes["diesel"] * model.unit_kw
         is_on = cp.Variable(period.hours, boolean=True)
+        running_kw = cp.Variable(period.hours, nonneg=True)  # the rating while it is on
+        constraints += [running_kw <= rating_kw, running_kw <= MOST_KW * is_on]
+        constraints.append(running_kw >= rating_kw - MOST_KW * (1 - is_on))
         output_kw = operation.called["diesel"] * model.unit_kw
-        constraints.append(output_kw <= rating_kw * is_on)
-        constraints.append(output_kw >= generator.min_load_fraction * rating_kw * is_on)
-        per_hour = generator.running_cost_per_kw_hour * rating_kw
-        cost += period.weight * period.per_year * per_hour * cp.sum(is_on)
+        constraints.append(output_kw <= running_kw)
+        constraints.append(output_kw >= generator.min_load_fraction * running_kw)
+        per_kw_hour = period.weight * period.per_year * generator.running_cost_per_kw_hour
+        cost += per_kw_hour * cp.sum(running_kw)
     if not problem.has_target:
         lost = model.mean(lambda each: each.unserved)
         least_lost = cp.Problem(cp.Minimize(lost), model.constraints).solve("HIGHS", threads=1)
