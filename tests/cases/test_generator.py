@@ -125,6 +125,7 @@ FEATURES = {
     "plan": {"economics.project_years": 3, "site.loads.homes.growth": {"per_year": 0.2}},
 }
 PROGRAMS = ["direct-control", "shifting", "game", "edrp"]
+SHIFTING = {"demand_response.shifting": {"share": 0.3, "max_delay_hours": 4}}
 
 
 def checked_row(seed, features, **case):
@@ -160,7 +161,7 @@ def test_it_goes_with_every_feature(feature):
 
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_it_goes_with_each_kind_of_program(program):
-    found = checked_row(2, {"demand_response.shifting.share": 0.3}, programs=[program])
+    found = checked_row(2, SHIFTING, programs=[program])
     assert found["diesel_hours"] > 0
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microgrid_cli.engines import fast
-from microgrid_cli.engines.switching.bound import Bound, lower_bound
+from microgrid_cli.engines.switching.bound import lower_bound
 from microgrid_cli.engines.switching.boxes import tightened
 from microgrid_cli.engines.switching.committed import (
     Candidate,
@@ -16,7 +16,7 @@ from microgrid_cli.engines.switching.committed import (
     generator_offers,
 )
 from microgrid_cli.engines.switching.search import Search
-from microgrid_cli.model.problem import Need, Problem
+from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import Solution, SolveError
 
 CLOSE_ENOUGH = 1e-4  # a gap at which the search stops
@@ -95,12 +95,11 @@ def _solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
         for period, schedule in zip(problem.periods, relaxed.schedules, strict=True)
     ]
     good_enough = bound.cost + CLOSE_ENOUGH * abs(bound.cost)
-    effort = Effort.of(problem, is_quick=False)
-    search = Search(problem, engine, relaxed, effort.levels)
+    search = Search(problem, engine, relaxed, Effort.of(problem, is_quick=False).levels)
     if not any(is_on.any() for is_on in relaxed_hours):
         search.commit(relaxed.sizes, relaxed_hours)
     if not search.best or search.best.cost > good_enough:
-        _look(search, bound, quick_engine, good_enough)
+        _look(search, relaxed, quick_engine, good_enough)
     if not search.best:
         # The bound's own hours always serve as much, whatever they waste.
         search.commit(relaxed.sizes, relaxed_hours)
@@ -110,36 +109,47 @@ def _solve(problem: Problem, engine: Solve, quick_engine: Solve) -> Solution:
     return _with_gap(search.best, tightened(problem, search.best.solution, relaxed, bound.cost))
 
 
-def _look(search: Search, bound: Bound, quick_engine: Solve, good_enough: float) -> None:
-    """Search a simpler problem on the quick engine, if there is one, and then this problem."""
+def _look(search: Search, relaxed: Solution, quick_engine: Solve, good_enough: float) -> None:
+    """Do as much of the search as can be done on the quick engine, and the rest on its own."""
     problem = search.problem
-    simpler = _simplified(problem, bound.solution)
-    slow = Effort.of(problem, is_quick=False)
+    if not all(map(fast.offers, problem.needs)):
+        _look_by_stages(search, relaxed, quick_engine, good_enough, is_quick=False)
+    elif quick_engine is search.solve:
+        _look_by_stages(search, relaxed, quick_engine, good_enough, is_quick=True)
+    else:
+        quick = Search(problem, quick_engine, relaxed, search.levels)
+        _look_by_stages(quick, relaxed, quick_engine, good_enough, is_quick=True)
+        if quick.best:
+            search.commit(quick.best.solution.sizes, quick.best.hours_on(search.generator))
+        if not search.best:
+            _explore(search, Effort.of(problem, is_quick=False), good_enough)
+
+
+def _look_by_stages(
+    search: Search, relaxed: Solution, quick_engine: Solve, good_enough: float, *, is_quick: bool
+) -> None:
+    """Search a simpler problem first, if the quick engine takes one, and then this one."""
+    problem = search.problem
+    effort = Effort.of(problem, is_quick=is_quick)
+    simpler = _simplified(problem, relaxed)
     found = None
-    # A trial fixes the rating, so the generator's own units are no obstacle.
-    if all(fast.offers(need) or need == Need.WHOLE_UNITS for need in simpler.needs):
-        effort = Effort.of(simpler, is_quick=True)
-        unmoved = [replace(each, moved_kw=None) for each in bound.solution.schedules]
-        relaxed = replace(bound.solution, schedules=tuple(unmoved))
-        quick = Search(simpler, quick_engine, relaxed, effort.levels)
-        _explore(quick, effort, good_enough - bound.solution.payments)
-        search.surcharges = quick.surcharges
-        found = quick.best
-        if found and simpler is problem and quick_engine is search.solve:
-            search.keep_if_best(found)
-            return
+    if simpler is not problem and all(map(fast.offers, simpler.needs)):
+        unmoved = tuple(replace(each, moved_kw=None) for each in relaxed.schedules)
+        first = Search(simpler, quick_engine, replace(relaxed, schedules=unmoved), search.levels)
+        _explore(first, Effort.of(simpler, is_quick=True), good_enough - relaxed.payments)
+        search.surcharges = first.surcharges
+        found = first.best
     if found is None:
-        _explore(search, slow, good_enough)
+        _explore(search, effort, good_enough)
         return
 
     sizes = found.solution.sizes
     search.commit(sizes, found.hours_on(search.generator))
-    if simpler is problem and search.best:
-        return
     search.try_without_generator()
     for rounded in search.neighbours_in_units(search.with_margin(sizes), 3):
         search.try_sizes(rounded)
-    search.wander(slow.trials, good_enough)
+    search.wander(effort.trials // 2, good_enough)
+    search.nudge(effort.nudges // 2, good_enough)
 
 
 def _explore(search: Search, effort: Effort, good_enough: float) -> None:
