@@ -50,6 +50,12 @@ def test_running_hours_shorten_its_life():
     assert found["optimality_gap"] <= 0.005
 
 
+def test_the_bound_counts_the_wear_of_a_generator_that_never_stops():
+    settings = ALONE | {"technologies.diesel": REAL | {"lifetime_hours": 15000}}
+    found = size(1 + at(19), DARK, settings | {"economics.discount_rate": 0.1}).figures
+    assert found["optimality_gap"] <= 0.005
+
+
 def test_a_short_life_makes_it_worth_running_less():
     def hours(**life):
         diesel = DIESEL | {"fuel_price": 0.02, "om_per_kw_hour": 1e-4, "min_kw": 1} | life

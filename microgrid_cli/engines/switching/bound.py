@@ -5,8 +5,8 @@ hours are at least what they would be if spread over full load, which is a price
 that price, and no minimum load, the problem is linear, and its optimum is the bound.
 """
 
-import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -121,20 +121,19 @@ class _WearCurve:
         corners.append((hours, wear))
 
     def line_at(self, hours: float) -> WearLine:
-        """Return the side of the hull that spans these yearly hours."""
-        for start, end in zip(self.corners, self.corners[1:], strict=False):
-            slope = _slope(start, end)
-            if end[0] < min(hours, self.corners[-1][0]):
+        """Return the line along a side of the hull that is highest at these yearly hours."""
+        lines = [WearLine()]
+        for start, end in pairwise(self.corners):
+            if end[1] - start[1] <= 1e-9 * abs(self.cost_per_year):
                 continue
+            slope = _slope(start, end)
             rebate = slope * start[0] - start[1]
-            if slope <= 0 or math.isclose(end[1], start[1], abs_tol=1e-9 * self.cost_per_year):
-                break
             # A rebate above the price would make more capacity always better. Any share of the
             # line is a bound too, since wear is never negative.
             most_rebate = 0.99 * max(self.cost_per_year, 0)
             share = most_rebate / rebate if rebate > most_rebate else 1.0
-            return WearLine(share * slope, share * rebate)
-        return WearLine()
+            lines.append(WearLine(share * slope, share * rebate))
+        return max(lines, key=lambda line: line.cost_per_kw_hour * hours - line.rebate_per_kw)
 
 
 def _slope(start: tuple[float, float], end: tuple[float, float]) -> float:
