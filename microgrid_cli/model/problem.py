@@ -21,7 +21,6 @@ class Need(StrEnum):
     CONTROL_BESIDE_PRIORITIES = "direct control beside export or loads that matter more"
     MANY_PEAKS = "a demand charge over a period longer than a year"
     LEAK_BESIDE_PRIORITIES = "self-discharge beside loads that matter more"
-    WEAR_BESIDE_VALUES = "a battery's life by use beside a grid tariff or loads that matter more"
     PAID_CUTS = "rebates that are chosen together with the sizing (the game's rebate contract)"
     PAID_CUTS_BESIDE_MORE = (
         "the game's rebate contract beside self-discharge, a battery's life by use, export or "
@@ -152,11 +151,8 @@ class Problem:
         if tariff and tariff.cost_per_kw_month and len(tariff.months) > MONTHS_THAT_A_YEAR_TOUCHES:
             yield Need.MANY_PEAKS
         wears = self.wear or self.wear_prices
-        if period.paid_cuts:
-            if wears or period.store.self_discharge or period.schedules_losses:
-                yield Need.PAID_CUTS_BESIDE_MORE
-        elif period.has_blocks and wears:
-            yield Need.WEAR_BESIDE_VALUES
+        if period.paid_cuts and (wears or period.store.self_discharge or period.schedules_losses):
+            yield Need.PAID_CUTS_BESIDE_MORE
 
     def _has_calls(self, period: Period) -> bool:
         """Return whether there is a choice of when to buy energy or to switch load off."""

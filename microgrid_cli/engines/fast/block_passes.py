@@ -5,6 +5,9 @@ finds the prices of the design's totals at which the orders so far look worst, a
 the blocks into an order. If it is new, it is run too. Otherwise no order does better at those
 prices, so they are the true ones, and the backward pass turns them into a plane.
 
+The battery has a call of its own in each order, and is idle until then, as in `wear_merit`. Unless
+it wears, its energy has no price, so that call comes first.
+
 A site with one bus is run as a DC bus that has no panels and loses nothing.
 """
 
@@ -13,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from microgrid_cli.engines.fast.blocks import Role
-from microgrid_cli.engines.fast.dc_passes import DcPasses
+from microgrid_cli.engines.fast.dc_passes import DcPasses, fill_gains
 from microgrid_cli.engines.fast.passes import GENERATOR, SOURCES, shortfalls
 from microgrid_cli.engines.fast.schedule import (
     LEAST_SHARE,
@@ -34,6 +37,8 @@ DEEP_ENOUGH = 0.5  # a plane that shows this share of the most that a design may
 
 # Each call of an order, as its block and the use to which it takes that block.
 Calls = tuple[tuple[int, int], ...]
+BATTERY = -1  # its place among the prices and the energies, after those of the blocks
+BATTERY_CALL = (BATTERY, 0)
 
 
 class _Outcomes(NamedTuple):
@@ -53,7 +58,7 @@ class BlockPasses(DcPasses):
         uses = 3 if site.dc_places else 2
         # A state's masks are here the numbers of blocks that have reached each use, and
         # `surplus[k]` has the first k blocks of the order.
-        masks = np.full((uses * blocks + 1, 3), blocks, np.int64)
+        masks = np.full((uses * blocks + 2, 3), blocks, np.int64)
         masks[0] = 0
         super().__init__(site, series, plane, masks)
         self.by_use = self.efficiencies[:uses]
@@ -80,7 +85,8 @@ class BlockPasses(DcPasses):
             if is_known or (not to_the_end and lost - may_lose > DEEP_ENOUGH * most_lost > 0):
                 break
             totals, losses = self._every_outcome()
-            self.total_prices, _ = best_prices(totals, losses, allowed)
+            # A price that rounding took below zero would have a block charge before it covers.
+            self.total_prices = np.maximum(best_prices(totals, losses, allowed)[0], 0)
             least_cost = (losses + self.total_prices @ totals).min()
             most_lost = least_cost - self.total_prices @ allowed - may_lose
         else:
@@ -88,7 +94,7 @@ class BlockPasses(DcPasses):
 
         if calls != self.last_run:
             self._run(calls)
-        self._write_plane(prices, widths)
+        self._write_plane(prices[:BATTERY], widths)
         # `shortfalls` takes the last number of a design off the loss.
         return shortfalls(design, self.plane, lost - may_lose + design[-1])
 
@@ -111,31 +117,46 @@ class BlockPasses(DcPasses):
 
     def _merit_order(self, prices: Floats) -> tuple[Calls, Floats]:
         """Return every call, cheapest first, and the range of levels in which each state holds."""
-        by_price = sorted((price, block) for block, price in enumerate(prices.tolist()))
-        priced_calls = sorted(
-            (price / efficiency, use, rank, block)
-            for use, efficiency in enumerate(self.by_use)
-            for rank, (price, block) in enumerate(by_price)
-        )
+        *block_prices, wear_price = prices.tolist()
+        by_price = sorted((price, block) for block, price in enumerate(block_prices))
+        priced_calls = [(wear_price, 0, BATTERY, BATTERY)]
+        for use, efficiency in enumerate(self.by_use):
+            for rank, (price, block) in enumerate(by_price):
+                level = price / efficiency + (wear_price if use else 0)
+                priced_calls.append((level, use, rank, block))
+        priced_calls.sort()
         levels = np.minimum([0.0, *(call[0] for call in priced_calls), 1.0], 1.0)
         return tuple((block, use) for _, use, _, block in priced_calls), np.diff(levels)
 
     def _run(self, calls: Calls) -> _Outcomes:
-        """Run the battery greedily before the first call of an order, and after each."""
+        """Find the shortfall before the first call of an order, and after each."""
+        first_working = calls.index(BATTERY_CALL) + 1
         reached = [0] * len(self.by_use)
-        self.short[0] = self.run_state(0)
-        supplied = np.zeros((len(self.capacities), len(self.short)))
+        self.short[0] = self._idle_shortfall(0).mean()
+        supplied = np.zeros((len(self.capacities) + 1, len(self.short)))
         for state, (block, use) in enumerate(calls, 1):
-            reached[use] += 1
-            if use == 0:
+            if block != BATTERY:
+                reached[use] += 1
+            if block != BATTERY and use == 0:
                 count = reached[0]
                 np.add(self.surplus[count - 1], self.capacities[block], out=self.surplus[count])
             self.masks[state] = reached[-1], reached[1], reached[0]
-            self.short[state] = self.run_state(state)
+            if state < first_working:
+                self.short[state] = self._idle_shortfall(state).mean()
+            else:
+                self.short[state] = self.run_state(state)
             saved = max(self.short[state - 1] - self.short[state], 0)
             supplied[block, state:] += saved / self.by_use[use]
+            if use:
+                supplied[BATTERY, state:] += saved
         self.last_run = calls
         return _Outcomes(self.site.weights @ supplied, self.short.copy())
+
+    def _idle_shortfall(self, state: int) -> Floats:
+        """Return what each hour would lose in a state, without the battery."""
+        gains, beyond = self.gains[state], self.beyond[state]
+        fill_gains(self.surplus, self.masks[state], self.solar, self.bus, gains, beyond)
+        return beyond - np.minimum(gains, 0)
 
     def _every_outcome(self) -> tuple[Floats, Floats]:
         """Return the totals and the loss of every order so far, stopped at each of its calls."""
@@ -146,7 +167,8 @@ class BlockPasses(DcPasses):
     def _write_plane(self, prices: Floats, widths: Floats) -> None:
         """Write the row [a, b] such that any workable design x has a . x >= b."""
         site, plane = self.site, self.plane
-        daily_values = self.write_size_terms(prices, widths, np.zeros(len(widths)))
+        is_idle = np.arange(len(widths)) <= self.last_run.index(BATTERY_CALL)
+        daily_values = self.write_size_terms(prices, widths * ~is_idle, widths * is_idle)
         plane[self.renewables + SOURCES : -1] = 0.0
         plane[-2] = 0.0 if site.sheds else 1.0
         plane[site.totals] = self.total_prices
@@ -179,10 +201,18 @@ class BlockPasses(DcPasses):
         """Return each block's hourly power under an order that is stopped in this state."""
         if calls != self.last_run:
             self._run(calls)
-        steps = [
-            Call(block, state, state + 1, self.by_use[use])
-            for state, (block, use) in enumerate(calls[:last_state])
-        ]
-        gains, beyond = self.by_hour()
-        order = Order(steps, last_state)
-        return power_in_order(order, len(self.capacities), gains, self.bus.room, np.inf, beyond)
+        first_working = calls.index(BATTERY_CALL) + 1
+        power = np.zeros((len(self.capacities), self.solar.size))
+        if last_state >= first_working:
+            steps = [
+                Call(block, state, state + 1, self.by_use[use])
+                for state, (block, use) in enumerate(calls[first_working:last_state], first_working)
+            ]
+            gains, beyond = self.by_hour()
+            order = Order(steps, last_state)
+            power = power_in_order(order, len(power), gains, self.bus.room, np.inf, beyond)
+        # A block that comes before the battery covers every deficit that it can.
+        for state, (block, _) in enumerate(calls[: min(first_working - 1, last_state)]):
+            covered = self._idle_shortfall(state) - self._idle_shortfall(state + 1)
+            power[block] += covered.T.ravel()
+        return power

@@ -9,6 +9,7 @@ import numpy as np
 from microgrid_cli.engines.fast.block_passes import BlockPasses
 from microgrid_cli.engines.fast.blocks import Role, blocks_of
 from microgrid_cli.engines.fast.site import CONTROL, NOISE, UNSERVED, Number, ScaledSite, laid_out
+from microgrid_cli.engines.fast.wear import THROUGHPUT, WEAR
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.solution import Schedule
 from microgrid_cli.series.types import YEAR_HOURS, Floats
@@ -28,8 +29,8 @@ class BlockSite(ScaledSite):
     ends with the mean power that is lost, which is a total if the site `sheds` by blocks.
     """
 
-    def __init__(self, period: Period, *, has_generator: bool) -> None:
-        super().__init__(period, has_generator=has_generator)
+    def __init__(self, period: Period, *, has_generator: bool, wears: bool) -> None:
+        super().__init__(period, has_generator=has_generator, wears=wears)
         self.period = period
         self.blocks = blocks_of(period, has_generator=has_generator)
         self.sheds = period.schedules_losses
@@ -44,7 +45,8 @@ class BlockSite(ScaledSite):
         first_total = len(self.sizes) + len(peaks)
         self.peaks = slice(len(self.sizes), first_total)
         self.totals = slice(first_total, first_total + len(totals))
-        self.weights = np.array([total.weights for total in totals])
+        # A column for each block, and a last one for what the battery gives.
+        self.weights = np.array([(*total.weights, total.name == THROUGHPUT) for total in totals])
         self.offsets = np.array([total.offset for total in totals])
         # The search for each design's prices starts from the blocks' own.
         self.first_prices = np.array([float(total.name == RUNNING_COST) for total in totals])
@@ -87,6 +89,10 @@ class BlockSite(ScaledSite):
             yield Number(PAID_CUTS, high=most, weights=self._counting(Role.PAID_CUT))
         if self.sheds:
             yield from self._excesses()
+        if self.wears:
+            yield Number(THROUGHPUT, weights=self._counting())
+            yield Number(WEAR, weights=self._counting())
+        if self.sheds:
             most = self._mean(period.max_unserved_kwh)
             yield Number(UNSERVED, high=most, weights=self._counting(Role.SHED))
 

@@ -58,7 +58,7 @@ def _offered(flat_out: float, relieved: float, solar: float, bus: Bus) -> tuple[
 
 
 @compiled
-def _fill_gains(
+def fill_gains(
     surplus: Floats, masks: np.ndarray, solar: Floats, bus: Bus, gains: Floats, beyond: Floats
 ) -> None:
     """Fill one state's `gains` and `beyond`.
@@ -86,7 +86,7 @@ def _prices_of_power(
 ) -> tuple[float, float]:
     """Return the lost load that one more unit would save on the AC bus, and on the DC bus.
 
-    These are the slopes of `_fill_gains`, with each tie taken as a little more supply would.
+    These are the slopes of `fill_gains`, with each tie taken as a little more supply would.
     """
     left, offered = _offered(flat_out, relieved, solar, bus)
     by_charging = worth * bus.battery_trip if (left >= 0) & (offered < bus.rate) else 0.0
@@ -267,7 +267,7 @@ class DcPasses:
     def run_state(self, state: int) -> float:
         """Run the battery greedily in one state, and return the mean shortfall."""
         bus, gains, beyond = self.bus, self.gains[state], self.beyond[state]
-        _fill_gains(self.surplus, self.masks[state], self.solar, bus, gains, beyond)
+        fill_gains(self.surplus, self.masks[state], self.solar, bus, gains, beyond)
         # The gains hold every limit and loss already, so the battery that takes them has none.
         for_want_of_charge = forward_pass(
             gains, gains, bus.room, math.inf, 1.0, bus.kept, self.wanted[state], self.ahead[state]

@@ -1,6 +1,7 @@
 """The fast engine. It states a problem over a design's few numbers, and reads the answer back."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -82,11 +83,8 @@ class YearModel:
         self.period = period = problem.period
         has_generator = bool(period.generator and problem.can_build(period.generator.name))
         wear_prices = problem.wear_prices
-        self.site: ScaledSite
-        if period.has_blocks:
-            self.site = BlockSite(period, has_generator=has_generator)
-        else:
-            self.site = ScaledSite(period, has_generator=has_generator, wears=bool(wear_prices))
+        kind = BlockSite if period.has_blocks else ScaledSite
+        self.site = kind(period, has_generator=has_generator, wears=bool(wear_prices))
         self.wear = WearTerms(wear_prices, period, self.site) if wear_prices else None
         self.runner = DesignRunner(self.site)
         self.unit_kw = self.site.unit_kw
@@ -98,6 +96,8 @@ class YearModel:
 
         costs_per_kw = [offer.cost_per_year for offer in self.offers]
         costs_per_kw += [number.cost_per_kw for number in numbers]
+        if self.wear:
+            costs_per_kw[len(self.offers) + self.energies.index(WEAR)] = self.wear.unit_cost
         self.yearly_costs = [cost * self.unit_kw for cost in costs_per_kw]
         self.low = [offer.low / self.unit_kw for offer in self.offers]
         self.low += [number.low for number in numbers]
@@ -126,7 +126,7 @@ class YearModel:
             sources[CONTROL] = energy(CONTROL, control_value(period), period.control.budget_kwh)
         numbers = [sources[name] for name in site.sources]
         if self.wear:
-            numbers += [Number(THROUGHPUT), Number(WEAR, self.wear.unit_cost)]
+            numbers += [Number(THROUGHPUT), Number(WEAR)]
         return [*numbers, unserved]
 
     def cost(self) -> list[float]:
@@ -189,15 +189,16 @@ class YearModel:
     def schedule(self, design: Floats, sizes: Sizes) -> Schedule:
         """Return when each source runs under a design, which must be the last that was run."""
         unserved_kwh = float(design[-1]) * self.unit_kwh
+        drawn_kwh = self.wear.drawn_kwh(design) if self.wear else None
         passes = self.runner.passes
         if isinstance(passes, BlockPasses):
-            return passes.site.schedule(passes.block_schedule(design), unserved_kwh)
+            schedule = passes.site.schedule(passes.block_schedule(design), unserved_kwh)
+            return replace(schedule, drawn_kwh=drawn_kwh)
         allowed = design[len(self.offers) : -1]
         hourly_kw = self.runner.schedules_kw(
             allowed, self.period.capacity_kwh(sizes), self.period.power_limit_kw(sizes)
         )
         curtailed_kw = hourly_kw.pop(CONTROL, None)
-        drawn_kwh = self.wear.drawn_kwh(design) if self.wear else None
         return Schedule(unserved_kwh, hourly_kw, curtailed_kw, drawn_kwh=drawn_kwh)
 
     def proven_gap(self, design: Floats, design_gap: float, cost: float) -> float:

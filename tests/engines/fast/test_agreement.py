@@ -58,12 +58,14 @@ def test_random_problems_with_a_battery_that_wears():
 
 
 def test_random_problems_with_a_tariff_and_loads_that_matter_more():
-    seeds = [*range(70), 126]  # the last once lost some export when its losses were gathered
+    # 126 once lost some export when its losses were gathered, and 178 had a price below zero.
+    seeds = [*range(60), 126, 178]
     outcomes = {seed: assert_agree(seed, "HIGHS", random_valued_problem) for seed in seeds}
     solved = [random_valued_problem(seed) for seed in seeds if outcomes[seed] == "ok"]
     features = {
         "a DC bus": lambda p: p.period.is_dc_coupled,
         "direct control": lambda p: p.period.control,
+        "a battery that wears": lambda p: p.wear and p.period.has_blocks,
         "rates": lambda p: p.period.tariff and p.period.tariff.premium_per_kwh.any(),
         "a demand charge": lambda p: p.period.tariff and p.period.tariff.cost_per_kw_month,
         "export": lambda p: p.period.export_limit_kw is not None,

@@ -11,7 +11,14 @@ import numpy as np
 from microgrid_cli.model.parts import Grid
 from microgrid_cli.model.priorities import LoadGroup, Priorities
 from microgrid_cli.model.tariff import Month, Tariff
-from tests.engines.fast.problems import compare, pick, random_dc_problem, random_problem, summarise
+from tests.engines.fast.problems import (
+    compare,
+    pick,
+    random_dc_problem,
+    random_problem,
+    random_worn_problem,
+    summarise,
+)
 from tests.engines.posing import with_part, with_period
 
 
@@ -64,6 +71,8 @@ def with_values(problem, seed):
 
 
 def random_valued_problem(seed):
+    if seed % 4 == 3:
+        return with_values(random_worn_problem(seed // 4), seed)
     return with_values(random_problem(seed) if seed % 3 else random_dc_problem(seed), seed)
 
 
