@@ -16,6 +16,8 @@ from microgrid_cli.scenario.sections.schema import ScenarioFile
 # The keys of these sections say too little without the section's name.
 _NAMED_SECTIONS = ("guide", "search", "solver", "uncertainty")
 _NOUNS = {each.name: each.noun for each in TECHNOLOGIES}
+# The units that follow a value in a phrase. Money does not, since its currency is not known there.
+_PLAIN_UNITS = ("kW", "kWh", "kWh/year", "years", "hours")
 # These only hold entries that the user names.
 _HOLDERS = ("loads", "models", "options", "cases")
 # A model has its technology's keys. Its name may hold a point, as in "7.5 kVA".
@@ -59,7 +61,9 @@ def setting_in_words(key: str, value: Any) -> str:
     """Return a key and its value as a phrase, where null removes what the key names."""
     if value is None:
         return f"no {key_words(key)}"
-    return f"{key_words(key)}{NO_BREAK}={NO_BREAK}{setting_text(key, value)}"
+    text = f"{key_words(key)}{NO_BREAK}={NO_BREAK}{setting_text(key, value)}"
+    unit = key_unit(key, "currency")
+    return f"{text}{NO_BREAK}{unit}" if unit in _PLAIN_UNITS else text
 
 
 def setting_text(key: str, value: Any) -> str:
