@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from microgrid_cli.appraisal.case_facts import CasesByName
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
@@ -24,6 +25,7 @@ REPLAYED = (
     "annual_cost",
     "lcoe",
     "total_cost",
+    "lost_load_cost",
 )
 
 
@@ -55,7 +57,16 @@ def without_foresight(row: Record) -> Record | None:
         return row
     if row.get("replay_unserved_fraction") is None:
         return None
-    return {**row, **{column: row.get(f"replay_{column}") for column in REPLAYED}}
+    replayed = {column: row.get(f"replay_{column}") for column in REPLAYED}
+    return {**row, **replayed, "engine": "rules"}
+
+
+def shown_figure(row: Record, column: str) -> Any:
+    """Return a row's figure. One that is run by rules has its own figures for a replay's."""
+    value = row.get(column)
+    if value is None and row.get("engine") == "rules":
+        return row.get(column.removeprefix("replay_"))
+    return value
 
 
 def foresight_matters(row: Record) -> bool:
@@ -88,7 +99,9 @@ def targets_differ(rows: Sequence[Record]) -> bool:
 class Choice:
     """The comparison of the cases that have an answer at one site and sweep point.
 
-    The `alternatives` are those with the demand that most of them have.
+    The `alternatives` are those with the demand that most of them have. Foresight would give some
+    an unfair lead over any that are run by rules, so such a mixture is compared by its replays.
+    The alternatives then hold the replays' figures, and `uses_replays` is true.
     """
 
     def __init__(self, rows: Sequence[Record], cases: CasesByName) -> None:
@@ -97,6 +110,11 @@ class Choice:
         groups = ([row for row in serving if same_demand(row, first)] for first in serving)
         self.alternatives: list[Record] = max(groups, key=len, default=[])
         self.others = [row for row in serving if not same_demand(row, self.alternatives[0])]
+        # Whether some alternatives have foresight and others have none.
+        self.is_mixed = len({row["engine"] == "rules" for row in self.alternatives}) > 1
+        replays = _replays(self.alternatives) if self.is_mixed else None
+        self.uses_replays = replays is not None
+        self.alternatives = replays or self.alternatives
 
     def is_paid_for(self, row: Record) -> bool:
         """Say whether the load that a row curtails is bought from customers, in its yearly cost."""
@@ -176,9 +194,15 @@ class Choice:
         """Return the same choice without foresight, if that is known of all and differs in any."""
         if not any(map(foresight_matters, self.alternatives)):
             return None
-        replays = [without_foresight(row) for row in self.alternatives]
-        known = [each for each in replays if each and each["annual_cost"] is not None]
-        return Choice(known, self._cases) if len(known) == len(replays) else None
+        replays = _replays(self.alternatives)
+        return Choice(replays, self._cases) if replays else None
+
+
+def _replays(rows: list[Record]) -> list[Record] | None:
+    """Return each row without foresight, or None unless that is known of them all."""
+    replays = [without_foresight(row) for row in rows]
+    known = [each for each in replays if each and None not in (each["annual_cost"], each["lcoe"])]
+    return known if len(known) == len(rows) else None
 
 
 def _rounded(amount: float) -> float:

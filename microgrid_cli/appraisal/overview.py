@@ -105,11 +105,16 @@ class Overview:
         serve the most, but a row with financing comes first, and then one that is appraised against
         a baseline, since the baseline itself is not what is proposed.
         """
-        in_order = [*self.choice.in_order, *self.choice.others]
-        if not in_order:
-            return None
-        row = self.choice.recommended or min(in_order, key=_lacks_finance)
-        return next(index for index in self.solved if self.rows[index] is row)
+        in_order = self._in_order
+        if self.choice.recommended is not None:
+            return in_order[0]
+        return min(in_order, key=lambda index: _lacks_finance(self.rows[index]), default=None)
+
+    @cached_property
+    def _in_order(self) -> list[int]:
+        """Return the rows of the focus that serve any energy, in the order of the choice."""
+        by_case = {self.rows[index]["case"]: index for index in self.solved}
+        return [by_case[row["case"]] for row in (*self.choice.in_order, *self.choice.others)]
 
     @property
     def best_row(self) -> Record | None:
@@ -119,9 +124,8 @@ class Overview:
     @cached_property
     def financed(self) -> int | None:
         """Return the row whose finance is set out in full: the best, or the next with a tariff."""
-        in_order = [self.best_row, *self.choice.in_order, *self.choice.others]
-        row = next((each for each in in_order if each and each.get("npv") is not None), None)
-        return next((index for index in self.solved if self.rows[index] is row), None)
+        in_order = self.best_first(self._in_order)
+        return next((index for index in in_order if self.rows[index].get("npv") is not None), None)
 
     def best_first(self, indices: list[int]) -> list[int]:
         """Return the rows in their order, but with the best one at the front."""

@@ -38,6 +38,10 @@ def case_in_words(facts: CaseFacts) -> str:
 
 def choice_sentences(choice: Choice) -> Iterator[str]:
     """Recommend a case, or say at what value of a kWh each becomes the best."""
+    if choice.uses_replays:
+        yield "Some cases are run by rules, so all are compared here without foresight."
+    elif choice.is_mixed:
+        yield "Only some cases have foresight, which flatters them. A replay would compare fairly."
     if len(choice.alternatives) > 1:
         if choice.recommended is not None:
             yield from _recommendation(choice)

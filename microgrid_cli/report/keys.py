@@ -33,7 +33,7 @@ def key_words(key: str) -> str:
     if before and before[0] not in _NAMED_SECTIONS:
         before = before[1:]
     words = [_words(name) for name in before if name not in _HOLDERS]
-    return " ".join([*words, LABELS.get(ending) or _words(_without_unit(ending, key))])
+    return " ".join([*words, LABELS.get(ending) or _words(_without_unit(ending, key))]).rstrip(",")
 
 
 def _without_unit(name: str, key: str) -> str:
@@ -44,7 +44,11 @@ def _without_unit(name: str, key: str) -> str:
 
 
 def _words(name: str) -> str:
-    return _NOUNS.get(name) or " ".join(WORDS.get(word, word) for word in name.split("_"))
+    return (
+        _NOUNS.get(name)
+        or WORDS.get(name)
+        or " ".join(WORDS.get(word, word) for word in name.split("_"))
+    )
 
 
 def is_key(text: str) -> bool:

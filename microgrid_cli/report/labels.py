@@ -28,6 +28,10 @@ LABELS = {
     "soc_min": "lowest state of charge",
     "soc_max": "highest state of charge",
     "c_rate": "power limit (C-rate)",
+    "fade.cycle_life": "cycle life",
+    "fade.replace_at_fraction": "capacity lost when it is replaced",
+    "kinetic.rate_per_hour": "kinetic rate constant",
+    "used_hours": "hours already run",
     "fuel_l_per_kwh": "fuel for each kWh",
     "no_load_l_per_kw_hour": "fuel at no load",
     "min_load_fraction": "minimum load",
@@ -107,12 +111,17 @@ UNIT_ENDINGS = (
     "_a",
 )
 
-# Single words that are abbreviations.
+# Whole names, or single words of them, that are abbreviations.
 WORDS = {
     "kw": "kW",
     "kwh": "kWh",
-    "kg": "emissions in kg",
+    "fuel_kg_per_litre": "for each litre of fuel,",
+    "grid_kg_per_kwh": "for each kWh from the grid,",
     "co2": "CO2",
+    "co": "CO",
+    "pm25": "PM2.5",
+    "nox": "NOx",
+    "sox": "SOx",
     "min": "least",
     "max": "most",
     "cpp": "critical peak pricing",

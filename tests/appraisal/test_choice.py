@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from microgrid_cli.appraisal.case_facts import CaseFacts
-from microgrid_cli.appraisal.choice import Choice, targets_differ
+from microgrid_cli.appraisal.choice import REPLAYED, Choice, targets_differ
 from microgrid_cli.report.choice import choice_sentences
 from microgrid_cli.report.wording import plain_marks
 
@@ -61,22 +61,26 @@ def test_the_ranges_agree_with_pricing_every_case(seed):
         assert totals[int(span.row["case"])] == approx(totals.min())
 
 
+def replay(cost, lost_kwh, value):
+    figures = case("", cost, lost_kwh, value=value)
+    return {f"replay_{column}": figures[column] for column in REPLAYED}
+
+
 def test_a_recommendation_is_on_total_cost_and_says_if_foresight_decides_it():
-    replay = {
-        "replay_unserved_fraction": 0.08,
-        "replay_curtailed_fraction": 0,
-        "replay_annual_cost": 400,
-        "replay_lcoe": 0.43,
-        "replay_total_cost": 520,
-    }
     rows = [
-        case("all", 500, value=1.5, engine="rules"),
-        case("some", 400, 50, value=1.5, **replay),
-        case("few", 350, 100, value=1.5, engine="rules"),
+        case("all", 500, value=1.5, **replay(500, 0, 1.5)),
+        case("some", 400, 50, value=1.5, **replay(400, 80, 1.5)),
     ]
     text = said(rows)
     assert "Recommended: 'some'" in text and "475 USD a year" in text
     assert "however, it costs 520 USD a year, and 'all' is the lowest" in text
+
+
+def test_foresight_gives_no_lead_over_a_case_that_is_run_by_rules():
+    by_rules = case("all", 500, value=1.5, engine="rules")
+    text = said([by_rules, case("some", 400, 50, value=1.5, **replay(400, 80, 1.5))])
+    assert "Recommended: 'all'" in text and "'some', at 520" in text and "however" not in text
+    assert "flatters them" in said([by_rules, case("some", 400, 50, value=1.5)])
 
 
 def test_nothing_is_recommended_on_values_that_differ_or_leave_blackouts_free():

@@ -18,7 +18,7 @@ from microgrid_cli.report.page.tiles import sizing_tiles
 from microgrid_cli.scenario.advice.explain import keys_of
 from microgrid_cli.scenario.sections.schema import ScenarioFile
 from tests.report.test_page import outline_of, said
-from tests.runs import PV, write_site
+from tests.runs import PV, table, write_site
 from tests.systems import BATTERY, DIESEL, INVERTER
 
 LOAN = {
@@ -91,7 +91,7 @@ def test_keys_are_named_only_inside_a_folded_element(financed):
 
 def test_every_key_has_a_label_of_plain_words_and_a_file_keeps_its_name():
     labels = [key_words(".".join(map(str, key))) for key, _ in keys_of(ScenarioFile)]
-    assert [each for each in labels if not each.strip() or "_" in each or "." in each] == []
+    assert [each for each in labels if not each.strip() or re.search(r"_|\.\D", each)] == []
     message = "site.csv and min_dscr.csv: see finance.loan.years."
     assert without_keys(message) == "site.csv and min_dscr.csv: see “loan term”."
 
@@ -145,6 +145,12 @@ def test_the_diagram_and_the_controller_follow_the_wiring_and_the_nameplate(tmp_
     settings = dict(controller_lines(outline.proposal.controller))
     levels = settings["The generator's levels, 00:00-24:00"]
     assert levels == "Start below 40% state of charge; stop at 80%"
+
+    tuned = outline_of(write_site(tmp_path, **keys | {"operation": {"strategy": "set-points"}}))
+    lines = table(tuned.run.comparison.folder / tuned.best_row["set_points_file"])
+    assert [each.stop_soc for each in tuned.proposal.controller.windows] == approx(
+        [float(line["stop_soc"]) for line in lines], abs=0.005
+    )
 
 
 @pytest.mark.parametrize(

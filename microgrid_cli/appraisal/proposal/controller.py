@@ -68,8 +68,9 @@ def controller_settings(scenario: Scenario, case: Case, result: Result) -> Contr
         settings.grid_charge_soc = soc(operation.grid_charge_fraction)
     if any(PROGRAMS[name].acts_at_low_charge for name in case.programs):
         settings.program_soc = soc(operation.low_charge_fraction)
-    if result.figures.get("critical_charge_fraction"):
-        settings.critical_soc = soc(result.figures["critical_charge_fraction"])
+    kept_fraction = result.figures.get("critical_charge_fraction")
+    if kept_fraction:
+        settings.critical_soc = soc(kept_fraction)
     return settings
 
 
@@ -87,5 +88,5 @@ def _levels(scenario: Scenario, result: Result) -> list[tuple[str, float, float]
     given = scenario.operation.set_points
     if given:
         return [(", ".join(each.hours), each.start_fraction, each.stop_fraction) for each in given]
-    tuned = lines_of(result.tables.get("settings", {}))
+    tuned = lines_of(result.tables.get("set_points", {}))
     return [(line["hours"], line["start_fraction"], line["stop_fraction"]) for line in tuned]

@@ -16,7 +16,7 @@ from microgrid_cli.report.keys import (
     key_words,
     setting_text,
 )
-from microgrid_cli.report.labels import OTHER_SECTIONS, SECTIONS
+from microgrid_cli.report.labels import LABELS, OTHER_SECTIONS, SECTIONS
 from microgrid_cli.report.tables.columns import BY_NAME
 from microgrid_cli.report.wording import capitalised, quoted, shortened
 from microgrid_cli.scenario.inputs import RowInputs
@@ -75,7 +75,10 @@ def without_keys(message: str) -> str:
         return quoted(key_words(found[0])) if is_key(found[0]) else found[0]
 
     def column_in_words(found: re.Match[str]) -> str:
-        return quoted(found[0].replace("_", " ")) if found[0] in BY_NAME else found[0]
+        name = found[0]
+        if name in LABELS:
+            return quoted(LABELS[name])
+        return quoted(name.replace("_", " ")) if name in BY_NAME else name
 
     return _COLUMN_NAME.sub(column_in_words, _DOTTED_NAME.sub(key_in_words, message))
 

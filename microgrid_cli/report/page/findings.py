@@ -83,11 +83,19 @@ def _purchase(item: Item) -> str:
 
 
 def _later_builds(builds: list[Build], row: Record) -> Iterator[str]:
-    for build in builds[:MAX_BUILDS]:
-        parts = listed([_amount_of(part, size) for part, size in build.sizes.items()])
-        future = f", if the future is {quoted(label(build.future))}" if build.future else ""
-        yield f"After year {build.year}{future}, add {parts}, for {money(row, build.cost)}."
-    if len(builds) > MAX_BUILDS:
+    """Say what is added in the first few later years. The equipment list has every build."""
+    years = sorted({build.year for build in builds})
+    for year in years[:MAX_BUILDS]:
+        of_year = [build for build in builds if build.year == year]
+        largest = max(of_year, key=lambda build: build.cost)
+        parts = listed([_amount_of(part, size) for part, size in largest.sizes.items()])
+        addition = f"add {parts}, for {money(row, largest.cost)}"
+        if largest.future:
+            future = quoted(label(largest.future))
+            yield f"After year {year}, {addition}, in the dearest future, {future}."
+        else:
+            yield f"After year {year}, {addition}."
+    if len(builds) > len(years[:MAX_BUILDS]):
         yield "The other builds are in the equipment list."
 
 
@@ -112,13 +120,13 @@ def _reasons(outline: Outline, row: Record) -> Iterator[str]:
     """Say why this case is the one set out, and what the others would save."""
     choice = outline.choice
     if len(choice.alternatives) > 1 and choice.recommended is None:
-        if row is choice.in_order[0]:
+        if row["case"] == choice.in_order[0]["case"]:
             yield "This page sets out the cheapest of the cases that serve the most."
         else:
             yield "This page sets out the case that serves the most, of those that are appraised."
     yield from choice_sentences(choice)
     cheapest = highlights.least_net_present_cost(choice.alternatives)
-    if cheapest is not None and cheapest is not row:
+    if cheapest is not None and cheapest["case"] != row["case"] and not choice.is_mixed:
         amount = money(cheapest, cheapest["net_present_cost"])
         yield f"By net present cost, {case_name(cheapest)} is the cheapest, at {amount}."
 

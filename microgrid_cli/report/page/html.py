@@ -29,7 +29,7 @@ from microgrid_cli.report.wording import counted, listed
 
 MAX_WARNINGS = 20
 # What the first page holds in a wide typeface, counting half a line for each paragraph's end.
-_CHARACTERS_AT_USUAL_PT = 3200
+_CHARACTERS_AT_USUAL_PT = 3450
 _CHARACTERS_A_BREAK = 55
 _USUAL_PT = 9
 _LEAST_PT = 7

@@ -115,5 +115,11 @@ def _from_details(proposal: Proposal, row: Record) -> Iterator[str]:
         yield "Demand is assumed not to grow, and the sizes are for that demand alone."
     if demand.days < SHORT_DAYS:
         yield f"The year is scaled from {counted(demand.days, 'day')}. Other seasons may differ."
+    elif row.get("other_years_annual_cost") is not None:
+        yield (
+            "The controller's settings are tuned to the modelled year. In other years they cost "
+            f"{money(row, row['other_years_annual_cost'])} a year, and leave "
+            f"{percent(row['other_years_unserved_fraction'])} of the demand unserved."
+        )
     elif row.get("target_miss_probability") is None and not demand.kwh_by_year:
         yield "Every year is assumed to repeat the modelled sun and load. No worse year is tested."

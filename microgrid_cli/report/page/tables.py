@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from microgrid_cli.appraisal.choice import foresight_matters, targets_differ
+from microgrid_cli.appraisal.choice import foresight_matters, shown_figure, targets_differ
 from microgrid_cli.appraisal.highlights import has_finance, has_financing
 from microgrid_cli.appraisal.rows import NO_SHARE, Record, known_values, only_currency, varies
 from microgrid_cli.appraisal.spread import case_spread
@@ -240,7 +240,9 @@ def figure_table(
     lines = []
     for row in rows:
         names = [label(row[name]) for name in labels]
-        cells = [_cell(row.get(column), unit, decimals[column]) for column, _, unit in shown]
+        cells = [
+            _cell(shown_figure(row, column), unit, decimals[column]) for column, _, unit in shown
+        ]
         lines.append(Line(names, cells, row["status"], is_best=row is best))
     label_heads = [capitalised(key_words(name)) if "." in name else name.title() for name in labels]
     heads = [(head, unit.format(currency)) for _, head, unit in shown]

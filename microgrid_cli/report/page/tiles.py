@@ -6,6 +6,7 @@ from typing import NamedTuple
 from microgrid_cli.appraisal.choice import without_foresight
 from microgrid_cli.appraisal.highlights import served_fraction, total_capital
 from microgrid_cli.appraisal.proposal.money import Terms
+from microgrid_cli.appraisal.risks import foresight_effect
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.report.wording import number, percent, ratio, second_money
 
@@ -36,6 +37,8 @@ def sizing_tiles(row: Record, terms: Terms | None) -> list[TileRow]:
     title = "The project, network included"
     if not has_network:
         title = "The power system alone, with no network costed"
+    if foresight_effect(row):
+        title += ", if it is run with perfect foresight"
     return [TileRow(title, list(_money(row, terms, has_network))), _service(row)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from microgrid_cli.appraisal.choice import foresight_matters, targets_differ
+from microgrid_cli.appraisal.choice import foresight_matters, shown_figure, targets_differ
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import (
     NO_SHARE,
@@ -35,7 +35,7 @@ class Shown:
 
     def cell(self, row: Record) -> str:
         """Return the text of this column in a row."""
-        value = row.get(self.column)
+        value = shown_figure(row, self.column)
         return NO_VALUE if value is None else self.text(value)
 
 
