@@ -45,7 +45,8 @@ def _reported(settings: Emissions, energy: Mapping[str, float]) -> list[str]:
     """Return each pollutant that has a factor, and CO2 wherever anything could emit."""
     names: set[str] = set()
     for key in _FACTOR_KEYS.values():
-        names.update(name for name, factor in getattr(settings, key) if factor is not None)
+        factors = vars(getattr(settings, key))
+        names.update([name for name, factor in factors.items() if factor is not None])
     has_source = any(source in energy for source in _FACTOR_KEYS)
     if names or settings.households or has_source:
         names.add("co2")

@@ -220,6 +220,8 @@ def _service_faults(period: Period, schedule: Schedule, dispatch: Dispatch) -> I
 
 
 def _control_faults(period: Period, dispatch: Dispatch) -> Iterator[str]:
+    if not dispatch.curtailed_kw.max() > 0:
+        return
     control = period.control
     limit_kw = control.limit_kw if control else 0
     budget_kwh = control.budget_kwh if control else 0

@@ -241,8 +241,13 @@ class Period:
         `flow_kw` is the flow towards the battery from its bus. On a DC bus nothing is lost on that
         way, and `DcBus.spill_and_losses` has the inverter's losses.
         """
-        charge_kw = np.maximum(flow_kw, 0) * self.conversion_efficiency
-        discharge_kw = np.maximum(-flow_kw, 0) / self.conversion_efficiency
+        charge_kw = np.maximum(flow_kw, 0)
+        discharge_kw = charge_kw - flow_kw
+        efficiency = self.conversion_efficiency
+        if efficiency == 1:
+            return charge_kw, discharge_kw, np.zeros(len(flow_kw))
+        charge_kw *= efficiency
+        discharge_kw /= efficiency
         return charge_kw, discharge_kw, flow_kw - charge_kw + discharge_kw
 
     def energy_cost(self, called_kwh: Mapping[str, Any]) -> Any:

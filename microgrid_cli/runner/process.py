@@ -27,6 +27,10 @@ GRACE_S = 2.0  # A solver stops itself at the limit. This is for one that does n
 WARM_UP_S = 30.0  # A process's first row also imports its engine, and may compile it.
 START_LIMIT_S = 600.0
 START_TRIES = 3
+# Waking the parent for each quick row would slow both processes, so while rows take less than
+# QUICK_ROW_S, a worker holds its results back for HOLD_S and sends them together.
+QUICK_ROW_S = 0.02
+HOLD_S = 0.25
 SERIES_BYTES = 200_000_000  # A worker forgets its oldest series past this.
 SERIES_COUNT = 300  # Recipes are small, so their number is limited too.
 
@@ -62,6 +66,7 @@ class Worker:
         self._overran = False
         self._is_warm = False
         self._has_reported = False  # whether the process has said which model it has
+        self._rows_are_quick = False  # in the last batch
         self._stopped = threading.Event()
         threading.Thread(target=self._enforce_deadline, daemon=True).start()
 
@@ -75,23 +80,30 @@ class Worker:
 
     def solve(self, jobs: Sequence[Job], pickled_series: PickledSeries) -> Iterator[Packed]:
         """Yield each job's result in order, until the worker is stopped."""
+        began = time.monotonic()
+        hold_s = HOLD_S if self._rows_are_quick else 0.0
         done = 0
         while done < len(jobs):
             process = self._running_process()
             if process is None:
                 return
             try:
-                self._send(process, jobs[done:], pickled_series)
-                for job in jobs[done:]:
-                    packed = self._receive(process, job)
-                    done += 1
-                    yield packed
+                self._send(process, jobs[done:], pickled_series, hold_s)
+                while done < len(jobs):
+                    for reply in self._receive(process, jobs[done]):
+                        done += 1
+                        yield Packed(jobs[done - 1].key, *reply)
             except _BROKEN_PIPE:
                 cause = self._clear_away()
                 if self._stopped.is_set():
                     return
+                if hold_s:
+                    # Any of several rows may be at fault, so they are solved again one by one.
+                    hold_s = 0.0
+                    continue
                 yield self._lost_row(jobs[done], cause)
                 done += 1
+        self._rows_are_quick = time.monotonic() - began < QUICK_ROW_S * len(jobs)
 
     def stop(self) -> None:
         """Kill the process, even in the middle of a row, and start no other."""
@@ -152,7 +164,9 @@ class Worker:
         self._has_reported = True
         return version
 
-    def _send(self, process: _Process, jobs: Sequence[Job], pickled: PickledSeries) -> None:
+    def _send(
+        self, process: _Process, jobs: Sequence[Job], pickled: PickledSeries, hold_s: float
+    ) -> None:
         """Send the jobs, the series that the process lacks, and which series it is to keep."""
         needed = series_digests(jobs)
         new_series = {}
@@ -165,7 +179,7 @@ class Worker:
                 self._series_bytes[digest] = len(new_series[digest])
         self._forget_oldest_series(keep=len(needed))
         self._deadline = time.monotonic() + START_LIMIT_S
-        request = pickle.dumps((new_series, list(self._series_bytes), jobs))
+        request = pickle.dumps((new_series, list(self._series_bytes), jobs, hold_s))
         assert process.stdin is not None
         # It is pickled twice, so that the worker's listening thread imports nothing.
         pickle.dump(request, process.stdin)
@@ -177,8 +191,8 @@ class Worker:
             oldest = next(iter(held))
             del held[oldest]
 
-    def _receive(self, process: _Process, job: Job) -> Packed:
-        """Wait for one job's result, under its time limit."""
+    def _receive(self, process: _Process, job: Job) -> list[tuple[str, bytes, bytes]]:
+        """Wait, under a job's time limit, for its result and any later ones that come with it."""
         extra_s = GRACE_S if self._is_warm else WARM_UP_S
         self._deadline = time.monotonic() + job.task.scenario.solver.time_limit_s + extra_s
         assert process.stdout is not None
@@ -186,7 +200,7 @@ class Worker:
             self.on_step(reply)
         self._deadline = math.inf
         self._is_warm = True
-        return Packed(job.key, *reply)
+        return reply
 
     def _lost_row(self, job: Job, cause: str) -> Packed:
         """Return the failure of the row that the process was solving when it ended."""

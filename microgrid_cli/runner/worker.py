@@ -10,6 +10,7 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -47,13 +48,26 @@ def main() -> None:
     _pass_on_steps(replies)
     series: dict[str, SiteSeries] = {}
     while True:
-        new_series, kept_digests, jobs = pickle.loads(batches.get())
+        new_series, kept_digests, jobs, hold_s = pickle.loads(batches.get())
         for digest, pickled in new_series.items():
             series[digest] = pickle.loads(pickled)
         series = {digest: series[digest] for digest in kept_digests}
-        for job in jobs:
-            packed = _solve(job, series[job.task.series_digest])
-            _reply(replies, (packed.status, packed.result, packed.dispatch))
+        _answer(jobs, series, replies, hold_s)
+
+
+def _answer(
+    jobs: "list[Job]", series: "dict[str, SiteSeries]", replies: IO[bytes], hold_s: float
+) -> None:
+    """Solve the jobs, and send together the results that come within `hold_s` of each other."""
+    results = []
+    due = time.monotonic() + hold_s
+    for count, job in enumerate(jobs, 1):
+        packed = _solve(job, series[job.task.series_digest])
+        results.append((packed.status, packed.result, packed.dispatch))
+        if count == len(jobs) or time.monotonic() >= due:
+            _reply(replies, results)
+            results = []
+            due = time.monotonic() + hold_s
 
 
 def _take_standard_input() -> IO[bytes]:

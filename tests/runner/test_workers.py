@@ -204,3 +204,22 @@ def test_a_forced_run_never_appraises_a_result_that_it_is_about_to_replace(tmp_p
 
     again = run(site, "--force", solve=backwards_and_infeasible)
     assert [row["message"] for row in again.rows] == ["the second run"] * 4
+
+
+def test_a_death_among_quick_rows_fails_only_its_own_row(tmp_path, monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", MISBEHAVING])
+    monkeypatch.setattr(process, "QUICK_ROW_S", 600)
+    monkeypatch.setattr(process, "HOLD_S", 600)
+    sweep = {"technologies.pv.capex_per_kw": [1, 4, 6, 3, 7]}
+    jobs, series = jobs_of(write_site(tmp_path, cases=["HS"], sweep=sweep))
+    worker = process.Worker()
+    try:
+        results = [
+            packed
+            for batch in (jobs[:1], jobs[1:])
+            for packed in worker.solve(batch, lambda digest: pickle.dumps(series[digest]))
+        ]
+    finally:
+        worker.close()
+    assert [packed.key for packed in results] == [job.key for job in jobs]
+    assert [packed.status == "failed" for packed in results] == [False, False, False, True, False]

@@ -4,6 +4,8 @@ Prices, bounds and targets have no part in this, so rows that differ only in tho
 """
 
 import math
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -111,19 +113,38 @@ class ScaledSite:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ScaledSite) or self.outline != other.outline:
             return False
+        if self.series is other.series and not self.ceilings:
+            return True
         ours = [self.series, *self.ceilings.values()]
         theirs = [other.series, *other.ceilings.values()]
         return all(map(np.array_equal, ours, theirs))
 
 
 def laid_out(columns: list[tuple[Floats, float]]) -> Floats:
-    """Return each series over its unit, by series, hour of the day and day."""
-    hours = len(columns[0][0])
+    """Return each series over its unit, by series, hour of the day and day. Do not change it."""
+    return _laid_out(tuple([_Column(id(values), unit, values) for values, unit in columns]))
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A series with its unit, which equals another only if it holds the very same array.
+
+    The rows of a sweep share their arrays, and no array of a period is ever changed.
+    """
+
+    identity: int
+    unit: float
+    values: Floats = field(compare=False)
+
+
+@lru_cache(2)
+def _laid_out(columns: tuple[_Column, ...]) -> Floats:
+    hours = len(columns[0].values)
     day_hours = math.gcd(hours, 24)
     laid_out = np.empty((len(columns), day_hours, hours // day_hours))
-    for row, (values, unit) in zip(laid_out, columns, strict=True):
-        row[:] = values.reshape(-1, day_hours).T
-        row *= 1 / unit
+    for row, column in zip(laid_out, columns, strict=True):
+        row[:] = column.values.reshape(-1, day_hours).T
+        row *= 1 / column.unit
     return laid_out
 
 

@@ -19,15 +19,19 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[bytes
     yield b",".join(map(_text_cell, columns)) + b"\n"
     remaining = iter(rows)
     while chunk := list(islice(remaining, _ROWS_PER_CHUNK)):
-        by_column = [_column_cells([row.get(name) for row in chunk]) for name in columns]
-        lines = map(b",".join, zip(*by_column, strict=True))
-        yield b"\n".join(lines) + b"\n"
+        yield b"\n".join(csv_lines(columns, chunk)) + b"\n"
+
+
+def csv_lines(columns: Sequence[str], rows: Sequence[Record]) -> Iterator[bytes]:
+    """Return the line of each row, without its line end."""
+    by_column = [_column_cells([row.get(name) for row in rows]) for name in columns]
+    return map(b",".join, zip(*by_column, strict=True))
 
 
 def _column_cells(values: list[Any]) -> list[bytes]:
     if _NUMBER_TYPES.issuperset(map(type, values)):
         return _number_cells(values)
-    return [_cell(value) for value in values]
+    return [_text_cell(value) if type(value) is str else _cell(value) for value in values]
 
 
 def _number_cells(values: list[Any]) -> list[bytes]:
