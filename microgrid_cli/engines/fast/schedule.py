@@ -124,7 +124,8 @@ def best_prices(supplied: Floats, lost: Floats, allowed: Floats) -> tuple[Floats
     low = np.append(np.zeros(sources), -1.0)
     high = np.append(np.full(sources, np.inf), lost[0] + 1)
     program = SmallProgram(objective[np.newaxis], low, high, no_order_is_cheaper)
-    prices = program.solve()[:sources]
+    # A price that rounding leaves below zero would put charging before covering in a merit order.
+    prices = np.maximum(program.solve()[:sources], 0)
     first_row = program.count - len(lost)
     needed = {row - first_row for row in program.basis.tolist() if row >= first_row}
     return prices, sorted({0, *needed})

@@ -10,7 +10,7 @@ from tests.systems import attempt, random_site
 
 def test_random_problems():
     solved = []
-    for seed in range(40):
+    for seed in (*range(40), 1496):  # the last has a price that rounds to just below zero
         problem = random_rebate_problem(seed)
         found = compare(problem, "HIGHS")
         assert found.status in (("ok", "ok"), ("infeasible", "infeasible")), seed
