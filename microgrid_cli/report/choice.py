@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from microgrid_cli.appraisal.case_facts import CaseFacts
 from microgrid_cli.appraisal.choice import Choice, Span
-from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.rows import NO_SIZE, Record
 from microgrid_cli.report.keys import flattened, setting_in_words
 from microgrid_cli.report.wording import case_name, listed, number, quantity, shortened
 from microgrid_cli.scenario.sections.programs import PROGRAMS
@@ -47,6 +47,8 @@ def choice_sentences(choice: Choice) -> Iterator[str]:
             yield from _recommendation(choice)
         else:
             yield from _thresholds(choice)
+        if any((row.get("shifted_kwh") or 0) > NO_SIZE for row in choice.alternatives):
+            yield "This puts no price on load that is moved to other hours."
     if choice.others and len(choice.alternatives) == 1:
         yield "The cases differ in demand, so none is an alternative to another."
     elif choice.others:

@@ -90,6 +90,15 @@ LABELS = {
     "guide.pv_kw_per_kwh": "guide PV for each daily kWh",
     "guide.inverter_kw_per_kwh": "guide inverter for each daily kWh",
     "guide.storage_days": "guide days of storage",
+    # Lighting
+    "klm_h_per_litre": "light from a litre",
+    "co2_kg_per_litre": "CO2 from a litre",
+    "lamp_lumens": "light of one lamp",
+    "readings.lamp_use": "estimate of lamp use",
+    "readings.lamp_w": "power of one lamp",
+    "readings.appliances_w": "power of other appliances",
+    "readings.positive": "meaning of a positive reading",
+    "readings.max_gap_minutes": "longest gap in the readings",
 }
 
 # A key's last words, where they are only the unit that is shown beside its value.
@@ -122,8 +131,8 @@ WORDS = {
     "pm25": "PM2.5",
     "nox": "NOx",
     "sox": "SOx",
-    "min": "least",
-    "max": "most",
+    "min": "lowest",
+    "max": "highest",
     "cpp": "critical peak pricing",
     "edrp": "emergency response",
     "pcdp": "dynamic pricing",

@@ -154,7 +154,9 @@ def _plain_value(key: str, value: Any, currency: str) -> tuple[str, str]:
         return shortened(", ".join(f"{100 * item:.6g}%" for item in items), 160), rest
     if unit in ("year", "date", "") or key.endswith("seed"):
         return setting_text(key, value), unit
-    return shortened(", ".join(f"{item:,.10g}" for item in items), 160), unit
+    return shortened(
+        ", ".join(f"{item:,.10g}" if abs(item) >= 1000 else f"{item:.6g}" for item in items), 160
+    ), unit
 
 
 def _entry(key: str, entry: dict[str, Any], currency: str) -> Iterator[str]:

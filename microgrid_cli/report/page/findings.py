@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from microgrid_cli.appraisal import highlights
 from microgrid_cli.appraisal.proposal.purchases import Build, Item
-from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.appraisal.spread import ranked_cases
+from microgrid_cli.appraisal.rows import NO_SHARE, Record
+from microgrid_cli.appraisal.spread import case_spread, ranked_cases
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.choice import choice_sentences
 from microgrid_cli.report.outline import Outline
@@ -20,6 +20,7 @@ from microgrid_cli.report.wording import (
     listed,
     money,
     number,
+    percent,
     quantity,
     quoted,
 )
@@ -145,6 +146,10 @@ def _portfolio(outline: Outline) -> Iterator[str]:
     else:
         yield f"{subject} has a median cost of energy of {cost}."
     yield f"Its sites range from {number(cheapest.lowest)} to {number(cheapest.highest)}."
+    medians = case_spread(outline.portfolio[cheapest.row["case"]])
+    for column, fate in (("curtailed_fraction", "given up"), ("unserved_fraction", "unserved")):
+        if medians[column] > NO_SHARE:
+            yield f"That cost leaves out the median {percent(medians[column])} that is {fate}."
     if len(ranked) > 1:
         highest = money(cheapest.row, dearest.median, "/kWh")
         yield f"The highest median is that of {case_name(dearest.row)}: {highest}."

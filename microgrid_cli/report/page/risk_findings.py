@@ -95,8 +95,8 @@ def _bad_years(row: Record) -> Iterator[str]:
     missed = "its reliability target"
     if target is not None:
         missed = f"its target of {percent(target)} unserved" if target else "its target of no loss"
-    text = f"On random sun and load, it misses {missed} in "
-    text += f"{percent(row['target_miss_probability'])} of the draws."
+    text = f"It misses {missed} in "
+    text += f"{percent(row['target_miss_probability'])} of the random draws."
     if lost > NO_SHARE:
         text += f" One draw in ten loses {percent(lost)} of the demand, or more."
     yield text
