@@ -162,7 +162,7 @@ def accounts_table(proposal: Proposal, row: Record) -> Table:
         _line(str(year or "Start"), cells) for year, cells in enumerate(zip(*columns, strict=True))
     ]
     units = {"served_kwh": "kWh", "dscr": "DSCR", "dscr_after_tax": "DSCR"}
-    heads = [(_ACCOUNTS[name], units.get(name, row["currency"])) for name in accounts]
+    heads = [(_ACCOUNTS[name], units.get(name) or row["currency"]) for name in accounts]
     if "owners_cash" in accounts:
         caption = "The owner's accounts, in each year's own money."
     elif row.get("npv") is None:

@@ -67,8 +67,8 @@ def one_line_diagram(proposal: Proposal, row: Record) -> Diagram:
     """Return the diagram of what a row has at the start."""
     on_dc, on_ac = [], []
     converter = None
-    for technology, size in built(row):
-        part = (technology.label, quantity(size, technology.unit))
+    for technology, amount in built(row):
+        part = (technology.label, quantity(amount, technology.unit))
         if technology.role == "converter":
             converter = part
         elif technology.role == "store" or technology.name in proposal.wiring.on_dc_bus:

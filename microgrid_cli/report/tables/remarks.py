@@ -34,7 +34,7 @@ def advice(comparison: Comparison) -> str:
     if not comparison.cases:
         return ""
     solved = [row for row in comparison.rows if row["status"] == "ok"]
-    sentences = []
+    sentences: list[str] = []
     others = [name for name in identity_columns(comparison.columns) if name != "case"]
     if not any(varies(comparison.rows, name) for name in (*others, "currency")):
         sentences += choice_sentences(Choice(solved, comparison.cases))
