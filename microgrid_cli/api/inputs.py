@@ -11,6 +11,7 @@ from microgrid_cli.api.lighting import load_lighting_studies
 from microgrid_cli.appraisal.frames import frame_of
 from microgrid_cli.appraisal.inspection import Inspected, inspect_sites
 from microgrid_cli.errors import InputError, suggest
+from microgrid_cli.report.portfolio.settings import ranking_settings
 from microgrid_cli.report.tables.inspection import FIGURES, label_columns
 from microgrid_cli.report.wording import counted
 from microgrid_cli.runner.plan import PlannedRow, check_solvers, make_plan
@@ -64,6 +65,7 @@ def validate(
 def _add_sizing(found: Validation, studies: list[Study], cases: list[str]) -> None:
     plan = make_plan(studies, cases)
     check_solvers(plan.rows)
+    ranking_settings(plan)
     found.warnings += [*plan.warnings, *check_every_site(plan.rows)]
     for study in studies:
         rows = [planned for planned in plan.rows if planned.study is study]

@@ -12,6 +12,8 @@ from microgrid_cli.series.checks import connection_doubts
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.types import Floats, SiteSeries
 
+MAX_INSPECTED_SITES = 5000
+
 
 @dataclass(frozen=True)
 class Inspected:
@@ -73,6 +75,12 @@ def inspect_sites(studies: Sequence[Study]) -> list[Inspected]:
     cache: dict[Any, Any] = {}
     mistakes: list[Mistake] = []
     for study in studies:
+        if len(study.sites) > MAX_INSPECTED_SITES:
+            raise InputError(
+                f"{study.path} has {len(study.sites):,} sites, and the series of at most "
+                f"{MAX_INSPECTED_SITES:,} can be held at once. Name some under site_table.only, or "
+                "check them all with `microgrid validate`."
+            )
         for name, site in study.sites.items():
             try:
                 series = load_site(site, cache)

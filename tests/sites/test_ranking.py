@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from microgrid_cli.appraisal import budget
-from tests.runs import run, table
+from tests.runs import cli, run, table
 from tests.sites.villages import KEYS, write_table
 
 # Capital is 3,200 a kW, and the network 100 a home: 4,200, 10,400, 12,600 and 3,400.
@@ -102,6 +102,7 @@ def test_a_ranking_that_cannot_be_made_is_refused_before_solving(tmp_path, keys,
     done = ranked(tmp_path, **keys)
     assert (done.code, done.folder.exists()) == (2, False)
     assert says in done.err
+    assert says in cli("validate", tmp_path / "site.yaml").err
 
 
 @pytest.mark.parametrize("marginal_sites", [200, 3])

@@ -136,3 +136,13 @@ def test_an_entry_of_sites_sets_other_sections_for_itself_alone(tmp_path):
 
     assert prices() == [(900, 5), (500, None)]
     assert prices("technologies.pv.capex_per_kw=1") == [(1, 5), (1, None)]
+
+
+def test_a_column_that_no_case_reads_is_said_to_have_no_effect(tmp_path):
+    keys = {"reliability.max_unserved_fraction": {"column": "kW", "times": 0.01}}
+    path = write_table(tmp_path, table={"keys": keys})
+    (warning,) = load_scenario(path).warnings
+    assert warning.startswith(
+        "villages.csv, line 2, column 'kW': reliability.max_unserved_fraction"
+    )
+    assert load_scenario(path, ["cases=[load-shedding]"]).warnings == ()

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from microgrid_cli.scenario.inputs import NEEDS, NEEDS_OF_ENTRIES, RowInputs, is_within
+from microgrid_cli.scenario.loading.files import Change, apply_all
 from microgrid_cli.scenario.loading.tree import Mapping, assign
 
 if TYPE_CHECKING:
@@ -14,17 +15,30 @@ if TYPE_CHECKING:
 
 
 def idle_warnings(tree: Mapping, source: str, rows: Sequence["Row"]) -> Iterator[str]:
-    """Yield a warning for each unread key of the file, of `--set` and of each case's `set`.
+    """Yield a warning for each unread key of the file, `--set`, the sites and each case's `set`.
 
     A preset draws none, because it is there to hold more than one study reads.
     """
     yield from _unread_keys(tree, (f"{source}:", "--set "), rows, "")
+    yield from _unread_keys(_settings_of_sites(rows), ("",), rows, " at any site")
     rows_by_case: dict[str, list[Row]] = {}
     for row in rows:
         rows_by_case.setdefault(row.case.name, []).append(row)
     for name, case_rows in rows_by_case.items():
         own_settings = _own_settings(case_rows[0])
         yield from _unread_keys(own_settings, (f"{source}:",), case_rows, f" in case '{name}'")
+
+
+def _settings_of_sites(rows: Sequence["Row"]) -> Mapping:
+    """Return, as a tree, each key that a site sets outside `site`, where it is first set."""
+    first_changes: dict[int | str, Change] = {}
+    for site in dict.fromkeys(row.written_site for row in rows):
+        for change in site.changes:
+            if change.section != "site" and not change.place.startswith("--set "):
+                # A whole section may hold other keys at each site.
+                mark = id(change) if isinstance(change.value, Mapping) else change.key
+                first_changes.setdefault(mark, change)
+    return apply_all(first_changes.values(), Mapping())
 
 
 def _own_settings(row: "Row") -> Mapping:
