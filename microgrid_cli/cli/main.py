@@ -3,6 +3,7 @@
 A command's module imports the model only once the command is called, so that help is quick.
 """
 
+import atexit
 import gc
 import io
 import os
@@ -99,6 +100,8 @@ def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A long sweep makes millions of objects, and no cycles.
     gc.set_threshold(50_000)
+    # Python's last search for cycles takes half a second, and frees what the system would anyway.
+    atexit.register(gc.freeze)
 
 
 def _is_unread_help(error: Exception) -> bool:
