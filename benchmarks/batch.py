@@ -130,6 +130,12 @@ def programs(_: Path, folder: Path) -> None:
             "cases=[US-G]",
             "demand_response.game.contract=rebate",
         ),
+        "The same on the fast engine": (
+            "gombe",
+            "cases=[US-G]",
+            "demand_response.game.contract=rebate",
+            "engine=fast",
+        ),
         "PCDP with wind": (
             "marsabit",
             "sweep=null",

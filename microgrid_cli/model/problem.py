@@ -23,8 +23,7 @@ class Need(StrEnum):
     LEAK_BESIDE_PRIORITIES = "self-discharge beside loads that matter more"
     PAID_CUTS = "rebates that are chosen together with the sizing (the game's rebate contract)"
     PAID_CUTS_BESIDE_MORE = (
-        "the game's rebate contract beside self-discharge, a battery's life by use, export or "
-        "loads that matter more"
+        "the game's rebate contract beside self-discharge, export or loads that matter more"
     )
     WHOLE_UNITS = "sizes in whole units"
     LEAK_BESIDE_CALLS = "self-discharge beside a generator, the grid or direct control"
@@ -150,8 +149,7 @@ class Problem:
         tariff = period.tariff
         if tariff and tariff.cost_per_kw_month and len(tariff.months) > MONTHS_THAT_A_YEAR_TOUCHES:
             yield Need.MANY_PEAKS
-        wears = self.wear or self.wear_prices
-        if period.paid_cuts and (wears or period.store.self_discharge or period.schedules_losses):
+        if period.paid_cuts and (period.store.self_discharge or period.schedules_losses):
             yield Need.PAID_CUTS_BESIDE_MORE
 
     def _has_calls(self, period: Period) -> bool:

@@ -14,7 +14,14 @@ from microgrid_cli.programs.base import Context
 from microgrid_cli.programs.rebate import Rebate
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.series.types import SiteSeries
-from tests.engines.fast.problems import compare, pick, random_dc_problem, random_problem, summarise
+from tests.engines.fast.problems import (
+    compare,
+    pick,
+    random_dc_problem,
+    random_problem,
+    random_worn_problem,
+    summarise,
+)
 from tests.engines.fast.values import random_grid
 from tests.engines.posing import with_part, with_period
 
@@ -43,6 +50,8 @@ def random_rebate(rng, load_kw, price):
 
 def random_rebate_problem(seed):
     problem = random_problem(seed) if seed % 3 else random_dc_problem(seed)
+    if seed % 5 == 4:
+        problem = random_worn_problem(seed)
     rng = np.random.default_rng([seed, 4])
     period = problem.period
     money = max((abs(offer.cost_per_year) for offer in problem.offers.values()), default=0) / 120
