@@ -34,8 +34,9 @@ def settle_with_losses(
     most_kw = _less_control(period, loads_kw, dispatch.curtailed_kw)
     gathered_kw = _gathered(period, sizes, dispatch, lost_kw, most_kw)
     gathered = _settled(period, sizes, schedule, load_kw, gathered_kw)
-    is_as_good = _delivered_kwh(gathered) >= _delivered_kwh(dispatch) - noise_kw
-    return gathered if is_as_good else dispatch
+    delivers_as_much = _delivered_kwh(gathered) >= _delivered_kwh(dispatch) - noise_kw
+    wears_no_more = gathered.discharge_kw.sum() <= dispatch.discharge_kw.sum() + noise_kw
+    return gathered if delivers_as_much and wears_no_more else dispatch
 
 
 def _delivered_kwh(dispatch: Dispatch) -> float:
@@ -106,8 +107,11 @@ def _gathered(
     So the loss goes to the hours that can take most of it, and the others are served whole.
     """
     gathered_kw = [kw.copy() for kw in lost_kw]
-    given_kw = dispatch.discharge_kw * period.conversion_efficiency
-    limit_kw = period.power_limit_kw(sizes)
+    given_kw = dispatch.discharge_kw * period.inverter_efficiency
+    limit_kw = np.full(period.hours, period.power_limit_kw(sizes))
+    if period.is_dc_coupled:
+        bus = period.dc_bus(sizes)
+        limit_kw = np.minimum(limit_kw * bus.efficiency, bus.inverter_kw - bus.output_kw * bus.efficiency)
     noise_kw = 0.1 * TOLERANCE * float(dispatch.load_kw.max())
     is_in_spell = (dispatch.charge_kw <= noise_kw) & (dispatch.spilled_kw <= noise_kw)
     for hours in _spells(is_in_spell):
@@ -115,7 +119,7 @@ def _gathered(
             before_kw = group_kw[hours]
             if np.count_nonzero(before_kw) < 2:
                 continue
-            least_kw = np.maximum(before_kw - np.maximum(limit_kw - given_kw[hours], 0), 0)
+            least_kw = np.maximum(before_kw - np.maximum(limit_kw[hours] - given_kw[hours], 0), 0)
             highest_kw = np.minimum(group_most_kw[hours], before_kw + given_kw[hours])
             room_kw = np.maximum(highest_kw - least_kw, 0)
             is_short = least_kw > 0

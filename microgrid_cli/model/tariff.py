@@ -73,4 +73,4 @@ class Tariff:
         export_kwh = np.zeros(years)
         if export_kw is not None:
             export_kwh = export_kw.reshape(years, -1).sum(axis=1)
-        return Meter(import_kwh * per_year, peaks * per_year, export_kwh * per_year)
+        return Meter(import_kwh * per_year, peaks.astype(float) * per_year, export_kwh * per_year)
