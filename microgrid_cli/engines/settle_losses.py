@@ -111,7 +111,9 @@ def _gathered(
     limit_kw = np.full(period.hours, period.power_limit_kw(sizes))
     if period.is_dc_coupled:
         bus = period.dc_bus(sizes)
-        limit_kw = np.minimum(limit_kw * bus.efficiency, bus.inverter_kw - bus.output_kw * bus.efficiency)
+        limit_kw = np.minimum(
+            limit_kw * bus.efficiency, bus.inverter_kw - bus.output_kw * bus.efficiency
+        )
     noise_kw = 0.1 * TOLERANCE * float(dispatch.load_kw.max())
     is_in_spell = (dispatch.charge_kw <= noise_kw) & (dispatch.spilled_kw <= noise_kw)
     for hours in _spells(is_in_spell):

@@ -26,13 +26,14 @@ from microgrid_cli.engines.fast.schedule import (
     best_prices,
     power_in_order,
 )
-from microgrid_cli.model.solution import SolveError
+from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.series.types import Floats
 
 if TYPE_CHECKING:
     from microgrid_cli.engines.fast.block_site import BlockSite
 
 MAX_ORDERS = 200  # for one design
+ROUNDING = 1e-13  # a call that saves no more than this share of the load saves nothing
 DEEP_ENOUGH = 0.5  # a plane that shows this share of the most that a design may miss by will do
 
 # Each call of an order, as its block and the use to which it takes that block.
@@ -46,6 +47,16 @@ class _Outcomes(NamedTuple):
 
     totals: Floats  # a row for each total
     lost: Floats
+
+
+def _total_prices(totals: Floats, losses: Floats, allowed: Floats) -> Floats:
+    """Return the prices of the totals at which these outcomes look worst."""
+    try:
+        prices, _ = best_prices(totals, losses, allowed)
+    except InfeasibleError:  # there are always such prices, so this says nothing of the design
+        raise SolveError("Rounding left the merit orders without prices.") from None
+    # A price that rounding took below zero would have a block charge before it covers.
+    return np.maximum(prices, 0)
 
 
 class BlockPasses(DcPasses):
@@ -85,8 +96,7 @@ class BlockPasses(DcPasses):
             if is_known or (not to_the_end and lost - may_lose > DEEP_ENOUGH * most_lost > 0):
                 break
             totals, losses = self._every_outcome()
-            # A price that rounding took below zero would have a block charge before it covers.
-            self.total_prices = np.maximum(best_prices(totals, losses, allowed)[0], 0)
+            self.total_prices = _total_prices(totals, losses, allowed)
             least_cost = (losses + self.total_prices @ totals).min()
             most_lost = least_cost - self.total_prices @ allowed - may_lose
         else:
@@ -145,7 +155,9 @@ class BlockPasses(DcPasses):
                 self.short[state] = self._idle_shortfall(state).mean()
             else:
                 self.short[state] = self.run_state(state)
-            saved = max(self.short[state - 1] - self.short[state], 0)
+            saved = self.short[state - 1] - self.short[state]
+            if saved <= ROUNDING * max(self.short[0], 1):
+                continue
             supplied[block, state:] += saved / self.by_use[use]
             if use:
                 supplied[BATTERY, state:] += saved

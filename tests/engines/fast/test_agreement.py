@@ -58,8 +58,8 @@ def test_random_problems_with_a_battery_that_wears():
 
 
 def test_random_problems_with_a_tariff_and_loads_that_matter_more():
-    # 126 once lost some export when its losses were gathered, and 178 had a price below zero.
-    seeds = [*range(60), 126, 178]
+    # The last four once went wrong when their losses were gathered, or by rounding in their prices.
+    seeds = [*range(60), 126, 3135, 178, 3027]
     outcomes = {seed: assert_agree(seed, "HIGHS", random_valued_problem) for seed in seeds}
     solved = [random_valued_problem(seed) for seed in seeds if outcomes[seed] == "ok"]
     features = {
