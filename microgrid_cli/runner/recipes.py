@@ -112,7 +112,7 @@ class SiteWarnings:
 
     def lines(self) -> list[str]:
         """Return each distinct warning once, with the sites that it is about."""
-        lines = []
+        lines: list[str] = []
         for sites in self._by_key.values():
             names_by_warning: dict[str, list[str]] = {}
             for name, warnings in sites.items():

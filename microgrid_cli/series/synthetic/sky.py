@@ -100,7 +100,7 @@ def _shares(noise: Floats, weights: Floats, groups: NDArray[np.int64], means: Fl
     Their log-odds are `noise`, plus a shift for each group. The log-odds of a group's mean are
     nearly linear in its shift, so Newton's method finds that in a few steps.
     """
-    group_weights = np.bincount(groups, weights)
+    group_weights = _sums(weights, groups)
     weights = ratio(weights, group_weights[groups])
     is_lit = group_weights > 0
     wanted = _log_odds(means)
@@ -109,13 +109,17 @@ def _shares(noise: Floats, weights: Floats, groups: NDArray[np.int64], means: Fl
     for _ in range(_NEWTON_STEPS):
         shares = 1 / (1 + odds_against * np.exp(-shifts)[groups])
         weighted = weights * shares
-        found = np.bincount(groups, weighted)
+        found = _sums(weighted, groups)
         if np.abs(found - means)[is_lit].max(initial=0) < 1e-13:
             break
-        slopes = ratio(np.bincount(groups, weighted * (1 - shares)), found * (1 - found))
+        slopes = ratio(_sums(weighted * (1 - shares), groups), found * (1 - found))
         steps = ratio(wanted - _log_odds(found), slopes)
         shifts += np.clip(steps, -2, 2)
     return shares
+
+
+def _sums(values: Floats, groups: NDArray[np.int64]) -> Floats:
+    return np.asarray(np.bincount(groups, values), np.float64)
 
 
 def _log_odds(shares: Floats) -> Floats:
