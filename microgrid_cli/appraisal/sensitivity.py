@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from microgrid_cli.appraisal.accounts import business_of
 from microgrid_cli.appraisal.financing import Business
+from microgrid_cli.cases.plans.tables import later_builds
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
@@ -42,12 +43,10 @@ class Point(NamedTuple):
 def demand_trials(planned: PlannedRow, result: Result) -> dict[float, PlannedRow]:
     """Return a row that runs this row's sizes on each changed load, by the change.
 
-    There are none for a plan, or for a program that cannot be run at given sizes.
+    A plan keeps all its builds. There are none for a program that cannot be run at given sizes.
     """
     scenario = planned.row.scenario
     case = planned.row.case
-    if result.served_kwh_by_year:
-        return {}
     columns = [SIZE_COLUMNS[name] for name in scenario.technologies.present]
     sizes = {column: max(float(result.figures[column] or 0), 0.0) for column in columns}
     run_by = "rules" if case.by_rules else case.run_by
@@ -59,9 +58,11 @@ def demand_trials(planned: PlannedRow, result: Result) -> dict[float, PlannedRow
     one_run = scenario.model_copy(update={"replay": False, "uncertainty": None})
     trials = {}
     own_series = planned.hourly_series()
+    if not result.years:
+        own_series = replace(own_series, dated_years={})  # a trial is run in one weather alone
     for change in CHANGES:
         series = _scaled_load(own_series, 1 + change)
-        task = make_task(one_run, case, series)
+        task = replace(make_task(one_run, case, series), later_builds=later_builds(result.builds))
         trials[change] = replace(planned, series=series, task=task)
     return trials
 
@@ -72,7 +73,8 @@ def _scaled_load(series: SiteSeries, factor: float) -> SiteSeries:
     customers = {
         name: replace(group, kw=group.kw * factor) for name, group in series.customers.items()
     }
-    return replace(series, loads_kw=loads_kw, customers=customers, dated_years={})
+    futures = {name: _scaled_load(each, factor) for name, each in series.futures.items()}
+    return replace(series, loads_kw=loads_kw, customers=customers, futures=futures)
 
 
 def sensitivity(

@@ -66,6 +66,8 @@ def solve_task(
     site_key = (series.digest, scenario.site.model_dump_json())
     demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))
     row = unsized_row(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
+    if task.later_builds and isinstance(row, PlanRow):
+        row = replace(row, later_builds=task.later_builds)
     if is_trial:
         row = replace(row, is_trial=True)
     engine = ENGINE if case.by_rules else scenario.engine

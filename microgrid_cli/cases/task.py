@@ -71,6 +71,8 @@ class Task:
     scenario: Scenario
     case: Case
     series_digest: str
+    # What a plan adds later, by the name of each offer, where its sizes are given and are staged.
+    later_builds: dict[str, float] | None = None
 
     @cached_property
     def key(self) -> str:
@@ -79,6 +81,8 @@ class Task:
         settings = self.scenario.model_dump_json(exclude={"solver": {"time_limit_s"}})
         if "engine" in self.scenario.model_fields_set and self.scenario.yearly_plan:
             settings += "with its engine set"  # otherwise its size chooses the engine
+        if self.later_builds:
+            settings += repr(self.later_builds)
         parts = (model_version(), self.series_digest, settings, self.case.model_dump_json())
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]
 

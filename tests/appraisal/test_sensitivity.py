@@ -42,7 +42,6 @@ def test_each_price_moves_the_accounts_as_worked_by_hand(tmp_path):
     finance = {"loan": LOAN, "distribution_capex": 800, "om_fraction": 0.1}
     ((planned, result),) = solved(tmp_path, finance=finance, **KEYS).items()
     plan = as_plan(result, [8760] * 10, [300] * 10)
-    assert demand_trials(planned, plan) == {}
     points = by_change(sensitivity(planned, plan, {}))
 
     def expected(sales=1, capex=1, fuel=1):

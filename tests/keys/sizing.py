@@ -1,6 +1,7 @@
 """The base scenario of `microgrid run`, and the trials of its keys."""
 
 from tests.keys.hydro import hydro_trials
+from tests.keys.plans import GROWING, plan_trials
 from tests.keys.portfolio import portfolio_trials
 from tests.keys.reserve import reserve_trials
 from tests.keys.site import DRAWS, GRID, SPELLS, site_trials
@@ -294,7 +295,7 @@ def money_keys():
         overhead_per_year=1200,
         display_currency=To("UGX", shown, label="display_currency"),
         exchange_rate=To(140, shown, page="KES"),
-        connection_growth_fraction=To(0.5, says="connection_growth_fraction had no effect"),
+        connection_growth_fraction=To(0.5, GROWING | {"finance.connections": 10}),
         replacement_reserve=True,
         equity_return=0.15,
         baseline=To("other", {"cases": [{"name": "case"}, {"name": "other", "sizing": "guide"}]}),
@@ -381,6 +382,7 @@ TRIALS = [
     *money_keys(),
     *reserve_trials(),
     *value_trials(),
+    *plan_trials([*BASE["technologies"]]),
     *portfolio_trials(),
     *other_keys(),
 ]

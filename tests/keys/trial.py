@@ -16,6 +16,7 @@ CHOSEN = {
     "rates": "evening",
     "equipment": "direct-control",
     "options": "lantern",
+    "futures": "boom",
 }
 
 

@@ -88,6 +88,7 @@ class PlanRow(UnsizedRow):
 
     lives: dict[str, dict[str, float]] = field(default_factory=dict)  # of each PlanFuture, by name
     first_sizes: Sizes | None = None  # where the first build is held, and only later ones are sized
+    later_builds: Sizes | None = None  # by offer, where given sizes go on to be added to
     is_lifelong: bool = False  # whether each year is a whole one that goes on from the last
 
     @property
@@ -106,7 +107,7 @@ class PlanRow(UnsizedRow):
     @property
     def build_years(self) -> list[int]:
         """The years in which equipment is bought. Given sizes are one build at the start."""
-        return [0] if self.case.sizes_are_given else self.plan.build_years
+        return [0] if self.case.sizes_are_given and not self.later_builds else self.plan.build_years
 
     @cached_property
     def futures(self) -> list[PlanFuture]:
@@ -212,10 +213,10 @@ class PlanRow(UnsizedRow):
                 offers[build.offer] = _later_offer(future, build, offers[build.part])
             for part in self.system.purchased:
                 names = tuple(build.offer for build in builds if build.part == part)
-                if len(names) > 1 and offers[part].high < math.inf:
+                if len(names) > 1 and offers[part].high < math.inf and not self.later_builds:
                     totals.append(Total(names, offers[part].high))
-        for part, size in (self.first_sizes or {}).items():
-            offers[part] = offers[part].fixed_at(size)
+        for name, size in ((self.first_sizes or {}) | (self.later_builds or {})).items():
+            offers[name] = offers[name].fixed_at(size)
         _refuse_endless_gain(self.system, offers)
         periods = tuple(self._year_period(each, offers, has_foresight) for each in self.years)
         problem = replace(self.within_budget(offers, periods), totals=tuple(totals))

@@ -44,7 +44,7 @@ class _Sizer:
             plan, self.rules, self.tables["convergence"] = search_plan(row)
             return plan
         self.rules = PlanRules(row)
-        sizes = self.rules.with_converter(row.given_sizes)
+        sizes = self.rules.with_converter(row.given_sizes) | (row.later_builds or {})
         self.rules.tune(sizes)
         return self.rules.design(sizes)
 

@@ -6,7 +6,7 @@ from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import Build, PlanFuture
 from microgrid_cli.cases.result import Result
 from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger
-from microgrid_cli.model.figures import Table, table_of
+from microgrid_cli.model.figures import Table, lines_of, table_of
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
 
@@ -77,3 +77,13 @@ def _added(plan: PlanDesign, future: PlanFuture, build_year: int) -> Sizes:
 
 def _by_column(sizes: Sizes, prefix: str = "") -> dict[str, float]:
     return {prefix + SIZE_COLUMNS[part]: float(size) for part, size in sizes.items()}
+
+
+def later_builds(builds: Table) -> Sizes:
+    """Return the later builds of a `build_table`, by the name of their offers."""
+    return {
+        Build(part, line["year"], line["future"]).offer: line[column]
+        for line in lines_of(builds)
+        for part, column in SIZE_COLUMNS.items()
+        if line["year"] and column in line
+    }

@@ -132,12 +132,13 @@ def books(tmp_path_factory):
         contents[name] = edited(written, edits)
         rows[name] = appraise(changed, its_result).figures
 
-    served_kwh = [8000 + 500 * year for year in range(12)]
-    plan = as_plan(result, served_kwh, [10 * year for year in range(12)], later_build=700)
+    boom = {"probability": 0.4, "set": {"site.loads.homes.growth.per_year": 0.1}}
+    stages = {"build_years": [0, 3, 7], "futures": {"level": {"probability": 0.6}, "boom": boom}}
+    (plan,) = solved(folder, plan=stages, **KEYS).items()
     old = {"pv": PV | {"existing_kw": 1, "existing_age_years": 30}, "battery": BATTERY}
     plain_keys = {"economics": {"discount_rate": 0.1}, "technologies": old}
     ((plain, plain_result),) = solved(folder, **plain_keys).items()
-    for name, pair in {"plan": (planned, plan), "plain": (plain, plain_result)}.items():
+    for name, pair in {"plan": plan, "plain": (plain, plain_result)}.items():
         content, rows[name] = workbook_of(*pair)
         contents[name] = edited(content, {})
     return recalculated(folder, contents), rows, written
