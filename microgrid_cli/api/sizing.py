@@ -136,3 +136,6 @@ class _WarningRecorder(Observer):
 
     def solving(self, done: int, total: int) -> None:
         self._observer.solving(done, total)
+
+    def working(self, step: str) -> None:
+        self._observer.working(step)

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from microgrid_cli.cases.plans.engine import years_solved
 from microgrid_cli.equipment.system import System
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.draws import life_years
@@ -23,6 +24,7 @@ from microgrid_cli.series.site.recipe import PlannedSeries
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
 
 MAX_CUSTOMER_HOURS = 5_000_000
+MAX_PLAN_CUSTOMER_HOURS = 50_000_000  # each is a number that stays in memory
 
 # The parts of the package that cannot change a result, because nothing that solves a task may
 # import them: the import-linter contract says so. Every other file is hashed, new ones included.
@@ -126,6 +128,8 @@ def make_task(
     must_run_by_rules = scenario.replay or scenario.uncertainty or case.by_rules
     if case.reads_customers and must_run_by_rules:
         check_customer_hours(scenario, case, series)
+    if case.reads_customers and scenario.yearly_plan:
+        _check_plan_customer_hours(scenario, case, series)
     settings = inputs.for_task(site=site or without_sources(scenario.site))
     settings = _with_bare_futures(settings)
     return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
@@ -237,6 +241,19 @@ def check_customer_hours(scenario: Scenario, case: Case, series: PlannedSeries) 
             f"{MAX_CUSTOMER_HOURS:,} customer-hours for a run by rules. {cure}"
         )
         raise InputError(Mistake(message, key))
+
+
+def _check_plan_customer_hours(scenario: Scenario, case: Case, series: PlannedSeries) -> None:
+    """Refuse a plan that would hold too many customers' hours, since each year has its own."""
+    customers = sum(series.customer_counts.values())
+    hours = years_solved(scenario) * series.hours
+    if customers * hours > MAX_PLAN_CUSTOMER_HOURS:
+        message = (
+            f"case '{case.name}' follows {customers:,} customers through {hours:,} hours, which "
+            f"passes a plan's limit of {MAX_PLAN_CUSTOMER_HOURS:,} customer-hours. Use fewer years "
+            "or futures, or a shorter site.period."
+        )
+        raise InputError(Mistake(message, ("economics", "project_years")))
 
 
 def _flexible_customers(scenario: Scenario, series: PlannedSeries) -> int:

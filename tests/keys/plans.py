@@ -21,7 +21,9 @@ def plan_trials(technologies):
         yield from trials(section, replaced, degradation_per_year=0.2, price_change_per_year=-0.1)
     yield from trials("technologies.diesel", SHORT, fuel_price_change_per_year=0.2)
     dated = SHORT | {"site.solar": {"file": "two-years.csv"}, "plan.weather_years": [2023]}
-    yield from trials("plan", GROWING, build_years=[0, 2], dispatch_year=3)
+    yield from trials(
+        "plan", GROWING, build_years=[0, 2], dispatch_year=To("3", label="dispatch_year")
+    )
     yield from trials("plan", dated, weather_years="all")
     yield from trials("plan", FUTURES, dispatch_future=To("boom", label="dispatch_future"))
     unsure = FUTURES | {"plan.futures.*.probability": 0.1}

@@ -40,7 +40,10 @@ ROWS = {
     "rules": (GENERATOR | {"technologies.diesel.min_load_fraction": 0.4}, WITH_DIESEL),
     "priority shifting": ({}, running("priority-shifting", **RULES)),
     "no inverter given": ({}, RULES | {"sizes": {"pv_kw": 4, "battery_kwh": 14}}),
-    "whole life": (GENERATOR | WHOLE_LIFE | {"technologies.diesel.lifetime_hours": 900}, WITH_DIESEL),
+    "whole life": (
+        GENERATOR | WHOLE_LIFE | {"technologies.diesel.lifetime_hours": 900},
+        WITH_DIESEL,
+    ),
     "whole life, shifting": (WHOLE_LIFE | SHIFTING, running("shifting", **RULES)),
 }
 # Among equally cheap schedules, the solvers need not choose the same.
@@ -61,7 +64,9 @@ def test_a_plan_in_which_nothing_changes_equals_the_one_year_row(name):
     }
     # A whole life's years start at different hours of the repeated period, and hand charge on.
     tolerance = 2e-2 if name.startswith("whole life") else 2e-4
-    assert {column: plan[column] for column in expected} == approx(expected, rel=tolerance, abs=1e-4)
+    assert {column: plan[column] for column in expected} == approx(
+        expected, rel=tolerance, abs=1e-4
+    )
 
 
 def random_plan(seed):

@@ -136,7 +136,7 @@ def test_the_budget_binds_only_the_first_build():
 def test_the_target_holds_in_every_year():
     result = size(settings=DOUBLES | {GROWTH: {"per_year": 0.1}}, allow_unserved=True)
     lost = result.years["unserved_fraction"]
-    assert max(lost) == approx(0.05) == lost[4] == lost[9]
+    assert (max(lost), lost[4], lost[9]) == approx((0.05, 0.05, 0.05))
     assert lost[0] == 0
 
 
@@ -181,10 +181,14 @@ def test_draws_that_vary_nothing_give_the_plans_own_cost():
 def test_the_lcoe_of_draws_under_growth_is_over_discounted_energy():
     draws = {"draws": 1, "solar_variation": 0, "load_variation": 0, "load_growth_per_year": 0.2}
     settings = {"economics": {"discount_rate": 0.2, "project_years": 4}, "uncertainty": draws}
-    found = figures(settings=settings | {"operation.whole_life": True}, **fixed(4, 24, run_by="rules"))
+    found = figures(
+        settings=settings | {"operation.whole_life": True}, **fixed(4, 24, run_by="rules")
+    )
     factors = 1.2 ** -np.arange(1.0, 5)
     energy_kwh = 8760 * 1.2 ** np.arange(4)
-    assert found["lcoe_p50"] == approx(found["annual_cost"] * factors.sum() / (factors @ energy_kwh))
+    assert found["lcoe_p50"] == approx(
+        found["annual_cost"] * factors.sum() / (factors @ energy_kwh)
+    )
 
 
 def test_a_whole_life_carries_charge_into_a_year_that_lacks_sun():
@@ -196,3 +200,9 @@ def test_a_whole_life_carries_charge_into_a_year_that_lacks_sun():
     # The first year leaves the battery full, less its last evening's 3 kWh. At the end of the
     # second it is empty.
     assert carried == approx([0, 2190 - 997, 2190], abs=7)
+
+
+def test_every_year_counts_the_sites_customers():
+    found = figures(np.array([FLAT / 2, FLAT / 2]), settings=DOUBLES, **fixed(2, 12))
+    assert found["customers"] == 2
+    assert found["deficit_customer_hours"] == approx(2 * 8760 * 0.25)

@@ -11,7 +11,7 @@ from microgrid_cli.runner import local
 from tests.runs import PV, cli, run, table, write_site
 from tests.systems import BATTERY, DIESEL
 
-TEN_YEARS = {"discount_rate": 0, "project_years": 10}
+TEN_YEARS = {"discount_rate": 0, "inflation_rate": 0, "project_years": 10}
 GROWTH = "site.loads.homes.growth"
 
 
@@ -60,6 +60,15 @@ def test_a_future_may_change_a_price_trend(tmp_path):
     keys = {"technologies": {"diesel": DIESEL}, "economics": TEN_YEARS | {"project_years": 2}}
     path = write_site(tmp_path, plan={"futures": futures}, cases=["HS"], **keys)
     assert run(path, "--no-report").rows[0]["fuel_cost"] == approx(2628 * 1.125)
+
+
+def test_a_total_that_one_future_leaves_unknown_is_left_empty(tmp_path):
+    connected = {"site.grid": {"price_per_kwh": 0.01}}
+    futures = {"alone": {"probability": 0.5}, "grid": {"probability": 0.5, "set": connected}}
+    keys = {"technologies": {"diesel": DIESEL}, "economics": TEN_YEARS, "cases": ["HS"]}
+    (row,) = run(write_site(tmp_path, plan={"futures": futures}, **keys), "--no-report").rows
+    assert (row["grid_kwh"], row["fuel_litres"]) == approx((4380, 1314), rel=1e-5)
+    assert row["co2_kg"] is None  # the grid's factor is not given
 
 
 def test_the_cover_falls_short_in_the_future_that_sells_less(tmp_path):

@@ -4,7 +4,7 @@ from microgrid_cli.engines import fast
 from microgrid_cli.scenario.sections.schema import Scenario
 
 # cvxpy needs about a minute for a plan of so many hours, and its time grows faster than the hours.
-MOST_HOURS_FOR_CVXPY = 60_000
+MOST_HOURS_FOR_CVXPY = 50_000
 LARGE_PLAN_NOTE = (
     "This plan has {hours:,} hours, which would take cvxpy over a minute, so the fast engine was "
     "used. Both find the same optimum. Set `engine` to choose."

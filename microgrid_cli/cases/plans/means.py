@@ -37,7 +37,9 @@ def _joined(name: str, years: Sequence[WeightedYear]) -> Any:
     # A future may lack what another has, such as a grid, and then it uses none of it.
     known = [year for year in years if year.figures.get(name, 0) is not None]
     values = [year.figures.get(name, 0) for year in known]
-    if not values:
+    # A share of no energy counts for nothing, but a total that one year leaves unknown is unknown.
+    is_share = name in (*_SHARES_OF_LOAD, *_SHARES_OF_SERVED)
+    if not values or (len(known) < len(years) and not is_share):
         return None
     if len(set(values)) == 1 or any(isinstance(value, str) for value in values):
         return values[0]

@@ -85,7 +85,7 @@ def _add_staging(result: Result, row: PlanRow, size: Sizer) -> None:
         other = summarise_plan(with_settled_lives(at_once, size))
     except InfeasibleError:
         result.notes.append(
-            "No single build at the start meets this plan's limits, so it must be built in stages."
+            "No single build was found that meets the limits, so this plan must be built in stages."
         )
         return
     cost = _minimised_cost(other)

@@ -289,9 +289,12 @@ def _row_in_year(future: PlanFuture, year: int) -> UnsizedRow:
     """Return one year of a future as a one-year row. Raises SolveError if it has no load."""
     row = future.row
     series = row.demand.series
-    if year > 1 and not row.case.reads_customers:
-        series = replace(series, customers={})  # they may be thousands
-    demand = replace(row.demand, series=series_in_year(row.scenario, series, year))
+    if year == 1 or row.case.reads_customers:
+        series = series_in_year(row.scenario, series, year)
+    else:  # Customers may be thousands. Only their number is read, so they are not copied to grow.
+        grown = series_in_year(row.scenario, replace(series, customers={}), year)
+        series = replace(grown, customers=series.customers)
+    demand = replace(row.demand, series=series)
     if not demand.total_kwh:
         raise SolveError(
             f"There is no load in year {year}. Give some load a growth factor above 0 for it."
@@ -307,7 +310,10 @@ def _row_in_year(future: PlanFuture, year: int) -> UnsizedRow:
 def _as_part_of_life(row: UnsizedRow, future: PlanFuture) -> UnsizedRow:
     """Return a year's row with all the hours that the year has in a run of the whole life."""
     assert row.year
-    series = year_of_life(future.row.scenario, row.demand.series, row.year)
+    series = row.demand.series
+    if not row.case.reads_customers:
+        series = replace(series, customers={})
+    series = year_of_life(future.row.scenario, series, row.year)
     scenario = with_key(row.scenario, ["operation", "whole_life"], True)
     return replace(row, scenario=scenario, demand=replace(row.demand, series=series))
 

@@ -21,10 +21,11 @@ from microgrid_cli.model.figures import Table
 from microgrid_cli.model.progress import report_step
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 
-RETUNED_NOTE = (
-    "The controller is tuned again at each build, and in each future. The settings shown are those "
-    "of {year}. For others, set plan.dispatch_year."
+TUNED_NOTE = (
+    "These settings and their test are of {year} alone, so compare the test with that year in "
+    "plan.csv. They are tuned again at each build, and plan.dispatch_year shows the others."
 )
+ONE_BUILD_NOTE = "Given sizes are one build at the start, so plan.build_years adds nothing to them."
 FORESIGHT_NOTE = (
     "With foresight, each year ends as it starts. Only the rules follow operation.whole_life."
 )
@@ -70,6 +71,8 @@ def _add_method_notes(result: Result, plan: PlanDesign) -> None:
     if result.engine == row.engine != row.scenario.engine:
         hours = len(row.years) * row.demand.series.hours
         result.notes.insert(0, LARGE_PLAN_NOTE.format(hours=hours))
+    if row.build_years != row.plan.build_years:
+        result.notes.append(ONE_BUILD_NOTE)
     if row.case.sizing == "optimize" and row.lives:
         result.figures["optimality_gap"] = None
         result.notes.append(NOT_PROVEN_NOTE)
@@ -120,6 +123,5 @@ def _add_shown_settings(result: Result, plan: PlanDesign, rules: PlanRules) -> N
         one_year = replace(row, is_lifelong=False).years[row.shown_index]
         controller = Controller(one_year.row, controller.settings)
     add_settings(result, controller, plan.designs[row.shown_index])
-    is_tuned = "other_years_annual_cost" in result.figures
-    if is_tuned and len(row.build_years) * len(row.futures) > 1:
-        result.notes.append(RETUNED_NOTE.format(year=shown.in_words))
+    if "other_years_annual_cost" in result.figures:
+        result.notes.append(TUNED_NOTE.format(year=shown.in_words))

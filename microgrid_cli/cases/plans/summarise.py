@@ -14,6 +14,7 @@ from microgrid_cli.cases.plans.accounts import FutureAccounts, expected_ledger
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import WeightedYear, mean_figures, weighted_sum
 from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
+from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.result import FutureOutcome, Result
 from microgrid_cli.cases.summarise import summarise, whole_units
 from microgrid_cli.economics.ledger import Ledger
@@ -100,6 +101,7 @@ def _figures(
 
     first_year = plan.designs[row.shown_index - row.plan.dispatch_year + 1]
     as_built = replace(first_year, assets=built_at_start(plan.first_sizes))
+    figures |= site_figures(first_year.demand)
     figures |= metrics.size_figures(as_built, whole_units(row))
     figures |= costs.cost_figures(row.scenario, ledger, float(figures["served_kwh"] or 0))
     figures["dispatch_year"] = row.plan.dispatch_year

@@ -89,7 +89,7 @@ class Plan(Section):
         futures = self.futures or {}
         total = sum(future.probability for future in futures.values())
         if futures and abs(total - 1) > 1e-6:
-            message = f"the probabilities add up to {total:.7g}. Make them add up to 1."
+            message = f"the probabilities add up to {total:.7g}, not 1. Change a `probability`."
             raise KeyFault(message, "futures")
         if self.dispatch_future and self.dispatch_future not in futures:
             cure = f"Choose from {', '.join(futures)}." if futures else "Remove it."

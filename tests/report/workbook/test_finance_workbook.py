@@ -13,7 +13,7 @@ from pytest import approx
 from microgrid_cli.appraisal.accounts import appraise, business_of
 from microgrid_cli.report.workbook.finance import finance_workbook
 from tests import runs
-from tests.appraisal.test_financing import INFLATED, LOAN, TAX, THOUSAND_A_YEAR, as_plan, solved
+from tests.appraisal.test_financing import INFLATED, LOAN, TAX, THOUSAND_A_YEAR, solved
 from tests.runs import PV, write_site
 from tests.systems import BATTERY
 
