@@ -164,9 +164,9 @@ def test_names_stay_text_in_the_page_and_its_charts(finished):
         ElementTree.fromstring(base64.b64decode(each))
         for each in re.findall(r'base64,([^"]+)"', page)
     ]
-    assert len(images) == 9
-    assert {NAMES[0], NAMES[2], NAMES[4]} <= set(images[2].itertext())
-    assert any(text.startswith("_Ọ̀yọ́") for text in images[2].itertext())
+    assert len(images) == 10
+    assert {NAMES[0], NAMES[2], NAMES[4]} <= set(images[3].itertext())
+    assert any(text.startswith("_Ọ̀yọ́") for text in images[3].itertext())
     assert table(finished.folder / "cash_flows.csv")[0]["case"] == "'=1+1"
 
 
@@ -297,7 +297,8 @@ def test_in_a_browser_it_loads_with_no_error_and_no_request_and_fits_a_phone(fin
         page.goto(address)
         assert page.locator("h1").inner_text() == NAMES[1]
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
+            == [True] * 10
         )
         for width in (1280, 360):
             page.set_viewport_size({"width": width, "height": 800})

@@ -14,6 +14,7 @@ from microgrid_cli.report.page.assumptions import without_keys
 from microgrid_cli.report.page.controller import controller_lines
 from microgrid_cli.report.page.diagram import one_line_diagram
 from microgrid_cli.report.page.html import page
+from microgrid_cli.report.page.risk_findings import main_risks
 from microgrid_cli.report.page.tiles import sizing_tiles
 from microgrid_cli.scenario.advice.explain import keys_of
 from microgrid_cli.scenario.sections.schema import ScenarioFile
@@ -113,14 +114,18 @@ def test_customers_are_listed_by_type_with_their_growth_and_the_later_build(tmp_
     }
     outline = outline_of(write_site(tmp_path, cases=["HS"], **keys))
     groups = outline.proposal.demand.groups
-    assert [(each.kind, each.customers, each.growth_factor) for each in groups] == [
-        ("homes", 6, 2),
-        ("shops", 1, 2),
+    assert [(each.kind, each.customers, each.last_year_kwh) for each in groups] == [
+        ("homes", 6, approx(2 * 5256)),
+        ("shops", 1, approx(2 * 3504)),
     ]
     assert [each.kwh_per_month_each for each in groups] == approx([73, 292])
     assert "After year 2, add 4.00 kW of PV and 12.0 kWh of battery, for 3,200" in said(outline)
     growth = next(chart for chart in charts(outline) if chart.name == "growth")
     assert growth.data.lines["Demand"] == approx([8760, 8760, 17520, 17520])
+
+    never_enlarged = {"name": "fixed", "sizing": "fixed", "sizes": {"pv_kw": 4, "battery_kwh": 12}}
+    outline = outline_of(write_site(tmp_path, cases=[never_enlarged], **keys))
+    assert "At worst, 50.0% of a year's demand is lost, in year 3." in main_risks(outline)
 
 
 def test_the_diagram_and_the_controller_follow_the_wiring_and_the_nameplate(tmp_path):

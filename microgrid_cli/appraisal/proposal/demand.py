@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from microgrid_cli.appraisal.inspection import average_day
+from microgrid_cli.appraisal.rows import NO_SHARE
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import connections_by_load
 from microgrid_cli.economics.sales import MONTHS
+from microgrid_cli.model.figures import lines_of
 from microgrid_cli.scenario.sections.base import hours_of
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.series import Load
@@ -26,7 +28,9 @@ class CustomerGroup:
     annual_kwh: float
     share: float  # of the whole site's demand
     kwh_per_month_each: float | None
-    growth_factor: float  # its demand in the last year, over `annual_kwh`
+    # Its demand once its growth is applied.
+    first_year_kwh: float
+    last_year_kwh: float
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,21 @@ class DemandFacts:
     average_day_kw: dict[str, list[float]]  # by load
     # The demand of each year, by future. A plan that names no future has one, whose name is empty.
     kwh_by_year: dict[str, list[float]]
+    # The year of a plan that loses the largest share of its demand: its future, year and share.
+    worst_year: tuple[str, int, float] | None
+    grows_in_draws: bool
 
     @property
     def grows(self) -> bool:
         """Whether the demand of some year differs from `annual_kwh`."""
         amounts = [kwh for by_year in self.kwh_by_year.values() for kwh in by_year]
         return any(not math.isclose(kwh, self.annual_kwh, rel_tol=1e-6) for kwh in amounts)
+
+    @property
+    def first_and_last_kwh(self) -> tuple[float, float]:
+        """The demand of all the groups in the first year and in the last."""
+        first_kwh = sum(group.first_year_kwh for group in self.groups)
+        return first_kwh, sum(group.last_year_kwh for group in self.groups)
 
     def largest_loads_kw(self, most: int) -> dict[str | None, list[float]]:
         """Return the average day of at most so many loads. The rest are summed under None."""
@@ -68,13 +81,13 @@ def demand_facts(scenario: Scenario, series: SiteSeries, result: Result) -> Dema
     for name, load_kw in series.loads_kw.items():
         load = scenario.site.loads[name]
         load_kwh = float(load_kw.sum()) * series.per_year
-        growth_factor = load.growth.factor(scenario.accounts_years) if load.growth else 1.0
+        years = (1, scenario.accounts_years)
+        first, last = (load.growth.factor(year) if load.growth else 1.0 for year in years)
         for kind, customers, share in _kinds(load, counts.get(name)):
             kwh = share * load_kwh
             each_kwh = kwh / customers / MONTHS if customers else None
-            groups.append(
-                CustomerGroup(name, kind, customers, kwh, kwh / annual_kwh, each_kwh, growth_factor)
-            )
+            figures = (kwh, kwh / annual_kwh, each_kwh, first * kwh, last * kwh)
+            groups.append(CustomerGroup(name, kind, customers, *figures))
     return DemandFacts(
         groups=groups,
         annual_kwh=annual_kwh,
@@ -82,6 +95,8 @@ def demand_facts(scenario: Scenario, series: SiteSeries, result: Result) -> Dema
         days=series.hours // 24,
         average_day_kw={name: average_day(kw).tolist() for name, kw in series.loads_kw.items()},
         kwh_by_year=_kwh_by_year(result),
+        worst_year=_worst_year(result),
+        grows_in_draws=bool(scenario.uncertainty and scenario.uncertainty.load_growth_per_year),
     )
 
 
@@ -110,3 +125,12 @@ def _kwh_by_year(result: Result) -> dict[str, list[float]]:
     for future, kwh in zip(years.get("future", ()), years.get("demand_kwh", ()), strict=True):
         by_future.setdefault(future or "", []).append(kwh)
     return by_future
+
+
+def _worst_year(result: Result) -> tuple[str, int, float] | None:
+    lines = lines_of(result.years)
+    # Of the years that all just meet a target, the first is named.
+    worst = max(lines, key=lambda line: round(line["unserved_fraction"], 5), default=None)
+    if worst is None or worst["unserved_fraction"] <= NO_SHARE:
+        return None
+    return worst["future"] or "", worst["year"], worst["unserved_fraction"]

@@ -16,7 +16,7 @@ def demand_charts(outline: Outline) -> Iterator[Chart]:
         return
     demand = outline.proposal.demand
     caption = f"The mean of {counted(demand.days, 'day')}, before any program"
-    caption += " or growth." if demand.grows else "."
+    caption += " or growth factor." if demand.grows else "."
     day_kw = demand.largest_loads_kw(MAX_LINES)
     names = {name: "All other loads" if name is None else label(name) for name in day_kw}
     data = Day({names[name]: kw for name, kw in day_kw.items()})

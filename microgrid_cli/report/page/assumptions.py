@@ -26,6 +26,7 @@ MAX_SETTINGS = 120
 # These sections come first, and always with their defaults.
 _IN_FULL = ("economics", "technologies", "tariffs", "finance")
 _TECHNOLOGY_HEADINGS = {f"technologies.{each.name}.": each.label for each in TECHNOLOGIES}
+_OF_A_FUTURE = re.compile(r"plan\.futures\.(?P<name>.+?)\.(?:set\.(?P<key>.+)|probability)")
 _DOTTED_NAME = re.compile(r"(?<![\w./\\-])[a-z_]+(?:\.[\w-]*\w)+")
 _COLUMN_NAME = re.compile(r"(?<![\w./\\-])[a-z]+(?:_[a-z0-9]+)+(?![\w-]|\.\w)")
 
@@ -130,6 +131,10 @@ def _table_columns(written: dict[str, Any]) -> dict[str, str]:
 
 def _heading_and_label(key: str) -> tuple[str, str]:
     """Return where a key is listed, and its label there. Each technology has its own heading."""
+    of_future = _OF_A_FUTURE.fullmatch(key)
+    if of_future:
+        words = key_words(of_future["key"] or "probability")
+        return f"The future {quoted(of_future['name'])}", capitalised(words)
     words = key_words(key)
     for start, heading in _TECHNOLOGY_HEADINGS.items():
         if key.startswith(start):
@@ -139,6 +144,9 @@ def _heading_and_label(key: str) -> tuple[str, str]:
 
 def _plain_value(key: str, value: Any, currency: str) -> tuple[str, str]:
     """Return a value and its unit as a reader expects them, with fractions in percent."""
+    of_future = _OF_A_FUTURE.fullmatch(key)
+    if of_future and of_future["key"]:
+        key = of_future["key"]
     # An entry that the user names, such as a season, has the unit of the key that holds it.
     unit = key_unit(key if is_key(key) else key.rpartition(".")[0], currency)
     if isinstance(value, bool):

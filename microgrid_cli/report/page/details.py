@@ -55,21 +55,23 @@ def _without_empty_columns(table: Table) -> Table:
 def demand_table(proposal: Proposal, row: Record) -> Table:
     """Return a line for each type of customer, and one for all of them."""
     demand = proposal.demand
-    grows = any(group.growth_factor != 1 for group in demand.groups)
+    grows = demand.grows
     lines = [_customers(group, grows) for group in demand.groups[:MAX_ROWS]]
     if len(lines) > 1:
         count = f"{row['connections']:,.0f}" if row.get("connections") else ""
-        cells = [count, number(demand.annual_kwh), "", "", ""]
+        by_year = [number(kwh) if grows else "" for kwh in demand.first_and_last_kwh]
+        cells = [count, number(demand.annual_kwh), "", "", *by_year]
         lines.append(_line("All", cells, is_total=True))
     heads = [
         ("Customers", ""),
-        ("Demand", "kWh/year"),
+        ("Demand as given" if grows else "Demand", "kWh/year"),
         ("Share", "of all"),
         ("Each customer", "kWh/month"),
-        (f"Demand in year {proposal.terms.years}", "times this"),
+        ("In year 1", "kWh"),
+        (f"In year {proposal.terms.years}", "kWh"),
     ]
     caption = f"The highest hour's demand is {quantity(demand.peak_kw, 'kW')}"
-    caption += ", before any growth." if demand.grows else "."
+    caption += ", as given, before any growth factor." if demand.grows else "."
     if len(demand.kwh_by_year) > 1:
         caption += " The table is of the scenario itself, which each future may change."
     if len(demand.groups) > MAX_ROWS:
@@ -84,7 +86,8 @@ def _customers(group: CustomerGroup, grows: bool) -> Line:
         number(group.annual_kwh),
         percent(group.share),
         NO_VALUE if group.kwh_per_month_each is None else number(group.kwh_per_month_each),
-        ratio(group.growth_factor) if grows else "",
+        number(group.first_year_kwh) if grows else "",
+        number(group.last_year_kwh) if grows else "",
     ]
     return _line(name, cells)
 

@@ -9,7 +9,7 @@ from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.appraisal.sensitivity import Point
 from microgrid_cli.report.charts.palette import part_noun
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import counted, listed, money, percent, ratio
+from microgrid_cli.report.wording import counted, label, listed, money, percent, quoted, ratio
 
 MOST_DRIVERS = 2
 _DRIVERS = {
@@ -29,7 +29,8 @@ def main_risks(outline: Outline) -> list[str]:
         return []
     points = outline.run.sensitivity() if outline.financed == outline.best else ()
     found = [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
-    if not points:
+    builds_later = bool(outline.proposal and outline.proposal.builds)
+    if not (points or builds_later):
         found += _lower_demand(row)
     found += _foresight(row)
     found += _bought_inputs(row)
@@ -103,15 +104,22 @@ def _bad_years(row: Record) -> Iterator[str]:
 
 
 def _from_details(proposal: Proposal, row: Record) -> Iterator[str]:
+    demand = proposal.demand
+    if demand.worst_year:
+        future, year, share = demand.worst_year
+        of_future = f" of the future {quoted(label(future))}" if future else ""
+        yield f"At worst, {percent(share)} of a year's demand is lost, in year {year}{of_future}."
     if proposal.terms.largest_replacement:
         part, date, amount = proposal.terms.largest_replacement
         when = f"after {date:.3g} years" if date else "at the start"
+        mean = ", as a mean over the futures" if len(demand.kwh_by_year) > 1 else ""
         yield (
             f"The largest replacement is the {part_noun(part)}, {when}, for {money(row, amount)} "
-            "in today's money."
+            f"in today's money{mean}."
         )
-    demand = proposal.demand
-    if not demand.grows:
+    if demand.grows_in_draws and not demand.grows:
+        yield "Demand grows only in the random draws. The money on this page assumes no growth."
+    elif not demand.grows:
         yield "Demand is assumed not to grow, and the sizes are for that demand alone."
     if demand.days < SHORT_DAYS:
         yield f"The year is scaled from {counted(demand.days, 'day')}. Other seasons may differ."
