@@ -43,3 +43,12 @@ def test_only_a_village_with_a_mill_needs_an_inverter_for_it(tmp_path):
     without, with_mill = run(path, "--no-report", "--set", "site.period.days=7").rows
     assert (without["connections"], with_mill["connections"]) == (20, 21)
     assert without["inverter_kw"] < 2 < 7.5 <= with_mill["inverter_kw"] + 1e-6
+
+
+def test_sites_share_their_appliances_but_keep_their_own_counts(tmp_path):
+    path = write_village(tmp_path, ["Village,tier_2,shop", "a,20,1", "b,30,1", "c,20,2"])
+    loads = [site.loads for site in load_scenario(path).sites.values()]
+    homes = [each["households"].synthetic.customer_types["tier_2"] for each in loads]
+    assert [each.count for each in homes] == [20, 30, 20]
+    assert homes[0].appliances is homes[2].appliances
+    assert loads[0]["shops"] is loads[1]["shops"] != loads[2]["shops"]

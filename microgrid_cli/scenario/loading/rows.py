@@ -13,10 +13,12 @@ from microgrid_cli.scenario.advice.financing import unknown_baseline
 from microgrid_cli.scenario.loading.cases import WrittenCase
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change, apply_all
 from microgrid_cli.scenario.loading.futures import FutureReader
+from microgrid_cli.scenario.loading.sharing import sharing_with
 from microgrid_cli.scenario.loading.sites import WrittenSite
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario, ScenarioFile
+from microgrid_cli.scenario.sections.site import Site
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -64,6 +66,7 @@ class Expansion:
         self.sites = sites
         self.checked_sections: dict[tuple[Any, ...], Any] = {}
         self.checked_for_site: dict[tuple[Any, ...], Any] = {}  # those that the site changes
+        self.last_site: Site | None = None
         self.futures = FutureReader()
 
     def rows(self, axes: list[list[Change]], cases: list[WrittenCase]) -> Iterator[Row]:
@@ -146,6 +149,8 @@ class Expansion:
                 tree = self._without_absent_loads(tree)
         scenario = checked(Scenario, tree, self.source, whole=ScenarioFile)
         for name, known, mark in new_sections:
+            if name == "site" and name in of_site:
+                self.last_site = vars(scenario)[name] = sharing_with(self.last_site, scenario.site)
             known[mark] = getattr(scenario, name)
         return scenario
 
