@@ -165,6 +165,8 @@ MISTAKES = {
     "the limit is 400": futures(*[0.02] * 50),
     "cannot differ between futures": futures(1, **{"technologies.pv.capex_per_kw": 1}),
     "0.08": futures(1, **{f"{GROWTH}.per_year": 8}),
+    "leaves no load in year 2": futures(1, **{f"{GROWTH}.by_year": [1, 0, 1]}),
+    "plan.futures.f0.set: site.solar.file": futures(1, **{"site.solar.file": "lost.csv"}),
     "count growth twice": {"plan": {}, "uncertainty": {"load_growth_per_year": 0.1}},
     "builds of different ages": {
         "plan": {"build_years": [0, 5]},

@@ -264,7 +264,7 @@ class PlanRow(UnsizedRow):
 
     def limits(self) -> list[Limit]:
         """Return each key that restricts what a design can serve in some future."""
-        by_key = {}
+        by_key: dict[str, Limit] = {}
         for future in self.futures:
             by_key |= {limit.key: limit for limit in future.row.limits()}
         return list(by_key.values())

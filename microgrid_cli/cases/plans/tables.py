@@ -55,7 +55,7 @@ def year_lines(
 
 def build_table(plan: PlanDesign, ledgers: dict[str, Ledger]) -> Table:
     """Return what is added in each build year, and its price. The first build names no future."""
-    lines = []
+    lines: list[dict[str, Any]] = []
     for future in plan.row.futures:
         capital = ledgers[future.name].only(Kind.CAPITAL).by_year().tolist()
         for year in plan.row.build_years:

@@ -21,6 +21,7 @@ def plan_conflicts(scenario: Scenario, case: Case, at: KeyPath) -> Iterator[Mist
         return
     yield from _past_the_end(plan, years)
     yield from _runaway_growth(scenario, years)
+    yield from _years_without_load(scenario, years)
     futures = len(plan.futures or {}) or 1
     if years * futures > MAX_PLAN_YEARS:
         message = (
@@ -81,3 +82,15 @@ def _runaway_growth(scenario: Scenario, years: int) -> Iterator[Mistake]:
                 f"and the limit is {MAX_FACTOR:,}. Lower it, or stop it after some `years`."
             )
             yield Mistake(message, ("site", "loads", name, "growth", "per_year"))
+
+
+def _years_without_load(scenario: Scenario, years: int) -> Iterator[Mistake]:
+    """Yield a mistake if every load's growth leaves some year with no demand at all."""
+    growths = {name: load.growth for name, load in scenario.site.loads.items() if load.growth}
+    if not growths or len(growths) < len(scenario.site.loads):
+        return
+    for year in range(1, years + 1):
+        if not any(growth.factor(year) for growth in growths.values()):
+            message = f"leaves no load in year {year}. Give some load a multiple above 0 for it."
+            yield Mistake(message, ("site", "loads", next(iter(growths)), "growth"))
+            return

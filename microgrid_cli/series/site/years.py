@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, Literal
 
-from microgrid_cli.errors import InputError, Mistake
+from microgrid_cli.errors import InputError, Mistake, dotted
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.reading.align import Calendar
@@ -24,7 +24,7 @@ def with_years(scenario: Scenario, series: SiteSeries, cache: dict[Any, Any]) ->
     wanted = plan.weather_years
     futures = {}
     for name, future in scenario.in_futures().items():
-        own = load_site(future.site, cache)
+        own = _load_future(name, future.site, cache)
         _refuse_other_days(name, own, series)
         futures[name] = with_dated_years(future.site, own, wanted, cache) if wanted else own
     if not futures:
@@ -36,6 +36,16 @@ def with_years(scenario: Scenario, series: SiteSeries, cache: dict[Any, Any]) ->
         sources=_distinct([source for each in every for source in each.sources]),
         warnings=_distinct([warning for each in every for warning in each.warnings]),
     )
+
+
+def _load_future(name: str, site: Site, cache: dict[Any, Any]) -> SiteSeries:
+    """Return a future's series. The site's own are sound, so any mistake is in its `set`."""
+    try:
+        return load_site(site, cache)
+    except InputError as error:
+        key = ("plan", "futures", name, "set")
+        mistakes = [Mistake(f"{dotted(each.key)}: {each.message}", key) for each in error.mistakes]
+        raise InputError(*mistakes) from None
 
 
 def _distinct(items: list[Any]) -> tuple[Any, ...]:

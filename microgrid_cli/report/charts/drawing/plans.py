@@ -16,7 +16,7 @@ def draw_years(figure: Figure, data: Years) -> None:
     """Draw a panel for each part. Each future's line is thinner than one that it may lie on."""
     figure.set_figheight(0.9 + 1.55 * len(data.panels))
     all_axes = figure.subplots(len(data.panels), sharex=True, squeeze=False)[:, 0]
-    handles = []
+    handles: list[Line2D] = []
     for axes, panel in zip(all_axes, data.panels, strict=True):
         handles = []
         for place, (name, sizes) in enumerate(panel.sizes.items()):
