@@ -24,7 +24,8 @@ class Loan(Section):
     OTHER_NAMES = ("debt", "credit")
 
     fraction: Fraction = key(
-        "The share that is borrowed of the first capital, network included, less its grants.",
+        "The share of the initial capital that is borrowed. That capital includes the network, "
+        "and is counted after grants.",
         "fraction",
     )
     interest_rate: Rate = key(

@@ -63,7 +63,7 @@ class OutageLog(Section):
         "Where they end. Default: found by its name, else a duration.", "-", None
     )
     timezone: Zone | None = key(
-        "The clock of the file's stamps. Default: the one that it names, else the site's.",
+        "The time zone of the file's times. Default: the one that it names, else the site's.",
         "-",
         None,
     )

@@ -16,13 +16,15 @@ class Growth(Section):
         "The load grows by this from each year to the next.", "fraction/year", None
     )
     years: int | None = key(
-        "How many times it grows, after which it stays level. Default: throughout.",
+        "For how many years the load grows, after which it stays level. Default: for the whole "
+        "project.",
         "years",
         None,
         ge=0,
     )
     by_year: list[Annotated[float, Field(ge=0, le=MAX_FACTOR)]] | None = key(
-        "The factor of each year, from the first. The last holds on. It replaces `per_year`.",
+        "The load's multiple in each year, from the first. The last one also applies to all later "
+        "years. It replaces `per_year`.",
         "multiple",
         None,
         min_length=1,

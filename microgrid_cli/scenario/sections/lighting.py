@@ -145,10 +145,12 @@ class Readings(TableFile):
 
     columns: ReadingColumns = key("Your own heading for any column.", "-", ReadingColumns())
     timezone: Zone | None = key(
-        "The clock of the stamps. Default: what they state, else the customers'.", "-", None
+        "The time zone of the readings. Default: the one that they state, else the customers'.",
+        "-",
+        None,
     )
     site_timezone: Zone | None = key(
-        "The customers' clock, where the stamps are on another.", "-", None
+        "The customers' time zone, if the readings are in another.", "-", None
     )
     positive: Literal["discharge", "charge"] = key(
         "What a current or power above zero means.", "-", "discharge"
@@ -203,7 +205,9 @@ class Readings(TableFile):
 class Kerosene(Section):
     """The fuel that the lamps burn today."""
 
-    price_per_litre: Positive = key("It turns spending into litres.", "currency/litre")
+    price_per_litre: Positive = key(
+        "The price of kerosene, which turns spending into litres.", "currency/litre"
+    )
     klm_h_per_litre: float = key(
         "The light of a wick lamp. The default is assumed.", "klm-h/litre", 0.78, gt=0, le=100
     )
@@ -254,7 +258,12 @@ class Lighting(Section):
         "The systems' readings, and how lamps are counted in them.", "-", Readings()
     )
     confidence: float = key(
-        "Of each customer's interval, which must lie above zero.", "fraction", 0.95, ge=0.5, lt=1
+        "The confidence level of the interval around each customer's mean lamp-hours. A customer "
+        "is counted only if it lies above zero.",
+        "fraction",
+        0.95,
+        ge=0.5,
+        lt=1,
     )
     elasticity: Annotated[float, Field(le=10), BeforeValidator(_unsigned)] = key(
         "The price elasticity of demand for light, without its sign.", "-"
@@ -305,7 +314,10 @@ class LightingHeading(Section):
         "The name in the table, and of the output folder. Default: the file's.", "-", None
     )
     extends: Names = key(
-        "Files to merge first, in order. Mappings merge, lists replace, null removes.", "paths", []
+        "Presets or other files to start from, in order. Sections are merged key by key, a later "
+        "list replaces an earlier one, and null removes a key.",
+        "paths",
+        [],
     )
     sweep: dict[str, list[Any] | Range] = key(
         "Dotted keys, each with a list of values or {from, to, step}. Every combination is run.",

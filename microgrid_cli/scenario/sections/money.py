@@ -32,10 +32,15 @@ class Economics(Section):
 
     currency: Text = key("The label of every price. Nothing is converted.", "-", "USD")
     discount_rate: Rate | None = key(
-        "The real rate. Give this, or interest and inflation.", "fraction/year", None
+        "The real discount rate, which leaves out inflation. Give this, or both `interest_rate` "
+        "and `inflation_rate`.",
+        "fraction/year",
+        None,
     )
     interest_rate: Rate | None = key(
-        "The nominal rate, in place of `discount_rate`.", "fraction/year", None
+        "The nominal discount rate, which includes inflation. Give it in place of `discount_rate`.",
+        "fraction/year",
+        None,
     )
     inflation_rate: Rate | None = key("The general rise in prices.", "fraction/year", None)
     project_years: int | None = key(

@@ -57,8 +57,9 @@ class Operation(Section):
         "homer-load-following",
         "homer-cycle-charging",
     ] = key(
-        "A running generator makes only what the battery cannot give, or runs flat out and charges "
-        "it, or does so between set levels of charge. The last two follow HOMER Pro's rules.",
+        "How the generator is run. With load following, it makes only what the battery cannot "
+        "give. With cycle charging, it also charges the battery. With set points, it starts and "
+        "stops at given levels of charge. The last two choices follow HOMER Pro's rules.",
         "-",
         "load-following",
     )
@@ -183,8 +184,8 @@ class Uncertainty(Section):
         "The standard deviation of the load over its mean, in normal draws.", "fraction", 0.11
     )
     varies_by: Literal["hour", "day", "run"] = key(
-        "How long one drawn error lasts. "
-        "Hourly errors largely cancel; one for the run is a wrong estimate.",
+        "How long each random error lasts. Hourly errors largely cancel over a day. An error that "
+        "lasts for the whole run stands for a wrong estimate.",
         "-",
         "hour",
     )

@@ -36,8 +36,8 @@ class Game(Section):
     """The terms of the game between the utility and households."""
 
     contract: Literal["quota", "rebate"] = key(
-        "quota: households must give up `annual_reduction`, and choose when. "
-        "rebate: they are paid to, and are free.",
+        "With a quota, households must give up `annual_reduction`, and choose when. With a "
+        "rebate, they are paid for what they freely give up.",
         "-",
         "quota",
     )
@@ -119,7 +119,9 @@ class DemandResponse(Section):
         0.05,
     )
     hourly_reduction: Fraction = key(
-        "The share of each chosen load that they may take in an hour.", "fraction", 0.3
+        "The share of each chosen load that direct control or the game may take in an hour.",
+        "fraction",
+        0.3,
     )
     loads: Names | None = key(
         "The loads that direct control and the game act on. Default: all.", "-", None
@@ -136,7 +138,7 @@ class DemandResponse(Section):
         "A daily limit for each customer.", "-", TargetedCurtailment()
     )
     price_response: PriceResponse = key(
-        "How use answers prices, in the four programs below.", "-", PriceResponse()
+        "How customers' use responds to prices, in the four programs below.", "-", PriceResponse()
     )
     cpp: CriticalPeak = key("Critical peak pricing.", "-", CriticalPeak())
     time_of_use: TimeOfUse | None = key("A price for each of three periods.", "-", None)

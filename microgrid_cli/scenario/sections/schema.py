@@ -83,16 +83,22 @@ class Scenario(Section):
 
     site: Site = key("The place: its clock, resources and loads.", "-")
     economics: Economics = key("The cost of money.", "-")
-    technologies: Technologies = key("What can be built. One that is absent is not.", "-")
+    technologies: Technologies = key(
+        "The technologies that may be built. One that is left out is not built.", "-"
+    )
     plan: Plan | None = key(
         "Follow every year of `economics.project_years`, with builds in stages.", "-", None
     )
     tariffs: Tariffs = key("What customers pay.", "-", Tariffs())
     finance: Finance = key(
-        "The network and the business. They change no size, and not the LCOE.", "-", Finance()
+        "The network and the business. These keys change neither the sizes nor the LCOE.",
+        "-",
+        Finance(),
     )
     demand_response: DemandResponse = key(
-        "The terms of each program. A case says which run.", "-", DemandResponse()
+        "The terms of each program. Each case lists the programs that it runs.",
+        "-",
+        DemandResponse(),
     )
     reliability: Reliability = key("How much load may be lost.", "-", Reliability())
     emissions: Emissions = key("What fuel and the grid emit.", "-", Emissions())
@@ -116,7 +122,9 @@ class Scenario(Section):
         "-",
         "cvxpy",
     )
-    solver: Solver = key("The solver behind cvxpy, and its limits.", "-", Solver())
+    solver: Solver = key(
+        "The solver behind cvxpy, and the limits on time and accuracy.", "-", Solver()
+    )
 
     def replays(self, case: Case) -> bool:
         """Return whether a case's sizes are also run by rules.
@@ -206,7 +214,10 @@ class Heading(Section):
         "The name in the table, and of the output folder. Default: the file's.", "-", None
     )
     extends: Names = key(
-        "Files to merge first, in order. Mappings merge, lists replace, null removes.", "paths", []
+        "Presets or other files to start from, in order. Sections are merged key by key, a later "
+        "list replaces an earlier one, and null removes a key.",
+        "paths",
+        [],
     )
     sites: dict[Text, dict[str, Any]] | None = key(
         "A portfolio: each named entry is merged over `site`, and gets every case. An entry may "
@@ -215,7 +226,9 @@ class Heading(Section):
         None,
         min_length=1,
     )
-    site_table: SiteTable | None = key("A portfolio with one line of a table a site.", "-", None)
+    site_table: SiteTable | None = key(
+        "A portfolio that is read from a table, with one line for each site.", "-", None
+    )
     ranking: Ranking | None = key("How a portfolio's sites are ranked and chosen.", "-", None)
     cases: list[StandardCase | Case] = key(
         "The cases to compare.", "-", list(STANDARD_CASES), min_length=1

@@ -36,7 +36,9 @@ class Series(Section):
 
     file: DataFile | None = key("The data file, relative to the file that names it.", "path", None)
     column: Text | None = key("The column to read, where the file has several.", "-", None)
-    time_column: Text | None = key("The column of stamps, where the file has several.", "-", None)
+    time_column: Text | None = key(
+        "The column of dates and times, where the file has several.", "-", None
+    )
     sheet: Text | None = key("The sheet to read, where a workbook has several.", "-", None)
     unit: Literal["kW", "W", "MW", "kWh", "Wh", "MWh", "m/s", "km/h", "W/m2"] | None = key(
         "The unit of the readings; energy is per step. Default: what the file states, else kW.",
@@ -44,10 +46,14 @@ class Series(Section):
         None,
     )
     timezone: Zone | None = key(
-        "The clock of the file's stamps. Default: the provider's, else the site's.", "-", None
+        "The time zone of the file's times. Default: the one that the file names, else the "
+        "provider's, else the site's.",
+        "-",
+        None,
     )
     stamps: Literal["start", "end"] | None = key(
-        "Which end of its step a stamp marks. Default: the provider's convention, else the start.",
+        "Whether each time marks the start or the end of its reading's step. Default: the "
+        "provider's convention, else what the file shows, else the start.",
         "-",
         None,
     )
@@ -243,8 +249,8 @@ class Load(Series):
         gt=1,
     )
     spread_catch_up: bool = key(
-        "Spread a reading that makes up for the silence before it back over that silence, by the "
-        "average day.",
+        "If a meter was silent and then reported the missed energy at once, spread that energy "
+        "back over the silence in the shape of the average day.",
         "-",
         False,
     )

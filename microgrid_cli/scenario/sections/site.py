@@ -29,7 +29,7 @@ class Site(Section):
     RESOURCES: ClassVar[tuple[str, ...]] = ("solar", "wind", "river")  # the keys that hold one
 
     timezone: Zone = key(
-        "The clock of every hour in the scenario and the outputs, such as Africa/Kampala.", "-"
+        "The time zone of every hour in the scenario and the outputs, such as Africa/Kampala.", "-"
     )
     latitude: float | None = key("North is positive.", "degrees", None, ge=-90, le=90)
     longitude: float | None = key("East is positive.", "degrees", None, ge=-180, le=180)

@@ -4,14 +4,25 @@ from microgrid_cli.report.tables.columns.base import TEXT, YEARLY, Column
 
 COST = (
     Column("currency", TEXT, "The label of every amount of money in the row.", always=True),
-    Column("capital_cost", "currency", "Paid at the start.", always=True),
+    Column(
+        "capital_cost",
+        "currency",
+        "What is paid for the power system at the start. It leaves out the network.",
+        always=True,
+    ),
     Column(
         "annual_cost",
         YEARLY,
-        "Everything, as an annuity, with fuel and program payments.",
+        "The level yearly cost of the power system: its capital, replacements, upkeep, fuel, grid "
+        "bill and program payments. It leaves out the network.",
         always=True,
     ),
-    Column("lcoe", "currency/kWh", "`annual_cost` over `served_kwh`.", always=True),
+    Column(
+        "lcoe",
+        "currency/kWh",
+        "The levelised cost of energy: `annual_cost` divided by `served_kwh`.",
+        always=True,
+    ),
     Column(
         "lost_load_cost",
         YEARLY,
@@ -21,9 +32,9 @@ COST = (
     Column(
         "saving_vs_hs_fraction",
         "fraction",
-        "How far `annual_cost` is below that of HS at the same site and sweep point. Without a "
-        "case named HS, the first that is optimised with no program and no load lost stands in. "
-        "Empty where the two differ in demand.",
+        "The share by which `annual_cost` is below that of HS, at the same site and sweep point. "
+        "If no case is named HS, the first optimised case with no program and no lost load is "
+        "used. It is empty if the two differ in demand, or if HS costs nothing or less.",
         always=True,
     ),
     Column(
@@ -34,23 +45,33 @@ COST = (
         always=True,
     ),
     Column("lcoe_over_reference", "ratio", "`lcoe` over `tariffs.reference_price`.", always=True),
-    Column("lcoe_nominal", "currency/kWh", "The LCOE with the annuity taken at the nominal rate."),
+    Column(
+        "lcoe_nominal",
+        "currency/kWh",
+        "The LCOE as a price that stays level in each year's own money, and so includes inflation.",
+    ),
     Column(
         "net_present_cost",
         "currency",
-        "Over the project, with no end credit, and lost load at the grid's tariff.",
+        "The present value of all costs over the project. Nothing is credited at the end, and "
+        "lost load is charged at the grid's tariff.",
     ),
 )
 
 COST_BY_PART = (
-    Column("<part>_cost", YEARLY, "That part's share of `annual_cost`. They sum to it."),
-    Column("<part>_cost_fraction", "fraction", "The same, over `annual_cost`."),
+    Column(
+        "<part>_cost",
+        YEARLY,
+        "The amount of `annual_cost` that is due to that part. The parts add up to it.",
+    ),
+    Column("<part>_cost_fraction", "fraction", "That part's cost as a share of `annual_cost`."),
     Column("demand_charges", YEARLY, "The grid's charges on monthly peaks, within `grid_cost`."),
     Column("export_income", YEARLY, "Earned by exports. It is taken off `grid_cost`."),
     Column(
         "npc_<item>",
         "currency",
-        "That item of `net_present_cost`. With the replacements, they sum to it.",
+        "The amount of `net_present_cost` that is due to that item. The items and the "
+        "replacements add up to it.",
     ),
     Column(
         "npc_<technology>_replacement", "currency", "The present cost of that part's replacements."

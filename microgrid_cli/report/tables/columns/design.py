@@ -25,9 +25,21 @@ DESIGN_AND_SITE = (
         "The battery's discharge over the load left after programs.",
     ),
     Column("peak_day_ratio_before", "ratio", "The heaviest day's demand over the mean day's."),
-    Column("peak_day_ratio_after", "ratio", "The same, of the load served."),
-    Column("daytime_fraction_before", "fraction", "The share of demand that falls in the daytime."),
-    Column("daytime_fraction_after", "fraction", "The same, of the load served."),
+    Column(
+        "peak_day_ratio_after",
+        "ratio",
+        "The energy served on the heaviest day over that on the mean day.",
+    ),
+    Column(
+        "daytime_fraction_before",
+        "fraction",
+        "The share of demand that falls between 09:00 and 17:00.",
+    ),
+    Column(
+        "daytime_fraction_after",
+        "fraction",
+        "The share of the energy served that falls between 09:00 and 17:00.",
+    ),
     Column("peak_hour_ratio", "ratio", "The heaviest hour's demand over the mean hour's."),
     Column("motor_kw", "kW", "The largest motor."),
     Column(
@@ -40,11 +52,19 @@ DESIGN_AND_SITE = (
         "ratio",
         "The correlation of monthly demand with monthly solar output.",
     ),
-    Column("customers", "customers", "In the loads that are given by customer."),
+    Column(
+        "customers",
+        "customers",
+        "The number of customers in the loads that have a series for each customer.",
+    ),
     Column(
         "top_three_peak_day_fraction",
         "fraction",
         "The share of the heaviest day that its top three customers use.",
     ),
-    Column("top_three_year_fraction", "fraction", "Those three customers' share of all demand."),
+    Column(
+        "top_three_year_fraction",
+        "fraction",
+        "The share of all demand that the top three customers of the heaviest day use.",
+    ),
 )

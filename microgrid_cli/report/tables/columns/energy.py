@@ -24,9 +24,9 @@ ENERGY = (
         "Demand before any program: served, curtailed and unserved together.",
         always=True,
     ),
-    Column("served_kwh", KWH, "Delivered.", always=True),
-    Column("curtailed_kwh", KWH, "Given up under a program.", always=True),
-    Column("unserved_kwh", KWH, "Lost.", always=True),
+    Column("served_kwh", KWH, "The energy that is delivered to customers.", always=True),
+    Column("curtailed_kwh", KWH, "The energy that customers give up under a program.", always=True),
+    Column("unserved_kwh", KWH, "The energy that is lost in blackouts.", always=True),
     Column("curtailed_fraction", "fraction", "`curtailed_kwh` over `demand_kwh`.", always=True),
     Column("unserved_fraction", "fraction", "`unserved_kwh` over `demand_kwh`.", always=True),
     Column("served_fraction", "fraction", "`served_kwh` over `demand_kwh`."),
@@ -47,12 +47,17 @@ ENERGY = (
     Column(
         "<pollutant>_kg",
         "kg/year",
-        "The same, of each other pollutant that has a factor under `emissions`.",
+        "The emissions of that pollutant, if it has a factor under `emissions`.",
     ),
-    Column("scaled_<emission>_tonnes", "tonnes/year", "The same, for `emissions.households`."),
+    Column(
+        "scaled_<emission>_tonnes",
+        "tonnes/year",
+        "The emissions of as many households as `emissions.households` gives.",
+    ),
     Column(
         "renewable_fraction",
         "fraction",
-        "One less the generator's and the grid's energy over `served_kwh`.",
+        "The renewable share: 1 minus the energy from the generator and the grid as a share of "
+        "`served_kwh`.",
     ),
 )

@@ -18,15 +18,18 @@ FINANCE = (
     Column(
         "tariff_after_subsidy",
         "currency/kWh",
-        "`lcoe` with the costs under `finance`, less the subsidies.",
+        "The cost of a kWh to the owner: `lcoe` with the costs under `finance` added, and the "
+        "subsidies taken off.",
     ),
     Column("break_even_tariff", "currency/kWh", "The `mean_tariff` at which `npv` is zero."),
-    Column("break_even_monthly_bill", "currency/month", "The `monthly_bill` at that tariff."),
+    Column(
+        "break_even_monthly_bill", "currency/month", "The `monthly_bill` at the break-even tariff."
+    ),
     Column(
         "subsidy_needed",
         "currency",
-        "The grant, in place of any given and paid by `tariffs.subsidy_schedule`, that brings "
-        "`break_even_tariff` to the reference price.",
+        "The total grant at which `break_even_tariff` would equal `tariffs.reference_price`. It "
+        "includes any grant in the scenario, and is paid by `tariffs.subsidy_schedule`.",
     ),
     Column(
         "mean_tariff",
@@ -36,7 +39,7 @@ FINANCE = (
     Column(
         "monthly_bill",
         "currency/month",
-        "The mean connection's charges, less what programs pay it.",
+        "The mean customer's bill, less what programs pay them.",
     ),
     Column(
         "annual_revenue",
@@ -47,12 +50,14 @@ FINANCE = (
     Column(
         "irr",
         "fraction/year",
-        "The real rate at which `npv` is zero. Empty if there is none, or no single one.",
+        "The internal rate of return: the real discount rate at which `npv` is zero. It is empty "
+        "if there is no such rate, or more than one.",
     ),
     Column(
         "payback_years",
         "years",
-        "When the undiscounted cash is back for good. Empty if it never is.",
+        "The time until the running total of undiscounted cash reaches zero and stays there. It "
+        "is empty if that never happens.",
     ),
     Column(
         "returns_of",
@@ -65,15 +70,27 @@ FINANCE = (
         "currency",
         "The `npv` of this row's cash flows less those of `finance.baseline`.",
     ),
-    Column("incremental_irr", "fraction/year", "The real rate of return of that difference."),
-    Column("incremental_payback_years", "years", "When that difference is back for good."),
+    Column(
+        "incremental_irr",
+        "fraction/year",
+        "The real rate of return of this row's cash flows less those of `finance.baseline`.",
+    ),
+    Column(
+        "incremental_payback_years",
+        "years",
+        "The payback time of this row's cash flows less those of `finance.baseline`.",
+    ),
     Column("loan_amount", "currency", "What is lent at the start."),
     Column(
         "min_dscr",
         "ratio",
         "The least debt service cover ratio: cash for debt over debt service, in the worst year.",
     ),
-    Column("min_dscr_after_tax", "ratio", "The same, with tax taken from the cash."),
+    Column(
+        "min_dscr_after_tax",
+        "ratio",
+        "The least debt service cover ratio, with tax taken from the cash.",
+    ),
     Column(
         "llcr",
         "ratio",
@@ -92,18 +109,21 @@ FINANCE = (
     Column(
         "tariff_for_loan",
         "currency/kWh",
-        "An `energy_price` that just carries the full loan, where the row does not.",
+        "If the row cannot cover its full loan, an `energy_price` at which it just could.",
     ),
     Column(
         "grant_for_loan",
         "currency",
-        "A grant, in place of any given, that does the same. Empty if none would.",
+        "If the row cannot cover its full loan, a total grant with which it just could. It is "
+        "empty if no grant would be enough.",
     ),
     Column(
         "equity_irr", "fraction/year", "The owner's nominal rate of return, after the loan and tax."
     ),
     Column(
-        "equity_irr_without_end_value", "fraction/year", "The same, if nobody pays the end value."
+        "equity_irr_without_end_value",
+        "fraction/year",
+        "The owner's nominal rate of return if nobody pays the end value.",
     ),
     Column(
         "equity_npv",
@@ -119,7 +139,7 @@ FINANCE = (
     Column(
         "tariff_for_equity_return_year_1",
         "currency/kWh",
-        "That price as it is charged in year 1, after a year's escalation.",
+        "`tariff_for_equity_return` as it is charged in year 1, after a year's escalation.",
     ),
     Column("replacement_reserve", TEXT, "`on` if replacements are saved for, and else `off`."),
     Column(
@@ -128,5 +148,5 @@ FINANCE = (
         "What the cash flows span: `economics.project_years`, or else the longest life.",
     ),
     Column("display_currency", TEXT, "The report's second currency. No column is in it."),
-    Column("exchange_rate", "ratio", "What one unit of `currency` buys of it."),
+    Column("exchange_rate", "ratio", "How much of `display_currency` one unit of `currency` buys."),
 )

@@ -40,7 +40,7 @@ PLANS = (
     Column(
         "replay_worst_year_unserved_fraction",
         "fraction",
-        "The same, when the plan is run by rules.",
+        "The share of demand that a plan loses in its worst year when it is run by rules.",
     ),
     Column(
         "worst_weather_year",

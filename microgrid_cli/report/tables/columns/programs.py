@@ -18,11 +18,14 @@ PROGRAMS = (
     Column(
         "equilibrium_gap",
         "ratio",
-        "What households could gain by choosing afresh. Near 0 at an equilibrium.",
+        "A check on the game: what households could gain by choosing again, as a share of their "
+        "bill. It should be near 0.",
     ),
     Column("bill_change", YEARLY, "The change in the bills of the customers in a price program."),
     Column(
-        "bill_change_fraction", "fraction", "The same, over their bills at the reference price."
+        "bill_change_fraction",
+        "fraction",
+        "`bill_change` as a share of those customers' bills at the reference price.",
     ),
     Column("customers_curtailed", "customers", "Those who reach their daily limit at least once."),
     Column(
@@ -36,7 +39,10 @@ PROGRAMS = (
         "The share of demand that priority shifting makes wait.",
     ),
     Column(
-        "lapsed_kwh", KWH, "Low-priority load that waited in vain. It is part of `unserved_kwh`."
+        "lapsed_kwh",
+        KWH,
+        "Load of low priority that was lost because it waited too long. It is part of "
+        "`unserved_kwh`.",
     ),
     Column(
         "equivalent_share",

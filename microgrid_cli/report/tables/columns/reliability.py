@@ -14,17 +14,22 @@ RELIABILITY = (
         "Where loads have limits or values: the share of its own demand that this load loses.",
     ),
     Column("deficit_hours", "hours/year", "Hours in which any load is lost."),
-    Column("deficit_hours_fraction", "fraction", "Their share of all hours."),
-    Column("longest_deficit_hours", "hours", "The longest unbroken run of them."),
+    Column(
+        "deficit_hours_fraction", "fraction", "The share of all hours in which any load is lost."
+    ),
+    Column(
+        "longest_deficit_hours", "hours", "The longest unbroken run of hours in which load is lost."
+    ),
     Column(
         "deficit_customer_hours",
         "hours/year",
-        "Connected customers times the share of load lost, summed.",
+        "The connected customers times the share of load that is lost, added up over the hours.",
     ),
     Column(
         "capacity_shortage_kwh",
         KWH,
-        "With `reliability.reserve`: how far the power at hand falls short of load and reserve.",
+        "With `reliability.reserve`: the energy by which the load and its reserve exceed what the "
+        "running equipment could give.",
     ),
     Column(
         "replay_unserved_fraction",
@@ -38,36 +43,45 @@ RELIABILITY = (
     Column("replay_grid_kwh", KWH, "What the replay buys from the grid."),
     Column("replay_annual_cost", YEARLY, "The `annual_cost` of the replay."),
     Column("replay_lcoe", "currency/kWh", "The `lcoe` of the replay."),
-    Column("replay_export_kwh", KWH, "What is sold when run by rules."),
-    Column("replay_lost_load_cost", YEARLY, "`lost_load_cost` when run by rules."),
-    Column("replay_total_cost", YEARLY, "`total_cost` when run by rules."),
+    Column("replay_export_kwh", KWH, "What the replay sells to the grid."),
+    Column("replay_lost_load_cost", YEARLY, "The `lost_load_cost` of the replay."),
+    Column("replay_total_cost", YEARLY, "The `total_cost` of the replay."),
     Column(
         "replay_unserved_fraction_of_<load>",
         "fraction",
-        "The share of its own demand that this load loses when run by rules.",
+        "The share of its own demand that this load loses in the replay.",
     ),
     Column(
         "target_miss_probability",
         "fraction",
-        "The share of the `uncertainty` draws that miss the target.",
+        "The share of the `uncertainty` draws that miss the reliability target.",
     ),
     Column(
         "target_unserved_fraction",
         "fraction",
-        "That target: the share of demand that the row may lose. Compare misses only where it is "
-        "the same.",
+        "The reliability target of the draws: the share of demand that the row may lose. Compare "
+        "`target_miss_probability` only between rows with the same target.",
     ),
     Column(
         "unserved_fraction_<percentile>",
         "fraction",
-        "That percentile over the draws, each run by rules.",
+        "That percentile of `unserved_fraction` over the `uncertainty` draws, which are run by "
+        "rules.",
     ),
-    Column("unserved_kwh_<percentile>", KWH, "That percentile over the draws."),
-    Column("lcoe_<percentile>", "currency/kWh", "That percentile over the draws."),
-    Column("fuel_litres_<percentile>", "litres/year", "That percentile over the draws."),
-    Column("grid_kwh_<percentile>", KWH, "That percentile over the draws."),
-    Column("export_kwh_<percentile>", KWH, "That percentile over the draws."),
-    Column("net_present_cost_<percentile>", "currency", "That percentile over the draws."),
+    Column("unserved_kwh_<percentile>", KWH, "That percentile of `unserved_kwh` over the draws."),
+    Column("lcoe_<percentile>", "currency/kWh", "That percentile of `lcoe` over the draws."),
+    Column(
+        "fuel_litres_<percentile>",
+        "litres/year",
+        "That percentile of `fuel_litres` over the draws.",
+    ),
+    Column("grid_kwh_<percentile>", KWH, "That percentile of `grid_kwh` over the draws."),
+    Column("export_kwh_<percentile>", KWH, "That percentile of `export_kwh` over the draws."),
+    Column(
+        "net_present_cost_<percentile>",
+        "currency",
+        "That percentile of `net_present_cost` over the draws.",
+    ),
     Column("set_points", TEXT, "The tuned levels, as a value for `operation.set_points`."),
     Column(
         "critical_charge_fraction",
@@ -79,15 +93,25 @@ RELIABILITY = (
         YEARLY,
         "With tuned settings: the mean cost under rules, in years that they were not tuned on.",
     ),
-    Column("other_years_unserved_fraction", "fraction", "The mean share lost in those years."),
-    Column("other_years_worst_unserved_fraction", "fraction", "The share lost in the worst one."),
+    Column(
+        "other_years_unserved_fraction",
+        "fraction",
+        "The mean share of demand that is lost in years that the settings were not tuned on.",
+    ),
+    Column(
+        "other_years_worst_unserved_fraction",
+        "fraction",
+        "The share of demand that is lost in the worst year that the settings were not tuned on.",
+    ),
     Column(
         "other_years_critical_unserved_kwh",
         KWH,
-        "What critical loads lose in those years.",
+        "What critical loads lose, on average, in years that the settings were not tuned on.",
     ),
     Column("backup_diesel_kw", "kW", "The smallest generator that would cover the lost load."),
     Column(
-        "lcoe_with_backup", "currency/kWh", "The LCOE if that generator covered all the lost load."
+        "lcoe_with_backup",
+        "currency/kWh",
+        "The LCOE if a generator of `backup_diesel_kw` covered all the lost load.",
     ),
 )

@@ -236,9 +236,14 @@ class Rated(Technology):
     """A technology whose size is a power, in kW."""
 
     capex_per_kw: Amount = key("The installed price.", "currency/kW")
-    min_kw: Amount = key("The least to have.", "kW", 0)
-    max_kw: Amount | None = key("The most to have, existing equipment included.", "kW", None)
+    min_kw: Amount = key("The smallest size allowed.", "kW", 0)
+    max_kw: Amount | None = key(
+        "The largest size allowed, including existing equipment.", "kW", None
+    )
     unit_kw: Positive | None = key("Buy whole units of this size.", "kW", None)
     existing_kw: Amount = key(
-        "Already owned: its capital is sunk. Set `max_kw` to it to forbid more.", "kW", 0
+        "The size that is already owned and paid for. To forbid adding more, set `max_kw` to the "
+        "same value.",
+        "kW",
+        0,
     )

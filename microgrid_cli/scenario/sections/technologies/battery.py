@@ -20,10 +20,13 @@ class Kinetic(Section):
     """The kinetic battery model, in which only part of the charge is available at once."""
 
     capacity_ratio: Efficiency = key(
-        "c: the share of the capacity that can be drawn at once.", "fraction"
+        "The share of the capacity that can be drawn at once (the model's c).", "fraction"
     )
     rate_per_hour: float = key(
-        "k: how fast the rest flows to and from that share.", "1/hour", ge=1e-3, le=1e3
+        "How fast the rest of the charge becomes available (the model's k).",
+        "1/hour",
+        ge=1e-3,
+        le=1e3,
     )
 
 
@@ -34,8 +37,8 @@ class Fade(Section):
         "Full cycles of the usable charge that one battery lasts.", "cycles", ge=10, le=1e6
     )
     replace_at_fraction: Fraction = key(
-        "The capacity lost by then, in step with the energy drawn. It needs a run by rules with "
-        "`operation.whole_life`.",
+        "The share of its capacity that the battery has lost after `cycle_life` cycles. It needs "
+        "a run by rules with `operation.whole_life`.",
         "fraction",
         0.2,
     )
@@ -63,11 +66,16 @@ class Battery(Technology):
     }
 
     capex_per_kwh: Amount = key("The installed price, per kWh of nameplate.", "currency/kWh")
-    min_kwh: Amount = key("The least to have.", "kWh", 0)
-    max_kwh: Amount | None = key("The most to have, existing equipment included.", "kWh", None)
+    min_kwh: Amount = key("The smallest size allowed.", "kWh", 0)
+    max_kwh: Amount | None = key(
+        "The largest size allowed, including existing equipment.", "kWh", None
+    )
     unit_kwh: Positive | None = key("Buy whole modules of this size.", "kWh", None)
     existing_kwh: Amount = key(
-        "Already owned: its capital is sunk. Set `max_kwh` to it to forbid more.", "kWh", 0
+        "The size that is already owned and paid for. To forbid adding more, set `max_kwh` to the "
+        "same value.",
+        "kWh",
+        0,
     )
     soc_min: Fraction = key("The lowest charge allowed, as a share of nameplate.", "fraction")
     soc_max: Fraction = key("The highest charge allowed, as a share of nameplate.", "fraction", 1)

@@ -18,7 +18,11 @@ class Inverter(Rated):
     PRICE_CHECK = PriceCheck("pv", most_times=100)
     KEYS_ELSEWHERE = ("guide.inverter_kw_per_kwh", "search.inverter")
 
-    efficiency: Efficiency = key("Of each pass, in either direction.", "fraction", 1)
+    efficiency: Efficiency = key(
+        "The share of the power that passes through the inverter, in either direction.",
+        "fraction",
+        1,
+    )
 
     def unread_notes(self, surroundings: Surroundings) -> Iterator[str]:
         converts = "battery" in surroundings.technologies or surroundings.is_dc_coupled
