@@ -64,9 +64,9 @@ def return_sentences(row: Record) -> Iterator[str]:
             yield "The study sets no tariff, so no revenue is worked out."
         return
     if row.get("returns_of"):
-        yield "These returns count existing equipment as free, so are not those of an addition."
+        yield "These returns are of the whole plant, with existing equipment counted as free."
         if row.get("incremental_npv") is None:
-            yield "Whether an addition pays takes a comparison with a baseline."
+            yield "They do not say whether an addition pays, which takes a baseline case."
     span = counted(row["finance_years"], "year")
     earns = "earns" if highlights.earns_its_capital(row) else "does not earn"
     yield (
