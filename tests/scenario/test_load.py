@@ -170,7 +170,7 @@ def test_anchors_and_merge_keys(load):
         ),
         (
             "reliability:\nmax_unserved_fraction: 0.1",
-            r"(?s):2: reliability: has no value.*:3: .*under reliability",
+            r"(?s):2: reliability: has no value.*:3: .*under .*reliability",
         ),
         ("technologies: {pv: {capex_per_kw: 1,200}}", r"comma"),
         ("technologies:\n  pv:\n    capex_per_kw: 1,200", r":4: .*needs a number.*commas"),
