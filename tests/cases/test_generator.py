@@ -8,6 +8,7 @@ from pytest import approx
 
 from microgrid_cli.cases.optimum import verified_designs
 from microgrid_cli.cases.row import UnsizedRow
+from microgrid_cli.engines.switching import engine as switching
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.solution import SolveError
 from microgrid_cli.scenario.sections.cases import Case
@@ -17,6 +18,11 @@ from tests.systems import DIESEL, FLAT, INVERTER, SUN, at, attempt, build, rando
 REAL = DIESEL | {"min_load_fraction": 0.5, "no_load_l_per_kw_hour": 0.1, "om_per_kw_hour": 0.02}
 ALONE = {"technologies.pv": None, "technologies.battery": None, "engine": "fast"}
 DARK = 0 * SUN
+
+
+@pytest.fixture(autouse=True)
+def _few_trials(monkeypatch):
+    monkeypatch.setattr(switching, "MOST_TRIALS", 12)
 
 
 @pytest.mark.parametrize("engine", ["fast", "cvxpy"])
@@ -41,6 +47,16 @@ def test_a_battery_lets_it_run_at_full_load_for_fewer_hours():
     assert sorted(result.dispatch["diesel_kw"]) == approx([0] * 18 + [4] * 6)
     assert result.figures["fuel_litres"] == approx(365 * (24 * 0.3 + 6 * 4 * 0.1))
     assert result.figures["optimality_gap"] == approx(0, abs=1e-6)
+
+
+def test_the_bound_counts_the_wear_of_a_battery_of_known_size():
+    settings = {"technologies.pv": None, "technologies.diesel": REAL, "engine": "fast"}
+    settings["technologies.battery.fade.cycle_life"] = 2190
+    found = size(FLAT, DARK, settings, sizing="fixed", sizes={"diesel_kw": 4, "battery_kwh": 3})
+    # Six full cycles a day use the battery up in a year, and still beat running all day.
+    assert found.figures["battery_life_years"] == approx(1, rel=1e-4)
+    assert found.figures["diesel_hours"] == 6 * 365
+    assert found.figures["optimality_gap"] <= 0.005
 
 
 def test_running_hours_shorten_its_life():

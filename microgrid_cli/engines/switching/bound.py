@@ -16,6 +16,7 @@ from microgrid_cli.model.parts import Generator
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Offer, Problem
 from microgrid_cli.model.solution import Solution
+from microgrid_cli.series.types import YEAR_HOURS
 
 WEAR_SAMPLES = 512
 WEAR_ROUNDS = 2
@@ -63,6 +64,34 @@ def wear_line_at(problem: Problem, solution: Solution) -> WearLine:
         return WearLine()
     hours = problem.period.running_hours_per_year(solution.schedules[0].called_kw)
     return _WearCurve(problem.period, problem.offers[generator.name]).line_at(hours)
+
+
+class DrawLine(NamedTuple):
+    """A straight line that lies below a battery's yearly wear, against the energy drawn from it."""
+
+    cost_per_kwh: float = 0
+    rebate: float = 0
+
+
+def draw_line_at(problem: Problem, solution: Solution) -> DrawLine:
+    """Return a line below the wear of a battery of known size, close to it at an answer's use."""
+    wear = problem.wear
+    if wear is None or not problem.offers[problem.period.store.name].is_fixed:
+        return DrawLine()
+    period = problem.period
+    size_kwh = period.capacity_kwh(solution.sizes)
+    harmless_kwh = wear.life_kwh_per_kwh * size_kwh / wear.calendar_years
+    most_kwh = period.usable_kwh(solution.sizes) * YEAR_HOURS / 2
+    if not 0 < harmless_kwh < most_kwh:
+        return DrawLine()
+    drawn_kwh = np.geomspace(harmless_kwh, most_kwh, WEAR_SAMPLES)
+    costs = np.array([wear.cost_of_use(size_kwh, kwh) for kwh in drawn_kwh[:-1].tolist()])
+    # Wear never falls with use, so each sample is a bound until the next.
+    slopes = np.linspace(0, 2 * costs[-1] / most_kwh, WEAR_SAMPLES)
+    rebates = (np.outer(slopes, drawn_kwh[1:]) - costs).max(axis=1)
+    used_kwh = (solution.schedules[0].drawn_kwh or 0) * period.per_year
+    best = int(np.argmax(slopes * used_kwh - rebates))
+    return DrawLine(float(slopes[best]), float(rebates[best]))
 
 
 def _bound_with(problem: Problem, solve: Solve, wear: WearLine) -> Bound:

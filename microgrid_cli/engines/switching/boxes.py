@@ -17,7 +17,7 @@ from itertools import count
 from typing import NamedTuple
 
 from microgrid_cli.engines.reserve import buildable_parts, keeps_reserve, limits_sizes
-from microgrid_cli.engines.switching.bound import WearLine, wear_line_at
+from microgrid_cli.engines.switching.bound import DrawLine, WearLine, draw_line_at, wear_line_at
 from microgrid_cli.engines.switching.committed import generator_of
 from microgrid_cli.engines.switching.levels import cost_floor
 from microgrid_cli.engines.switching.plant import hours_of, plant_of
@@ -66,7 +66,10 @@ def tightened(problem: Problem, best: Solution, relaxed: Solution, bound: float)
 class _PeriodFloor:
     """A floor under the yearly cost of running one period."""
 
-    def __init__(self, period: Period, least_unserved_kwh: float, wear: WearLine) -> None:
+    def __init__(
+        self, period: Period, least_unserved_kwh: float, wear: WearLine, draw: DrawLine
+    ) -> None:
+        self.draw = draw
         self.rebate_per_kw = wear.rebate_per_kw
         if period.max_unserved_kwh is None:
             # Given sizes must lose no more than the least, which is a target like any other.
@@ -86,7 +89,7 @@ class _PeriodFloor:
         period, supplies = self.period, self.supplies
         low, high = period.working_sizes(low), period.working_sizes(high)
         smallest = plant_of(supplies, low, levels)
-        plant = plant_of(supplies, high, levels)
+        plant = plant_of(supplies, high, levels, self.draw.cost_per_kwh)
         plant = plant._replace(least_kw=smallest.least_kw, cost_per_hour=smallest.cost_per_hour)
         end_price, *surcharges = self.prices
         hours = hours_of(supplies, high, plant.least_kw, supplies.ranked(tuple(surcharges), tilt=0))
@@ -95,7 +98,7 @@ class _PeriodFloor:
         for budget, surcharge in zip(supplies.budgets, surcharges, strict=True):
             cost -= surcharge * supplies.full_load_price * budget.limit_kwh
         self.steps += STEPS_OF_A_PERIOD + period.hours * (plant.levels + STEPS_OF_AN_HOUR)
-        rebate = self.rebate_per_kw * period.generator_rating_kw(high)
+        rebate = self.rebate_per_kw * period.generator_rating_kw(high) + self.draw.rebate
         return (cost + supplies.fixed_cost) * period.per_year - rebate
 
     def tune(self, sizes: Sizes, levels: int) -> None:
@@ -141,8 +144,9 @@ class _Boxes:
         self.best = best
         self.free = free
         wear = wear_line_at(problem, best)
+        draw = draw_line_at(problem, best)
         self.periods = [
-            _PeriodFloor(period, schedule.unserved_kwh, wear)
+            _PeriodFloor(period, schedule.unserved_kwh, wear, draw)
             for period, schedule in zip(problem.periods, relaxed.schedules, strict=True)
         ]
         hours = sum(period.hours for period in problem.periods)

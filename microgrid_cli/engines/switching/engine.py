@@ -20,6 +20,8 @@ from microgrid_cli.model.problem import Problem
 from microgrid_cli.model.solution import Solution, SolveError
 
 CLOSE_ENOUGH = 1e-4  # a gap at which the search stops
+MOST_TRIALS = 150
+SLOWER_BY = 12  # cvxpy gets this many times fewer trials than the fast engine
 SHORT_HOURS = 14 * 24  # in a longer period, no single hour is worth a trial
 
 NO_SCHEDULE = (
@@ -42,7 +44,9 @@ class Effort(NamedTuple):
         hours = sum(period.hours for period in problem.periods)
         levels = min(max(1_000_000 // hours, 96), 384)
         estimates = min(1_000_000 // hours, 200)
-        trials = min(100_000 // hours, 150) if is_quick else min(8_000 // hours, 12)
+        trials = min(100_000 // hours, MOST_TRIALS)
+        if not is_quick:
+            trials //= SLOWER_BY
         nudges = trials if hours <= SHORT_HOURS else 0
         if all(offer.is_fixed for offer in problem.offers.values()):
             return cls(3 * levels, 0, min(trials // 3, hours), nudges // 3)
