@@ -13,12 +13,15 @@ import numpy as np
 from microgrid_cli.engines.choose import optimise
 from microgrid_cli.engines.lp.supply import SupplyModel
 from microgrid_cli.engines.settle import settle
+from microgrid_cli.engines.settle_losses import settle_with_losses
 from microgrid_cli.engines.verify import limit_faults, physical_faults
 from microgrid_cli.model.parts import Converter, Generator, Grid, Store
+from microgrid_cli.model.priorities import LoadGroup, Priorities
 from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.reserve import Reserve
 from microgrid_cli.model.response import Control
 from microgrid_cli.model.solution import InfeasibleError, SolveError
+from microgrid_cli.model.tariff import Month, Tariff
 from microgrid_cli.scenario.sections.schema import Solver
 from tests.engines.fast.problems import pick
 from tests.engines.posing import pose, with_part, with_period
@@ -67,6 +70,24 @@ def random_problem(seed, hours=24):
         problem = with_period(problem, min_renewable_fraction=rng.uniform(0.3, 0.9))
     if not is_given and rng.random() < 0.5:
         offers["diesel"] = replace(offers["diesel"], low=0, high=MOST_KW)
+    return _with_values(rng, problem)
+
+
+def _with_values(rng, problem):
+    """Return the problem, sometimes with a tariff for its grid, or with loads that differ."""
+    period = problem.period
+    grid, load = period.grid, period.load_kw
+    if grid and rng.random() < 0.6:
+        months = (Month(0, period.hours, period.hours / 730),)
+        export_kw = pick(rng, None, 0.7 * (grid.limit_kw > 0))
+        premiums = rng.uniform(0, 0.3, period.hours)
+        tariff = Tariff(premiums, months, pick(rng, 0, 10), 0.06, export_kw)
+        problem = with_part(problem, replace(grid, tariff=tariff))
+    if period.control is None and rng.random() < 0.3:
+        most_kwh = pick(rng, None, 0, 0.01 * load.sum())
+        homes = LoadGroup(("homes",), 0.7 * load, pick(rng, 0, 0.3, 1))
+        clinic = LoadGroup(("clinic",), 0.3 * load, pick(rng, 0.4, 2), most_kwh)
+        problem = with_period(problem, priorities=Priorities((homes, clinic)))
     return problem
 
 
@@ -88,12 +109,20 @@ def proven_optimum(problem):
         per_kw_hour = period.weight * period.per_year * generator.running_cost_per_kw_hour
         cost += per_kw_hour * cp.sum(running_kw)
     if not problem.has_target:
-        lost = model.mean(lambda each: each.unserved)
-        least_lost = cp.Problem(cp.Minimize(lost), model.constraints).solve("HIGHS", threads=1)
-        constraints.append(lost <= least_lost + 1e-9)
+        aims = [each.losses.excess for each in model.operations if each.losses]
+        for aim in (*aims, model.mean(lambda each: each.unserved)):
+            least = cp.Problem(cp.Minimize(aim), constraints).solve("HIGHS", threads=1)
+            constraints.append(aim <= least + 1e-9)
     whole = cp.Problem(cp.Minimize(cost), constraints)
     whole.solve("HIGHS", mip_rel_gap=1e-6, threads=1)
     return whole.value if whole.status == cp.OPTIMAL else None
+
+
+def _settled(period, sizes, schedule):
+    if not schedule.lost_kw and schedule.export_kw is None:
+        return settle(period, sizes, schedule, period.load_kw)
+    groups = period.priorities.groups if period.priorities else [period]
+    return settle_with_losses(period, sizes, schedule, [each.load_kw for each in groups])
 
 
 def solved(problem, engine="fast"):
@@ -103,7 +132,7 @@ def solved(problem, engine="fast"):
         faults, dispatches = [], []
         for period, schedule in zip(problem.periods, solution.schedules, strict=True):
             sizes = period.working_sizes(solution.sizes)
-            dispatches.append(settle(period, sizes, schedule, period.load_kw))
+            dispatches.append(_settled(period, sizes, schedule))
             faults += physical_faults(period, sizes, dispatches[-1])
         assert [*faults, *limit_faults(problem, solution, dispatches)] == []
         return solution
