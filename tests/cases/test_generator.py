@@ -187,6 +187,18 @@ def test_it_goes_with_each_kind_of_program(program):
     assert found["diesel_hours"] > 0
 
 
+def test_the_engines_agree_on_rebates_beside_it():
+    load, solar, settings = random_site(2, days=1)
+    settings |= {"technologies.diesel": REAL | {"fuel_price": 0.4}}
+    settings |= {"technologies.pv.capex_per_kw": 3000, "demand_response.game.contract": "rebate"}
+    ours, theirs = (
+        size(load, solar, settings | {"engine": engine}, programs=["game"]).figures
+        for engine in ("fast", "cvxpy")
+    )
+    assert ours["diesel_hours"] > 0 and ours["curtailed_kwh"] > 0
+    assert ours["annual_cost"] == approx(theirs["annual_cost"], rel=1e-3)
+
+
 def test_a_catalogue_counts_the_no_load_fuel_of_a_generator_that_is_too_large():
     models = {
         "small": {"unit_kw": 1, "unit_price": 900},
