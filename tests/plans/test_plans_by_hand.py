@@ -111,7 +111,9 @@ def test_a_generator_that_is_added_later_wears_only_from_then_on():
 
 def test_a_battery_that_use_wears_out_is_costed_at_that_life_and_not_called_proven():
     result = size(settings=DOUBLES | {"technologies.battery.fade": {"cycle_life": 2.5 * 365}})
-    assert result.figures["battery_life_years"] == approx(2.5)
+    # A larger battery lasts longer in proportion, so with no interest several sizes cost the same.
+    drawn_per_kwh = np.divide([12] * 5 + [24] * 5, result.years["battery_kwh"]).mean()
+    assert result.figures["battery_life_years"] == approx(2.5 / drawn_per_kwh)
     assert result.figures["battery_cost"] == approx(1.5 * 1200 / 2.5)
     assert result.figures["optimality_gap"] is None
     assert any("not proven" in note for note in result.notes)
