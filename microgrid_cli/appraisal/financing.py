@@ -32,6 +32,13 @@ LATER_CAPITAL_NOTE = (
     "The owner pays for later builds and new connections. They get no loan, and do not count "
     "against its cover."
 )
+LATE_GRANT_NOTE = (
+    "The owner must advance the part of the grant that is paid after the start, since the loan is "
+    "a share of what is left after the whole grant."
+)
+LATER_PAYMENT_NOTE = (
+    "The owner must put in more money after the start, in a year whose own cash is not enough."
+)
 NO_RETURN_NOTE = (
     "equity_irr is empty, because the owner puts nothing in first, never gets it back, or has cash "
     "that fits several rates. Judge this row by equity_npv."
@@ -205,6 +212,10 @@ def _notes(business: Business, figures: dict[str, Any]) -> Iterator[str]:
         yield NO_INFLATION_NOTE
     if scenario.finance.loan and business.outlays.later_capital_today.any():
         yield LATER_CAPITAL_NOTE
+    if figures.get("loan_amount") and business.outlays.late_grant:
+        yield LATE_GRANT_NOTE
+    if "equity_irr" in figures and business.accounts.later_payments():
+        yield LATER_PAYMENT_NOTE
     if "equity_irr" in figures and figures["equity_irr"] is None:
         yield NO_RETURN_NOTE
     if "tariff_for_equity_return" in figures:

@@ -26,7 +26,10 @@ class Exposure(NamedTuple):
 
 
 def worst_points(points: Sequence[Point], most: int) -> list[Point]:
-    """Return the worst point of each of the drivers that cost the owner the most."""
+    """Return the worst point of each of the drivers that cost the owner the most.
+
+    That of demand is always among them, since demand is the least sure of a study's inputs.
+    """
     base_npv = {point.driver: point.equity_npv for point in points if not point.change_fraction}
 
     def change_in_npv(point: Point) -> float:
@@ -37,7 +40,8 @@ def worst_points(points: Sequence[Point], most: int) -> list[Point]:
         # Bills that go unpaid are the same loss as a lower tariff.
         if change_in_npv(point) < 0 and point.driver != "collection":
             worst.setdefault(point.driver, point)
-    return list(worst.values())[:most]
+    ranked = enumerate(worst.values())
+    return [point for rank, point in ranked if rank < most or point.driver == "demand"]
 
 
 def exposures(row: Record) -> list[Exposure]:

@@ -95,6 +95,11 @@ class Outlays:
         """The part of the first capital that no grant pays, at the start or later."""
         return max(self.first_capital - self.first_grant, 0.0)
 
+    @property
+    def late_grant(self) -> float:
+        """The part of the first grant that is paid after the start."""
+        return self.first_grant * sum(self.grant_schedule[1:])
+
     @cached_property
     def price_index(self) -> Floats:
         """What 1 of today's money is in each year's own."""

@@ -123,6 +123,12 @@ class OwnerAccounts:
         cash[0] += self.loan_amount
         return cash
 
+    def later_payments(self) -> dict[int, float]:
+        """Return what the owner has to put in after the start, by year."""
+        rounding = ROUNDING * (self.outlays.first_capital + self.revenue.max())
+        cash_by_year = enumerate(self.owners_cash.tolist())
+        return {year: -cash for year, cash in cash_by_year if year and cash < -rounding}
+
     def by_date(self, *, with_end_value: bool = True) -> dict[float, float]:
         """Return the owner's cash by date.
 

@@ -56,6 +56,13 @@ class Sales:
         """Return the mean charge for a kWh served, at today's prices."""
         return energy_price * self.base_share + self.other_charges_per_kwh
 
+    def first_monthly_bill(self, energy_price: float) -> float | None:
+        """Return a customer's mean bill in year 1, at today's prices, if customers are counted."""
+        if not self.connections[1]:
+            return None
+        monthly_kwh = float(self.served_kwh[1] / self.connections[1]) / MONTHS
+        return self.per_kwh(energy_price) * monthly_kwh + self.monthly_charge
+
     def revenue(self, energy_price: float) -> Floats:
         """Return what is collected in each year's own money, if today's price is this."""
         for_energy = self.per_kwh(energy_price) * self.served_kwh

@@ -1,6 +1,6 @@
 """A row's terms of business, and its accounts year by year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from microgrid_cli.appraisal.accounts import statement_of
@@ -8,6 +8,7 @@ from microgrid_cli.appraisal.financing import Business
 from microgrid_cli.appraisal.statements import Statements
 from microgrid_cli.cases.result import Result
 from microgrid_cli.economics.finance import LINES
+from microgrid_cli.economics.owner import full_loan
 from microgrid_cli.runner.plan import PlannedRow
 
 
@@ -26,6 +27,13 @@ class Terms:
     wanted_return: float | None
     # The dearest replacement, at today's prices: its part, its date and its price.
     largest_replacement: tuple[str, float, float] | None
+    # An output folder may have been stored without the rest.
+    late_grant: float = 0.0  # the part of `grant` that is paid after the start
+    last_grant_year: int = 0
+    later_own_capital: dict[int, float] = field(default_factory=dict)  # by year, in its own money
+    full_loan: float | None = None  # before any cut to keep its cover
+    tariff_rise_per_year: float = 0.0
+    first_monthly_bill: float | None = None  # in year 1, where later years sell another amount
 
 
 def terms_of(business: Business) -> Terms:
@@ -35,18 +43,32 @@ def terms_of(business: Business) -> Terms:
     outlays = business.outlays
     largest = max(outlays.replacements, key=lambda each: round(each.amount, 6), default=None)
     pays_all_costs = tariffs.subsidy_fraction and tariffs.subsidy_on == "total"
+    is_financed = _is_financed(business)
+    paid_years = [year for year, share in enumerate(outlays.grant_schedule) if share]
     return Terms(
         years=outlays.years,
         monthly_charge=tariffs.monthly_charge,
         grant=outlays.first_grant,
         subsidy_on_all_costs=tariffs.subsidy_fraction if pays_all_costs else None,
-        own_capital=-float(business.accounts.owners_cash[0]) if _is_financed(business) else None,
+        own_capital=-float(business.accounts.owners_cash[0]) if is_financed else None,
         loan_rate=loan.interest_rate if loan else None,
         loan_years=loan.years if loan else None,
         required_cover=loan.min_dscr if loan else None,
         wanted_return=business.scenario.finance.equity_return,
         largest_replacement=(largest.part, largest.date, largest.amount) if largest else None,
+        late_grant=outlays.late_grant,
+        last_grant_year=max(paid_years, default=0),
+        later_own_capital=business.accounts.later_payments() if is_financed else {},
+        full_loan=full_loan(outlays, business.scenario.finance) if loan else None,
+        tariff_rise_per_year=business.sales.escalation_per_year,
+        first_monthly_bill=_first_monthly_bill(business),
     )
+
+
+def _first_monthly_bill(business: Business) -> float | None:
+    price = business.scenario.tariffs.energy_price
+    is_level = len(set(business.sales.served_kwh[1:])) == 1
+    return None if price is None or is_level else business.sales.first_monthly_bill(price)
 
 
 def _is_financed(business: Business) -> bool:

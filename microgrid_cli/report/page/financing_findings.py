@@ -43,7 +43,9 @@ def financing_sentences(outline: Outline) -> Iterator[str]:
         yield "They are of the whole plant, with existing equipment counted as free."
     terms = outline.proposal.terms if outline.proposal and row is outline.best_row else None
     yield from _loan(row, terms)
-    yield from _remedies(row)
+    yield from _remedies(row, terms)
+    if terms:
+        yield from _own_capital(row, terms)
     yield from _owner(row)
 
 
@@ -60,8 +62,6 @@ def _loan(row: Record, terms: Terms | None) -> Iterator[str]:
     yield f"On a loan of {loan}, the least debt service cover in any year is {cover}."
     if terms and terms.required_cover:
         yield f"The lender requires {ratio(terms.required_cover)}."
-    if terms and (terms.own_capital or 0) > 0:
-        yield f"The owner pays in {money(row, terms.own_capital or 0)} at the start."
     if row.get("dscr_shortfall_probability") is not None:
         yield (
             "The chance that some year misses the required cover is "
@@ -70,7 +70,7 @@ def _loan(row: Record, terms: Terms | None) -> Iterator[str]:
         )
 
 
-def _remedies(row: Record) -> Iterator[str]:
+def _remedies(row: Record, terms: Terms | None) -> Iterator[str]:
     remedies = []
     if row.get("tariff_for_loan") is not None:
         remedies.append(f"an energy price of {money(row, row['tariff_for_loan'], '/kWh')}")
@@ -78,7 +78,28 @@ def _remedies(row: Record) -> Iterator[str]:
         remedies.append(f"a grant of {money(row, row['grant_for_loan'])} in all")
     if remedies:
         loan = "the full loan" if row["loan_amount"] else "a loan"
-        yield f"The project cannot carry {loan}. The full one would take {', or '.join(remedies)}."
+        amount = f", of {money(row, terms.full_loan)}," if terms and terms.full_loan else ""
+        yield f"The project cannot carry {loan}."
+        yield f"The full one{amount} would take {', or '.join(remedies)}."
+
+
+def _own_capital(row: Record, terms: Terms) -> Iterator[str]:
+    """Say what the owner has to find, at the start and afterwards."""
+    if terms.own_capital and terms.own_capital > 0:
+        advance = ""
+        if terms.late_grant:
+            amount = money(row, min(terms.late_grant, terms.own_capital))
+            advance = f", of which the grant later repays {amount}"
+        yield f"The owner pays in {money(row, terms.own_capital)} at the start{advance}."
+    later = terms.later_own_capital
+    if later:
+        year = max(later, key=later.__getitem__)
+        largest = f"{money(row, later[year])} in year {year}, in that year's money"
+        if len(later) == 1:
+            yield f"The owner must also put in {largest}."
+        else:
+            yield f"The owner must also put money in during {len(later)} later years."
+            yield f"The most is {largest}."
 
 
 def _owner(row: Record) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from microgrid_cli.appraisal import highlights
 from microgrid_cli.appraisal.proposal.money import Terms
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.report.wording import counted, money, percent
+from microgrid_cli.report.wording import counted, money, number, percent
 
 
 def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
@@ -14,11 +14,13 @@ def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
         prices = f"a mean tariff of {money(row, row['mean_tariff'], '/kWh')}"
         if terms and terms.monthly_charge:
             prices += f" and {money(row, terms.monthly_charge)} a month"
-        yield f"Customers pay {prices}, at today's prices."
+        yield f"Customers pay {prices}, at today's prices{_rise(terms)}."
     if terms:
+        yield from _first_bill(row, terms)
         yield from _given_grant(row, terms)
     if row["break_even_tariff"] > 0:
-        after = " after subsidies" if row.get("subsidy_at_start") else ""
+        is_subsidised = row.get("subsidy_at_start") or (terms and terms.grant)
+        after = " after subsidies" if is_subsidised else ""
         tariff = money(row, row["break_even_tariff"], "/kWh")
         subject = "With the network, it" if row.get("network_capital_cost") else "It"
         yield f"{subject} breaks even{after} at a mean tariff of {tariff}."
@@ -31,6 +33,25 @@ def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
     yield from _grant(row)
 
 
+def _rise(terms: Terms | None) -> str:
+    if not (terms and terms.tariff_rise_per_year):
+        return ""
+    direction = "rising" if terms.tariff_rise_per_year > 0 else "falling"
+    return f", {direction} by {percent(abs(terms.tariff_rise_per_year))} a year"
+
+
+def _first_bill(row: Record, terms: Terms) -> Iterator[str]:
+    """Set the first year's bill beside the mean of all years, which growth can make far higher."""
+    # The mean is net of what programs pay to customers, which is not known by year.
+    if terms.first_monthly_bill is None or row.get("programs_cost"):
+        return
+    if number(terms.first_monthly_bill) != number(row["monthly_bill"]):
+        yield (
+            f"The mean bill is {money(row, terms.first_monthly_bill)} a month on the use of "
+            f"year 1, and {money(row, row['monthly_bill'])} over all the years."
+        )
+
+
 def _given_grant(row: Record, terms: Terms) -> Iterator[str]:
     if terms.subsidy_on_all_costs:
         yield f"A subsidy pays {percent(terms.subsidy_on_all_costs)} of every cost."
@@ -38,6 +59,12 @@ def _given_grant(row: Record, terms: Terms) -> Iterator[str]:
         grant = money(row, terms.grant)
         at_start = money(row, row["subsidy_at_start"])
         timing = "" if at_start == grant else f", of which {at_start} is paid at the start"
+        if terms.last_grant_year:
+            due = f"by the end of year {terms.last_grant_year}"
+            if row["subsidy_at_start"]:
+                timing += f" and the rest {due}"
+            else:
+                timing = f", which is paid {due}, with none at the start"
         yield f"The grant is {grant}{timing}."
     elif row.get("npv") is not None:
         yield "No grant is assumed."

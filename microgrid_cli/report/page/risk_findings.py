@@ -14,7 +14,7 @@ from microgrid_cli.report.wording import counted, label, listed, money, percent,
 MOST_DRIVERS = 2
 _DRIVERS = {
     "demand": "demand",
-    "capex": "the price of equipment",
+    "capex": "the capital cost",
     "fuel": "the price of fuel",
     "grid": "the grid's price",
     "tariff": "the tariff, or the share of bills that is paid,",
