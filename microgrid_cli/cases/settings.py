@@ -170,7 +170,7 @@ def _test_note(figures: dict[str, float], described: str) -> str:
     protected_kwh = figures.get("other_years_critical_unserved_kwh")
     if protected_kwh is None:
         return note
-    return f"{note} The load for which charge is kept loses {protected_kwh:.3g} kWh a year."
+    return f"{note} The load for which charge is kept loses {protected_kwh:,.2f} kWh a year."
 
 
 def _idle_notes(controller: Controller, design: Design) -> Iterator[str]:

@@ -123,7 +123,7 @@ class SupplyModel:
     def total_installed(self) -> None:
         """Require that the builds of one part add up to no more than its greatest size."""
         for names, high in self.problem.totals:
-            total = sum(self.sizes[name] for name in names)
+            total: Any = sum(self.sizes[name] for name in names)
             if not total.is_constant():
                 self.constraints.append(total <= high / self.unit_kw)
 
