@@ -93,6 +93,10 @@ class UnsizedRow:
                 sizes[name] = written
             elif not each.IS_SIZED_WHEN_OMITTED:
                 sizes[name] = each.settings.existing_size
+        owned = {name: each.settings.existing_size for name, each in purchased.items()}
+        if all(size <= owned[name] for name, size in sizes.items()):
+            # A case that buys nothing is the plant as it stands, with the inverter that it has.
+            return {name: size for name, size in owned.items() if size} | sizes
         return sizes
 
     def problem(self, *, has_foresight: bool) -> Problem:

@@ -103,6 +103,22 @@ def test_an_inverter_left_out_of_fixed_sizes_is_the_smallest_that_loses_nothing_
     assert "inverter_kw" in result.notes[0]
 
 
+@pytest.mark.parametrize("given", [{}, {"pv_kw": 3, "battery_kwh": 6}])
+def test_a_case_that_buys_nothing_keeps_an_existing_inverter_that_is_too_small(given):
+    owned = {
+        "technologies.pv.existing_kw": 3,
+        "technologies.battery.existing_kwh": 6,
+        "technologies.inverter": INVERTER | {"existing_kw": 0.25},
+    }
+    found = size(FLAT, SUN, owned, sizing="fixed", sizes=given).figures
+    assert (found["inverter_kw"], found["capital_cost"]) == approx((0.25, 0))
+    # It gives a quarter of the load in the twelve dark hours.
+    assert found["unserved_fraction"] == approx(0.75 / 2)
+
+    larger = size(FLAT, SUN, owned, sizing="fixed", sizes={"battery_kwh": 12}).figures
+    assert larger["inverter_kw"] == approx(1, rel=1e-5)
+
+
 def test_sizes_of_zero_give_a_row_with_no_lcoe():
     found = figures(sizing="fixed", sizes={"pv_kw": 0, "battery_kwh": 0})
     assert (found["lcoe"], found["unserved_fraction"], found["longest_deficit_hours"]) == (

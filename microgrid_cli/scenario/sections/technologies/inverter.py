@@ -14,7 +14,10 @@ class Inverter(Rated):
     ROLE = "converter"
     COLOUR = "#f0e442"
     IS_STANDARD = True
-    SIZE_DESCRIPTION = "Default: the smallest that loses no further load."
+    SIZE_DESCRIPTION = (
+        "Default: the existing one if the case buys nothing else, and otherwise the smallest that "
+        "loses no further load."
+    )
     PRICE_CHECK = PriceCheck("pv", most_times=100)
     KEYS_ELSEWHERE = ("guide.inverter_kw_per_kwh", "search.inverter")
 
