@@ -40,7 +40,7 @@ WHOLE_PLANT_NOTE = (
     "free. They are not the return on what is added."
 )
 NAME_BASELINE_NOTE = "For that, add today's system as a case and name it in finance.baseline."
-SEE_INCREMENTAL_NOTE = "That is given by incremental_npv and incremental_irr."
+SEE_INCREMENTAL_NOTE = "For that, read the added NPV and the added IRR."
 NO_BASELINE_NOTE = "Nothing is appraised against finance.baseline, because case '{name}' {reason}."
 UNSOLD_ENERGY_NOTE = (
     "This row or its baseline has no tariffs.energy_price, and they serve different amounts of "

@@ -11,7 +11,7 @@ from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.appraisal.case_facts import CasesByName
 from microgrid_cli.appraisal.frames import frame_of
 from microgrid_cli.appraisal.ranking import SiteRanking
-from microgrid_cli.appraisal.rows import NO_SHARE, identity
+from microgrid_cli.appraisal.rows import NO_SHARE, NO_SIZE, identity
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
 from microgrid_cli.model.figures import Table
@@ -47,6 +47,8 @@ class Comparison:
     ranking: SiteRanking | None = field(default=None, repr=False)
     # What each plan with several builds adds and when, by the index of its row.
     builds: dict[int, Table] = field(default_factory=dict, repr=False)
+    # The sizes that are bought where equipment exists already, by the index of the row.
+    additions: dict[int, dict[str, float]] = field(default_factory=dict, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -67,6 +69,18 @@ class AppraisedRow:
     appraisal: Appraisal
     cells: dict[str, Any]
     notes: list[str]
+
+    def added_sizes(self) -> dict[str, float]:
+        """Return what is bought of each technology, by size column. It is empty for a new plant."""
+        present = self.planned.row.scenario.technologies.present
+        owned = {name: each.existing_size for name, each in present.items()}
+        if self.result.status != "ok" or not any(owned.values()):
+            return {}
+        added = {}
+        for technology in TECHNOLOGIES:
+            size = (self.cells.get(technology.size_column) or 0) - owned.get(technology.name, 0)
+            added[technology.size_column] = size if size > NO_SIZE else 0.0
+        return added
 
 
 def appraised_rows(plan: Plan, store: Store) -> Iterator[AppraisedRow]:

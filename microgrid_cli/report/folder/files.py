@@ -43,10 +43,11 @@ class _Gathered:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     shortfalls: list[dict[str, Any]] = field(default_factory=list)
-    # These three are by the row's index.
+    # These four are by the row's index.
     statements: dict[int, Floats] = field(default_factory=dict)
     plan_lines: dict[int, list[dict[str, Any]]] = field(default_factory=dict)
     builds: dict[int, Table] = field(default_factory=dict)  # of the plans that have several
+    additions: dict[int, dict[str, float]] = field(default_factory=dict)
     # These two are sets that keep their order: only their keys matter.
     columns: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
@@ -60,6 +61,8 @@ class _Gathered:
             self.plan_lines[len(self.rows)] = plan_lines(identity(row.planned), row.result)
         if len(row.result.builds.get("year", ())) > 1:
             self.builds[len(self.rows)] = row.result.builds
+        if added := row.added_sizes():
+            self.additions[len(self.rows)] = added
         cells = row.cells | files | kept_cells(row.planned)
         self.rows.append(cells)
         self.columns |= cells
@@ -188,6 +191,7 @@ class Outputs:
             ],
             notes=list(gathered.notes),
             builds=gathered.builds,
+            additions=gathered.additions,
             synthetic=self._synthetic_keys(),
             cases=planned_cases(self.plan),
             ranking=ranking,

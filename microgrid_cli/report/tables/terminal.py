@@ -13,7 +13,8 @@ from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.spread import median_rows
 from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
 from microgrid_cli.report.safe import printable
-from microgrid_cli.report.tables.plans import build_table
+from microgrid_cli.report.tables.additions import addition_table, verdict
+from microgrid_cli.report.tables.plans import BuildTable, build_table
 from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 from microgrid_cli.report.tables.shown import (
     Shown,
@@ -89,7 +90,9 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         yield from _table(label_texts, fitting, rows, left_out, width)
         kept += [column.shown for column in fitting]
 
-    yield from _build_lines(comparison, width)
+    if not comparison.ranking:
+        yield from _purchase_lines(addition_table(comparison), width)
+        yield from _purchase_lines(build_table(comparison), width)
     yield from _ranking_lines(comparison, width)
     cases = case_lines(comparison)
     if cases:
@@ -97,15 +100,15 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     for line in cases:
         yield from map(Text, _wrapped(line, width, indent="  "))
     key = " ".join([*key_sentences, legend(comparison, kept), *_no_room(figures + returns, kept)])
-    for paragraph in (advice(comparison), key.strip(), *problems(comparison), *remarks(comparison)):
+    findings = (verdict(comparison), advice(comparison))
+    for paragraph in (*findings, key.strip(), *problems(comparison), *remarks(comparison)):
         if paragraph:
             yield Text()
             yield from map(Text, _wrapped(paragraph, width))
 
 
-def _build_lines(comparison: Comparison, width: int) -> Iterator[Text]:
-    """Yield the table of the builds of staged plans, unless a portfolio is ranked instead."""
-    table = None if comparison.ranking else build_table(comparison)
+def _purchase_lines(table: BuildTable | None, width: int) -> Iterator[Text]:
+    """Yield a table of what is bought, under its heading, if there is one."""
     if table is None:
         return
     label_texts, _ = _label_texts(table.labels, table.rows)

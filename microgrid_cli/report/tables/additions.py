@@ -1,0 +1,54 @@
+"""For the screen: what each case adds to an existing plant, and whether that pays."""
+
+from dataclasses import replace
+
+from microgrid_cli.appraisal.choice import foresight_matters, without_foresight
+from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.appraisal.rows import Record, identity_columns, varies
+from microgrid_cli.report.tables.plans import MAX_BUILD_LINES, BuildTable
+from microgrid_cli.report.tables.shown import label_columns, system_columns
+from microgrid_cli.report.wording import case_name, listed, plain_marks
+
+HEADING = "What to buy. The sizes above are totals, which include what exists"
+
+
+def addition_table(comparison: Comparison) -> BuildTable | None:
+    """Return what each row buys beside existing equipment, if a screen can hold the rows."""
+    labels = label_columns(comparison)
+    names = ["status", "currency", "capital_cost", *(label.column for label in labels)]
+    # A plan with several builds has its first purchase in the table of builds.
+    rows = [
+        {name: comparison.rows[index][name] for name in names} | sizes
+        for index, sizes in comparison.additions.items()
+        if any(sizes.values()) and index not in comparison.builds
+    ]
+    if not 0 < len(rows) <= MAX_BUILD_LINES:
+        return None
+    as_comparison = replace(comparison, columns=list(rows[0]), rows=rows)
+    return BuildTable(HEADING, labels, system_columns(as_comparison), rows)
+
+
+def verdict(comparison: Comparison) -> str:
+    """Return a paragraph on which cases pay against the baseline, if only the case varies."""
+    rows = [row for row in comparison.rows if row.get("incremental_npv") is not None]
+    others = [name for name in identity_columns(comparison.columns) if name != "case"]
+    if not rows or any(varies(comparison.rows, name) for name in others):
+        return ""
+    paying = [case_name(row) for row in rows if round(row["incremental_npv"], 6) > 0]
+    if paying:
+        verb = "pays" if len(paying) == 1 else "pay"
+        text = f"In cash alone, {listed(paying)} {verb} against the baseline"
+        text += ": the added NPV is above zero."
+    else:
+        text = "In cash alone, no case pays against the baseline: no added NPV is above zero."
+    if any(map(_money_needs_foresight, rows)):
+        text += " That assumes foresight. For a real controller's figures, use sizing: search."
+    return plain_marks(text)
+
+
+def _money_needs_foresight(row: Record) -> bool:
+    """Say whether a controller would change the sales or the cost, not just the hours of loss."""
+    replay = without_foresight(row)
+    return replay is not None and foresight_matters(
+        {**row, "deficit_hours": replay["deficit_hours"]}
+    )

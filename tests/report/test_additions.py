@@ -1,0 +1,50 @@
+"""The screen says what to add to an existing plant, and whether it pays."""
+
+from tests import runs
+from tests.appraisal.test_financing import ECONOMICS, OWNED, TODAY
+from tests.runs import write_site
+from tests.systems import DIESEL
+
+
+def screen(folder, price, **keys):
+    keys = {"technologies": OWNED, "cases": [TODAY, "HS"], "economics": ECONOMICS} | keys
+    path = write_site(folder, tariffs={"energy_price": price}, **keys)
+    done = runs.cli("run", path, "--out", folder / "out", "--no-report")
+    assert done.code == 0
+    return " ".join(done.out.split())
+
+
+def test_only_what_is_bought_is_listed(tmp_path):
+    # The site needs 4 kW and 12 kWh, and owns 3 kW and 12 kWh.
+    table = screen(tmp_path, 0.1).partition("What to buy")[2].partition("today:")[0]
+    assert table.endswith("HS 1.00 500 ")
+    assert "Battery" not in table
+
+
+def test_a_new_plant_has_no_table_of_additions(tmp_path):
+    technologies = {"pv": runs.PV, "battery": runs.BATTERY}
+    assert "What to buy" not in screen(tmp_path, 0.1, technologies=technologies, cases=["HS"])
+
+
+def test_the_verdict_follows_the_added_npv(tmp_path):
+    # One more kW costs 500 and sells 2,190 kWh a year for ten years, so it needs 0.03 a kWh.
+    finance = {"baseline": "today"}
+    assert "no case pays against the baseline" in screen(tmp_path, 0.029, finance=finance)
+    assert "'HS' pays against the baseline" in screen(tmp_path, 0.031, finance=finance)
+
+
+def test_a_sweep_gets_no_single_verdict(tmp_path):
+    sweep = {"tariffs.energy_price": [0.02, 0.1]}
+    assert "In cash alone" not in screen(tmp_path, 0.1, finance={"baseline": "today"}, sweep=sweep)
+
+
+def test_a_verdict_that_rests_on_foresight_says_so(tmp_path):
+    finance = {"baseline": "today"}
+    assert "assumes foresight" not in screen(tmp_path, 0.1, finance=finance)
+    # With foresight, half a kW of generator runs all night beside the battery. A controller
+    # drains the battery first, and the generator alone cannot then carry the load.
+    diesel = DIESEL | {"fuel_price": 1, "fuel_l_per_kwh": 0.3}
+    owned = {"pv": runs.PV | {"existing_kw": 4}, "battery": runs.BATTERY | {"existing_kwh": 6}}
+    cases = [TODAY, {"name": "backup", "sizing": "fixed", "sizes": {"diesel_kw": 0.5}}]
+    keys = {"technologies": owned | {"diesel": diesel}, "cases": cases, "replay": True}
+    assert "assumes foresight" in screen(tmp_path, 0.1, finance=finance, **keys)
