@@ -48,3 +48,12 @@ def test_a_verdict_that_rests_on_foresight_says_so(tmp_path):
     cases = [TODAY, {"name": "backup", "sizing": "fixed", "sizes": {"diesel_kw": 0.5}}]
     keys = {"technologies": owned | {"diesel": diesel}, "cases": cases, "replay": True}
     assert "assumes foresight" in screen(tmp_path, 0.1, finance=finance, **keys)
+
+
+def test_the_report_does_not_call_a_loss_the_best(tmp_path):
+    half = {"name": "half", "sizing": "fixed", "sizes": {"pv_kw": 3.5}}
+    keys = {"technologies": OWNED, "cases": [TODAY, half, "HS"], "economics": ECONOMICS}
+    keys |= {"tariffs": {"energy_price": 0.02}, "finance": {"baseline": "today"}}
+    page = (runs.run(write_site(tmp_path, **keys)).folder / "report.html").read_text("utf-8")
+    assert "loses least" in page
+    assert "does best" not in page

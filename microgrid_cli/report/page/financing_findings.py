@@ -16,7 +16,8 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
         return
     most = max(rows, key=lambda each: each["incremental_npv"])
     row = next((each for each in rows if each is outline.best_row), most)
-    if round(most["incremental_npv"], 6) < 0:
+    none_pays = round(most["incremental_npv"], 6) < 0
+    if none_pays:
         yield "In cash alone, no case is worth as much as the baseline."
     yield f"Case {case_name(row)} is worth {_gain(row)} than the baseline."
     if row["incremental_irr"] is not None:
@@ -24,7 +25,8 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
     if row["incremental_payback_years"]:
         yield f"That spending is back after {row['incremental_payback_years']:.1f} years."
     if _gain(most) != _gain(row):
-        yield f"In cash alone, {case_name(most)} does best: {_gain(most)} than the baseline."
+        standing = "loses least" if none_pays else "does best"
+        yield f"In cash alone, {case_name(most)} {standing}: {_gain(most)} than the baseline."
 
 
 def _gain(row: Record) -> str:
