@@ -43,8 +43,11 @@ site:
               refrigerator: {watts: 150, hours: 00:00-24:00, probability: 0.4}
               cooker: {watts: 1500, hours: [06:00-08:00, 12:00-13:00, 18:00-20:00], probability: 0.3}
               air_conditioner: {watts: 950, hours: 12:00-24:00, probability: 0.3}
+    # A village has few of the rest, so a heavy day would take them past their ratings. They vary only
+    # by each appliance's probability.
     shops:
       synthetic:
+        daily_variation: 0
         customer_types:
           shop:  # assumed: lights, phone charging and a drinks cooler, 1.4 kWh a day
             count: 0
@@ -54,6 +57,7 @@ site:
               cooler: {watts: 90, hours: 00:00-24:00, probability: 0.4}
     schools:
       synthetic:
+        daily_variation: 0
         customer_types:
           school:  # assumed: a primary school with a few computers, 2.6 kWh a day over the week
             count: 0
@@ -63,6 +67,7 @@ site:
               security_lamp: {count: 4, watts: 12, hours: 18:00-06:00}
     clinics:
       synthetic:
+        daily_variation: 0
         customer_types:
           clinic:  # assumed: a health post with vaccines and no theatre, 4.7 kWh a day
             count: 0
@@ -74,6 +79,7 @@ site:
     mills:
       motor_kw: 7.5  # assumed. It sets the least inverter only where there is a mill
       synthetic:
+        daily_variation: 0
         customer_types:
           mill:  # assumed: a 7.5 kW hammer mill at 80% load for three hours, six days a week: 15.4 kWh a day
             count: 0
@@ -82,6 +88,7 @@ site:
     pumps:
       motor_kw: 1.1  # assumed. It sets the least inverter only where there is a pump
       synthetic:
+        daily_variation: 0
         customer_types:
           pump:  # assumed: a borehole pump that fills a tank by day, 5.3 kWh a day
             count: 0

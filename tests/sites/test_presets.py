@@ -29,11 +29,18 @@ def test_each_type_uses_what_its_comment_says(tmp_path):
     kinds = [kind for kind, _ in STATED]
     lines = [f"Village,{','.join(kinds)}"]
     lines += [",".join([kind, *(str(int(kind == other)) for other in kinds)]) for kind in kinds]
-    sites = load_scenario(write_village(tmp_path, lines), ["site.solar.synthetic.seed=1"]).sites
+    # A load with variation is scaled to its expected energy, which is what the comments give.
+    varied = [count_key(kind).partition("customer")[0] + "daily_variation=0.1" for kind in kinds]
+    sites = load_scenario(write_village(tmp_path, lines), list(dict.fromkeys(varied))).sites
     assert len(STATED) == 10
     for kind, stated in STATED:
         daily_kwh = load_site(sites[kind]).demand_kw.sum() / 365
         assert f"{daily_kwh:.{len(stated.partition('.')[2])}f}" == stated, kind
+
+
+def test_a_few_customers_stay_within_their_ratings(tmp_path):
+    lines = ["Village,tier_2,shop,school,clinic,mill,pump", "a,30,1,1,1,1,1"]
+    assert not load_site(load_scenario(write_village(tmp_path, lines)).sites["a"]).warnings
 
 
 def test_only_a_village_with_a_mill_needs_an_inverter_for_it(tmp_path):
