@@ -20,6 +20,8 @@ def test_the_page_leads_with_totals_that_include_the_network(tmp_path):
     assert "82 connections and 30,600 USD of capital, of which 8,200 is for the network" in text
     # Site b earns 11,213 over ten years, and costs 12,800.
     assert "1 of 4 sites would not repay the cost. The shortfall is 1,587 USD" in text
+    assert "The greatest loss is at “b”." in text
+    assert "marked in the column “selected” of ranking.csv" in text
     assert "The site table's “Homes”" in text
     page = (done.folder / "report.html").read_bytes()
     assert b'id="map"' in page

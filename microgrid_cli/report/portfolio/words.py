@@ -112,6 +112,7 @@ def _budget(ranking: SiteRanking) -> str:
     losing = loss_makers(group.selected)
     if losing:
         text += f" The set includes {counted(len(losing), 'loss-maker')}."
+    text += f" The chosen sites are marked in the column {quoted('selected')} of ranking.csv."
     return text
 
 
@@ -131,6 +132,9 @@ def _losses(group: RankedGroup) -> str:
     loss = -sums["npv"] if "npv" in sums else sums.get("subsidy_needed")
     if loss:
         text += f" The shortfall is {quantity(loss, group.label['currency'])} in present value."
+    worst = [quoted(site_name(line)) for line in losing[:NAMED_SITES]]
+    verb = "loss is" if len(worst) == 1 else "losses are"
+    text += f" The greatest {verb} at {listed(worst)}."
     return text
 
 
