@@ -10,10 +10,11 @@ import numpy as np
 from microgrid_cli.errors import InputError, KeyPath, Mistake
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change
 from microgrid_cli.scenario.loading.scalars import forms_at, forms_of
-from microgrid_cli.scenario.loading.sites import Sites, WrittenSite
+from microgrid_cli.scenario.loading.sites import Sites, WrittenSite, named
 from microgrid_cli.scenario.loading.tree import Items, Words
 from microgrid_cli.scenario.sections.portfolio import MAX_SITES, SiteTable, TableColumn
 from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.series.site_doubts import typo_warnings
 from microgrid_cli.series.tables import Column, Table, read_table
 from microgrid_cli.series.tables.cells import MISSING, Kind, quoted, tidy
 from microgrid_cli.series.tables.numbers import numbers_or_infinity
@@ -69,26 +70,32 @@ class _Reader:
             raise InputError(*_under(error, _AT, "file")) from None
         entries = []
         for row, name in self._shortlisted(list(self._names())):
-            changes = tuple(
-                Change(key, cells[row], self._place(row, self.columns[spec.keys[key].column[0]]))
-                for key, cells in values.items()
-                if cells[row] is not None
-            )
+            line = [self._change(row, key, cells[row]) for key, cells in values.items()]
+            changes = tuple(change for change in line if change.value is not None)
+            blanks = tuple(change for change in line if change.value is None)
             own_cells = {column: cells[row] for column, cells in kept.items()}
-            entries.append(WrittenSite(name, changes, own_cells))
+            entries.append(WrittenSite(name, changes, own_cells, blanks))
         self._warn_of_empty_lines(entries)
+        self.warnings += typo_warnings(entries)
         sha256 = {str(spec.file): self.table.sha256}
         is_whole = spec.only is None
         return Sites(entries, sha256, self.warnings, self.mistakes, tuple(spec.keys), is_whole)
 
+    def _change(self, row: int, key: str, value: Any) -> Change:
+        """Return a cell as a change. Its place has any factor, since errors quote the product."""
+        source = self.spec.keys[key]
+        place = self._place(row, self.columns[source.column[0]])
+        if source.times is not None and value is not None:
+            place += f" times {source.times:g}"
+        return Change(key, value, place)
+
     def _warn_of_empty_lines(self, entries: list[WrittenSite]) -> None:
         """Name the sites that set nothing, since a subheading would pass for such a site."""
-        names = [quoted(site.name or "") for site in entries if not site.changes]
+        names = [site.name or "" for site in entries if not site.changes]
         if names:
-            more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
             self.warnings.append(
-                f"{self.table.name}: the scenario's own values are used for {', '.join(names[:3])}"
-                f"{more}, whose cells are all blank."
+                f"{self.table.name}: the scenario's own values are used for {named(names)}, "
+                "whose cells are all blank."
             )
 
     def _find_columns(self) -> dict[str, Column]:

@@ -75,7 +75,7 @@ def test_every_bad_cell_is_named_at_once(tmp_path):
         line.partition(": ")[0] for line in refusal(write_table(tmp_path, lines)).split("\n")
     ] == [
         "villages.csv, line 3, column 'kW'",
-        "villages.csv, line 4, column 'kW'",
+        "villages.csv, line 4, column 'kW' times 8760",
         "villages.csv, line 5, column 'Village'",
         "villages.csv, line 6, column 'Village'",
         "villages.csv, line 7, column 'Homes'",
@@ -143,6 +143,6 @@ def test_a_column_that_no_case_reads_is_said_to_have_no_effect(tmp_path):
     path = write_table(tmp_path, table={"keys": keys})
     (warning,) = load_scenario(path).warnings
     assert warning.startswith(
-        "villages.csv, line 2, column 'kW': reliability.max_unserved_fraction"
+        "villages.csv, line 2, column 'kW' times 0.01: reliability.max_unserved_fraction"
     )
     assert load_scenario(path, ["cases=[load-shedding]"]).warnings == ()

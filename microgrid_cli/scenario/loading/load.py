@@ -12,6 +12,7 @@ from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.advice.doubts import doubt_warnings
 from microgrid_cli.scenario.advice.explain import checked
 from microgrid_cli.scenario.advice.idle import idle_warnings
+from microgrid_cli.scenario.loading.blanks import blank_warnings, traced_to_blanks
 from microgrid_cli.scenario.loading.cases import may_change, read_cases
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Settings, read_settings
 from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
@@ -68,7 +69,9 @@ class Study:
 
     def explain(self, error: InputError, row: Row | None = None) -> InputError:
         """Return the same mistakes, each with the line that holds its key."""
-        return InputError(*placed(error.mistakes, (row or self.rows[0]).tree, str(self.path)))
+        row = row or self.rows[0]
+        mistakes = traced_to_blanks(error.mistakes, row.written_site, row.base)
+        return InputError(*placed(mistakes, row.tree, str(self.path)))
 
 
 def load_scenario(
@@ -110,6 +113,7 @@ def load_scenario(
     warnings = (
         *settings.overridden_by_sweep(swept_keys),
         *sites.warnings,
+        *blank_warnings(sites.entries, base),
         *sites.overridden_by_sweep(swept_keys),
         *idle_warnings(tree, source, rows),
         *doubt_warnings(rows, source),

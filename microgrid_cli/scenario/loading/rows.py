@@ -10,6 +10,7 @@ from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.advice.checks import conflicts
 from microgrid_cli.scenario.advice.explain import checked
 from microgrid_cli.scenario.advice.financing import unknown_baseline
+from microgrid_cli.scenario.loading.blanks import traced_to_blanks
 from microgrid_cli.scenario.loading.cases import WrittenCase
 from microgrid_cli.scenario.loading.files import MAX_MISTAKES, Change, apply_all
 from microgrid_cli.scenario.loading.futures import FutureReader
@@ -86,10 +87,16 @@ class Expansion:
                     self._refuse_conflicts(row, written, case_names)
                     yield self._with_futures(row, written, case_names)
                 except InputError as error:
-                    self.mistakes += error.mistakes
+                    self._add_mistakes(error, site)
                     failures += 1
                     if failures > 10 * MAX_MISTAKES:
                         return
+
+    def _add_mistakes(self, error: InputError, site: WrittenSite) -> None:
+        # A cell that could not be read gives no value either, and has been reported already.
+        unread = {blank.place for blank in site.blanks} & {each.place for each in self.mistakes}
+        traced = traced_to_blanks(error.mistakes, site, self.base)
+        self.mistakes += [mistake for mistake in traced if mistake.place not in unread]
 
     def _points(self, axes: list[list[Change]]) -> Iterator[tuple[WrittenSite, tuple[Change, ...]]]:
         """Yield each sweep point of each site."""

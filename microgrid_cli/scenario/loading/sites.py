@@ -17,6 +17,7 @@ from microgrid_cli.scenario.sections.portfolio import SiteTable, TableColumn
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
 from microgrid_cli.scenario.sections.site import Site
 
+NAMED_SITES = 3
 _OTHER_SECTIONS = {*Scenario.model_fields, *Heading.model_fields} - set(Site.model_fields)
 
 
@@ -27,6 +28,14 @@ class WrittenSite:
     name: str | None = None
     changes: tuple[Change, ...] = ()
     kept: dict[str, Any] = field(default_factory=dict)  # its cells under `site_table.keep`
+    blanks: tuple[Change, ...] = ()  # its cells under `site_table.keys` that give no value
+
+
+def named(names: Sequence[str]) -> str:
+    """Return the names of the first few sites, and how many more there are."""
+    shown = ", ".join(repr(name) for name in names[:NAMED_SITES])
+    more = len(names) - NAMED_SITES
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 @dataclass(frozen=True, eq=False)
