@@ -4,9 +4,11 @@ import pytest
 
 from microgrid_cli.appraisal import financing, proposal
 from microgrid_cli.appraisal.risks import worst_points
+from microgrid_cli.report.page.html import page
 from microgrid_cli.report.page.risk_findings import main_risks
 from tests.report.test_page import outline_of, said
-from tests.runs import write_site
+from tests.runs import PV, write_site
+from tests.systems import BATTERY
 
 
 def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2)):
@@ -20,6 +22,7 @@ def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2)):
     keys = {
         "site": {"timezone": "UTC", "period": {"days": 1}, "solar": sun, "loads": {"all": load}},
         "economics": {"discount_rate": 0, "inflation_rate": 0, "project_years": 4},
+        "technologies": {"pv": PV | {"unit_kw": 0.5}, "battery": BATTERY},
         "plan": {"build_years": [0, 2]},
         "tariffs": {
             "energy_price": price,
@@ -69,6 +72,11 @@ def test_a_loan_that_is_cut_is_set_beside_the_full_one(tmp_path):
     text = said(growing_village(tmp_path, price=0.05, schedule=[0.8, 0.2]))
     assert "The full one, of 1,100 USD, would take" in text
     assert "800 USD is paid at the start and the rest by the end of year 1." in text
+
+
+def test_a_later_build_is_counted_in_the_units_that_are_ordered(village):
+    assert [build.counts for build in village.proposal.builds] == [{"pv": 8}]
+    assert "4.00 (8 units)" in page(village, []).decode()
 
 
 def test_lower_demand_is_always_among_the_risks(village):

@@ -66,7 +66,7 @@ def proposal_of(index: int, planned: PlannedRow, result: Result) -> Proposal:
         row=index,
         demand=demand_facts(scenario, planned.hourly_series(), result),
         items=first_purchases(business, result),
-        builds=later_builds(result),
+        builds=later_builds(business, result),
         wiring=wiring,
         controller=controller_settings(scenario, planned.row.case, result),
         terms=terms_of(business),

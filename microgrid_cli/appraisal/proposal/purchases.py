@@ -1,7 +1,7 @@
 """What is bought at the start, item by item, and what a plan adds later."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from microgrid_cli.appraisal.financing import Business
@@ -40,6 +40,7 @@ class Build:
     future: str
     sizes: dict[str, float]  # by technology
     cost: float
+    counts: dict[str, int] = field(default_factory=dict)  # of the parts that come in whole units
 
 
 def first_purchases(business: Business, result: Result) -> list[Item]:
@@ -102,12 +103,18 @@ def _network(business: Business) -> Iterator[Item]:
         yield Item("connections", count * price, is_network=True, count=count, price=price)
 
 
-def later_builds(result: Result) -> list[Build]:
+def later_builds(business: Business, result: Result) -> list[Build]:
     """Return each build after the start that adds anything."""
+    technologies = business.scenario.technologies.present
     builds = []
     for line in lines_of(result.builds):
         added = {part: line.get(column) or 0 for part, column in SIZE_COLUMNS.items()}
         sizes = {part: size for part, size in added.items() if size > NO_SIZE}
         if line["year"] and sizes:
-            builds.append(Build(line["year"], line["future"], sizes, line["capital_cost"]))
+            counts = {
+                part: count
+                for part, size in sizes.items()
+                if (count := _whole_units(size, technologies[part].unit_size))
+            }
+            builds.append(Build(line["year"], line["future"], sizes, line["capital_cost"], counts))
     return builds

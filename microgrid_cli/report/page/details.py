@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from microgrid_cli.appraisal.highlights import total_capital
 from microgrid_cli.appraisal.proposal import Proposal
 from microgrid_cli.appraisal.proposal.demand import CustomerGroup
-from microgrid_cli.appraisal.proposal.purchases import Item
+from microgrid_cli.appraisal.proposal.purchases import Build, Item
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.charts.palette import part_name
@@ -149,12 +149,19 @@ def build_table(proposal: Proposal, row: Record) -> Table | None:
     lines = []
     for build in proposal.builds[:MAX_ROWS]:
         when = f"End of year {build.year}"
-        sizes = [number(build.sizes[name]) if name in build.sizes else NO_VALUE for name in _UNITS]
+        sizes = [_added(build, part) for part in _UNITS]
         name = f"{when}, in the future {label(build.future)}" if build.future else when
         lines.append(_line(name, [*sizes, number(build.cost)]))
     heads = [*((each.label, each.unit) for each in TECHNOLOGIES), ("Cost", row["currency"])]
     caption = "In today's money, and without the network. Every build is in plan.csv."
     return _without_empty_columns(Table(["When"], heads, lines, caption))
+
+
+def _added(build: Build, part: str) -> str:
+    if part not in build.sizes:
+        return NO_VALUE
+    size = number(build.sizes[part])
+    return f"{size} ({counted(build.counts[part], 'unit')})" if part in build.counts else size
 
 
 def accounts_table(proposal: Proposal, row: Record) -> Table:

@@ -214,7 +214,7 @@ _LENDER = (
     _Figure("loan_amount", "Loan", "{}"),
     _Figure("min_dscr", "DSCR", "least", legend="DSCR: a year's cash over its debt service."),
     _Figure("min_dscr_after_tax", "DSCR", "after tax"),
-    _Figure("llcr", "LLCR", "", rank=1),
+    _Figure("llcr", "LLCR", "", rank=1, legend="LLCR: the cover over the loan's whole life."),
     _Figure(
         "dscr_shortfall_probability",
         "Short",
@@ -225,7 +225,8 @@ _LENDER = (
         "tariff_for_loan",
         "Needs",
         "/kWh",
-        legend="Needs: tariff_for_loan, and grant_for_loan; either one carries the full loan.",
+        legend="Needs: the energy price (tariff_for_loan), or the grant in all (grant_for_loan), "
+        "that would carry the full loan.",
     ),
     _Figure("grant_for_loan", "or grant", "{}"),
 )
