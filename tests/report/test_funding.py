@@ -11,7 +11,7 @@ from tests.runs import PV, write_site
 from tests.systems import BATTERY
 
 
-def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2)):
+def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2), **plan):
     """Ten customers use 8,760 kWh a year, and twice that from year 3. Each build costs 3,200."""
     home = {"count": 10, "appliances": {"all": {"watts": 100, "hours": "00:00-24:00"}}}
     load = {
@@ -23,7 +23,7 @@ def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2)):
         "site": {"timezone": "UTC", "period": {"days": 1}, "solar": sun, "loads": {"all": load}},
         "economics": {"discount_rate": 0, "inflation_rate": 0, "project_years": 4},
         "technologies": {"pv": PV | {"unit_kw": 0.5}, "battery": BATTERY},
-        "plan": {"build_years": [0, 2]},
+        "plan": {"build_years": [0, 2], **plan},
         "tariffs": {
             "energy_price": price,
             "escalation_per_year": 0.1,
@@ -77,6 +77,13 @@ def test_a_loan_that_is_cut_is_set_beside_the_full_one(tmp_path):
 def test_a_later_build_is_counted_in_the_units_that_are_ordered(village):
     assert [build.counts for build in village.proposal.builds] == [{"pv": 8}]
     assert "4.00 (8 units)" in page(village, []).decode()
+
+
+def test_accounts_that_weigh_several_futures_are_called_a_mean(village, tmp_path):
+    flat = {"probability": 0.5, "set": {"site.loads.all.growth.by_year": [1]}}
+    outline = growing_village(tmp_path, futures={"flat": flat, "growing": {"probability": 0.5}})
+    assert "These accounts are a mean over the futures." in said(outline)
+    assert "mean over the futures" not in said(village)
 
 
 def test_lower_demand_is_always_among_the_risks(village):

@@ -43,6 +43,8 @@ def financing_sentences(outline: Outline) -> Iterator[str]:
         yield f"These figures are of case {case_name(row)}."
     if row.get("returns_of"):
         yield "They are of the whole plant, with existing equipment counted as free."
+    if outline.proposal and len(outline.proposal.demand.kwh_by_year) > 1:
+        yield "These accounts are a mean over the futures."
     terms = outline.proposal.terms if outline.proposal and row is outline.best_row else None
     yield from _loan(row, terms)
     yield from _remedies(row, terms)
