@@ -68,6 +68,8 @@ class _Reader:
             kept = {name: self._kept(self.columns[name]) for name in spec.keep}
         except InputError as error:
             raise InputError(*_under(error, _AT, "file")) from None
+        # A column that is wholly blank has a warning of its own.
+        values = {key: cells for key, cells in values.items() if cells.count(None) < len(cells)}
         entries = []
         for row, name in self._shortlisted(list(self._names())):
             line = [self._change(row, key, cells[row]) for key, cells in values.items()]

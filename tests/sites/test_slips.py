@@ -15,6 +15,8 @@ def test_a_blank_that_counts_as_nothing_is_named(tmp_path):
     (warning,) = load_scenario(path).warnings
     assert warning.startswith("villages.csv, line 5, column 'Homes': is blank")
     assert "finance.connections is not set for 'x', 'y'" in warning
+    (warning,) = load_scenario(path, ["site_table.only=[y]"]).warnings
+    assert "line 6, column 'Homes': is blank" in warning
 
 
 def test_a_blank_is_named_if_the_scenario_gives_0_but_not_if_it_gives_a_figure(tmp_path):

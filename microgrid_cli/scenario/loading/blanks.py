@@ -19,15 +19,14 @@ def blank_warnings(sites: Sequence[WrittenSite], base: Mapping) -> Iterator[str]
     """
     first_places: dict[str, str] = {}
     names: dict[str, list[str]] = {}
-    # A line or a column that is wholly blank has a warning of its own.
-    filled_keys = {change.key for site in sites for change in site.changes}
     for site in sites:
+        # A line that is wholly blank has a warning of its own.
         for blank in site.blanks if site.changes else ():
             first_places.setdefault(blank.key, blank.place)
             names.setdefault(blank.key, []).append(site.name or "")
     for key, place in first_places.items():
         value = _written(base, key)
-        if key in filled_keys and value in (None, 0, "0"):
+        if value in (None, 0, "0"):
             outcome = f"{key} is not set" if value is None else "it counts as 0"
             yield (
                 f"{place}: is blank, so {outcome} for {named(names[key])}. "
