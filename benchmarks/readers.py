@@ -50,7 +50,7 @@ def write(path: Path, customers: int, long_form: bool) -> float:
 def load(path: str) -> None:
     """Load one file, and print its kWh (null if it is refused) with this process's costs."""
     from microgrid_cli.errors import InputError
-    from microgrid_cli.scenario.sections.site import Site
+    from microgrid_cli.scenario.sections.place.site import Site
     from microgrid_cli.series.site import load_site
 
     loads = {"village": {"file": path, "per_customer": True, "gaps": "zero"}}

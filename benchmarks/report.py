@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import microgrid_cli as microgrid
-from microgrid_cli.appraisal.accounts import appraise
+from microgrid_cli.appraisal.finance.accounts import appraise
 from microgrid_cli.runner.plan import make_plan
 from microgrid_cli.runner.store import Store
 

@@ -19,7 +19,7 @@ from pathlib import Path
 # One thread, as in a worker. Idle threads would count as CPU time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.by_rules.controller import Controller
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task

@@ -7,11 +7,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from microgrid_cli.appraisal.accounts import Appraisal, appraise
 from microgrid_cli.appraisal.case_facts import CasesByName
+from microgrid_cli.appraisal.finance.accounts import Appraisal, appraise
 from microgrid_cli.appraisal.frames import frame_of
-from microgrid_cli.appraisal.ranking import SiteRanking
 from microgrid_cli.appraisal.rows import NO_SHARE, NO_SIZE, identity
+from microgrid_cli.appraisal.sites.ranking import SiteRanking
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.cases.result import Result
 from microgrid_cli.model.figures import Table

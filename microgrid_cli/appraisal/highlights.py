@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from microgrid_cli.appraisal.accounts import cash
+from microgrid_cli.appraisal.finance.accounts import cash
 from microgrid_cli.appraisal.overview import Overview
 from microgrid_cli.appraisal.rows import NO_SIZE, Record, known_values
 from microgrid_cli.appraisal.sweeps import FLAT

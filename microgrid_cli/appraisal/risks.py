@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from microgrid_cli.appraisal.choice import without_foresight
+from microgrid_cli.appraisal.finance.sensitivity import Point
 from microgrid_cli.appraisal.highlights import served_fraction
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.appraisal.sensitivity import Point
 
 # The change in demand, or in a price, whose effect is shown.
 SHOCK = 0.2

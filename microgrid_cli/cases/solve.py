@@ -6,21 +6,21 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from microgrid_cli.cases import draws
+from microgrid_cli.cases.by_rules import draws
+from microgrid_cli.cases.by_rules.controller import ENGINE, Controller
+from microgrid_cli.cases.by_rules.replay import add_replay
+from microgrid_cli.cases.by_rules.search import search
+from microgrid_cli.cases.by_rules.settings import add_settings
+from microgrid_cli.cases.by_rules.tuning import tuned
 from microgrid_cli.cases.catalogue import best_of_catalogue
-from microgrid_cli.cases.controller import ENGINE, Controller
+from microgrid_cli.cases.figures.summarise import summarise
 from microgrid_cli.cases.optimum import optimal_design
 from microgrid_cli.cases.plans.row import PlanRow, unsized_row
 from microgrid_cli.cases.plans.solve import plan_result
 from microgrid_cli.cases.recipes import solve_from_recipe
-from microgrid_cli.cases.replay import add_replay
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
-from microgrid_cli.cases.search import search
-from microgrid_cli.cases.settings import add_settings
-from microgrid_cli.cases.summarise import summarise
 from microgrid_cli.cases.task import Task, make_task
-from microgrid_cli.cases.tuning import tuned
 from microgrid_cli.cases.weather import add_worst_weather
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.design import Design

@@ -14,11 +14,11 @@ from microgrid_cli.scenario.advice.checks import loads_of
 from microgrid_cli.scenario.choices import each_model, with_choice
 from microgrid_cli.scenario.inputs import RowInputs
 from microgrid_cli.scenario.sections.cases import Case
-from microgrid_cli.scenario.sections.grid import OutageLog
+from microgrid_cli.scenario.sections.place.grid import OutageLog
+from microgrid_cli.scenario.sections.place.series import Load
+from microgrid_cli.scenario.sections.place.site import Period, Site
 from microgrid_cli.scenario.sections.plan import CheckedFuture
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.series import Load
-from microgrid_cli.scenario.sections.site import Period, Site
 from microgrid_cli.series.checks import counted_customers
 from microgrid_cli.series.site.recipe import PlannedSeries
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries

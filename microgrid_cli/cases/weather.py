@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.by_rules.controller import Controller
 from microgrid_cli.cases.optimum import optimal_design
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow, with_key

@@ -14,7 +14,7 @@ from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Grid, Sizes
 from microgrid_cli.model.tariff import Meter, Tariff, calendar_months
 from microgrid_cli.model.usage import ByYear, Usage, mean
-from microgrid_cli.scenario.sections.grid import Connection
+from microgrid_cli.scenario.sections.place.grid import Connection
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.spells import drawn_state
 from microgrid_cli.series.types import YEAR_HOURS, Floats, SiteSeries

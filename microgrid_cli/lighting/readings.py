@@ -9,7 +9,7 @@ from microgrid_cli.lighting.disaggregate import BEFORE_LEASE, INCOMPLETE
 from microgrid_cli.lighting.headings import find, label, lamp_hours_in, names_in, need
 from microgrid_cli.lighting.types import Customers, Ints, Nights, Samples, is_before_lease
 from microgrid_cli.scenario.sections.lighting import Readings, TableFile
-from microgrid_cli.scenario.sections.series import Series
+from microgrid_cli.scenario.sections.place.series import Series
 from microgrid_cli.series.reading.clock import moment, standard_offset_s
 from microgrid_cli.series.reading.readings import on_site_clock
 from microgrid_cli.series.reading.regular import Notes, plural, read_values

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from microgrid_cli.model.response import Response
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.types import Customers, Floats, SiteSeries
 
 

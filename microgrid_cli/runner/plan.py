@@ -11,8 +11,8 @@ from microgrid_cli.cases.task import Task, make_task, without_sources
 from microgrid_cli.errors import InputError, Mistake, suggest
 from microgrid_cli.runner.recipes import mistakes_of_all_sites
 from microgrid_cli.scenario.loading.load import MAX_MISTAKES, Row, Study
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.checks import connection_doubts
 from microgrid_cli.series.site.recipe import (
     PlannedSeries,

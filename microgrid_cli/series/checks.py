@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.metrics import by_hour_of_day, centre_hour
 from microgrid_cli.series.reading.weather import Weather
 from microgrid_cli.series.types import YEAR_HOURS, Floats

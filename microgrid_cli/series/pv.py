@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from microgrid_cli.scenario.sections.series import Solar
+from microgrid_cli.scenario.sections.place.series import Solar
 from microgrid_cli.series.sun import Ephemeris, SunPosition
 from microgrid_cli.series.types import Floats, Source
 

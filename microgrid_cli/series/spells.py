@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.grid import Spells
+from microgrid_cli.scenario.sections.place.grid import Spells
 from microgrid_cli.series.types import YEAR_HOURS, Floats
 
 

@@ -13,8 +13,8 @@ import numpy_financial as npf
 import pytest
 from pytest import approx
 
-from microgrid_cli.appraisal import financing
-from microgrid_cli.appraisal.accounts import appraise, business_of
+from microgrid_cli.appraisal.finance import financing
+from microgrid_cli.appraisal.finance.accounts import appraise, business_of
 from microgrid_cli.cases.result import DrawOutcome, FutureOutcome, Result
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.economics.ledger import Kind, Line, running_lines

@@ -5,7 +5,7 @@ import html
 import numpy_financial as npf
 from pytest import approx
 
-from microgrid_cli.appraisal.sensitivity import COSTS_HELD, sensitivity
+from microgrid_cli.appraisal.finance.sensitivity import COSTS_HELD, sensitivity
 from microgrid_cli.report.tables.sensitivity import read_sensitivity
 from tests import runs
 from tests.appraisal.test_financing import ECONOMICS, OWNED, TODAY, as_plan, solved

@@ -41,7 +41,9 @@ def test_when_a_row_is_replayed(tmp_path, keys, flags, is_replayed):
 
 
 def test_only_a_replay_that_was_asked_for_can_fail_a_row():
-    with patch("microgrid_cli.cases.replay.replay_figures", side_effect=SolveError("No cycle.")):
+    with patch(
+        "microgrid_cli.cases.by_rules.replay.replay_figures", side_effect=SolveError("No cycle.")
+    ):
         unasked = size(settings={"replay": None})
         asked = attempt(settings={"replay": True})
     assert unasked.notes[-1].endswith("has no replay figures. No cycle.")

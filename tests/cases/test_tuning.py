@@ -7,7 +7,7 @@ import pytest
 import yaml
 from pytest import approx
 
-from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.by_rules.controller import Controller
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.cases.solve import solve_task
 from microgrid_cli.cases.task import make_task

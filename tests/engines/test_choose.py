@@ -132,7 +132,7 @@ assert not {"cvxpy", "highspy"} & set(sys.modules)
 
 def test_the_fast_engine_knows_every_part_of_a_problem():
     """A field that it never reads would be ignored in silence. Teach it, or make it a Need."""
-    source = "".join(path.read_text() for path in Path(engine.__file__).parent.glob("*.py"))
+    source = "".join(path.read_text() for path in Path(engine.__file__).parent.rglob("*.py"))
     read_through_properties = {"soc_min", "soc_max", "efficiency", "parts"}
     are_needs = {"unit", "flexible", "periods", "weight"}
     not_of_the_linear_program = {"kinetic", "fade", "lifetime_years"}

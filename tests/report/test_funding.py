@@ -2,7 +2,8 @@
 
 import pytest
 
-from microgrid_cli.appraisal import financing, proposal
+from microgrid_cli.appraisal import proposal
+from microgrid_cli.appraisal.finance import financing
 from microgrid_cli.appraisal.risks import worst_points
 from microgrid_cli.report.page.html import page
 from microgrid_cli.report.page.risk_findings import main_risks

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.site import load_site
 
 FLAT = {"synthetic": {"profile_kw": [1.0] * 24}}

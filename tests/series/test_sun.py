@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pvlib import irradiance, solarposition
 
-from microgrid_cli.scenario.sections.series import Solar
+from microgrid_cli.scenario.sections.place.series import Solar
 from microgrid_cli.series import pv
 from microgrid_cli.series.sun import Ephemeris
 

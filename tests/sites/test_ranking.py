@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from microgrid_cli.appraisal import budget
+from microgrid_cli.appraisal.sites import budget
 from tests.runs import cli, run, table
 from tests.sites.villages import KEYS, write_table
 

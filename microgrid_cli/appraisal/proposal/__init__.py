@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from microgrid_cli.appraisal.accounts import business_of
+from microgrid_cli.appraisal.finance.accounts import business_of
 from microgrid_cli.appraisal.proposal.controller import ControllerSettings, controller_settings
 from microgrid_cli.appraisal.proposal.demand import DemandFacts, demand_facts
 from microgrid_cli.appraisal.proposal.money import Terms, terms_of, yearly_accounts

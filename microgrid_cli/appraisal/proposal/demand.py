@@ -12,9 +12,9 @@ from microgrid_cli.cases.task import connections_by_load
 from microgrid_cli.economics.sales import MONTHS
 from microgrid_cli.model.figures import lines_of
 from microgrid_cli.scenario.sections.base import hours_of
+from microgrid_cli.scenario.sections.place.series import Load
+from microgrid_cli.scenario.sections.place.synthetic import WEEKDAYS, CustomerType
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.series import Load
-from microgrid_cli.scenario.sections.synthetic import WEEKDAYS, CustomerType
 from microgrid_cli.series.types import SiteSeries
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from microgrid_cli.appraisal.accounts import statement_of
-from microgrid_cli.appraisal.financing import Business
-from microgrid_cli.appraisal.statements import Statements
+from microgrid_cli.appraisal.finance.accounts import statement_of
+from microgrid_cli.appraisal.finance.financing import Business
+from microgrid_cli.appraisal.finance.statements import Statements
 from microgrid_cli.cases.result import Result
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.economics.owner import full_loan

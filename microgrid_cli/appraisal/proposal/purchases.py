@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from microgrid_cli.appraisal.financing import Business
+from microgrid_cli.appraisal.finance.financing import Business
 from microgrid_cli.appraisal.rows import NO_SIZE
 from microgrid_cli.cases.result import Result
 from microgrid_cli.economics.ledger import Kind

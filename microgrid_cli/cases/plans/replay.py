@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 
-from microgrid_cli.cases import costs, draws
+from microgrid_cli.cases.by_rules import draws
+from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.plans.accounts import FutureAccounts
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import weighted_sum

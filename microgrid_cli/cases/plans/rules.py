@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 
-from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.by_rules.controller import Controller
+from microgrid_cli.cases.by_rules.tuning import tuned
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
-from microgrid_cli.cases.tuning import tuned
 from microgrid_cli.engines.rules.carried import CarriedPlant
 from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.model.parts import Sizes

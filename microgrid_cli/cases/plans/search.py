@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microgrid_cli.cases import costs
-from microgrid_cli.cases.controller import Controller
-from microgrid_cli.cases.dials import Dials
-from microgrid_cli.cases.judge import DesignJudge, cheapest_usage
+from microgrid_cli.cases.by_rules.controller import Controller
+from microgrid_cli.cases.by_rules.dials import Dials
+from microgrid_cli.cases.by_rules.judge import DesignJudge, cheapest_usage
+from microgrid_cli.cases.by_rules.search import search
+from microgrid_cli.cases.by_rules.tuning import tuned
+from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.plans.accounts import FutureAccounts
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import Build, PlanFuture, PlanRow, PlanYear
 from microgrid_cli.cases.plans.rules import PlanRules, end_state, heaviest, starting_from
-from microgrid_cli.cases.search import search
-from microgrid_cli.cases.tuning import tuned
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.engines.rules.seek import Box
 from microgrid_cli.engines.rules.settings import Settings

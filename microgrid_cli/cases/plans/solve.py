@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from microgrid_cli.cases.controller import Controller
+from microgrid_cli.cases.by_rules.controller import Controller
+from microgrid_cli.cases.by_rules.replay import NOT_REPLAYED
+from microgrid_cli.cases.by_rules.settings import add_settings
 from microgrid_cli.cases.plans import questions, replay
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.engine import LARGE_PLAN_NOTE
@@ -12,9 +14,7 @@ from microgrid_cli.cases.plans.row import PlanRow
 from microgrid_cli.cases.plans.rules import PlanRules
 from microgrid_cli.cases.plans.search import CONFIDENCE_NOTE, STAGED_NOTE, search_plan
 from microgrid_cli.cases.plans.summarise import summarise_plan
-from microgrid_cli.cases.replay import NOT_REPLAYED
 from microgrid_cli.cases.result import Result
-from microgrid_cli.cases.settings import add_settings
 from microgrid_cli.cases.task import check_customer_hours
 from microgrid_cli.errors import InputError
 from microgrid_cli.model.figures import Table

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microgrid_cli.cases import costs, metrics
-from microgrid_cli.cases.notes import gap_notes, given_notes
+from microgrid_cli.cases.figures import costs, metrics
+from microgrid_cli.cases.figures.notes import gap_notes, given_notes
+from microgrid_cli.cases.figures.profile import site_figures
+from microgrid_cli.cases.figures.summarise import summarise, whole_units
 from microgrid_cli.cases.plans import tables
 from microgrid_cli.cases.plans.accounts import FutureAccounts, expected_ledger
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import WeightedYear, mean_figures, weighted_sum
 from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
-from microgrid_cli.cases.profile import site_figures
 from microgrid_cli.cases.result import FutureOutcome, Result
-from microgrid_cli.cases.summarise import summarise, whole_units
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.model.design import built_at_start
 from microgrid_cli.model.figures import Figures, table_of

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from microgrid_cli.engines.fast.block_passes import BlockPasses
 from microgrid_cli.engines.fast.blocks import Role, blocks_of
+from microgrid_cli.engines.fast.hourly.block_passes import BlockPasses
 from microgrid_cli.engines.fast.site import CONTROL, NOISE, UNSERVED, Number, ScaledSite, laid_out
 from microgrid_cli.engines.fast.wear import THROUGHPUT, WEAR
 from microgrid_cli.model.period import Period

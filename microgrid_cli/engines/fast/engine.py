@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from microgrid_cli.engines.fast import NAME
-from microgrid_cli.engines.fast.block_passes import BlockPasses
 from microgrid_cli.engines.fast.block_site import BOUGHT, EXCESS, PAID_CUTS, BlockSite
 from microgrid_cli.engines.fast.blocks import control_value, lost_value, valued_cost
 from microgrid_cli.engines.fast.cutting import FEASIBLE, MAX_GAP, Goal, best_design
+from microgrid_cli.engines.fast.hourly.block_passes import BlockPasses
 from microgrid_cli.engines.fast.reserve import reserve_rows
 from microgrid_cli.engines.fast.site import CONTROL, UNSERVED, DesignRunner, Number, ScaledSite
 from microgrid_cli.engines.fast.wear import THROUGHPUT, WEAR, WearTerms

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microgrid_cli.engines.fast.dc_passes import DcPasses
-from microgrid_cli.engines.fast.merit import merit
-from microgrid_cli.engines.fast.passes import cut
-from microgrid_cli.engines.fast.schedule import schedule
-from microgrid_cli.engines.fast.wear_passes import WearPasses
+from microgrid_cli.engines.fast.hourly.dc_passes import DcPasses
+from microgrid_cli.engines.fast.hourly.merit import merit
+from microgrid_cli.engines.fast.hourly.passes import cut
+from microgrid_cli.engines.fast.hourly.schedule import schedule
+from microgrid_cli.engines.fast.hourly.wear_passes import WearPasses
 from microgrid_cli.model.period import Period
 from microgrid_cli.series.types import Floats
 

@@ -1,6 +1,6 @@
 """The cost of the battery's wear, as limits on the numbers of a design."""
 
-from microgrid_cli.engines.fast import wear_passes
+from microgrid_cli.engines.fast.hourly import wear_passes
 from microgrid_cli.engines.fast.site import ScaledSite
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.wear import WearPrices

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from microgrid_cli.appraisal.finance.sensitivity import COSTS_HELD, RUN_AGAIN, Point
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.appraisal.sensitivity import COSTS_HELD, RUN_AGAIN, Point
 from microgrid_cli.report.charts.data import Chart, Panel, Responses
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.wording import case_name

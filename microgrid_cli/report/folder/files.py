@@ -6,12 +6,13 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from microgrid_cli.appraisal import portfolio, proposal
+from microgrid_cli.appraisal import proposal
 from microgrid_cli.appraisal.case_facts import planned_cases
 from microgrid_cli.appraisal.comparison import AppraisedRow, Comparison, appraised_rows
 from microgrid_cli.appraisal.overview import Overview
-from microgrid_cli.appraisal.ranking import rank_sites
 from microgrid_cli.appraisal.rows import identity, identity_columns, is_at, swept_column
+from microgrid_cli.appraisal.sites import portfolio
+from microgrid_cli.appraisal.sites.ranking import rank_sites
 from microgrid_cli.appraisal.sweeps import base_point, idle_keys
 from microgrid_cli.model.figures import Table
 from microgrid_cli.report.folder.documents import Documents, stage_documents

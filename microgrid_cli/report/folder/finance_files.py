@@ -4,13 +4,13 @@ import json
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from microgrid_cli.appraisal import sensitivity
-from microgrid_cli.appraisal.accounts import business_of
 from microgrid_cli.appraisal.comparison import Comparison
+from microgrid_cli.appraisal.finance import sensitivity
+from microgrid_cli.appraisal.finance.accounts import business_of
+from microgrid_cli.appraisal.finance.sensitivity import Point
+from microgrid_cli.appraisal.finance.stored_business import business_to_json
 from microgrid_cli.appraisal.highlights import has_financing
 from microgrid_cli.appraisal.rows import Record, identity
-from microgrid_cli.appraisal.sensitivity import Point
-from microgrid_cli.appraisal.stored_business import business_to_json
 from microgrid_cli.cases.result import Result
 from microgrid_cli.report.folder.finance_workbook import (
     RECORD,

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from microgrid_cli.appraisal.stored_business import business_from_json
+from microgrid_cli.appraisal.finance.stored_business import business_from_json
 from microgrid_cli.report.folder.staging import code_hash, stage_document
 from microgrid_cli.runner.folder import PRIVATE, OutputFolder
 

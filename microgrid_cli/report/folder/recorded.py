@@ -15,7 +15,7 @@ import numpy as np
 
 from microgrid_cli.appraisal.case_facts import recorded_cases
 from microgrid_cli.appraisal.comparison import Comparison
-from microgrid_cli.appraisal.sensitivity import Point
+from microgrid_cli.appraisal.finance.sensitivity import Point
 from microgrid_cli.economics.finance import LINES
 from microgrid_cli.errors import InputError
 from microgrid_cli.report.folder.manifest import FORMAT_VERSION

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from microgrid_cli.appraisal import highlights
 from microgrid_cli.appraisal.proposal.purchases import Build, Item
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
-from microgrid_cli.appraisal.spread import case_spread, ranked_cases
+from microgrid_cli.appraisal.sites.spread import case_spread, ranked_cases
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.choice import choice_sentences
 from microgrid_cli.report.outline import Outline

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from microgrid_cli.appraisal import risks
 from microgrid_cli.appraisal.comparison import SHORT_DAYS
+from microgrid_cli.appraisal.finance.sensitivity import Point
 from microgrid_cli.appraisal.proposal import Proposal
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
-from microgrid_cli.appraisal.sensitivity import Point
 from microgrid_cli.report.charts.palette import part_noun
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.wording import counted, label, listed, money, percent, quoted, ratio

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from microgrid_cli.appraisal.choice import foresight_matters, shown_figure, targets_differ
 from microgrid_cli.appraisal.highlights import has_finance, has_financing
 from microgrid_cli.appraisal.rows import NO_SHARE, Record, known_values, only_currency, varies
-from microgrid_cli.appraisal.spread import case_spread
+from microgrid_cli.appraisal.sites.spread import case_spread
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.keys import key_words
 from microgrid_cli.report.outline import Outline

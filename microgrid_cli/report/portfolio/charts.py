@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from microgrid_cli.appraisal.ranking import SiteRanking
-from microgrid_cli.appraisal.ranking_totals import other_cases, reach_by_tariff
 from microgrid_cli.appraisal.rows import known_values
+from microgrid_cli.appraisal.sites.ranking import SiteRanking
+from microgrid_cli.appraisal.sites.ranking_totals import other_cases, reach_by_tariff
 from microgrid_cli.report.charts.data import MAX_LINES, Chart, Place, SiteMap, Steps, shown_of
 from microgrid_cli.report.portfolio.files import has_position
 from microgrid_cli.report.portfolio.words import column_words, group_words

@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 
-from microgrid_cli.appraisal.ranking import Line, RankedGroup, SiteRanking
 from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.sites.ranking import Line, RankedGroup, SiteRanking
 from microgrid_cli.report.folder.stored import unguarded
 from microgrid_cli.report.tables.formats import csv_chunks
 from microgrid_cli.runner.folder import OutputFolder

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from microgrid_cli.appraisal.ranking import RankedGroup, SiteRanking
-from microgrid_cli.appraisal.ranking_totals import loss_makers, other_cases, totals
 from microgrid_cli.appraisal.rows import Record, varies
+from microgrid_cli.appraisal.sites.ranking import RankedGroup, SiteRanking
+from microgrid_cli.appraisal.sites.ranking_totals import loss_makers, other_cases, totals
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.page.tables import MAX_ROWS, Table, figure_table
 from microgrid_cli.report.page.tiles import Tile, TileRow

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from microgrid_cli.appraisal.ranking import SiteRanking
 from microgrid_cli.appraisal.rows import Record, known_values
+from microgrid_cli.appraisal.sites.ranking import SiteRanking
 from microgrid_cli.report.portfolio.words import group_words, ranking_findings, site_name
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.shown import Shown

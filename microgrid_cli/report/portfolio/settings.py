@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from microgrid_cli.appraisal.ranking import OWN_COLUMNS, OWN_FIGURES, usual_order
 from microgrid_cli.appraisal.rows import value_name
+from microgrid_cli.appraisal.sites.ranking import OWN_COLUMNS, OWN_FIGURES, usual_order
 from microgrid_cli.cases.task import connections
 from microgrid_cli.errors import InputError, KeyPath, Mistake, closest, suggest
 from microgrid_cli.report.tables.columns import FIGURES, IDENTITY, TEXT

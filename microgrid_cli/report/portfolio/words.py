@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from microgrid_cli.appraisal.ranking import RankedGroup, SiteRanking
-from microgrid_cli.appraisal.ranking_totals import has_a_price, loss_makers, totals
 from microgrid_cli.appraisal.rows import Record
+from microgrid_cli.appraisal.sites.ranking import RankedGroup, SiteRanking
+from microgrid_cli.appraisal.sites.ranking_totals import has_a_price, loss_makers, totals
 from microgrid_cli.report.keys import settings
 from microgrid_cli.report.tables.columns import BY_NAME, TEXT
 from microgrid_cli.report.wording import counted, label, listed, number, percent, quantity, quoted

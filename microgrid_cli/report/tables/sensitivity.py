@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from microgrid_cli.appraisal.sensitivity import Point
+from microgrid_cli.appraisal.finance.sensitivity import Point
 
 SENSITIVITY = "sensitivity.csv"
 _TEXT_FIELDS = ("driver", "method")

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.appraisal.spread import median_rows
+from microgrid_cli.appraisal.sites.spread import median_rows
 from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.additions import addition_table, verdict

@@ -8,9 +8,9 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
-from microgrid_cli.appraisal.financing import Business
+from microgrid_cli.appraisal.finance.financing import Business
+from microgrid_cli.appraisal.finance.statements import Statements
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.appraisal.statements import Statements
 from microgrid_cli.economics.discounting import year_of
 from microgrid_cli.economics.outlays import Outlays, Replacement
 from microgrid_cli.report.workbook import finance_workings as workings

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from microgrid_cli.appraisal.financing import Business
-from microgrid_cli.appraisal.statements import Statements
+from microgrid_cli.appraisal.finance.financing import Business
+from microgrid_cli.appraisal.finance.statements import Statements
 from microgrid_cli.report.workbook.formulas import (
     MONEY,
     PERCENT,

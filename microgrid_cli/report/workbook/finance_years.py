@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from microgrid_cli.appraisal.statements import Statements
+from microgrid_cli.appraisal.finance.statements import Statements
 from microgrid_cli.report.workbook.formulas import PERCENT, PRICE, RATIO, Figure, Line, Sheet
 
 _OWN_MONEY = "Amounts are in each year's own money, in {}."

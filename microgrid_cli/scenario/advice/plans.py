@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from microgrid_cli.errors import KeyPath, Mistake
 from microgrid_cli.scenario.sections.cases import Case
-from microgrid_cli.scenario.sections.growth import MAX_FACTOR
+from microgrid_cli.scenario.sections.place.growth import MAX_FACTOR
 from microgrid_cli.scenario.sections.plan import MAX_PLAN_YEARS, Plan
 from microgrid_cli.scenario.sections.schema import Scenario
 

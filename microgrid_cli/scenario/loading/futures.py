@@ -6,9 +6,9 @@ from typing import Any
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.scenario.loading.files import Change
 from microgrid_cli.scenario.loading.tree import Mapping, plain
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.site import Site
 
 _SITE_KEYS = ("loads", "grid", *Site.RESOURCES)
 _ONLY_THESE = (

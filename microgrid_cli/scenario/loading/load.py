@@ -19,9 +19,9 @@ from microgrid_cli.scenario.loading.rows import Expansion, Row, placed
 from microgrid_cli.scenario.loading.scalars import unquoted
 from microgrid_cli.scenario.loading.sites import ReadSiteTable, read_sites
 from microgrid_cli.scenario.loading.tree import Mapping, assign, plain
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.portfolio import Ranking
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import refuse_too_many, sweep_axes
 from microgrid_cli.text import shell_argument
 

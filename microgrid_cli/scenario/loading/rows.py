@@ -18,8 +18,8 @@ from microgrid_cli.scenario.loading.sharing import sharing_with
 from microgrid_cli.scenario.loading.sites import WrittenSite
 from microgrid_cli.scenario.loading.tree import Mapping, assign, place_of, plain
 from microgrid_cli.scenario.sections.cases import Case
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.schema import Scenario, ScenarioFile
-from microgrid_cli.scenario.sections.site import Site
 
 
 @dataclass(frozen=True, eq=False, slots=True)

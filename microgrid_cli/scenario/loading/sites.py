@@ -13,9 +13,9 @@ from microgrid_cli.scenario.loading.cases import may_change
 from microgrid_cli.scenario.loading.files import Change, Settings
 from microgrid_cli.scenario.loading.scalars import forms_at
 from microgrid_cli.scenario.loading.tree import Mapping, place_of
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.portfolio import SiteTable, TableColumn
 from microgrid_cli.scenario.sections.schema import Heading, Scenario, ScenarioFile
-from microgrid_cli.scenario.sections.site import Site
 
 NAMED_SITES = 3
 _OTHER_SECTIONS = {*Scenario.model_fields, *Heading.model_fields} - set(Site.model_fields)

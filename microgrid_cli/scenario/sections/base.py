@@ -24,7 +24,7 @@ from pydantic import (
 
 from microgrid_cli.scenario.loading.scalars import forms_of, holds_numbers, unquoted
 from microgrid_cli.scenario.loading.tree import comma_cure
-from microgrid_cli.scenario.sections.zones import zone_cure
+from microgrid_cli.scenario.sections.place.zones import zone_cure
 
 
 class Section(BaseModel):

@@ -12,7 +12,7 @@ from microgrid_cli.scenario.sections.base import (
     as_list,
     key,
 )
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.site import Site
 
 MAX_PLAN_YEARS = 400  # project years times futures
 MAX_BUILDS = 30

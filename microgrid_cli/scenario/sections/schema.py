@@ -18,11 +18,11 @@ from microgrid_cli.scenario.sections.emissions import Emissions
 from microgrid_cli.scenario.sections.finance import Finance
 from microgrid_cli.scenario.sections.money import Economics, Tariffs, span_years
 from microgrid_cli.scenario.sections.operation import Operation, Search, Uncertainty
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture, Plan
 from microgrid_cli.scenario.sections.portfolio import Ranking, SiteTable
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.reserve import OperatingReserve
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.scenario.sections.sweep import Range
 from microgrid_cli.scenario.sections.technologies import Backup, Technologies
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.scenario.sections.site import MAX_DAYS, Period
+from microgrid_cli.scenario.sections.place.site import MAX_DAYS, Period
 from microgrid_cli.series.reading.clock import moment
 from microgrid_cli.series.reading.regular import Notes, RegularSeries
 from microgrid_cli.series.reading.timeline import day_s

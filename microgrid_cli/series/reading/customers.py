@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Load
+from microgrid_cli.scenario.sections.place.series import Load
 from microgrid_cli.series.reading.readings import choose_column, data_columns
 from microgrid_cli.series.reading.regular import Notes, plural
 from microgrid_cli.series.reading.timeline import Timeline

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Load
+from microgrid_cli.scenario.sections.place.series import Load
 from microgrid_cli.series.providers import recognise
 from microgrid_cli.series.reading import meters as cleaning
 from microgrid_cli.series.reading.clock import moment, shown, standard_offset_s, wall_clock_s

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Load
+from microgrid_cli.scenario.sections.place.series import Load
 from microgrid_cli.series.reading.clock import shown
 from microgrid_cli.series.reading.gaps import SHORT_S, average_day, runs, step_of_day
 from microgrid_cli.series.reading.regular import Notes, RegularSeries, plural

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.grid import OutageLog
+from microgrid_cli.scenario.sections.place.grid import OutageLog
 from microgrid_cli.series.reading.align import Calendar
 from microgrid_cli.series.reading.clock import moment, standard_offset_s, zone_offsets_s
 from microgrid_cli.series.reading.regular import Notes

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import ARRAY_KEYS, Resource, Solar, Wind
+from microgrid_cli.scenario.sections.place.series import ARRAY_KEYS, Resource, Solar, Wind
 from microgrid_cli.series.providers.base import UNKNOWN_HEIGHT, Provider, Quantity, Role
 from microgrid_cli.series.pv import WIND_HEIGHT_M
 from microgrid_cli.series.reading.readings import choose_column, choose_unit, data_columns

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Series
+from microgrid_cli.scenario.sections.place.series import Series
 from microgrid_cli.series.reading.clock import offset_name, zone_offsets_s
 from microgrid_cli.series.reading.regular import Marks, Notes
 from microgrid_cli.series.reading.timeline import Timeline

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.series import Load, Series
+from microgrid_cli.scenario.sections.place.series import Load, Series
 from microgrid_cli.series.reading.clock import shown
 from microgrid_cli.series.tables import Column, Table, read_numbers
 from microgrid_cli.series.tables.stamps import DAY_S, HOUR_S

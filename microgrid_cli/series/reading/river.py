@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.river import River
+from microgrid_cli.scenario.sections.place.river import River
 from microgrid_cli.series.reading.clock import shown
 from microgrid_cli.series.reading.gaps import Gaps, fill, runs
 from microgrid_cli.series.reading.readings import (

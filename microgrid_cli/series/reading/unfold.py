@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Series
+from microgrid_cli.scenario.sections.place.series import Series
 from microgrid_cli.series.reading.units import own_unit
 from microgrid_cli.series.tables import Column, Table, read_numbers, read_stamps
 from microgrid_cli.series.tables.cells import Kind, kind_of, words

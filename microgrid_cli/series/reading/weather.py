@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Solar, Wind
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.series import Solar, Wind
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series import pv
 from microgrid_cli.series.providers import plain, pvgis, recognise
 from microgrid_cli.series.providers.base import Quantity, quantity

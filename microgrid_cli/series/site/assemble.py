@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.grid import OutageLog
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.grid import OutageLog
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series import checks, pv
 from microgrid_cli.series.reading.align import Calendar
 from microgrid_cli.series.reading.outages import read_outages

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
-from microgrid_cli.scenario.sections.series import Load, Series
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.series import Load, Series
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.providers import from_json
 from microgrid_cli.series.reading.regular import Notes
 from microgrid_cli.series.tables import Table, read_table

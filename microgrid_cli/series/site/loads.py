@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
-from microgrid_cli.scenario.sections.series import Load
-from microgrid_cli.scenario.sections.site import Period
-from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
+from microgrid_cli.scenario.sections.place.series import Load
+from microgrid_cli.scenario.sections.place.site import Period
+from microgrid_cli.scenario.sections.place.synthetic import SyntheticLoad
 from microgrid_cli.series import checks
 from microgrid_cli.series.reading.align import Calendar, Hours, common_calendar, whole_days
 from microgrid_cli.series.reading.clock import shown

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.site.assemble import load_site
 from microgrid_cli.series.site.loader import Loader, file_identity
 from microgrid_cli.series.site.loads import read_load_files

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake, dotted
-from microgrid_cli.scenario.sections.river import River
-from microgrid_cli.scenario.sections.series import Solar, Wind
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.river import River
+from microgrid_cli.scenario.sections.place.series import Solar, Wind
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series import checks
 from microgrid_cli.series.providers import download
 from microgrid_cli.series.reading.align import Calendar, Hours

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from microgrid_cli.errors import InputError, Mistake, dotted
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.scenario.sections.schema import Scenario
-from microgrid_cli.scenario.sections.site import Site
 from microgrid_cli.series.reading.align import Calendar
 from microgrid_cli.series.site.assemble import load_site
 from microgrid_cli.series.site.loader import Loader

@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
-from microgrid_cli.scenario.sections.synthetic import Spikes, SyntheticCustomers
+from microgrid_cli.scenario.sections.place.synthetic import Spikes, SyntheticCustomers
 from microgrid_cli.series.synthetic.year import BISECTIONS, Year, factors, ratio
 from microgrid_cli.series.types import Floats
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from microgrid_cli.errors import InputError, KeyPath, Mistake
 from microgrid_cli.scenario.sections.base import hours_of
-from microgrid_cli.scenario.sections.synthetic import (
+from microgrid_cli.scenario.sections.place.synthetic import (
     MAX_CUSTOMERS,
     WEEKDAYS,
     Appliance,

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from microgrid_cli.errors import InputError, Mistake
-from microgrid_cli.scenario.sections.series import Solar
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.series import Solar
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.pv import output_under_sun
 from microgrid_cli.series.reading.clock import standard_offset_s
 from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, hourly_means, monthly_kwh_m2_day

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.synthetic import SyntheticWind
+from microgrid_cli.scenario.sections.place.synthetic import SyntheticWind
 from microgrid_cli.series.synthetic.year import Year, over_period, persistent_noise
 from microgrid_cli.series.types import Floats
 

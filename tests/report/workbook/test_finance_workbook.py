@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from microgrid_cli.appraisal.accounts import appraise, business_of
+from microgrid_cli.appraisal.finance.accounts import appraise, business_of
 from microgrid_cli.report.workbook.finance import finance_workbook
 from tests import runs
 from tests.appraisal.test_financing import INFLATED, LOAN, TAX, THOUSAND_A_YEAR, solved

@@ -6,8 +6,8 @@ from pydantic import ValidationError
 from pytest import approx
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.grid import Spells
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.grid import Spells
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.site import load_site
 from microgrid_cli.series.spells import drawn_outages, drawn_state, hourly_state
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from microgrid_cli.scenario.sections.series import Solar
+from microgrid_cli.scenario.sections.place.series import Solar
 from microgrid_cli.series import pv
 from microgrid_cli.series.metrics import centre_hour
 from tests.series import samples

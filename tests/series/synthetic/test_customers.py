@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
+from microgrid_cli.scenario.sections.place.synthetic import SyntheticLoad
 from microgrid_cli.series.synthetic.load import synthetic_load
 
 HOMES = {"count": 20, "mean_kwh_per_month": 7, "shape": [1] * 24}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from microgrid_cli.scenario.sections.synthetic import SyntheticLoad
+from microgrid_cli.scenario.sections.place.synthetic import SyntheticLoad
 from microgrid_cli.series.synthetic.load import synthetic_load
 
 MONDAY = dt.date(2023, 1, 2)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.site import load_site
 
 MILLS = {"count": 2, "watts": 9000, "hours": "08:00-16:00", "probability": 0.5}

@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from microgrid_cli.errors import InputError
-from microgrid_cli.scenario.sections.site import Site
+from microgrid_cli.scenario.sections.place.site import Site
 from microgrid_cli.series.metrics import centre_hour
 from microgrid_cli.series.synthetic.sky import Sky, cloudy_w_m2, monthly_kwh_m2_day
 from microgrid_cli.series.synthetic.solar import synthetic_solar

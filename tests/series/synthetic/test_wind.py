@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 from scipy import stats
 
-from microgrid_cli.scenario.sections.synthetic import SyntheticWind
+from microgrid_cli.scenario.sections.place.synthetic import SyntheticWind
 from microgrid_cli.series.synthetic.wind import synthetic_wind_speed
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from microgrid_cli.appraisal.spread import deciles, even_sample
+from microgrid_cli.appraisal.sites.spread import deciles, even_sample
 from microgrid_cli.report.charts.data import Bars, Grid, Lines, Responses, Spread
 from microgrid_cli.report.charts.drawing.axes import (
     add_legend,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from microgrid_cli.scenario.sections.series import Series
+from microgrid_cli.scenario.sections.place.series import Series
 from microgrid_cli.series.reading.timeline import sequence, undated
 from microgrid_cli.series.reading.timeline.labels import says_stamps_end_steps, stated_clock
 from microgrid_cli.series.reading.timeline.parts import (

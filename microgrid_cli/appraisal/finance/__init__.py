@@ -1,0 +1,1 @@
+"""A row's accounts: bills, cash flows, the loan, and what moves them."""

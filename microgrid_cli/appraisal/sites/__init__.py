@@ -1,0 +1,1 @@
+"""Figures over many sites: their ranking, a budget, and what they show together."""
