@@ -214,7 +214,7 @@ def cost_floor(hours: Hours, plant: Plant, price_per_level: float) -> float:
     """
     if plant.battery_kw:
         plant = plant._replace(free_gain=1 + ROUNDING)
-    worth = price_per_level * np.arange(plant.levels)
+    worth = price_per_level * np.arange(plant.levels, dtype=np.float64)
     costs = _first_costs(hours, plant, -worth)
     return float((costs + worth).min()) - price_per_level
 

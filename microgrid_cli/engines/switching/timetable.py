@@ -82,7 +82,7 @@ class Timetabler:
         empty at the right hour. The likeliest follow the lowest charge, and have a surplus ahead.
         """
         surplus_kw = sum(self.period.renewables_kw(sizes).values(), -self.supplies.demand_kw)
-        ahead_kwh = sum(np.roll(surplus_kw, -hour) for hour in range(LOOK_AHEAD_HOURS))
+        ahead_kwh = np.sum([np.roll(surplus_kw, -hour) for hour in range(LOOK_AHEAD_HOURS)], axis=0)
         before_kwh = np.roll(self.charge_kwh, 1) - self.charge_kwh.min()
         hundredths = np.floor(100 * before_kwh / (before_kwh.max() or 1))
         return np.lexsort((-ahead_kwh, hundredths))
