@@ -26,6 +26,7 @@ REPLAYED = (
     "lcoe",
     "total_cost",
     "lost_load_cost",
+    "over_limit_kwh",
 )
 
 
@@ -46,6 +47,19 @@ def same_demand(one: Record, other: Record) -> bool:
 def shortfall_fraction(row: Record) -> float:
     """Return the share of demand that is given up or lost."""
     return row["curtailed_fraction"] + row["unserved_fraction"]
+
+
+def misses_a_limit(row: Record) -> bool:
+    """Say whether any load loses more than its own limit allows."""
+    return bool(row.get("over_limit_kwh"))
+
+
+def critical_loss_kwh(row: Record) -> float | None:
+    """Return what the protected loads lose in a mean year that was not tuned on, if it is known."""
+    lost_kwh = row.get("other_years_critical_unserved_kwh")
+    if lost_kwh is None:
+        return None
+    return lost_kwh if lost_kwh > NO_SHARE else 0.0
 
 
 def without_foresight(row: Record) -> Record | None:
@@ -74,6 +88,8 @@ def foresight_matters(row: Record) -> bool:
     replay = without_foresight(row)
     if replay is None or row["status"] != "ok":
         return False
+    if misses_a_limit(replay) != misses_a_limit(row):
+        return True
     for column in ("unserved_fraction", "curtailed_fraction"):
         starts_losing = row[column] <= NO_SHARE < (replay[column] or 0)
         if starts_losing or abs((replay[column] or 0) - row[column]) > SAME_SERVICE:
@@ -139,22 +155,39 @@ class Choice:
         return bool(self.alternatives)
 
     @cached_property
+    def passed_over(self) -> list[Record]:
+        """Return the alternatives that miss a load's limit, unless they all do.
+
+        A critical load needs no value, so its loss may add nothing to a case's cost.
+        """
+        missing = list(filter(misses_a_limit, self.alternatives))
+        return missing if len(missing) < len(self.alternatives) else []
+
+    @cached_property
+    def candidates(self) -> list[Record]:
+        """Return the alternatives that are not passed over."""
+        return [row for row in self.alternatives if row not in self.passed_over]
+
+    @cached_property
     def recommended(self) -> Record | None:
-        """Return the alternative with the least `total_cost`, if there is a choice to be made."""
+        """Return the candidate with the least `total_cost`, if there is a choice to be made."""
         if len(self.alternatives) < 2 or not self.is_priced:
             return None
         return self.in_order[0]
 
     @cached_property
     def in_order(self) -> list[Record]:
-        """Return the alternatives by `total_cost`, or else by service and then by yearly cost."""
-        if self.is_priced:
-            return sorted(self.alternatives, key=lambda row: _rounded(row["total_cost"]))
+        """Return the alternatives by `total_cost`, or else by service and then by yearly cost.
 
-        def service_then_cost(row: Record) -> tuple[int, float]:
+        Those that are passed over come last.
+        """
+
+        def merit(row: Record) -> tuple[float, ...]:
+            if self.is_priced:
+                return (_rounded(row["total_cost"]),)
             return round(shortfall_fraction(row) / SAME_SERVICE), _rounded(row["annual_cost"])
 
-        return sorted(self.alternatives, key=service_then_cost)
+        return sorted(self.candidates, key=merit) + sorted(self.passed_over, key=merit)
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -166,7 +199,7 @@ class Choice:
         if not self.alternatives:
             return []
         row = min(
-            self.alternatives,
+            self.candidates,
             key=lambda each: (_rounded(each["annual_cost"]), _rounded(self.unpaid_kwh(each))),
         )
         spans = []
@@ -182,7 +215,7 @@ class Choice:
     def _next_cheapest(self, row: Record) -> tuple[float, Record] | None:
         """Return the lowest value at which a case that serves more costs as little as this one."""
         crossings = []
-        for other in self.alternatives:
+        for other in self.candidates:
             more_served_kwh = self.unpaid_kwh(row) - self.unpaid_kwh(other)
             if more_served_kwh > SAME_COST * row["demand_kwh"]:
                 value = (other["annual_cost"] - row["annual_cost"]) / more_served_kwh

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal.case_facts import CaseFacts
-from microgrid_cli.appraisal.choice import Choice, Span
+from microgrid_cli.appraisal.choice import Choice, Span, critical_loss_kwh, misses_a_limit
 from microgrid_cli.appraisal.rows import NO_SIZE, Record
 from microgrid_cli.report.keys import flattened, setting_in_words
 from microgrid_cli.report.wording import case_name, listed, number, quantity, shortened
@@ -43,8 +43,10 @@ def choice_sentences(choice: Choice) -> Iterator[str]:
     elif choice.is_mixed:
         yield "Only some cases have foresight, which flatters them. A replay would compare fairly."
     if len(choice.alternatives) > 1:
+        yield from _missed_limits(choice)
         if choice.recommended is not None:
             yield from _recommendation(choice)
+            yield from _critical_risk(choice)
         else:
             yield from _thresholds(choice)
         if any((row.get("shifted_kwh") or 0) > NO_SIZE for row in choice.alternatives):
@@ -56,20 +58,56 @@ def choice_sentences(choice: Choice) -> Iterator[str]:
         yield f"{_names(choice.others)} {verb} another demand, and cannot be compared with these."
 
 
+def _missed_limits(choice: Choice) -> Iterator[str]:
+    if choice.passed_over:
+        verb = "is" if len(choice.passed_over) == 1 else "are"
+        yield (
+            f"{_names(choice.passed_over)} {verb} ruled out, because a load loses more than its "
+            "own limit allows."
+        )
+    elif all(map(misses_a_limit, choice.alternatives)):
+        yield "In every case, a load loses more than its own limit allows."
+
+
+def _critical_risk(choice: Choice) -> Iterator[str]:
+    """Warn if the best case fails its protected load in other years, and name one that does not."""
+    best, *others = choice.in_order[: len(choice.candidates)]
+    lost_kwh = critical_loss_kwh(best)
+    if not lost_kwh:
+        return
+    yield (
+        f"Take care: in years that it was not tuned on, the protected load of {case_name(best)} "
+        f"loses {quantity(lost_kwh, 'kWh')} a year."
+    )
+    safe = next((row for row in others if critical_loss_kwh(row) == 0), None)
+    if safe is not None:
+        yield f"If that load must never stop, choose {case_name(safe)}, where it loses nothing."
+    else:
+        yield "To size for such years, add uncertainty and set search.confidence_fraction."
+
+
 def _recommendation(choice: Choice) -> Iterator[str]:
     best, second = choice.in_order[:2]
-    yield (
-        f"Recommended: {case_name(best)}. With the load that it gives up priced in, it has the "
-        f"lowest total cost, {_total(best)}. The next is {case_name(second)}, at {_total(second)}."
-    )
+    if len(choice.candidates) == 1:
+        yield f"Recommended: {case_name(best)}, at a total cost of {_total(best)}."
+    else:
+        yield (
+            f"Recommended: {case_name(best)}. With the load that it gives up priced in, it has "
+            f"the lowest total cost, {_total(best)}. The next is {case_name(second)}, at "
+            f"{_total(second)}."
+        )
     replayed = choice.replayed
     if replayed is None or replayed.recommended is None:
         return
     winner = replayed.recommended
-    if winner["case"] == best["case"]:
+    own = next(row for row in replayed.alternatives if row["case"] == best["case"])
+    if misses_a_limit(own) and not misses_a_limit(best):
+        yield "Without foresight, however, one of its loads loses more than its own limit allows."
+        if replayed.passed_over:
+            yield f"The best is then {case_name(winner)}, at {_total(winner)}."
+    elif winner is own:
         yield f"Without foresight it is still the lowest, at {_total(winner)}."
     else:
-        own = next(row for row in replayed.alternatives if row["case"] == best["case"])
         yield (
             f"Without foresight, however, it costs {_total(own)}, and {case_name(winner)} is the "
             f"lowest, at {_total(winner)}."

@@ -63,7 +63,7 @@ def test_the_ranges_agree_with_pricing_every_case(seed):
 
 def replay(cost, lost_kwh, value):
     figures = case("", cost, lost_kwh, value=value)
-    return {f"replay_{column}": figures[column] for column in REPLAYED}
+    return {f"replay_{column}": figures.get(column) for column in REPLAYED}
 
 
 def test_a_recommendation_is_on_total_cost_and_says_if_foresight_decides_it():
@@ -108,3 +108,30 @@ def test_misses_compare_only_under_one_recorded_target():
 
     assert not targets_differ([drawn(0.05), drawn(0.05), {}])
     assert targets_differ([drawn(0), drawn(0.05)]) and targets_differ([drawn(None), drawn(None)])
+
+
+def test_a_case_that_fails_a_critical_load_is_ruled_out_however_cheap():
+    cheap = case("cheap", 300, 20, value=1, over_limit_kwh=5)
+    text = said([cheap, case("safe", 500, value=1, over_limit_kwh=0)])
+    assert "'cheap' is ruled out" in text and "Recommended: 'safe'" in text
+    unpriced = [case("cheap", 300, 20, over_limit_kwh=5), case("safe", 500, 30)]
+    assert "'safe', whatever" in said(unpriced)
+    assert Choice(unpriced, {}).in_order[0]["case"] == "safe"
+    text = said([cheap, case("dear", 500, 10, value=1, over_limit_kwh=1)])
+    assert "In every case, a load loses more" in text and "ruled out" not in text
+
+
+def test_a_limit_that_only_foresight_keeps_is_said():
+    missed = replay(400, 50, 1) | {"replay_over_limit_kwh": 2}
+    rows = [case("all", 500, value=1, **replay(500, 0, 1)), case("few", 400, 50, value=1, **missed)]
+    assert "more than its own limit allows. The best is then 'all'" in said(rows)
+
+
+def test_a_recommendation_warns_of_a_critical_load_that_fails_in_other_years():
+    lean = case("lean", 400, value=1, other_years_critical_unserved_kwh=0.3)
+    untested = case("untested", 450, value=1)
+    safe = case("safe", 500, value=1, other_years_critical_unserved_kwh=0)
+    text = said([lean, untested, safe])
+    assert "loses 0.300 kWh a year" in text and "choose 'safe'" in text
+    assert "search.confidence_fraction" in said([lean, untested])
+    assert "Take care" not in said([safe, case("dear", 600, value=1)])

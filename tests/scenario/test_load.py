@@ -193,6 +193,7 @@ def test_anchors_and_merge_keys(load):
         ("technologies: {generator: {}}", r"Did you mean 'diesel'"),
         ("technologies: {solar: {}}", r"Did you mean 'pv'"),
         ("tariffs: {grant: 0.4}", r"Did you mean 'subsidy_fraction'"),
+        ("technologies: {diesel: {existing_kva: 5}}", r"Give existing_kw, which is usually 0.8"),
         ("technologies: {battery: {depth_of_discharge: 0.6}}", r"Give soc_min"),
         ("site: {loads: {mills: mills.csv}}", r"write \{file: mills.csv\}"),
         ("sites: [{name: a}]", r"under its own name"),

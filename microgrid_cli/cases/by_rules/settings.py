@@ -48,11 +48,13 @@ def add_settings(result: Result, controller: Controller, design: Design) -> None
             f"{_soc(kept_fraction, period.store):.0%}, to keep the rest for "
             f"{_protected_names(controller)}."
         )
-    if dials.has_set_points or (dials.has_kept_charge and kept_fraction):
+    # A search fits its sizes to the protected load's worst night, even where it keeps no charge.
+    is_searched = controller.row.case.sizing == "search"
+    if dials.has_set_points or (dials.has_kept_charge and (kept_fraction or is_searched)):
         years, described = _other_years(controller)
         figures = _other_year_figures(controller, sizes, years)
         result.figures |= figures
-        result.notes.append(_test_note(figures, described))
+        result.notes.append(_test_note(controller, figures, described))
     result.notes += _idle_notes(controller, design)
 
 
@@ -159,7 +161,7 @@ def _other_year_figures(
     return figures
 
 
-def _test_note(figures: dict[str, float], described: str) -> str:
+def _test_note(controller: Controller, figures: dict[str, float], described: str) -> str:
     mean_percent = 100 * figures["other_years_unserved_fraction"]
     worst_percent = 100 * figures["other_years_worst_unserved_fraction"]
     note = (
@@ -170,7 +172,7 @@ def _test_note(figures: dict[str, float], described: str) -> str:
     protected_kwh = figures.get("other_years_critical_unserved_kwh")
     if protected_kwh is None:
         return note
-    return f"{note} The load for which charge is kept loses {protected_kwh:,.2f} kWh a year."
+    return f"{note} Of {_protected_names(controller)} they lose {protected_kwh:,.2f} kWh a year."
 
 
 def _idle_notes(controller: Controller, design: Design) -> Iterator[str]:

@@ -70,21 +70,32 @@ def priority_figures(
         figures[f"{prefix}lost_load_cost"] = cost
     for load, fraction in _lost_fractions(design).items():
         figures[f"{prefix}unserved_fraction_of_{load}"] = fraction
+    if load_limits(row.scenario):
+        excess_kwh = sum(_excess_kwh(row.scenario, design).values())
+        figures[f"{prefix}over_limit_kwh"] = excess_kwh * design.period.per_year
     return figures
+
+
+def _excess_kwh(scenario: Scenario, design: Design) -> dict[str, float]:
+    """Return what is lost beyond its own limit, for each load that misses that limit."""
+    limits = load_limits(scenario)
+    fractions = _lost_fractions(design) if limits else {}
+    excess_kwh = {
+        load: (fractions[load] - limit) * float(design.demand.series.loads_kw[load].sum())
+        for load, limit in limits.items()
+    }
+    # The verifier's tolerance is a share of the whole site's demand.
+    rounding_kwh = TOLERANCE * design.demand.total_kwh
+    return {load: kwh for load, kwh in excess_kwh.items() if kwh > rounding_kwh}
 
 
 def missed_limit_notes(scenario: Scenario, design: Design, subject: str) -> Iterator[str]:
     """Yield a note for each load that loses more than its own limit. `subject` begins it."""
-    limits = load_limits(scenario)
-    fractions = _lost_fractions(design) if limits else {}
-    for load, limit in limits.items():
-        # The verifier's tolerance is a share of the whole site's demand.
-        load_kwh = float(design.demand.series.loads_kw[load].sum())
-        if (fractions[load] - limit) * load_kwh > TOLERANCE * design.demand.total_kwh:
-            yield (
-                f"{subject} lose {fractions[load]:.3g} of the load '{load}', which is more than "
-                f"its max_unserved_fraction of {limit:g}."
-            )
+    for load in _excess_kwh(scenario, design):
+        yield (
+            f"{subject} lose {_lost_fractions(design)[load]:.3g} of the load '{load}', which is "
+            f"more than its max_unserved_fraction of {load_limits(scenario)[load]:g}."
+        )
 
 
 def priority_notes(row: "UnsizedRow", design: Design) -> Iterator[str]:

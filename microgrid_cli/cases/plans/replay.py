@@ -44,7 +44,7 @@ def add_replay(result: Result, plan: PlanDesign, rules: PlanRules) -> None:
         is_short = design.dispatch.unserved_kw > TOLERANCE * design.demand.series.demand_kw.max()
         deficit_hours += each.weight * np.count_nonzero(is_short) * design.period.per_year
     for name, value in other.figures.items():
-        if name in names or name.startswith("unserved_fraction_of_"):
+        if name in (*names, "over_limit_kwh") or name.startswith("unserved_fraction_of_"):
             result.figures[f"replay_{name}"] = value
     result.figures["replay_deficit_hours"] = float(deficit_hours)
     result.figures["replay_worst_year_unserved_fraction"] = max(other.years["unserved_fraction"])

@@ -80,6 +80,8 @@ def _design(outline: Outline, row: Record) -> Iterator[str]:
 
 def _purchase(item: Item) -> str:
     text = _amount_of(item.part, item.size or 0)
+    if item.model:
+        text += f", model {quoted(label(item.model))}"
     return f"{text} ({counted(item.count, 'unit')})" if item.count else text
 
 

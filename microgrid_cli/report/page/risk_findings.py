@@ -3,13 +3,23 @@
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal import risks
+from microgrid_cli.appraisal.choice import critical_loss_kwh
 from microgrid_cli.appraisal.comparison import SHORT_DAYS
 from microgrid_cli.appraisal.finance.sensitivity import Point
 from microgrid_cli.appraisal.proposal import Proposal
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
 from microgrid_cli.report.charts.palette import part_noun
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.wording import counted, label, listed, money, percent, quoted, ratio
+from microgrid_cli.report.wording import (
+    counted,
+    label,
+    listed,
+    money,
+    number,
+    percent,
+    quoted,
+    ratio,
+)
 
 MOST_DRIVERS = 2
 _DRIVERS = {
@@ -28,7 +38,8 @@ def main_risks(outline: Outline) -> list[str]:
     if row is None:
         return []
     points = outline.run.sensitivity() if outline.financed == outline.best else ()
-    found = [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
+    found = list(_protected_load(row))
+    found += [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
     builds_later = bool(outline.proposal and outline.proposal.builds)
     if not (points or builds_later):
         found += _lower_demand(row)
@@ -52,6 +63,15 @@ def _sensitivity(point: Point, row: Record) -> str:
         if point.min_dscr < 1:
             effect += ", which cannot pay the lender"
     return f"{cause}, {effect}."
+
+
+def _protected_load(row: Record) -> Iterator[str]:
+    lost_kwh = critical_loss_kwh(row)
+    if lost_kwh:
+        yield (
+            "The protected load is not safe in every year. In years that the controller was not "
+            f"tuned on, it loses {number(lost_kwh)} kWh a year."
+        )
 
 
 def _lower_demand(row: Record) -> Iterator[str]:

@@ -14,6 +14,7 @@ from microgrid_cli.appraisal.sites.spread import median_rows
 from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.additions import addition_table, verdict
+from microgrid_cli.report.tables.losses import loss_table
 from microgrid_cli.report.tables.plans import BuildTable, build_table
 from microgrid_cli.report.tables.remarks import advice, case_lines, problems, remarks
 from microgrid_cli.report.tables.shown import (
@@ -91,8 +92,9 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
         kept += [column.shown for column in fitting]
 
     if not comparison.ranking:
-        yield from _purchase_lines(addition_table(comparison), width)
-        yield from _purchase_lines(build_table(comparison), width)
+        yield from _headed_table(loss_table(comparison), width)
+        yield from _headed_table(addition_table(comparison), width)
+        yield from _headed_table(build_table(comparison), width)
     yield from _ranking_lines(comparison, width)
     cases = case_lines(comparison)
     if cases:
@@ -107,8 +109,8 @@ def terminal_lines(comparison: Comparison, width: int) -> Iterator[Text]:
             yield from map(Text, _wrapped(paragraph, width))
 
 
-def _purchase_lines(table: BuildTable | None, width: int) -> Iterator[Text]:
-    """Yield a table of what is bought, under its heading, if there is one."""
+def _headed_table(table: BuildTable | None, width: int) -> Iterator[Text]:
+    """Yield a table under its heading, if there is one."""
     if table is None:
         return
     label_texts, _ = _label_texts(table.labels, table.rows)

@@ -26,6 +26,7 @@ def lost(found, prefix=""):
 def test_other_loads_are_shed_to_keep_charge(kept, expected):
     found = by_rules(CLINIC, NOON, keeping(kept), pv_kw=20, battery_kwh=10).figures
     assert lost(found) == approx(expected)
+    assert found["over_limit_kwh"] == approx(365 * 6 * expected[1])
     assert "other_years_annual_cost" not in found
 
 

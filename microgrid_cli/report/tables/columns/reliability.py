@@ -13,6 +13,11 @@ RELIABILITY = (
         "fraction",
         "Where loads have limits or values: the share of its own demand that this load loses.",
     ),
+    Column(
+        "over_limit_kwh",
+        "kWh/year",
+        "Where loads have limits of their own: what they lose beyond those limits.",
+    ),
     Column("deficit_hours", "hours/year", "Hours in which any load is lost."),
     Column(
         "deficit_hours_fraction", "fraction", "The share of all hours in which any load is lost."
@@ -45,6 +50,7 @@ RELIABILITY = (
     Column("replay_lcoe", "currency/kWh", "The `lcoe` of the replay."),
     Column("replay_export_kwh", KWH, "What the replay sells to the grid."),
     Column("replay_lost_load_cost", YEARLY, "The `lost_load_cost` of the replay."),
+    Column("replay_over_limit_kwh", "kWh/year", "The `over_limit_kwh` of the replay."),
     Column("replay_total_cost", YEARLY, "The `total_cost` of the replay."),
     Column(
         "replay_unserved_fraction_of_<load>",

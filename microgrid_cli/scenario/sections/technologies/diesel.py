@@ -1,7 +1,7 @@
 """The `technologies.diesel` section, and the backup generator of `reliability`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -57,6 +57,10 @@ class Diesel(Rated):
     COLOUR = "#4d4d4d"
     IS_STANDARD = True
     OTHER_NAMES = ("generator", "genset", "petrol")
+    OTHER_MEASURES: ClassVar[dict[str, str]] = {
+        f"{size}_kva": f"Give {size}_kw, which is usually 0.8 times the kVA."
+        for size in ("existing", "unit", "min", "max")
+    }
     ENERGY_PRICE_KEYS = ("fuel_price",)
     PROJECT_LIFE_KEYS = ("used_hours",)
     KEYS_ELSEWHERE = ("operation.strategy", "operation.set_points", "emissions.fuel_kg_per_litre")
