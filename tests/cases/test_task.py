@@ -74,7 +74,7 @@ def test_a_checkout_with_windows_line_ends_has_the_same_hash(copy):
 def test_the_hash_loads_no_engine():
     code = (
         "import sys; from microgrid_cli.cases.task import model_version; model_version();"
-        "print(sorted({'cvxpy', 'numba', 'microgrid_cli.engines'} & set(sys.modules)))"
+        "print(sorted({'cvxpy', 'numba', 'highspy'} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout.strip() == "[]", done.stderr

@@ -27,7 +27,9 @@ def in_quotes(value):
 
 @pytest.mark.parametrize(("schema", "keys"), [(ScenarioFile, sizing), (LightingFile, lighting)])
 def test_every_key_reads_the_same_in_quotes(schema, keys):
-    untyped = {"sweep": True, "sites": True, "cases": {"__all__": {"set"}}}  # checked row by row
+    # These are checked row by row.
+    each_set = {"__all__": {"set"}}
+    untyped = {"sweep": True, "sites": True, "cases": each_set, "plan": {"futures": each_set}}
     for trial in keys.TRIALS:
         if trial.code == 2:
             continue
