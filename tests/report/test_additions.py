@@ -21,6 +21,12 @@ def test_only_what_is_bought_is_listed(tmp_path):
     assert "Battery" not in table
 
 
+def test_a_case_that_gives_up_what_exists_is_listed_with_all_its_sizes(tmp_path):
+    anew = {"technologies.pv.existing_kw": 0, "technologies.battery.existing_kwh": 0}
+    text = screen(tmp_path, 0.1, cases=["HS", {"name": "anew", "set": anew}])
+    assert "anew 4.00 12.0 3,200" in text.partition("What to buy")[2]
+
+
 def test_a_new_plant_has_no_table_of_additions(tmp_path):
     technologies = {"pv": runs.PV, "battery": runs.BATTERY}
     assert "What to buy" not in screen(tmp_path, 0.1, technologies=technologies, cases=["HS"])
@@ -57,3 +63,11 @@ def test_the_report_does_not_call_a_loss_the_best(tmp_path):
     page = (runs.run(write_site(tmp_path, **keys)).folder / "report.html").read_text("utf-8")
     assert "loses least" in page
     assert "does best" not in page
+
+
+def test_the_first_page_names_the_model_to_buy(tmp_path):
+    battery = runs.BATTERY | {"models": {"lithium": {"unit_kwh": 6}}}
+    path = write_site(tmp_path, technologies={"pv": runs.PV, "battery": battery}, cases=["HS"])
+    assert runs.cli("run", path, "--out", tmp_path / "out").code == 0
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "of battery, model “lithium” (2" in page

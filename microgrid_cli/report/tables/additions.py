@@ -5,6 +5,7 @@ from dataclasses import replace
 from microgrid_cli.appraisal.choice import foresight_matters, without_foresight
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record, identity_columns, varies
+from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.tables.plans import MAX_BUILD_LINES, BuildTable
 from microgrid_cli.report.tables.shown import label_columns, system_columns
 from microgrid_cli.report.wording import case_name, listed, plain_marks
@@ -14,18 +15,27 @@ HEADING = "What to buy. The sizes above are totals, which include what exists"
 
 def addition_table(comparison: Comparison) -> BuildTable | None:
     """Return what each row buys beside existing equipment, if a screen can hold the rows."""
+    if not comparison.additions:
+        return None
     labels = label_columns(comparison)
     names = ["status", "currency", "capital_cost", *(label.column for label in labels)]
-    # A plan with several builds has its first purchase in the table of builds.
-    rows = [
-        {name: comparison.rows[index][name] for name in names} | sizes
-        for index, sizes in comparison.additions.items()
-        if any(sizes.values()) and index not in comparison.builds
-    ]
-    if not 0 < len(rows) <= MAX_BUILD_LINES:
+    # A row that owns nothing buys all of its sizes. A plan with several builds has its first
+    # purchase in the table of builds.
+    bought = {
+        index: comparison.additions.get(index) or _sizes(row)
+        for index, row in enumerate(comparison.rows)
+        if index not in comparison.builds
+    }
+    buyers = [index for index, sizes in bought.items() if any(sizes.values())]
+    if len(buyers) > MAX_BUILD_LINES or comparison.additions.keys().isdisjoint(buyers):
         return None
+    rows = [{name: comparison.rows[at][name] for name in names} | bought[at] for at in buyers]
     as_comparison = replace(comparison, columns=list(rows[0]), rows=rows)
     return BuildTable(HEADING, labels, system_columns(as_comparison), rows)
+
+
+def _sizes(row: Record) -> dict[str, float]:
+    return {each.size_column: row.get(each.size_column) or 0.0 for each in TECHNOLOGIES}
 
 
 def verdict(comparison: Comparison) -> str:

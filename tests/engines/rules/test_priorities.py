@@ -173,3 +173,10 @@ def test_random_systems_with_priorities_and_export_pass_the_verifier(seed):
 
     lost_kwh = sum(found[f"unserved_fraction_of_{name}"] * loads[name].sum() for name in names)
     assert lost_kwh * 8760 / 72 == approx(found["unserved_kwh"], abs=1e-6)
+
+
+def test_a_search_that_keeps_no_charge_is_still_tested_on_other_years():
+    loads = CLINIC | {"fridge": at([12], 2)}
+    found = size(loads, NOON, CRITICAL, sizing="search").figures
+    assert found["critical_charge_fraction"] == 0
+    assert "other_years_critical_unserved_kwh" in found
