@@ -63,6 +63,10 @@ def test_the_report_does_not_call_a_loss_the_best(tmp_path):
     page = (runs.run(write_site(tmp_path, **keys)).folder / "report.html").read_text("utf-8")
     assert "loses least" in page
     assert "does best" not in page
+    # Each kW serves a quarter of the demand, and costs 500.
+    assert "In the baseline, “today”, 25.0% goes unserved" in page
+    assert "Its equipment costs 250 USD, and 12.5% goes unserved" in " ".join(page.split())
+    assert "a smaller addition may be" in page
 
 
 def test_the_first_page_names_the_model_to_buy(tmp_path):

@@ -12,7 +12,7 @@ from tests.runs import PV, write_site
 from tests.systems import BATTERY
 
 
-def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2), **plan):
+def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2), finance=None, **plan):
     """Ten customers use 8,760 kWh a year, and twice that from year 3. Each build costs 3,200."""
     home = {"count": 10, "appliances": {"all": {"watts": 100, "hours": "00:00-24:00"}}}
     load = {
@@ -33,6 +33,7 @@ def growing_village(folder, price=0.2, schedule=(0, 0.8, 0.2), **plan):
         },
         "finance": {"loan": {"fraction": 0.5, "interest_rate": 0, "years": 2, "min_dscr": 1.3}},
     }
+    keys["finance"] |= finance or {}
     return outline_of(write_site(folder, cases=["HS"], **keys))
 
 
@@ -67,6 +68,21 @@ def test_an_owner_who_advances_nothing_and_adds_nothing_is_told_of_neither(tmp_p
     assert "The owner pays in 1,100 USD at the start." in said(outline)
     assert "must also put" not in said(outline)
     assert "The owner must" not in outline.best_row["note"]
+
+
+def test_the_growth_that_the_accounts_rest_on_is_stated(village, tmp_path):
+    assert "Demand is taken as 8,760 kWh in year 1, and 17,520 in year 4." in said(village)
+    flat = {"probability": 0.5, "set": {"site.loads.all.growth.by_year": [1]}}
+    outline = growing_village(tmp_path, futures={"flat": flat, "growing": {"probability": 0.5}})
+    assert "8,760 kWh in year 1, and 8,760 to 17,520 in year 4." in said(outline)
+
+
+def test_the_grace_period_and_the_wanted_return_are_stated(village, tmp_path):
+    loan = {"fraction": 0.5, "interest_rate": 0.1, "years": 3, "grace_years": 1}
+    text = said(growing_village(tmp_path, finance={"loan": loan, "equity_return": 0.16}))
+    assert "Only interest is paid until the end of year 1." in text
+    assert "The return that the owner wants, 16.0%, takes" in text
+    assert "Only interest" not in said(village)
 
 
 def test_a_loan_that_is_cut_is_set_beside_the_full_one(tmp_path):

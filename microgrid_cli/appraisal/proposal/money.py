@@ -34,6 +34,8 @@ class Terms:
     full_loan: float | None = None  # before any cut to keep its cover
     tariff_rise_per_year: float = 0.0
     first_monthly_bill: float | None = None  # in year 1, where later years sell another amount
+    grace_years: int = 0
+    baseline: str | None = None  # the name of the case against which the row is judged
 
 
 def terms_of(business: Business) -> Terms:
@@ -62,6 +64,8 @@ def terms_of(business: Business) -> Terms:
         full_loan=full_loan(outlays, business.scenario.finance) if loan else None,
         tariff_rise_per_year=business.sales.escalation_per_year,
         first_monthly_bill=_first_monthly_bill(business),
+        grace_years=loan.grace_years if loan else 0,
+        baseline=business.scenario.finance.baseline,
     )
 
 

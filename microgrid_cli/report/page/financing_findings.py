@@ -6,6 +6,7 @@ from microgrid_cli.appraisal.highlights import has_financing
 from microgrid_cli.appraisal.proposal.money import Terms
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.report.outline import Outline
+from microgrid_cli.report.page.service_findings import shortfall_clause
 from microgrid_cli.report.wording import case_name, counted, money, percent, ratio
 
 
@@ -17,8 +18,12 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
     most = max(rows, key=lambda each: each["incremental_npv"])
     row = next((each for each in rows if each is outline.best_row), most)
     none_pays = round(most["incremental_npv"], 6) < 0
+    name = outline.proposal.terms.baseline if outline.proposal else None
+    for baseline in (each for each in outline.solved_rows if each["case"] == name):
+        yield f"In the baseline, {case_name(baseline)}, {shortfall_clause(baseline)}."
     if none_pays:
-        yield "In cash alone, no case is worth as much as the baseline."
+        untried = ", but a smaller addition may be" if most.get("returns_of") else ""
+        yield f"In cash alone, no case is worth as much as the baseline{untried}."
     yield f"Case {case_name(row)} is worth {_gain(row)} than the baseline."
     if row["incremental_irr"] is not None:
         yield f"The real return on its extra spending is {percent(row['incremental_irr'])}."
@@ -27,6 +32,8 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
     if _gain(most) != _gain(row):
         standing = "loses least" if none_pays else "does best"
         yield f"In cash alone, {case_name(most)} {standing}: {_gain(most)} than the baseline."
+        capital = money(most, most["capital_cost"])
+        yield f"Its equipment costs {capital}, and {shortfall_clause(most)}."
 
 
 def _gain(row: Record) -> str:
@@ -50,7 +57,7 @@ def financing_sentences(outline: Outline) -> Iterator[str]:
     yield from _remedies(row, terms)
     if terms:
         yield from _own_capital(row, terms)
-    yield from _owner(row)
+    yield from _owner(row, terms)
 
 
 def _loan(row: Record, terms: Terms | None) -> Iterator[str]:
@@ -64,6 +71,8 @@ def _loan(row: Record, terms: Terms | None) -> Iterator[str]:
     if terms and terms.loan_rate is not None and terms.loan_years:
         loan += f" at {percent(terms.loan_rate)} over {counted(terms.loan_years, 'year')}"
     yield f"On a loan of {loan}, the least debt service cover in any year is {cover}."
+    if terms and terms.grace_years:
+        yield f"Only interest is paid until the end of year {terms.grace_years}."
     if terms and terms.required_cover:
         yield f"The lender requires {ratio(terms.required_cover)}."
     if row.get("dscr_shortfall_probability") is not None:
@@ -106,7 +115,7 @@ def _own_capital(row: Record, terms: Terms) -> Iterator[str]:
             yield f"The most is {largest}."
 
 
-def _owner(row: Record) -> Iterator[str]:
+def _owner(row: Record, terms: Terms | None) -> Iterator[str]:
     if row.get("equity_irr") is not None:
         sentence = f"The owner's nominal return after tax is {percent(row['equity_irr'])}"
         without = row["equity_irr_without_end_value"]
@@ -121,8 +130,9 @@ def _owner(row: Record) -> Iterator[str]:
     if row.get("tariff_for_equity_return"):
         price = money(row, row["tariff_for_equity_return"], "/kWh")
         charged = money(row, row["tariff_for_equity_return_year_1"], "/kWh")
+        wanted = f", {percent(terms.wanted_return)}," if terms and terms.wanted_return else ""
         yield (
-            f"The return that the owner wants takes an energy price of {price} today, "
+            f"The return that the owner wants{wanted} takes an energy price of {price} today, "
             f"which is charged as {charged} in year 1."
         )
     if row["replacement_reserve"] == "on":

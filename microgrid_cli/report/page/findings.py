@@ -38,7 +38,7 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
     best = outline.best_row
     if best:
         proposal = outline.proposal
-        is_plan = bool(proposal and proposal.demand.kwh_by_year)
+        demand = proposal.demand if proposal else None
         sentences["What to build, and when"] = _design(outline, best)
         sentences["What it costs"] = _cost(best)
         sentences["Tariff and grant"] = price_sentences(best, proposal.terms if proposal else None)
@@ -46,7 +46,7 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
         returns_head = "The whole plant" if best.get("returns_of") else "Whether it pays back"
         sentences[returns_head] = return_sentences(best)
         sentences["The lender and the owner"] = financing_sentences(outline)
-        sentences["What customers get"] = service_sentences(best, is_plan=is_plan)
+        sentences["What customers get"] = service_sentences(best, demand)
         sentences["Why this case"] = _reasons(outline, best)
     sentences["Without an answer"] = _unanswered(outline)
     return paragraphs(sentences)

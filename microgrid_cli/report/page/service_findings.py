@@ -4,8 +4,18 @@ from collections.abc import Iterator
 
 from microgrid_cli.appraisal import highlights
 from microgrid_cli.appraisal.choice import foresight_matters, shortfall_fraction, without_foresight
+from microgrid_cli.appraisal.proposal.demand import DemandFacts
 from microgrid_cli.appraisal.rows import NO_SHARE, Record
-from microgrid_cli.report.wording import counted, label, listed, money, percent, quantity, quoted
+from microgrid_cli.report.wording import (
+    counted,
+    label,
+    listed,
+    money,
+    number,
+    percent,
+    quantity,
+    quoted,
+)
 
 _SHORTFALLS = {
     "curtailed_fraction": "is given up under a program",
@@ -15,9 +25,11 @@ _LOSS_OF_LOAD = "unserved_fraction_of_"
 _MOST_LOADS = 5
 
 
-def service_sentences(row: Record, *, is_plan: bool) -> Iterator[str]:
+def service_sentences(row: Record, facts: DemandFacts | None) -> Iterator[str]:
     """Say how much of the demand a case meets, with foresight and without."""
-    mean = "mean " if is_plan else ""
+    if facts:
+        yield from _growth(facts)
+    mean = "mean " if facts and facts.kwh_by_year else ""
     demand = f"a {mean}demand of {quantity(row['demand_kwh'], 'kWh')} a year"
     if shortfall_fraction(row) <= NO_SHARE:
         yield f"It meets the whole of {demand}."
@@ -28,6 +40,27 @@ def service_sentences(row: Record, *, is_plan: bool) -> Iterator[str]:
     if shifted > NO_SHARE:
         yield f"Programs move {percent(shifted)} of the demand to other hours."
     yield from _without_foresight(row)
+
+
+def _growth(facts: DemandFacts) -> Iterator[str]:
+    """Say what growth a plan rests on. With several futures, give the range of each end."""
+    if not facts.grows:
+        return
+    futures = list(facts.kwh_by_year.values())
+    first = _range_of([by_year[0] for by_year in futures])
+    last = _range_of([by_year[-1] for by_year in futures])
+    yield f"Demand is taken as {first} kWh in year 1, and {last} in year {len(futures[0])}."
+
+
+def _range_of(amounts: list[float]) -> str:
+    lowest, highest = number(min(amounts)), number(max(amounts))
+    return lowest if lowest == highest else f"{lowest} to {highest}"
+
+
+def shortfall_clause(row: Record) -> str:
+    """Return a clause on what a case's customers go without, under a controller if it has one."""
+    shown = without_foresight(row) or row
+    return _shortfalls(shown) or "all of the demand is met"
 
 
 def _shortfalls(row: Record) -> str:
