@@ -39,6 +39,16 @@ def test_the_verdict_follows_the_added_npv(tmp_path):
     assert "'HS' pays against the baseline" in screen(tmp_path, 0.031, finance=finance)
 
 
+def test_a_smaller_addition_is_suggested_until_it_has_been_tried(tmp_path):
+    finance = {"baseline": "today"}
+    assert "A smaller addition may pay" in screen(tmp_path, 0.029, finance=finance)
+    keys = {"reliability.max_unserved_fraction": 1, "reliability.value_of_lost_load": 0.029}
+    cases = [TODAY, "HS", {"name": "most-profit", "allow_unserved": True, "set": keys}]
+    text = screen(tmp_path, 0.029, finance=finance, cases=cases)
+    assert "no case pays" in text
+    assert "A smaller addition" not in text
+
+
 def test_a_sweep_gets_no_single_verdict(tmp_path):
     sweep = {"tariffs.energy_price": [0.02, 0.1]}
     assert "In cash alone" not in screen(tmp_path, 0.1, finance={"baseline": "today"}, sweep=sweep)

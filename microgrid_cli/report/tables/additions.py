@@ -11,6 +11,10 @@ from microgrid_cli.report.tables.shown import label_columns, system_columns
 from microgrid_cli.report.wording import case_name, listed, plain_marks
 
 HEADING = "What to buy. The sizes above are totals, which include what exists"
+TRY_SMALLER = (
+    "A smaller addition may pay. To find it, add a case with allow_unserved: true that sets "
+    "reliability.max_unserved_fraction to 1 and reliability.value_of_lost_load to the tariff."
+)
 
 
 def addition_table(comparison: Comparison) -> BuildTable | None:
@@ -51,9 +55,16 @@ def verdict(comparison: Comparison) -> str:
         text += ": the added NPV is above zero."
     else:
         text = "In cash alone, no case pays against the baseline: no added NPV is above zero."
+        if all(map(_adds_at_a_loss, rows)):
+            text += f" {TRY_SMALLER}"
     if any(map(_money_needs_foresight, rows)):
         text += " That assumes foresight. For a real controller's figures, use sizing: search."
     return plain_marks(text)
+
+
+def _adds_at_a_loss(row: Record) -> bool:
+    """Say whether a row adds to a plant that sells its energy, and is the poorer for it."""
+    return bool(row.get("returns_of")) and round(row["incremental_npv"], 6) < 0
 
 
 def _money_needs_foresight(row: Record) -> bool:
