@@ -16,6 +16,7 @@ _SIZINGS = {
     "fixed": "sizes as given",
 }
 _MOST_NAMED = 6
+_TARGET = "reliability.max_unserved_fraction"
 ASK_FOR_VALUE = "No case is recommended, because the study puts no common value on lost load."
 
 
@@ -23,14 +24,19 @@ def case_in_words(facts: CaseFacts) -> str:
     """Return what a case does, as a phrase such as "accepts blackouts, up to its target"."""
     clauses = [PROGRAMS[name].summary if name in PROGRAMS else name for name in facts.programs]
     is_sized = facts.sizing in ("optimize", "search")
+    own_keys = dict(flattened(facts.own_keys))
     if facts.allow_unserved and is_sized:
-        clauses.append("accepts blackouts, up to the reliability target")
+        if own_keys.get(_TARGET) == 1:
+            del own_keys[_TARGET]
+            clauses.append("accepts blackouts wherever that is cheaper, with no overall target")
+        else:
+            clauses.append("accepts blackouts, up to the reliability target")
     if not clauses and is_sized:
         clauses.append("meets all the demand, at the least cost")
     if facts.sizing in _SIZINGS:
         is_by_rules = facts.run_by == "rules" and facts.sizing != "search"
         clauses.append(_SIZINGS[facts.sizing] + (" and run by rules" if is_by_rules else ""))
-    changes = [setting_in_words(key, value) for key, value in flattened(facts.own_keys)]
+    changes = [setting_in_words(key, value) for key, value in own_keys.items()]
     if changes:
         clauses.append(f"with {shortened(listed(changes), 200)}")
     return "; ".join(clauses)

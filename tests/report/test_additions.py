@@ -1,5 +1,8 @@
 """The screen says what to add to an existing plant, and whether it pays."""
 
+import html
+
+from microgrid_cli.report.page.service_findings import service_sentences
 from tests import runs
 from tests.appraisal.test_financing import ECONOMICS, OWNED, TODAY
 from tests.runs import write_site
@@ -85,3 +88,40 @@ def test_the_first_page_names_the_model_to_buy(tmp_path):
     assert runs.cli("run", path, "--out", tmp_path / "out").code == 0
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "of battery, model “lithium” (2" in page
+
+
+def first_page(folder, case):
+    keys = {"technologies": OWNED, "cases": [TODAY, case], "economics": ECONOMICS, "replay": True}
+    keys |= {"tariffs": {"energy_price": 0.1}, "finance": {"baseline": "today"}}
+    page = (runs.run(write_site(folder, **keys)).folder / "report.html").read_text("utf-8")
+    return " ".join(html.unescape(page).split())
+
+
+def test_the_whole_plants_costs_are_not_passed_off_as_the_additions(tmp_path):
+    page = first_page(tmp_path, "HS")
+    assert "The new equipment costs 500 USD at the start" in page
+    assert "replacements, the whole plant costs" in page
+    assert "The baseline costs" in page
+    assert "Whole plant's cost of energy" in page
+    assert "The whole plant breaks even" in page
+    assert "the addition may earn far less" in page
+    assert "the break-even tariff rises" not in page
+
+
+def test_a_case_that_may_lose_everything_is_not_said_to_have_a_target(tmp_path):
+    keys = {"reliability": {"max_unserved_fraction": 1, "value_of_lost_load": 0.1}}
+    text = screen(tmp_path, 0.1, cases=[{"name": "profit", "allow_unserved": True, "set": keys}])
+    assert "with no overall target; with value of lost load = 0.1." in text
+    assert "up to the reliability target" not in text
+
+
+def test_a_replay_that_loses_the_same_energy_gives_the_only_hours_of_shortage():
+    row = {"status": "ok", "demand_kwh": 1000, "currency": "USD", "curtailed_fraction": 0}
+    row |= {"unserved_fraction": 0.1, "deficit_hours": 50, "annual_cost": 300}
+    row |= {"replay_unserved_fraction": 0.1, "replay_deficit_hours": 160, "replay_annual_cost": 300}
+    same = " ".join(service_sentences(row, None))
+    assert "160 hours" in same
+    assert "50 hours" not in same
+    worse = " ".join(service_sentences(row | {"replay_unserved_fraction": 0.12}, None))
+    assert "160 hours" in worse
+    assert "50 hours" in worse

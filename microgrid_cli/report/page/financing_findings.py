@@ -10,6 +10,12 @@ from microgrid_cli.report.page.service_findings import shortfall_clause
 from microgrid_cli.report.wording import case_name, counted, money, percent, ratio
 
 
+def baseline_row(outline: Outline) -> Record | None:
+    """Return the row against which the others are appraised, if it has a result."""
+    name = outline.proposal.terms.baseline if outline.proposal else None
+    return next((row for row in outline.solved_rows if row["case"] == name), None)
+
+
 def baseline_sentences(outline: Outline) -> Iterator[str]:
     """Say what the case that is set out gains over the baseline, and which case gains the most."""
     rows = [row for row in outline.solved_rows if row.get("incremental_npv") is not None]
@@ -18,8 +24,8 @@ def baseline_sentences(outline: Outline) -> Iterator[str]:
     most = max(rows, key=lambda each: each["incremental_npv"])
     row = next((each for each in rows if each is outline.best_row), most)
     none_pays = round(most["incremental_npv"], 6) < 0
-    name = outline.proposal.terms.baseline if outline.proposal else None
-    for baseline in (each for each in outline.solved_rows if each["case"] == name):
+    baseline = baseline_row(outline)
+    if baseline is not None:
         yield f"In the baseline, {case_name(baseline)}, {shortfall_clause(baseline)}."
     if none_pays:
         untried = ", but a smaller addition may be" if most.get("returns_of") else ""

@@ -10,7 +10,11 @@ from microgrid_cli.appraisal.sites.spread import case_spread, ranked_cases
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.choice import choice_sentences
 from microgrid_cli.report.outline import Outline
-from microgrid_cli.report.page.financing_findings import baseline_sentences, financing_sentences
+from microgrid_cli.report.page.financing_findings import (
+    baseline_row,
+    baseline_sentences,
+    financing_sentences,
+)
 from microgrid_cli.report.page.money_findings import price_sentences, return_sentences
 from microgrid_cli.report.page.service_findings import service_sentences
 from microgrid_cli.report.wording import (
@@ -40,7 +44,7 @@ def findings(outline: Outline) -> list[tuple[str, str]]:
         proposal = outline.proposal
         demand = proposal.demand if proposal else None
         sentences["What to build, and when"] = _design(outline, best)
-        sentences["What it costs"] = _cost(best)
+        sentences["What it costs"] = _cost(outline, best)
         sentences["Tariff and grant"] = price_sentences(best, proposal.terms if proposal else None)
         sentences["Against the baseline"] = baseline_sentences(outline)
         returns_head = "The whole plant" if best.get("returns_of") else "Whether it pays back"
@@ -102,14 +106,21 @@ def _later_builds(builds: list[Build], row: Record) -> Iterator[str]:
         yield "The other builds are in the equipment list."
 
 
-def _cost(row: Record) -> Iterator[str]:
+def _cost(outline: Outline, row: Record) -> Iterator[str]:
     """Say what the power system costs, and then what the network adds."""
-    alone = " alone" if row.get("network_capital_cost") else ""
-    yield (
-        f"The power system{alone} costs {money(row, row['capital_cost'])} at the start. With "
-        f"upkeep, energy and replacements it costs {money(row, row['annual_cost'])} a year, which "
-        f"is {money(row, row['lcoe'], '/kWh')}."
-    )
+    capital = money(row, row["capital_cost"])
+    yearly = f"{money(row, row['annual_cost'])} a year, which is {money(row, row['lcoe'], '/kWh')}"
+    if outline.proposal and any(item.existing_size for item in outline.proposal.items):
+        yield f"The new equipment costs {capital} at the start."
+        yield f"With upkeep, energy and replacements, the whole plant costs {yearly}."
+        yield "That leaves out what was paid for the existing equipment."
+        baseline = baseline_row(outline)
+        if baseline is not None and baseline is not row:
+            yield f"The baseline costs {money(baseline, baseline['annual_cost'])} a year."
+    else:
+        alone = " alone" if row.get("network_capital_cost") else ""
+        yield f"The power system{alone} costs {capital} at the start."
+        yield f"With upkeep, energy and replacements it costs {yearly}."
     used = [
         quantity(row[column], what) for column, what in _INPUTS.items() if (row[column] or 0) > 1e-3
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from microgrid_cli.appraisal import highlights
 from microgrid_cli.appraisal.proposal.money import Terms
 from microgrid_cli.appraisal.rows import Record
-from microgrid_cli.report.wording import counted, money, number, percent
+from microgrid_cli.report.wording import capitalised, counted, money, number, percent
 
 
 def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
@@ -22,8 +22,10 @@ def price_sentences(row: Record, terms: Terms | None) -> Iterator[str]:
         is_subsidised = row.get("subsidy_at_start") or (terms and terms.grant)
         after = " after subsidies" if is_subsidised else ""
         tariff = money(row, row["break_even_tariff"], "/kWh")
-        subject = "With the network, it" if row.get("network_capital_cost") else "It"
-        yield f"{subject} breaks even{after} at a mean tariff of {tariff}."
+        subject = "the whole plant" if row.get("returns_of") else "it"
+        if row.get("network_capital_cost"):
+            subject = f"with the network, {subject}"
+        yield f"{capitalised(subject)} breaks even{after} at a mean tariff of {tariff}."
         if row.get("break_even_monthly_bill") is not None:
             bill = money(row, row["break_even_monthly_bill"])
             connections = counted(row["connections"], "connection")

@@ -76,7 +76,13 @@ def _protected_load(row: Record) -> Iterator[str]:
 
 def _lower_demand(row: Record) -> Iterator[str]:
     tariff = risks.tariff_at_lower_demand(row)
-    if tariff is not None:
+    if row.get("returns_of") and row.get("incremental_npv") is not None:
+        # The whole plant's break-even tariff would look safe long after the addition stops paying.
+        yield (
+            "If demand is lower, the existing plant meets more of it, and the addition may earn "
+            "far less. That is not tested here."
+        )
+    elif tariff is not None:
         yield (
             f"The costs are fixed. If customers buy {risks.SHOCK:.0%} less energy, the break-even "
             f"tariff rises to {money(row, tariff, '/kWh')}."

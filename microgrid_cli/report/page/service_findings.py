@@ -1,5 +1,6 @@
 """The findings on the service that customers get."""
 
+import math
 from collections.abc import Iterator
 
 from microgrid_cli.appraisal import highlights
@@ -31,15 +32,36 @@ def service_sentences(row: Record, facts: DemandFacts | None) -> Iterator[str]:
         yield from _growth(facts)
     mean = "mean " if facts and facts.kwh_by_year else ""
     demand = f"a {mean}demand of {quantity(row['demand_kwh'], 'kWh')} a year"
+    loses_as_much = _only_the_hours_differ(row)
     if shortfall_fraction(row) <= NO_SHARE:
         yield f"It meets the whole of {demand}."
+    elif loses_as_much:
+        yield f"Of {demand}, {shortfall_clause(row)}."
+        yield from _loss_by_load(row, "replay_")
     else:
         yield f"Of {demand}, {_shortfalls(row)}."
         yield from _loss_by_load(row, "")
     shifted = highlights.shifted_fraction(row)
     if shifted > NO_SHARE:
         yield f"Programs move {percent(shifted)} of the demand to other hours."
-    yield from _without_foresight(row)
+    if loses_as_much:
+        yield "That is under a controller with no foresight."
+    else:
+        yield from _without_foresight(row)
+
+
+def _only_the_hours_differ(row: Record) -> bool:
+    """Say whether a replay loses the same energy at the same cost, but in other hours.
+
+    The optimiser had no reason to prefer its own hours, so only the replay's are worth stating.
+    """
+    replay = without_foresight(row)
+    if replay is None or not foresight_matters(row) or row["unserved_fraction"] <= NO_SHARE:
+        return False
+    return all(
+        math.isclose(replay[column] or 0, row[column] or 0, rel_tol=1e-4, abs_tol=NO_SHARE)
+        for column in (*_SHORTFALLS, "annual_cost")
+    )
 
 
 def _growth(facts: DemandFacts) -> Iterator[str]:

@@ -52,7 +52,8 @@ def _money(row: Record, terms: Terms | None, has_network: bool) -> Iterator[Tile
         if has_network:
             yield _amount(row, "Break-even tariff", row["break_even_tariff"], "/kWh")
         else:
-            yield _amount(row, "Cost of energy", row["lcoe"], "/kWh")
+            head = "Whole plant's cost of energy" if row.get("returns_of") else "Cost of energy"
+            yield _amount(row, head, row["lcoe"], "/kWh")
     if row.get("npv") is None and not has_network:
         yield _amount(row, "Yearly cost", row["annual_cost"])
     yield from _returns(row)
