@@ -121,3 +121,21 @@ def test_the_selection_agrees_with_trying_every_set(monkeypatch, marginal_sites)
         assert costs[chosen].sum() <= limit
         assert values[chosen].sum() >= best * (1 - gap) - 1e-6
         assert gap == 0 or marginal_sites == 3
+
+
+def test_the_screen_lists_the_sites_that_are_built_if_they_are_not_the_best(tmp_path):
+    # More homes on the same load raise the break-even tariff, and lower the cost of a connection.
+    lines = ["Village,kW,Homes", *(f"v{homes},1,{homes}" for homes in range(1, 62))]
+    keys = {"finance": {"capex_per_connection": 100}, "ranking": {"budget": 18600}}
+    keys["economics"] = {"discount_rate": 0, "project_years": 10}
+    flags = ["run", write_table(tmp_path, lines, **keys), "--out", tmp_path / "out", "--no-report"]
+    built = cli(*flags).out.split("The sites that the budget builds")[1].split("\n\n")[0]
+    assert [line.split()[1] for line in built.splitlines()[4:]] == ["v60", "v61"]
+    assert "the budget builds: the first 20 of 61" in cli(*flags, "--set", "ranking.budget=1e6").out
+
+
+def test_the_page_may_break_only_a_very_long_word(tmp_path):
+    lines = ["Village,kW,Homes,Region", "a,1,10,Sumbawanga Rural", f"b,2,40,{'x' * 40}"]
+    page = run(write_table(tmp_path, lines, {"keep": ["Region"]})).folder / "report.html"
+    text = page.read_text("utf-8")
+    assert '<td class="name">Sumbawanga Rural' in text and '<td class="name long">xxx' in text

@@ -1,16 +1,18 @@
-"""What the screen shows of a ranking: its best sites as a table, and its findings."""
+"""What the screen shows of a ranking: its best sites, those that are built, and its findings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from microgrid_cli.appraisal.rows import Record, known_values
 from microgrid_cli.appraisal.sites.ranking import SiteRanking
 from microgrid_cli.report.portfolio.words import group_words, ranking_findings, site_name
 from microgrid_cli.report.safe import printable
+from microgrid_cli.report.tables.plans import BuildTable
 from microgrid_cli.report.tables.shown import Shown
 from microgrid_cli.report.wording import decimals_for, middle_size, plain_marks
 
 BEST_SITES = 10
+BUILT_SITES = 20
 # A column, its head and its unit, in which `{}` is the currency.
 _FIGURES = (
     ("break_even_tariff", "Break-even", "/kWh"),
@@ -20,11 +22,25 @@ _FIGURES = (
 )
 
 
-def best_sites(ranking: SiteRanking) -> tuple[str, list[Shown], list[Shown], list[Record]]:
-    """Return the heading, the label columns, the figures and the rows of the best sites' table."""
+def site_tables(ranking: SiteRanking) -> Iterator[BuildTable]:
+    """Yield the table of the best sites, and one of the budget's if it builds any others."""
     group = ranking.lead
-    rows: list[Record] = [line | {"site": site_name(line)} for line in group.ranked[:BEST_SITES]]
-    heading = plain_marks(f"The best sites under {group_words(group)}; ranking.csv has them all")
+    best = group.ranked[:BEST_SITES]
+    heading = f"The best sites under {group_words(group)}; ranking.csv has them all"
+    yield _site_table(ranking, heading, best, marks_budget=bool(ranking.settings.budget))
+    if len(group.selected) > sum(bool(line.get("selected")) for line in best):
+        heading = "The sites that the budget builds"
+        if len(group.selected) > BUILT_SITES:
+            heading += f": the first {BUILT_SITES} of {len(group.selected):,}"
+        yield _site_table(ranking, heading, group.selected[:BUILT_SITES], marks_budget=False)
+
+
+def _site_table(
+    ranking: SiteRanking, heading: str, lines: Sequence[Record], *, marks_budget: bool
+) -> BuildTable:
+    """Return a table of sites, which shows first the figure that they are ranked by."""
+    group = ranking.lead
+    rows = [{**line, "site": site_name(line)} for line in lines]
     labels = [Shown("rank", "Rank", "", str), Shown("site", "Site", "", str)]
     by = ranking.settings.by
     specs = sorted(_FIGURES, key=lambda spec: spec[0] != by)
@@ -35,9 +51,9 @@ def best_sites(ranking: SiteRanking) -> tuple[str, list[Shown], list[Shown], lis
         for rank, (column, head, unit) in enumerate(specs)
         if known_values(rows, column)
     ]
-    if ranking.settings.budget:
+    if marks_budget:
         figures.append(Shown("selected", "In budget", "", lambda chosen: "yes" if chosen else "no"))
-    return heading, labels, figures, rows
+    return BuildTable(heading=plain_marks(heading), labels=labels, figures=figures, rows=rows)
 
 
 def _text(rows: Sequence[Record], column: str) -> Callable[[Any], str]:

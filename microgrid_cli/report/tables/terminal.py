@@ -11,7 +11,7 @@ from rich.text import Text
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record
 from microgrid_cli.appraisal.sites.spread import median_rows
-from microgrid_cli.report.portfolio.screen import best_sites, ranking_paragraphs
+from microgrid_cli.report.portfolio.screen import ranking_paragraphs, site_tables
 from microgrid_cli.report.safe import printable
 from microgrid_cli.report.tables.additions import addition_table, verdict
 from microgrid_cli.report.tables.losses import loss_table
@@ -124,11 +124,8 @@ def _ranking_lines(comparison: Comparison, width: int) -> Iterator[Text]:
     """Yield what a portfolio's ranking found, with its best sites if they were not all shown."""
     ranking = comparison.ranking
     if ranking and ranking.lead.ranked and len(comparison.rows) > MAX_ROWS:
-        heading, labels, figures, rows = best_sites(ranking)
-        label_texts, _ = _label_texts(labels, rows)
-        yield Text()
-        yield Text(printable(heading), "bold")
-        yield from _table(label_texts, _fitting(label_texts, figures, rows, width), rows, 0, width)
+        for table in site_tables(ranking):
+            yield from _headed_table(table, width)
     for paragraph in ranking_paragraphs(ranking):
         yield Text()
         yield from map(Text, _wrapped(paragraph, width))
