@@ -23,7 +23,16 @@ from microgrid_cli.cli.options import (
     Xlsx,
     studies_of,
 )
-from microgrid_cli.cli.streams import counted, emit, emit_rows, is_terminal, output_width, say, show
+from microgrid_cli.cli.streams import (
+    counted,
+    emit,
+    emit_rows,
+    is_terminal,
+    output_width,
+    say,
+    show,
+    streams_are_joined,
+)
 
 if TYPE_CHECKING:
     from microgrid_cli.appraisal.comparison import Comparison
@@ -126,7 +135,7 @@ def conclude(comparison: "Comparison", form: Format | None, quiet: bool) -> None
         form = Format.table
     if form:
         _print(comparison, form)
-    seen_under_table = form is Format.table and is_terminal(sys.stdout)
+    seen_under_table = form is Format.table and (is_terminal(sys.stdout) or streams_are_joined())
     if not seen_under_table:
         for problem in problems(comparison):
             say(problem)

@@ -108,3 +108,13 @@ def discard(stream: TextIO) -> None:
     """Point a stream at the null device, so that Python does not fail on it again as it exits."""
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def streams_are_joined() -> bool:
+    """Return whether the result and the messages go to one file or pipe, as after `2>&1`."""
+    try:
+        out, err = os.fstat(sys.stdout.fileno()), os.fstat(sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):
+        return False
+    # Windows may give a pipe the number 0, which tells nothing.
+    return out.st_ino != 0 and os.path.samestat(out, err)

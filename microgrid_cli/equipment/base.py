@@ -88,7 +88,10 @@ class Equipment(ABC):
         return {}
 
     def lifelong_keys(self, design: Design) -> Iterator[str]:
-        """Yield its keys whose effect only a run over the project's whole life would show."""
+        """Yield its keys whose effect only a run over the project's whole life would show.
+
+        The effect of a default is put in words, since the user may never have seen its key.
+        """
         yield from ()
 
 

@@ -104,6 +104,8 @@ class BatteryBank(Purchased[Battery]):
             return
         if design.usage.drawn_kwh is None:
             yield f"technologies.{self.name}.fade"
+        elif fade.replace_at_fraction == type(fade).model_fields["replace_at_fraction"].default:
+            yield "the battery's loss of capacity with use"
         elif fade.replace_at_fraction:
             yield f"technologies.{self.name}.fade.replace_at_fraction"
 

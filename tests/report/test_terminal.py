@@ -1,5 +1,7 @@
+import subprocess
+
 from microgrid_cli import load_scenario
-from tests.runs import cli, run, write_site
+from tests.runs import cli, run, start, write_site
 from tests.systems import BATTERY, DIESEL, INVERTER, PV
 
 
@@ -101,3 +103,21 @@ def test_misses_are_shown_only_against_one_target(tmp_path):
     assert "Misses" in shown(write_site(tmp_path, cases=["load-shedding"], **draws))
     text = shown(write_site(tmp_path, **draws))
     assert "Misses" not in text and "Bad yr" in text
+
+
+def test_a_log_of_both_streams_has_each_failure_once(tmp_path):
+    site = write_site(tmp_path, technologies={"pv": PV}, cases=["HS"])
+    flags = ["run", site, "--out", tmp_path / "out", "--no-report"]
+    assert "HS: infeasible. " in cli(*flags).err
+    with (tmp_path / "log").open("w") as log:
+        assert start(*flags, stdout=log, stderr=subprocess.STDOUT).wait() == 3
+    assert (tmp_path / "log").read_text("utf-8").count("HS: infeasible. ") == 1
+
+
+def test_the_error_says_why_owned_equipment_needs_a_price(tmp_path):
+    unpriced = {name: value for name, value in DIESEL.items() if name != "capex_per_kw"}
+    for existing_kw in (0, 6):
+        diesel = unpriced | {"existing_kw": existing_kw}
+        error = cli("validate", write_site(tmp_path, technologies={"diesel": diesel})).err
+        assert "capex_per_kw: is missing" in error
+        assert ("its replacement" in error) == bool(existing_kw)

@@ -71,7 +71,12 @@ _SYSTEM = (
         "{}/yr",
         legend="Total: the cost plus the value of the load that is given up.",
     ),
-    _Figure("net_present_cost", "NPC", "{}", legend="NPC: net present cost, lost load included."),
+    _Figure(
+        "net_present_cost",
+        "NPC",
+        "{}",
+        legend="NPC: net present cost, which prices lost load only at a grid's tariff.",
+    ),
     _Figure(
         "tariff_after_subsidy",
         "Net",

@@ -121,6 +121,11 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
         return str(context["error"])
     if kind == "extra_forbidden":
         return _unknown_key(key, model, whole)
+    if kind == "missing" and _is_price_of_owned(str(key[-1]), given):
+        return (
+            "is missing. Add the installed price of a new one. What you already own is not "
+            "charged for, but its upkeep and its replacement are costed from this price."
+        )
     if kind == "missing":
         field = _fields_at(model, key[:-1]).get(str(key[-1]))
         return f"is missing. Add it. {field.description if field else ''}".strip()
@@ -135,6 +140,12 @@ def _message(failure: Any, key: KeyPath, model: type[BaseModel], whole: type[Bas
     if kind in _WANTED:
         return f"needs {_WANTED[kind]}, not {_shown(given)}.{_type_cure(kind, given, key, model)}"
     return f"{failure['msg']}."
+
+
+def _is_price_of_owned(name: str, section: Any) -> bool:
+    """Return whether a key is the price of a technology of which some already exists."""
+    existing = name.replace("capex_per_", "existing_")
+    return existing != name and isinstance(section, dict) and bool(section.get(existing))
 
 
 def _shown(given: Any) -> str:

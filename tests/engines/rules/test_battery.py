@@ -94,4 +94,8 @@ def test_without_wear_the_whole_life_is_its_one_period():
 def test_a_run_of_one_period_says_that_the_capacity_does_not_fade():
     settings = {"technologies.battery.fade": {"cycle_life": 400}}
     notes = by_rules(FLAT, SUN, settings, pv_kw=5, battery_kwh=24).notes
+    assert any("loss of capacity" in note for note in notes)
+    assert not any("replace_at_fraction" in note for note in notes)
+    settings["technologies.battery.fade"]["replace_at_fraction"] = 0.3
+    notes = by_rules(FLAT, SUN, settings, pv_kw=5, battery_kwh=24).notes
     assert any("technologies.battery.fade.replace_at_fraction" in note for note in notes)
