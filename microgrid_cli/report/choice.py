@@ -32,7 +32,7 @@ def case_in_words(facts: CaseFacts) -> str:
         else:
             clauses.append("accepts blackouts, up to the reliability target")
     if not clauses and is_sized:
-        clauses.append("meets all the demand, at the least cost")
+        clauses.append("meets all the demand, at the least cost found")
     if facts.sizing in _SIZINGS:
         is_by_rules = facts.run_by == "rules" and facts.sizing != "search"
         clauses.append(_SIZINGS[facts.sizing] + (" and run by rules" if is_by_rules else ""))

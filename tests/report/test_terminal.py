@@ -87,7 +87,8 @@ def test_cases_joined_by_a_comma_are_told_to_repeat_the_flag(tmp_path):
 
 def test_each_case_is_named_and_a_small_loss_is_not_shown_as_none(tmp_path):
     text = shown(write_site(tmp_path, reliability={"max_unserved_fraction": 0.0002}))
-    assert "HS: meets all the demand" in text and "load-shedding: accepts blackouts" in text
+    assert "HS: meets all the demand, at the least cost found." in text
+    assert "load-shedding: accepts blackouts" in text
     assert "<0.1" in text and text.isascii()
 
 
