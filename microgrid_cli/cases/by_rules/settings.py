@@ -67,7 +67,7 @@ def _in_words(window: SetPoints, store: Store) -> str:
     hours = window.hours[0]
     start, stop = _soc(window.start_fraction, store), _soc(window.stop_fraction, store)
     if not window.stop_fraction:
-        return f"{hours} none"
+        return f"{hours} no start or stop level"
     return f"{hours} start {start:.0%}, stop {stop:.0%}"
 
 

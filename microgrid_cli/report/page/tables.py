@@ -35,6 +35,7 @@ _SYSTEM: tuple[_Spec, ...] = (
     ("total_cost", "Total, with lost load", "{}/year"),
     ("net_present_cost", "Net present cost", "{}"),
     ("fuel_litres", "Fuel", "litres/year"),
+    ("replay_fuel_litres", "Fuel without foresight", "litres/year"),
     ("co2_kg", "CO2", "kg/year"),
 )
 _SHORTFALLS: tuple[_Spec, ...] = (
