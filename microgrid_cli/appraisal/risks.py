@@ -28,12 +28,18 @@ class Exposure(NamedTuple):
 def worst_points(points: Sequence[Point], most: int) -> list[Point]:
     """Return the worst point of each of the drivers that cost the owner the most.
 
-    That of demand is always among them, since demand is the least sure of a study's inputs.
+    That of demand is always among them, since demand is the least sure of a study's inputs. An
+    addition to a plant is judged by its own worth, where the points have it.
     """
-    base_npv = {point.driver: point.equity_npv for point in points if not point.change_fraction}
+    points = [point for point in points if point.incremental_npv is not None] or points
+
+    def npv(point: Point) -> float:
+        return point.equity_npv if point.incremental_npv is None else point.incremental_npv
+
+    base_npv = {point.driver: npv(point) for point in points if not point.change_fraction}
 
     def change_in_npv(point: Point) -> float:
-        return point.equity_npv - base_npv.get(point.driver, point.equity_npv)
+        return npv(point) - base_npv.get(point.driver, npv(point))
 
     worst: dict[str, Point] = {}
     for point in sorted(points, key=change_in_npv):

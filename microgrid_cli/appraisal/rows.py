@@ -70,6 +70,11 @@ def is_finding(column: str) -> bool:
     return not column.endswith(("_file", "_gap"))
 
 
+def is_addition(row: Record) -> bool:
+    """Say whether the row builds on an existing plant, and is appraised against a baseline."""
+    return bool(row.get("returns_of")) and row.get("incremental_npv") is not None
+
+
 def place(row: Record) -> tuple[str, str | None]:
     """Return the row's scenario and site. A scenario without `sites` is one site."""
     return row["scenario"], row.get("site")

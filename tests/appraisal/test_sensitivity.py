@@ -107,3 +107,38 @@ def test_the_grids_price_moves_its_charges_and_not_the_income_from_exports(tmp_p
     charges = 365 * (6 * 0.05 + 6 * 0.1)
     change = points["grid", 0.2].min_dscr - points["grid", 0.1].min_dscr
     assert change == approx(-0.1 * charges / debt_service, rel=1e-4)
+
+
+def test_an_additions_risks_are_its_own_and_not_the_whole_plants(tmp_path):
+    # The plant's 3 kW of PV serve 18 of 24 kWh a day. A fourth costs 500, and serves the rest.
+    finance = {"loan": LOAN, "baseline": "today"}
+    keys = KEYS | {"economics": ECONOMICS | {"inflation_rate": 0.07}, "technologies": OWNED}
+    path = write_site(tmp_path, cases=[TODAY, "HS"], finance=finance, **keys)
+    folder = runs.run(path).folder
+    points = by_change(read_sensitivity(folder))
+
+    def expected(kwh_a_day=6, price=0.475, capex=500):
+        flows = [-capex, *[365 * kwh_a_day * price] * 10]
+        return approx((npf.npv(0.05, flows), npf.irr(flows)), rel=1e-4)
+
+    cases = {
+        ("demand", 0): expected(),
+        ("demand", -0.2): expected(kwh_a_day=0.8 * 24 - 18),
+        ("tariff", -0.2): expected(price=0.38),
+        ("capex", 0.2): expected(capex=600),
+    }
+    for place, figures in cases.items():
+        assert (points[place].incremental_npv, points[place].incremental_irr) == figures, place
+    page = " ".join(html.unescape((folder / "report.html").read_text("utf-8")).split())
+    assert "If demand is 20% lower, the case is worth 1,107 USD more than the baseline" in page
+    assert "lower, the owner's return" not in page
+
+
+def test_without_a_baseline_the_risks_say_that_they_are_the_whole_plants(tmp_path):
+    path = write_site(tmp_path, cases=["HS"], finance={"loan": LOAN}, technologies=OWNED, **KEYS)
+    folder = runs.run(path).folder
+    assert "incremental" not in (folder / "sensitivity.csv").read_text("utf-8")
+    page = html.unescape((folder / "report.html").read_text("utf-8"))
+    assert "lower, the owner's return on the whole plant is" in page
+    assert "any loan's cover, count the existing plant's income too" in page
+    assert "the owner's return count the existing plant's income too" in page

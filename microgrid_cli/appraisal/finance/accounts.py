@@ -39,6 +39,9 @@ WHOLE_PLANT_NOTE = (
     "The NPV, IRR and payback are those of the whole plant, with existing equipment counted as "
     "free. They are not the return on what is added."
 )
+WHOLE_PLANT_FINANCING_NOTE = (
+    "The owner's IRR and NPV, and any loan's cover, count the existing plant's income too."
+)
 NAME_BASELINE_NOTE = "For that, add today's system as a case and name it in finance.baseline."
 SEE_INCREMENTAL_NOTE = "For that, read the added NPV and the added IRR."
 NO_BASELINE_NOTE = "Nothing is appraised against finance.baseline, because case '{name}' {reason}."
@@ -300,7 +303,8 @@ class _Accounts:
         if self.scenario.finance.baseline == self.case.name:
             return
         cure = SEE_INCREMENTAL_NOTE if "incremental_npv" in self.figures else NAME_BASELINE_NOTE
-        self.appraisal.notes.append(f"{WHOLE_PLANT_NOTE} {cure}")
+        financing = [WHOLE_PLANT_FINANCING_NOTE] if self.scenario.finance.has_financing else []
+        self.appraisal.notes.append(" ".join([WHOLE_PLANT_NOTE, cure, *financing]))
 
     def add_idle_notes(self) -> None:
         """Say which keys of growth and timing found nothing to act on."""

@@ -2,7 +2,8 @@
 
 The sizes and the loan are held, because the question is what happens once both are committed.
 Prices change only the accounts. Demand changes what the equipment can serve and what it burns, so
-the same sizes are run again on each changed load.
+the same sizes are run again on each changed load. An addition to a plant is judged against its
+baseline under the same change.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -14,7 +15,10 @@ from microgrid_cli.appraisal.finance.financing import Business
 from microgrid_cli.cases.plans.tables import later_builds
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import make_task
+from microgrid_cli.economics.discounting import growth_factors, present_value
+from microgrid_cli.economics.finance import CashFlows
 from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.economics.returns import internal_rate_of_return
 from microgrid_cli.runner.plan import PlannedRow
 from microgrid_cli.scenario.advice.checks import conflicts
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS, Sizes
@@ -38,6 +42,17 @@ class Point(NamedTuple):
     equity_npv: float
     min_dscr: float | None
     min_dscr_after_tax: float | None
+    # Only for an addition to a plant. They are real, and before the loan and tax.
+    incremental_npv: float | None = None
+    incremental_irr: float | None = None
+
+
+class Trials(NamedTuple):
+    """A row, its result, and the answers to its `demand_trials`."""
+
+    planned: PlannedRow
+    result: Result
+    demand_results: Mapping[float, Result]
 
 
 def demand_trials(planned: PlannedRow, result: Result) -> dict[float, PlannedRow]:
@@ -78,18 +93,17 @@ def _scaled_load(series: SiteSeries, factor: float) -> SiteSeries:
 
 
 def sensitivity(
-    planned: PlannedRow, result: Result, demand_results: Mapping[float, Result]
+    planned: PlannedRow,
+    result: Result,
+    demand_results: Mapping[float, Result],
+    baseline: Trials | None = None,
 ) -> list[Point]:
     """Return the points of every driver. `demand_results` answers `demand_trials`."""
     base = business_of(planned, result)
     loan_amount = base.accounts.loan_amount
-    variants = [
-        *_demand_variants(planned, base, demand_results),
-        *_cost_variants(planned, result),
-        *_revenue_variants(base),
-    ]
+    of_baseline = _baseline_variants(baseline) if baseline else {}
     points = []
-    for driver, change, method, business in variants:
+    for driver, change, method, business in _variants(Trials(planned, result, demand_results)):
         accounts = business.accounts_with(loan_amount)
         point = Point(
             driver,
@@ -101,6 +115,12 @@ def sensitivity(
             min_dscr=accounts.min_dscr(),
             min_dscr_after_tax=accounts.min_dscr_after_tax(),
         )
+        if method != COSTS_HELD and (driver, change) in of_baseline:
+            extra = _cash_flows(business).minus(_cash_flows(of_baseline[driver, change])).by_date()
+            point = point._replace(
+                incremental_npv=present_value(extra.items(), business.project.rate),
+                incremental_irr=internal_rate_of_return(extra),
+            )
         points.append(point)
     return points
 
@@ -112,6 +132,37 @@ class _Variant(NamedTuple):
     change: float
     method: str
     business: Business
+
+
+def _variants(trials: Trials) -> Iterator[_Variant]:
+    """Yield the business at each change of each driver."""
+    planned, result, demand_results = trials
+    base = business_of(planned, result)
+    yield from _demand_variants(planned, base, demand_results)
+    yield from _cost_variants(planned, result)
+    yield from _revenue_variants(base)
+
+
+def _baseline_variants(baseline: Trials) -> dict[tuple[str, float], Business]:
+    """Return the baseline's business by driver and change, wherever it is known.
+
+    Sales that merely fall with demand would hide that the baseline then meets more of it.
+    """
+    # The price of what the baseline does not buy leaves it as it is.
+    unchanged = business_of(baseline.planned, baseline.result)
+    known = {(driver, change): unchanged for driver in ("fuel", "grid") for change in CHANGES}
+    for driver, change, method, business in _variants(baseline):
+        if method != COSTS_HELD:
+            known[driver, change] = business
+    return known
+
+
+def _cash_flows(business: Business) -> CashFlows:
+    """Return the project's cash flows in today's money, before the loan and tax."""
+    project = business.project
+    revenue = business.sales.revenue(business.scenario.tariffs.energy_price or 0.0)
+    real_revenue = revenue / growth_factors(project.inflation_rate, project.years)
+    return project.cash_flows(real_revenue[1:].tolist())
 
 
 def _demand_variants(

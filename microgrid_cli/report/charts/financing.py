@@ -37,6 +37,11 @@ def sensitivity_chart(outline: Outline) -> Iterator[Chart]:
     )
     if len(panels) > 2:
         caption += " More profit can lower the cover after tax, by using up early losses sooner."
+    if any(point.incremental_npv is not None for point in points):
+        panels[0] = Panel(
+            f"Added NPV ({row['currency']})", _lines(points, "incremental_npv"), level=0
+        )
+        caption += " The added NPV is the addition's alone, with the baseline changed in step."
     data = Responses(panels, "Change (%)")
     yield Chart("financing", "sensitivity", "What moves the result", caption, data)
 

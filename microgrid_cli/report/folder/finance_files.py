@@ -7,10 +7,10 @@ from functools import partial
 from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.finance import sensitivity
 from microgrid_cli.appraisal.finance.accounts import business_of
-from microgrid_cli.appraisal.finance.sensitivity import Point
+from microgrid_cli.appraisal.finance.sensitivity import Point, Trials
 from microgrid_cli.appraisal.finance.stored_business import business_to_json
 from microgrid_cli.appraisal.highlights import has_financing
-from microgrid_cli.appraisal.rows import Record, identity
+from microgrid_cli.appraisal.rows import Record, identity, is_addition
 from microgrid_cli.cases.result import Result
 from microgrid_cli.report.folder.finance_workbook import (
     RECORD,
@@ -60,7 +60,7 @@ class FinanceFiles:
         row = comparison.rows[index]
         result = store.result(planned.task.key)
         if has_financing(row):
-            warnings += self._stage_sensitivity(planned, result, store, solve)
+            warnings += self._stage_sensitivity(planned, row, store, solve)
         record = self._record(planned, result, row, comparison)
         self.folder.stage_private(RECORD, json.dumps(record, default=str).encode())
         if has_financing(row) or self._wants_workbook:
@@ -68,21 +68,38 @@ class FinanceFiles:
         return warnings
 
     def _stage_sensitivity(
-        self, planned: PlannedRow, result: Result, store: Store, solve: Solve
+        self, planned: PlannedRow, row: Record, store: Store, solve: Solve
     ) -> list[str]:
-        trials = sensitivity.demand_trials(planned, result)
-        solve(Plan(self.plan.studies, tuple(trials.values()), ()))
-        self.task_keys = {trial.task.key for trial in trials.values()}
-        results = {change: store.result(trial.task.key) for change, trial in trials.items()}
-        self.points = sensitivity.sensitivity(planned, result, results)
+        own = self._run_trials(planned, store, solve)
+        baseline = self._baseline_of_addition(planned, row)
+        of_baseline = self._run_trials(baseline, store, solve) if baseline else None
+        self.points = sensitivity.sensitivity(*own, of_baseline)
         labels = identity(planned)
         lines = [labels | point._asdict() for point in self.points]
-        self.folder.stage(SENSITIVITY, partial(csv_chunks, list(lines[0]), lines))
+        columns = [name for name in lines[0] if baseline or name not in Point._field_defaults]
+        self.folder.stage(SENSITIVITY, partial(csv_chunks, columns, lines))
         return [
             f"{SENSITIVITY} lacks demand at {change:+.0%}, which could not be run. {each.message}"
-            for change, each in results.items()
+            for change, each in own.demand_results.items()
             if each.status != "ok"
         ]
+
+    def _run_trials(self, planned: PlannedRow, store: Store, solve: Solve) -> Trials:
+        """Run a row's sizes on each changed load."""
+        result = store.result(planned.task.key)
+        trials = sensitivity.demand_trials(planned, result)
+        solve(Plan(self.plan.studies, tuple(trials.values()), ()))
+        self.task_keys |= {trial.task.key for trial in trials.values()}
+        results = {change: store.result(trial.task.key) for change, trial in trials.items()}
+        return Trials(planned, result, results)
+
+    def _baseline_of_addition(self, planned: PlannedRow, row: Record) -> PlannedRow | None:
+        """Return the row against which this one is appraised, if it adds to an existing plant."""
+        if not is_addition(row):
+            return None
+        name = planned.row.scenario.finance.baseline
+        neighbours = (each for each in self.plan.rows if each.group == planned.group)
+        return next(each for each in neighbours if each.row.case.name == name)
 
     def _record(
         self, planned: PlannedRow, result: Result, row: Record, comparison: Comparison

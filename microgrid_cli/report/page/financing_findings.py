@@ -55,7 +55,7 @@ def financing_sentences(outline: Outline) -> Iterator[str]:
     if row is not outline.best_row:
         yield f"These figures are of case {case_name(row)}."
     if row.get("returns_of"):
-        yield "They are of the whole plant, with existing equipment counted as free."
+        yield "The cover and the owner's return count the existing plant's income too."
     if outline.proposal and len(outline.proposal.demand.kwh_by_year) > 1:
         yield "These accounts are a mean over the futures."
     terms = outline.proposal.terms if outline.proposal and row is outline.best_row else None

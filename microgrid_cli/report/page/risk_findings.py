@@ -7,7 +7,7 @@ from microgrid_cli.appraisal.choice import critical_loss_kwh
 from microgrid_cli.appraisal.comparison import SHORT_DAYS
 from microgrid_cli.appraisal.finance.sensitivity import Point
 from microgrid_cli.appraisal.proposal import Proposal
-from microgrid_cli.appraisal.rows import NO_SHARE, Record
+from microgrid_cli.appraisal.rows import NO_SHARE, Record, is_addition
 from microgrid_cli.report.charts.palette import part_noun
 from microgrid_cli.report.outline import Outline
 from microgrid_cli.report.wording import (
@@ -41,7 +41,8 @@ def main_risks(outline: Outline) -> list[str]:
     found = list(_protected_load(row))
     found += [_sensitivity(point, row) for point in risks.worst_points(points, MOST_DRIVERS)]
     builds_later = bool(outline.proposal and outline.proposal.builds)
-    if not (points or builds_later):
+    tests_addition = any(p.driver == "demand" and p.incremental_npv is not None for p in points)
+    if not (points or builds_later) or (points and is_addition(row) and not tests_addition):
         found += _lower_demand(row)
     found += _foresight(row)
     found += _bought_inputs(row)
@@ -54,10 +55,17 @@ def main_risks(outline: Outline) -> list[str]:
 def _sensitivity(point: Point, row: Record) -> str:
     direction = "higher" if point.change_fraction > 0 else "lower"
     cause = f"If {_DRIVERS[point.driver]} is {abs(point.change_fraction):.0%} {direction}"
-    if point.equity_irr is None:
-        effect = f"the owner's net present value is {money(row, point.equity_npv)}"
+    on_plant = " on the whole plant" if row.get("returns_of") else ""
+    if point.incremental_npv is not None:
+        worth = money(row, abs(point.incremental_npv))
+        more = "less" if point.incremental_npv < 0 else "more"
+        effect = f"the case is worth {worth} {more} than the baseline"
+        if point.incremental_irr is not None:
+            effect += f", the added return is {percent(point.incremental_irr)}"
+    elif point.equity_irr is None:
+        effect = f"the owner's net present value{on_plant} is {money(row, point.equity_npv)}"
     else:
-        effect = f"the owner's return is {percent(point.equity_irr)}"
+        effect = f"the owner's return{on_plant} is {percent(point.equity_irr)}"
     if point.min_dscr is not None:
         effect += f", and the least cover before tax is {ratio(point.min_dscr)}"
         if point.min_dscr < 1:
@@ -76,7 +84,7 @@ def _protected_load(row: Record) -> Iterator[str]:
 
 def _lower_demand(row: Record) -> Iterator[str]:
     tariff = risks.tariff_at_lower_demand(row)
-    if row.get("returns_of") and row.get("incremental_npv") is not None:
+    if is_addition(row):
         # The whole plant's break-even tariff would look safe long after the addition stops paying.
         yield (
             "If demand is lower, the existing plant meets more of it, and the addition may earn "

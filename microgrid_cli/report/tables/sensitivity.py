@@ -15,7 +15,7 @@ def read_sensitivity(folder: Path) -> list[Point]:
     points = []
     with (folder / SENSITIVITY).open(encoding="utf-8", newline="") as file:
         for line in csv.DictReader(file):
-            cells: dict[str, Any] = {name: line[name] or None for name in Point._fields}
+            cells: dict[str, Any] = {name: line.get(name) or None for name in Point._fields}
             for name, cell in cells.items():
                 if cell is not None and name not in _TEXT_FIELDS:
                     cells[name] = float(cell)
