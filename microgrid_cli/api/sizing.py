@@ -108,8 +108,8 @@ def _solve_and_write(
 ) -> Comparison:
     """Solve what the folder's store lacks, publish the outputs, and tidy the store."""
     with Store(folder.private) as store:
-        gather = partial(outputs.gather_next_point, store)
-        solved = execute(plan, store, outputs.dispatch_keys, options, recorder, gather)
+        prepare = partial(outputs.prepare, store)
+        solved = execute(plan, store, outputs.dispatch_keys, options, recorder, prepare)
 
         def solve_quietly(extra: Plan) -> None:
             execute(extra, store, (), options, Observer())

@@ -3,8 +3,8 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from microgrid_cli.cases.by_rules import draws
 from microgrid_cli.cases.by_rules.controller import ENGINE, Controller
@@ -20,7 +20,7 @@ from microgrid_cli.cases.plans.solve import plan_result
 from microgrid_cli.cases.recipes import solve_from_recipe
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
-from microgrid_cli.cases.task import Task, make_task
+from microgrid_cli.cases.task import Task, fingerprint, make_task
 from microgrid_cli.cases.weather import add_worst_weather
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.design import Design
@@ -30,6 +30,8 @@ from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.site.recipe import PlannedSeries, SeriesRecipe
 from microgrid_cli.series.types import SiteSeries
+
+Value = TypeVar("Value")
 
 
 class _RecentValues:
@@ -56,6 +58,18 @@ _demands = _RecentValues(2)
 _lcoes = _RecentValues(1000)
 
 
+def _once(work_out: Callable[[], Value]) -> Callable[[], Value]:
+    """Put off some work until it is first asked for. `functools.cache` is slow to set up."""
+    known: list[Value] = []
+
+    def value() -> Value:
+        if not known:
+            known.append(work_out())
+        return known[0]
+
+    return value
+
+
 def solve_task(
     task: Task, series: PlannedSeries, *, dispatch: bool = False, is_trial: bool = False
 ) -> Result:
@@ -63,9 +77,9 @@ def solve_task(
     if isinstance(series, SeriesRecipe):
         return solve_from_recipe(task, series, partial(solve_task, task, dispatch=dispatch))
     scenario, case = task.scenario, task.case
-    site_key = (series.digest, scenario.site.model_dump_json())
+    site_key = (series.digest, fingerprint(scenario.site))
     demand = _demands.get(site_key, lambda: Demand.of(scenario.site, series))
-    row = unsized_row(scenario, case, demand, cache(lambda: _baseline_lcoe(task, series)))
+    row = unsized_row(scenario, case, demand, _once(lambda: _baseline_lcoe(task, series)))
     if task.later_builds and isinstance(row, PlanRow):
         row = replace(row, later_builds=task.later_builds)
     if is_trial:
@@ -94,10 +108,10 @@ def _result(row: UnsizedRow, dispatch: bool) -> Result:
     tables: dict[str, Table] = {}
     if row.case.by_rules:
         design, ruled, tables = _by_rules(row)
-        controller = cache(lambda: ruled)
+        controller = _once(lambda: ruled)
     else:
         design = optimal_design(row)
-        controller = cache(lambda: tuned(Controller.of(row), design.sizes))
+        controller = _once(lambda: tuned(Controller.of(row), design.sizes))
 
     # A run by rules may cover the project's whole life, and its programs then do too.
     result = summarise(row if design.has_foresight else controller().row, design, dispatch=dispatch)

@@ -13,12 +13,14 @@ from microgrid_cli.model.draws import life_years
 from microgrid_cli.scenario.advice.checks import loads_of
 from microgrid_cli.scenario.choices import each_model, with_choice
 from microgrid_cli.scenario.inputs import RowInputs
+from microgrid_cli.scenario.sections.base import Section
 from microgrid_cli.scenario.sections.cases import Case
 from microgrid_cli.scenario.sections.place.grid import OutageLog
 from microgrid_cli.scenario.sections.place.series import Load
 from microgrid_cli.scenario.sections.place.site import Period, Site
 from microgrid_cli.scenario.sections.plan import CheckedFuture
-from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.schema import Scenario, Solver
+from microgrid_cli.scenario.sections.shared import once_per_object
 from microgrid_cli.series.checks import counted_customers
 from microgrid_cli.series.site.recipe import PlannedSeries
 from microgrid_cli.series.types import YEAR_HOURS, SiteSeries
@@ -29,6 +31,7 @@ MAX_PLAN_CUSTOMER_HOURS = 50_000_000  # each is a number that stays in memory
 # The parts of the package that cannot change a result, because nothing that solves a task may
 # import them: the import-linter contract says so. Every other file is hashed, new ones included.
 OUTSIDE_THE_MODEL = frozenset({"cli", "api", "report", "appraisal", "runner", "lighting"})
+_SECTION_NAMES = tuple(Scenario.model_fields)
 
 
 def model_files(package: Path) -> list[Path]:
@@ -79,14 +82,24 @@ class Task:
     @cached_property
     def key(self) -> str:
         """Return the hash under which this task's result is stored."""
-        # A result does not depend on how long it was allowed to take.
-        settings = self.scenario.model_dump_json(exclude={"solver": {"time_limit_s"}})
+        sections = [getattr(self.scenario, name) for name in _SECTION_NAMES]
+        settings = "\n".join(map(fingerprint, sections))
         if "engine" in self.scenario.model_fields_set and self.scenario.yearly_plan:
             settings += "with its engine set"  # otherwise its size chooses the engine
         if self.later_builds:
             settings += repr(self.later_builds)
-        parts = (model_version(), self.series_digest, settings, self.case.model_dump_json())
+        parts = (model_version(), self.series_digest, settings, fingerprint(self.case))
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]
+
+
+@once_per_object
+def fingerprint(setting: Section | str | bool | None) -> str:
+    """Return a short text that differs between any two settings that may give different results."""
+    if not isinstance(setting, Section):
+        return repr(setting)
+    # A result does not depend on how long it was allowed to take.
+    unread = {"time_limit_s"} if isinstance(setting, Solver) else None
+    return hashlib.sha256(setting.model_dump_json(exclude=unread).encode()).hexdigest()
 
 
 def without_sources(site: Site) -> Site:
@@ -132,7 +145,12 @@ def make_task(
         _check_plan_customer_hours(scenario, case, series)
     settings = inputs.for_task(site=site or without_sources(scenario.site))
     settings = _with_bare_futures(settings)
-    return Task(settings, case.model_copy(update={"name": "-"}), series.digest)
+    return Task(settings, _nameless(case), series.digest)
+
+
+@once_per_object
+def _nameless(case: Case) -> Case:
+    return case.model_copy(update={"name": "-"})
 
 
 def check_equipment(scenario: Scenario, series: SiteSeries) -> None:

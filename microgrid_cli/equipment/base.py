@@ -15,7 +15,9 @@ from microgrid_cli.model.problem import Offer
 from microgrid_cli.model.solution import InfeasibleError, SolveError
 from microgrid_cli.model.usage import Usage
 from microgrid_cli.model.wear import Wear
+from microgrid_cli.scenario.sections.money import Economics
 from microgrid_cli.scenario.sections.schema import Scenario
+from microgrid_cli.scenario.sections.shared import once_per_object
 from microgrid_cli.scenario.sections.technologies import Technology
 from microgrid_cli.series.types import SiteSeries
 
@@ -140,10 +142,7 @@ class Purchased(Equipment, Generic[Settings]):
         Raises InfeasibleError if no size is allowed, and SolveError if more is always better.
         """
         settings = self.settings
-        one_more = Ledger(
-            equipment_lines(self.name, settings, 1, self.economics, existing=0), self.economics
-        )
-        cost, capital = one_more.annual_cost(), one_more.capital()
+        cost, capital = _prices_of_one_more(self.name, settings, self.economics)
         if given_size is not None:
             existing = min(settings.existing_size, given_size)
             return Offer(cost, capital, given_size, given_size, existing)
@@ -178,3 +177,12 @@ class Purchased(Equipment, Generic[Settings]):
         if high < math.inf:
             high = existing + unit * math.floor((high - existing) / unit + 1e-9)
         return low, high
+
+
+@once_per_object
+def _prices_of_one_more(
+    name: str, settings: Technology, economics: Economics
+) -> tuple[float, float]:
+    """Return the annual cost and the capital of one more kW or kWh."""
+    one_more = Ledger(equipment_lines(name, settings, 1, economics, existing=0), economics)
+    return one_more.annual_cost(), one_more.capital()

@@ -115,17 +115,17 @@ def key_default(key: str) -> Any:
 def _field(key: str) -> Any:
     """Return the most deeply nested field of the schema that fits the key, or None."""
     key = _INSIDE_A_MODEL.sub(r"\1.\2", key)
-    for pattern, field in reversed(_fields()):
-        if pattern.fullmatch(key):
-            return field
+    for names, field in reversed(_fields()):
+        # Testing the last name first saves compiling hundreds of patterns.
+        if names[-1] == "*" or key.endswith(names[-1]):
+            pattern = r"\.".join(".+" if name == "*" else name for name in names)
+            if re.fullmatch(pattern, key):
+                return field
     return None
 
 
 @cache
-def _fields() -> list[tuple[re.Pattern[str], Any]]:
-    """Return every field of the schema, with a pattern for the keys that name it."""
-    fields = []
-    for key, field in [*keys_of(LightingFile), *keys_of(ScenarioFile)]:
-        parts = [".+" if part == "*" else str(part) for part in key]
-        fields.append((re.compile(r"\.".join(parts)), field))
-    return fields
+def _fields() -> list[tuple[list[str], Any]]:
+    """Return every field of the schema, after the names in its key. `*` is any of the user's."""
+    fields = [*keys_of(LightingFile), *keys_of(ScenarioFile)]
+    return [(list(map(str, key)), field) for key, field in fields]

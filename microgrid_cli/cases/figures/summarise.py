@@ -111,6 +111,8 @@ def _add_energy_by_load(result: Result, row: UnsizedRow, design: Design) -> None
 
 def _joined(by_program: dict[str, dict[str, Value]]) -> dict[str, Value]:
     """Merge the programs' values. A name that two programs use gets the program's name in front."""
+    if not by_program:
+        return {}
     uses = Counter(name for values in by_program.values() for name in values)
     joined = {}
     for program, values in by_program.items():

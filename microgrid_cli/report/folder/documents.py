@@ -4,8 +4,10 @@ Each is made only if it would differ from the one in the folder.
 """
 
 import hashlib
+import importlib
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -48,6 +50,12 @@ class Documents:
         """Return the files that are wanted, apart from the charts, which depend on the results."""
         wanted = {PAGE: self.page, WORKBOOK: self.workbook}
         return [name for name, is_wanted in wanted.items() if is_wanted]
+
+    def load_libraries(self) -> None:
+        """Import what draws the page, which takes a while. Making the page reports any failure."""
+        if self.page:
+            with suppress(Exception):
+                importlib.import_module("microgrid_cli.report.page.html")
 
 
 class _Maker:

@@ -89,6 +89,7 @@ class Outputs:
         self._ranking = ranking_settings(plan)
         self._gathered = _Gathered()
         self._appraised: Iterator[AppraisedRow] | None = None  # the rows not yet gathered
+        self._has_libraries = False
         self._finance_files = FinanceFiles(plan, folder, wants_workbook=documents.workbook)
         folder.check_free([RANKING, GEOJSON] if self._ranking else [])
         folder.check_free([*_TABLES, *documents.names, *self._row_files.dispatch_files.values()])
@@ -114,10 +115,23 @@ class Outputs:
         """Return the tasks whose results the written files rest on."""
         return {planned.task.key for planned in self.plan.rows} | self._finance_files.task_keys
 
+    def prepare(self, store: Store, unsolved: Container[str]) -> bool:
+        """Do a little that need not wait for the unsolved rows, and return whether there was any.
+
+        A run calls it over and over while the workers solve.
+        """
+        if self.gather_next_point(store, unsolved):
+            return True
+        if self._has_libraries:
+            return False
+        self.documents.load_libraries()
+        self._has_libraries = True
+        return True
+
     def gather_next_point(self, store: Store, unsolved: Container[str] = ()) -> bool:
         """Appraise the rows of the next sweep point and stage their files, unless one is unsolved.
 
-        Returns whether it did. A run calls it while the workers solve later points.
+        Returns whether it did.
         """
         rows = self.plan.rows
         first = end = len(self._gathered.rows)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from pydantic_core import to_json
@@ -11,7 +11,7 @@ from microgrid_cli.appraisal.rows import Record, as_text
 from microgrid_cli.report.safe import markdown_text, spreadsheet_text
 
 _NUMBER_TYPES = {float, int, type(None)}
-_ROWS_PER_CHUNK = 1000
+_ROWS_PER_CHUNK = 200  # few enough to stay in the processor's cache
 
 
 def csv_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[bytes]:
@@ -24,27 +24,35 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[bytes
 
 def csv_lines(columns: Sequence[str], rows: Sequence[Record]) -> Iterator[bytes]:
     """Return the line of each row, without its line end."""
-    by_column = [_column_cells([row.get(name) for row in rows]) for name in columns]
-    return map(b",".join, zip(*by_column, strict=True))
+    by_column = zip(*[map(row.get, columns) for row in rows], strict=True)
+    pieces: list[list[bytes]] = []  # each has a part of every line
+    for are_numbers, neighbours in groupby(by_column, _are_numbers):
+        if are_numbers:
+            pieces.append(_number_cells(list(zip(*neighbours, strict=True))))
+        else:
+            pieces += map(_column_cells, neighbours)
+    return map(b",".join, zip(*pieces, strict=True))
 
 
-def _column_cells(values: list[Any]) -> list[bytes]:
-    if _NUMBER_TYPES.issuperset(map(type, values)):
-        return _number_cells(values)
+def _are_numbers(values: Sequence[Any]) -> bool:
+    return _NUMBER_TYPES.issuperset(map(type, values))
+
+
+def _column_cells(values: Sequence[Any]) -> list[bytes]:
     return [_text_cell(value) if type(value) is str else _cell(value) for value in values]
 
 
-def _number_cells(values: list[Any]) -> list[bytes]:
-    """Encode a whole column at once, which is several times faster than the csv module."""
-    as_json_list = to_json(values, inf_nan_mode="null")
-    return as_json_list[1:-1].replace(b"null", b"").split(b",")
+def _number_cells(rows: list[tuple[Any, ...]]) -> list[bytes]:
+    """Return each row's numbers between commas. JSON is several times faster than `csv`."""
+    as_json_lists = to_json(rows, inf_nan_mode="null")
+    return as_json_lists[2:-2].replace(b"null", b"").split(b"],[")
 
 
 def _cell(value: Any) -> bytes:
     if isinstance(value, float):
         value = float(value)  # NumPy's floats are numbers too
     if type(value) in _NUMBER_TYPES:
-        return _number_cells([value])[0]
+        return _number_cells([(value,)])[0]
     return _text_cell(as_text(value))
 
 

@@ -70,6 +70,8 @@ def unquoted(value: Any, annotation: Any) -> Any:
 
 def unquoted_at(value: Any, schema: type[BaseModel], key: str) -> Any:
     """Return `unquoted` of a value that is given for a dotted key, as in a sweep."""
+    if isinstance(value, int | float):  # as most are, in a long sweep
+        return value
     return _unquoted(value, forms_at(schema, key))
 
 

@@ -23,6 +23,7 @@ from microgrid_cli.scenario.sections.plan import TREND_KEYS, CheckedFuture, Plan
 from microgrid_cli.scenario.sections.portfolio import Ranking, SiteTable
 from microgrid_cli.scenario.sections.programs import DemandResponse
 from microgrid_cli.scenario.sections.reserve import OperatingReserve
+from microgrid_cli.scenario.sections.shared import once_per_object
 from microgrid_cli.scenario.sections.sweep import Range
 from microgrid_cli.scenario.sections.technologies import Backup, Technologies
 
@@ -146,14 +147,7 @@ class Scenario(Section):
 
     def changing_keys(self) -> list[tuple[str, ...]]:
         """Return the keys that are set, and that make one year differ from the next."""
-        keys: list[tuple[str, ...]] = []
-        for name, load in self.site.loads.items():
-            if load.growth:
-                keys.append(("site", "loads", name, "growth"))
-        for name, technology in self.technologies.present.items():
-            values = vars(technology)
-            keys += [("technologies", name, key) for key in TREND_KEYS if values.get(key)]
-        return keys
+        return list(_changing_keys(self.site, self.technologies))
 
     @property
     def yearly_plan(self) -> Plan | None:
@@ -201,6 +195,18 @@ class Scenario(Section):
         if self.tariffs.escalation_per_year is None:
             return self.economics.inflation_rate or 0.0
         return self.tariffs.escalation_per_year
+
+
+@once_per_object
+def _changing_keys(site: Site, technologies: Technologies) -> tuple[tuple[str, ...], ...]:
+    keys: list[tuple[str, ...]] = []
+    for name, load in site.loads.items():
+        if load.growth:
+            keys.append(("site", "loads", name, "growth"))
+    for name, technology in technologies.present.items():
+        values = vars(technology)
+        keys += [("technologies", name, key) for key in TREND_KEYS if values.get(key)]
+    return tuple(keys)
 
 
 StandardCase = Annotated[str, WithJsonSchema({"enum": list(STANDARD_CASES)})]
