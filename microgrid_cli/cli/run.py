@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -100,17 +100,22 @@ def run(
     Exit status: 0 all rows are ok; 1 a failure, such as a full disk; 2 bad input; 3 some row is
     infeasible or failed; 4 another run holds the output folder; 130 or 143 interrupted.
     """
-    from microgrid_cli.api import sizing
-    from microgrid_cli.cli.progress import Progress
+    from microgrid_cli.runner.local import first_worker
 
     if scheduler:
         logging.disable()  # Dask would print tracebacks of what we report in a line.
-    flag_overrides = _as_overrides(engine, solver, time_limit, replay)
-    studies = studies_of(scenarios, [*(overrides or ()), *flag_overrides])
-    if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
-        # A folder's outputs take its name, so they stay in one place as files come and go.
-        out = sizing.default_folder([scenarios[0].resolve().name])
-    with closing(Progress(quiet=quiet)) as progress:
+    with ExitStack() as stack:
+        if not scheduler:  # It starts up while the rest is imported and the scenarios are read.
+            stack.enter_context(first_worker())
+        from microgrid_cli.api import sizing
+        from microgrid_cli.cli.progress import Progress
+
+        flag_overrides = _as_overrides(engine, solver, time_limit, replay)
+        studies = studies_of(scenarios, [*(overrides or ()), *flag_overrides])
+        if out is None and len(scenarios) == 1 and scenarios[0].is_dir():
+            # A folder's outputs take its name, so they stay in one place as files come and go.
+            out = sizing.default_folder([scenarios[0].resolve().name])
+        progress = stack.enter_context(closing(Progress(quiet=quiet)))
         comparison = sizing.run(
             studies,
             out,

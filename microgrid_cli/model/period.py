@@ -144,7 +144,10 @@ class Period:
         return self.store is not _NO_STORE
 
     def _only(self, kind: type[KindOfPart]) -> KindOfPart | None:
-        return next((part for part in self.parts if isinstance(part, kind)), None)
+        for part in self.parts:
+            if isinstance(part, kind):
+                return part
+        return None
 
     @cached_property
     def is_dc_coupled(self) -> bool:
@@ -175,7 +178,7 @@ class Period:
         """The share of the power that is left after one pass through the inverter."""
         return float(self.converter.efficiency) if self.converter else 1.0
 
-    @property
+    @cached_property
     def conversion_efficiency(self) -> float:
         """The share of the power that is left between the battery's terminals and its bus."""
         return self.inverter_efficiency if self.has_store and not self.is_dc_coupled else 1.0

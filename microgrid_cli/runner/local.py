@@ -7,7 +7,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -30,28 +30,38 @@ _YEAR_S = {"cvxpy": 2.0, "fast": 0.005}
 # A run of this many rows takes long enough to plan that workers can start up meanwhile.
 HEAD_START_ROWS = 1000
 
-# The workers that `head_start` has launched, and that no pool has taken yet.
+# The workers that were launched early, and that no pool has taken yet.
 _launched: ContextVar[list[Worker]] = ContextVar("launched")
 
 
-@contextmanager
-def head_start(rows: int, jobs: int | None) -> Iterator[None]:
+def head_start(rows: int, jobs: int | None) -> AbstractContextManager[None]:
     """Launch workers for a `solve_locally` in the block, if this many rows are to be solved."""
-    workers: list[Worker] = []
+    if rows < HEAD_START_ROWS:
+        return nullcontext()
+    return _launching(jobs or min(available_cores(), rows // HEAD_START_ROWS + 1))
+
+
+def first_worker() -> AbstractContextManager[None]:
+    """Launch one worker before the rows are known, if it has a core of its own to start up on."""
+    return _launching(1) if available_cores() > 1 else nullcontext()
+
+
+@contextmanager
+def _launching(wanted: int) -> Iterator[None]:
+    """Have this many workers waiting in the block, counting any that are already."""
+    workers = _launched.get([])
     token = _launched.set(workers)
     try:
-        if rows >= HEAD_START_ROWS:
-            wanted = jobs or min(available_cores(), rows // HEAD_START_ROWS + 1)
-            with uninterrupted():
-                for _ in range(wanted):
-                    workers.append(Worker())
-                    workers[-1].launch()
+        with uninterrupted():
+            while len(workers) < wanted:
+                workers.append(Worker())
+                workers[-1].launch()
         yield
     finally:
         _launched.reset(token)
         with uninterrupted():
-            for worker in workers:
-                worker.close()
+            while workers:
+                workers.pop().close()
 
 
 def solve_locally(
@@ -155,7 +165,7 @@ class _Pool:
         while self._batches.left and len(self._threads) < wanted:
             with uninterrupted():
                 launched = _launched.get([])
-                worker = launched.pop() if launched else Worker()
+                worker = launched.pop(0) if launched else Worker()
                 worker.on_step = self.results.put
                 thread = threading.Thread(target=self._feed, args=(worker,), daemon=True)
                 self._threads[worker] = thread

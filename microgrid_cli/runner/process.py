@@ -37,6 +37,7 @@ SERIES_COUNT = 300  # Recipes are small, so their number is limited too.
 _THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR", "RAYON")
 _BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 _LAST_WORDS_BYTES = 300
+_REUSED_BYTES = 32_000_000  # of freed memory, which a worker keeps
 _KILLED = -9
 _FIRST_WINDOWS_CRASH_CODE = 0xC0000000
 
@@ -241,6 +242,9 @@ def _worker_environment() -> dict[str, str]:
     for library in _THREADED_LIBRARIES:
         environment[f"{library}_NUM_THREADS"] = "1"
     environment["VECLIB_MAXIMUM_THREADS"] = "1"
+    # Linux would else take back the memory of each row's arrays, and be asked for it again.
+    environment.setdefault("MALLOC_MMAP_THRESHOLD_", str(_REUSED_BYTES // 2))
+    environment.setdefault("MALLOC_TRIM_THRESHOLD_", str(_REUSED_BYTES))
     environment["PYTHONPATH"] = os.pathsep.join(folder for folder in sys.path if folder)
     # Its last words are read as UTF-8, whatever the code page.
     environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"

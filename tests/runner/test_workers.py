@@ -192,6 +192,18 @@ def test_workers_with_a_head_start_do_the_run_and_end_with_it(tmp_path, monkeypa
     assert not any(child.is_running() for child in launched)
 
 
+def test_a_head_start_counts_the_first_worker_and_leaves_none_unused(monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", MISBEHAVING])
+    monkeypatch.setattr(local, "available_cores", lambda: 2)
+    others = set(psutil.Process().children())
+    with local.first_worker():
+        (first,) = set(psutil.Process().children()) - others
+        with local.head_start(local.HEAD_START_ROWS, 2):
+            launched = set(psutil.Process().children()) - others
+    assert first in launched and len(launched) == 2
+    assert not any(each.is_running() for each in launched)
+
+
 def test_a_forced_run_never_appraises_a_result_that_it_is_about_to_replace(tmp_path):
     site = write_site(tmp_path, sweep={"technologies.pv.capex_per_kw": [400, 500]})
     assert run(site).code == 0

@@ -200,6 +200,11 @@ def _adds_something(terms: list[Floats], values: list[float]) -> bool:
     return bool(np.abs(residuals).max() > 1e-6 * np.abs(values).max())
 
 
+def load_statistics() -> None:
+    """Import what fits the regression, which takes a while."""
+    import statsmodels.regression.linear_model  # noqa: F401
+
+
 def _fit(lcoe: Floats, terms: dict[str, Floats]) -> Iterator[dict[str, Any]]:
     """Yield each term's statistics under ordinary least squares."""
     from statsmodels.regression.linear_model import OLS

@@ -84,11 +84,11 @@ class ScaledSite:
             place for place, source in enumerate(period.renewables) if source.is_dc
         )
         self.dc_efficiency = period.inverter_efficiency if self.dc_places else 1.0
-        first_hour = self.series[:, 0, 0].tobytes()
+        first_day = self.series[:, :, 0].tobytes()  # no one hour would do, as all nights are alike
         self.outline = (
             self.battery.tobytes(),
             self.series.shape,
-            first_hour,
+            first_day,
             self.dc_places,
             self.dc_efficiency,
             wears,

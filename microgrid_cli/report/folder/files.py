@@ -116,17 +116,19 @@ class Outputs:
         return {planned.task.key for planned in self.plan.rows} | self._finance_files.task_keys
 
     def prepare(self, store: Store, unsolved: Container[str]) -> bool:
-        """Do a little that need not wait for the unsolved rows, and return whether there was any.
+        """Do a little that need not wait for unsolved rows, and return whether more may follow.
 
-        A run calls it over and over while the workers solve.
+        A run calls it over and over while the workers solve. Time in which no row is ready goes to
+        importing the libraries that the outputs will need.
         """
         if self.gather_next_point(store, unsolved):
             return True
-        if self._has_libraries:
-            return False
-        self.documents.load_libraries()
-        self._has_libraries = True
-        return True
+        if not self._has_libraries:
+            self._has_libraries = True
+            self.documents.load_libraries()
+            if self.plan.studies[0].is_screening:
+                portfolio.load_statistics()
+        return False
 
     def gather_next_point(self, store: Store, unsolved: Container[str] = ()) -> bool:
         """Appraise the rows of the next sweep point and stage their files, unless one is unsolved.
