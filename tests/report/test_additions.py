@@ -125,3 +125,37 @@ def test_a_replay_that_loses_the_same_energy_gives_the_only_hours_of_shortage():
     worse = " ".join(service_sentences(row | {"replay_unserved_fraction": 0.12}, None))
     assert "160 hours" in worse
     assert "50 hours" in worse
+
+
+def given(**sizes):
+    return {"name": "given", "sizing": "fixed", "sizes": sizes}
+
+
+def test_a_given_size_below_what_exists_is_said_to_be_a_total(tmp_path):
+    text = screen(tmp_path, 0.1, cases=[given(pv_kw=1)])
+    assert "pv_kw is 1, less than the 3 that exists" in text
+    assert "to add 1, write 4." in text
+    assert "out of use" not in screen(tmp_path, 0.1, cases=[TODAY, given(pv_kw=4)])
+
+
+def test_an_inverter_that_is_bought_unasked_is_named_with_the_cure(tmp_path):
+    inverter = {"existing_kw": 0.25, "capex_per_kw": 100, "lifetime_years": 10}
+    owned = OWNED | {"inverter": inverter}
+    text = screen(tmp_path, 0.1, technologies=owned, cases=[given(pv_kw=4)])
+    assert "To keep what exists, add `inverter_kw: 0.25` to its sizes." in text
+    kept = screen(tmp_path, 0.1, technologies=owned, cases=[given(pv_kw=4, inverter_kw=0.25)])
+    assert "therefore buys" not in kept
+
+
+def test_whole_units_to_buy_are_not_rounded(tmp_path):
+    # 31 panels of 0.55 kW, at 500 a kW.
+    text = screen(tmp_path, 0.1, cases=[given(pv_kw=3 + 31 * 0.55)])
+    assert "given 17.05 8,525" in text.partition("What to buy")[2]
+
+
+def test_the_equipment_list_says_whose_the_first_replacement_is(tmp_path):
+    aged = OWNED["pv"] | {"lifetime_years": 10, "existing_age_years": 4}
+    keys = {"technologies": OWNED | {"pv": aged}, "cases": ["HS"], "economics": ECONOMICS}
+    keys |= {"tariffs": {"energy_price": 0.1}}
+    page = (runs.run(write_site(tmp_path, **keys)).folder / "report.html").read_text("utf-8")
+    assert "the first replacement is of that part" in " ".join(page.split())

@@ -75,8 +75,22 @@ def _given_size_notes(row: UnsizedRow, sizes: Sizes) -> Iterator[str]:
         settings = equipment.settings
         column = SIZE_COLUMNS[name]
         size = sizes[name]
+        owned = settings.existing_size
         if name not in (row.given_sizes or {}):
-            yield f"No {column} is given, so it is the smallest that loses no further load."
+            note = f"No {column} is given, so it is the smallest that loses no further load."
+            if owned and size > owned:
+                note += (
+                    f" This case therefore buys {size - owned:.4g} kW more. To keep what exists, "
+                    f"add `{column}: {owned:g}` to its sizes."
+                )
+            yield note
+        if size < owned:
+            yield (
+                f"{column} is {size:g}, less than the {owned:g} that exists, so the rest is taken "
+                f"out of use. Sizes are totals: to add {size:g}, write {owned + size:g}."
+                if size
+                else f"{column} is 0, so the {owned:g} that exists is taken out of use."
+            )
         most = math.inf if settings.max_size is None else settings.max_size
         if not settings.min_size <= size <= most:
             yield (
@@ -84,7 +98,7 @@ def _given_size_notes(row: UnsizedRow, sizes: Sizes) -> Iterator[str]:
                 "sizes."
             )
         unit = settings.unit_size
-        if unit and abs(math.remainder(size - settings.existing_size, unit)) > 1e-6 * unit:
+        if unit and size > owned and abs(math.remainder(size - owned, unit)) > 1e-6 * unit:
             yield f"{column} is not in whole units of {unit:g}; they bind only optimised sizes."
 
 

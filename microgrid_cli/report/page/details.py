@@ -112,10 +112,19 @@ def equipment_table(proposal: Proposal, row: Record) -> Table:
         ("First replaced", "after years"),
         ("Cost", currency),
     ]
-    caption = ""
+    notes = []
     if any(item.size and not item.count for item in proposal.items):
-        caption = "An item with no count was not sized in whole units. Round it up when ordering."
-    return _without_empty_columns(Table(["Item"], heads, lines, caption))
+        notes.append(
+            "An item with no count was not sized in whole units. Round it up when ordering."
+        )
+    if any(
+        item.size and item.existing_size and item.first_replaced_year for item in proposal.items
+    ):
+        notes.append(
+            "Where some is already owned, the first replacement is of that part. "
+            "What is bought now lasts its full life."
+        )
+    return _without_empty_columns(Table(["Item"], heads, lines, " ".join(notes)))
 
 
 def _item(item: Item, currency: str) -> Line:

@@ -7,7 +7,7 @@ from microgrid_cli.appraisal.comparison import Comparison
 from microgrid_cli.appraisal.rows import Record, identity_columns, varies
 from microgrid_cli.appraisal.technologies import TECHNOLOGIES
 from microgrid_cli.report.tables.plans import MAX_BUILD_LINES, BuildTable
-from microgrid_cli.report.tables.shown import label_columns, system_columns
+from microgrid_cli.report.tables.shown import Shown, label_columns, system_columns
 from microgrid_cli.report.wording import case_name, listed, plain_marks
 
 HEADING = "What to buy. The sizes above are totals, which include what exists"
@@ -35,7 +35,26 @@ def addition_table(comparison: Comparison) -> BuildTable | None:
         return None
     rows = [{name: comparison.rows[at][name] for name in names} | bought[at] for at in buyers]
     as_comparison = replace(comparison, columns=list(rows[0]), rows=rows)
-    return BuildTable(HEADING, labels, system_columns(as_comparison), rows)
+    columns = [_unrounded(shown, rows) for shown in system_columns(as_comparison)]
+    return BuildTable(HEADING, labels, columns, rows)
+
+
+def _unrounded(shown: Shown, rows: list[Record]) -> Shown:
+    """Return a column of sizes with two decimals, if it takes them to show whole units exactly.
+
+    Thirteen panels of 0.55 kW are 7.15 kW, and nobody can order 7.1.
+    """
+    if shown.column not in {each.size_column for each in TECHNOLOGIES}:
+        return shown
+    sizes = [row.get(shown.column) or 0.0 for row in rows]
+
+    def are_exact(decimals: int) -> bool:
+        return all(abs(size - round(size, decimals)) < 1e-6 for size in sizes)
+
+    shown_decimals = len(shown.text(max(sizes)).partition(".")[2])
+    if are_exact(shown_decimals) or not are_exact(2):
+        return shown
+    return replace(shown, text="{:,.2f}".format)
 
 
 def _sizes(row: Record) -> dict[str, float]:
