@@ -1,5 +1,6 @@
 """For the screen: what each case adds to an existing plant, and whether that pays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from microgrid_cli.appraisal.choice import foresight_matters, without_foresight
@@ -39,7 +40,7 @@ def addition_table(comparison: Comparison) -> BuildTable | None:
     return BuildTable(HEADING, labels, columns, rows)
 
 
-def _unrounded(shown: Shown, rows: list[Record]) -> Shown:
+def _unrounded(shown: Shown, rows: Sequence[Record]) -> Shown:
     """Return a column of sizes with two decimals, if it takes them to show whole units exactly.
 
     Thirteen panels of 0.55 kW are 7.15 kW, and nobody can order 7.1.
