@@ -1,11 +1,12 @@
 """Measure the screening of a country's settlements, and of ten times as many.
 
-    python benchmarks/sites.py [TABLE] [--times 10] [--jobs 2]
+    python benchmarks/sites.py [TABLE] [--scenario SCENARIO] [--times 10] [--jobs 2]
 
 TABLE is a CSV file of settlements with OnSSET's columns id, X_deg, Y_deg, Pop and GHI. Without
 it, 1,473 synthetic settlements are drawn. Each site has a synthetic year of sun of its own, and is
 sized under HS and load-shedding. Every figure is of the whole command, with its report, in fresh
-processes. Wall times mean little on a busy machine.
+processes, and is set against one PyPSA sizing of SCENARIO under load-shedding, which needs the
+extra `bench`. Wall times mean little on a busy machine.
 """
 
 import argparse
@@ -21,6 +22,11 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from engines import SYNTHETIC, first_days, timed, unsized
+from pypsa_model import least_cost
+
+from microgrid_cli.scenario.loading.load import load_scenario
+from microgrid_cli.series.site import load_site
 
 COSTS = Path(__file__).parents[1] / "configs" / "finance" / "costs-2022.yaml"
 COMMAND = [sys.executable, "-c", "from microgrid_cli.cli.main import main; main()", "run"]
@@ -110,10 +116,20 @@ def measure(name: str, scenario: Path, jobs: int) -> float:
     return wall_s
 
 
+def pypsa_sizing_s(scenario: Path) -> float:
+    """Return the wall time that PyPSA takes to size the scenario's load-shedding case."""
+    row = next(row for row in load_scenario(scenario).rows if row.case.name == "load-shedding")
+    series = load_site(row.scenario.site)
+    least_cost(unsized(row, first_days(series, 7)).problem(has_foresight=True))  # to warm it up
+    problem = unsized(row, series).problem(has_foresight=True)
+    return timed(lambda: least_cost(problem), repeats=3).wall_s
+
+
 def main() -> None:
     """Run the table, then the table with one line changed, and then many times as many sites."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", nargs="?", type=Path)
+    parser.add_argument("--scenario", type=Path, default=SYNTHETIC)
     parser.add_argument("--times", type=int, default=10, help="1 leaves out the larger run")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
@@ -126,6 +142,8 @@ def main() -> None:
         once_s = measure(
             f"{len(lines):,} {kind}", write_study(folder / "1", lines, 1), options.jobs
         )
+        pypsa_s = pypsa_sizing_s(options.scenario)
+        print(f"  {once_s / pypsa_s:.1f} PyPSA sizings, of {pypsa_s:.1f} s each")
         lines[len(lines) // 2, 2] += 10
         measure("  one line changed", write_study(folder / "1", lines, 1), options.jobs)
         if options.times > 1:

@@ -8,7 +8,8 @@ import numpy as np
 
 from microgrid_cli.economics import returns
 from microgrid_cli.economics.discounting import annuity_factor, growth_factors, year_of
-from microgrid_cli.economics.ledger import Kind, Ledger, Line, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, Line, running_lines
 from microgrid_cli.economics.sales import connections_by_year
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.series.types import Floats

@@ -11,7 +11,8 @@ import numpy as np
 
 from microgrid_cli.economics.discounting import SAME_DATE, growth_factors, year_of
 from microgrid_cli.economics.finance import Project
-from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import RUNNING_KINDS, Kind, Line
 from microgrid_cli.series.types import Floats
 
 

@@ -5,7 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from microgrid_cli.economics.ledger import Ledger, Line, equipment_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Line, equipment_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.model.demand import Demand
 from microgrid_cli.model.design import Design

@@ -10,7 +10,8 @@ With a cycle life, it is costed at the life that its use gives it: see `model/we
 from collections.abc import Iterator
 from functools import cached_property
 
-from microgrid_cli.economics.ledger import Ledger, Line, equipment_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Line, equipment_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.base import Limit, Purchased
 from microgrid_cli.model.demand import Demand

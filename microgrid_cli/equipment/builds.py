@@ -2,7 +2,7 @@
 
 from copy import copy
 
-from microgrid_cli.economics.ledger import Line, equipment_lines
+from microgrid_cli.economics.lines import Line, equipment_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.base import Purchased
 from microgrid_cli.model.usage import NO_USAGE, Usage

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.economics.ledger import Kind, Ledger, Line, equipment_lines, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, Line, equipment_lines, running_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.base import Limit, Purchased
 from microgrid_cli.model.design import Design

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from microgrid_cli.economics.ledger import Kind, Ledger, Line, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, Line, running_lines
 from microgrid_cli.equipment.base import Equipment, Limit
 from microgrid_cli.errors import InputError, Mistake
 from microgrid_cli.model.design import Design

@@ -5,7 +5,7 @@ They change no hour of the dispatch, so they are a fixed cost of each row that r
 
 from collections.abc import Sequence
 
-from microgrid_cli.economics.ledger import Line, equipment_lines
+from microgrid_cli.economics.lines import Line, equipment_lines
 from microgrid_cli.scenario.sections.schema import Scenario
 from microgrid_cli.scenario.sections.technologies import Rated
 

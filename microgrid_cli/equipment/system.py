@@ -4,7 +4,8 @@ import importlib
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from microgrid_cli.economics.ledger import Ledger, Line
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Line
 from microgrid_cli.equipment.base import Equipment, Limit, Purchased
 from microgrid_cli.equipment.grid import GridConnection
 from microgrid_cli.equipment.programs import program_equipment_lines

@@ -17,7 +17,7 @@ from microgrid_cli.appraisal.finance import financing
 from microgrid_cli.appraisal.finance.accounts import appraise, business_of
 from microgrid_cli.cases.result import DrawOutcome, FutureOutcome, Result
 from microgrid_cli.cases.solve import solve_task
-from microgrid_cli.economics.ledger import Kind, Line, running_lines
+from microgrid_cli.economics.lines import Kind, Line, running_lines
 from microgrid_cli.errors import InputError
 from microgrid_cli.runner.plan import make_plan
 from microgrid_cli.scenario.loading.load import load_scenario

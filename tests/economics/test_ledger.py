@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from microgrid_cli.economics.discounting import capital_recovery_factor
-from microgrid_cli.economics.ledger import Kind, Ledger, PlainTerms, equipment_lines, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, PlainTerms, equipment_lines, running_lines
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.scenario.sections.money import Economics
 from microgrid_cli.scenario.sections.technologies import Rated

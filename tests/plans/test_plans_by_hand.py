@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from microgrid_cli.economics.ledger import Kind
+from microgrid_cli.economics.lines import Kind
 from tests.systems import DIESEL, FLAT, SUN, attempt, figures, size
 
 ENGINES = pytest.mark.parametrize("engine", ["fast", "cvxpy"])

@@ -17,7 +17,8 @@ from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.task import make_task
 from microgrid_cli.economics.discounting import growth_factors, present_value
 from microgrid_cli.economics.finance import CashFlows
-from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import RUNNING_KINDS, Kind, Line
 from microgrid_cli.economics.returns import internal_rate_of_return
 from microgrid_cli.runner.plan import PlannedRow
 from microgrid_cli.scenario.advice.checks import conflicts

@@ -7,7 +7,7 @@ from typing import Any
 from microgrid_cli.appraisal.finance.financing import Business
 from microgrid_cli.appraisal.rows import NO_SIZE
 from microgrid_cli.cases.result import Result
-from microgrid_cli.economics.ledger import Kind
+from microgrid_cli.economics.lines import Kind
 from microgrid_cli.model.figures import lines_of
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS, Technology
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from microgrid_cli.cases.row import UnsizedRow
-from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, running_lines
 from microgrid_cli.engines.rules.plant import Plant
 from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.engines.rules.shedding import shed_in_order

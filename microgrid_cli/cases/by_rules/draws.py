@@ -11,7 +11,8 @@ from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.figures.priorities import priority_figures
 from microgrid_cli.cases.result import DrawOutcome
 from microgrid_cli.cases.row import UnsizedRow
-from microgrid_cli.economics.ledger import RUNNING_KINDS, Ledger
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import RUNNING_KINDS
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.parts import Sizes

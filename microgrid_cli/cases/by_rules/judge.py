@@ -12,7 +12,8 @@ from microgrid_cli.cases.by_rules.dials import Dials
 from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.figures.priorities import lost_load_cost
 from microgrid_cli.cases.load_groups import has_values
-from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, running_lines
 from microgrid_cli.engines import reserve
 from microgrid_cli.engines.rules.seek import UNTRIED, Box, Score
 from microgrid_cli.engines.rules.settings import Settings

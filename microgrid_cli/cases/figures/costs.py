@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from microgrid_cli.economics.ledger import Kind, Ledger, equipment_lines, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, equipment_lines, running_lines
 from microgrid_cli.engines.settle import run_battery
 from microgrid_cli.equipment.system import System
 from microgrid_cli.model.design import Design

@@ -7,7 +7,8 @@ import numpy as np
 
 from microgrid_cli.cases.figures.by_load import unserved_by_load
 from microgrid_cli.cases.load_groups import curtailed_value, has_values, load_limits, lost_value
-from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, running_lines
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.model.solution import TOLERANCE

@@ -11,7 +11,8 @@ from microgrid_cli.cases.figures.reserve import reserve_figures
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.emissions import emission_figures, emission_notes
-from microgrid_cli.economics.ledger import Kind, Ledger, running_lines
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import Kind, running_lines
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.figures import Figures
 from microgrid_cli.programs.base import Account, Outcome, outcome_for

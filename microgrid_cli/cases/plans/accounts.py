@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import Build, PlanFuture
 from microgrid_cli.cases.row import UnsizedRow
-from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger, Line
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import RUNNING_KINDS, Kind, Line
 from microgrid_cli.economics.replacements import ReplacementSchedule
 from microgrid_cli.equipment.builds import build_lines
 from microgrid_cli.model.parts import Sizes

@@ -14,7 +14,7 @@ from microgrid_cli.cases.plans.row import PlanFuture
 from microgrid_cli.cases.plans.rules import PlanRules
 from microgrid_cli.cases.plans.summarise import summarise_plan
 from microgrid_cli.cases.result import DrawOutcome, Result
-from microgrid_cli.economics.ledger import RUNNING_KINDS
+from microgrid_cli.economics.lines import RUNNING_KINDS
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.progress import report_step
 from microgrid_cli.model.solution import TOLERANCE, SolveError

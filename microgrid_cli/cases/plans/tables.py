@@ -5,7 +5,8 @@ from typing import Any
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.row import Build, PlanFuture
 from microgrid_cli.cases.result import Result
-from microgrid_cli.economics.ledger import RUNNING_KINDS, Kind, Ledger
+from microgrid_cli.economics.ledger import Ledger
+from microgrid_cli.economics.lines import RUNNING_KINDS, Kind
 from microgrid_cli.model.figures import Table, lines_of, table_of
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.scenario.sections.technologies import SIZE_COLUMNS
