@@ -1,6 +1,7 @@
 """Work out when a part is replaced, by its age or by its running hours."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from microgrid_cli.economics.discounting import SAME_DATE
@@ -16,6 +17,7 @@ class ReplacementSchedule(NamedTuple):
     new_at_year: float = 0.0
 
     @classmethod
+    @lru_cache(256, typed=True)  # a search asks for the same few, for every design
     def by_age(
         cls, life_years: float, project_years: int | None, new_at_year: float = 0.0
     ) -> "ReplacementSchedule":

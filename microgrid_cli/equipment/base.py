@@ -109,12 +109,16 @@ class Purchased(Equipment, Generic[Settings]):
         super().__init__(name, scenario)
         self.settings: Settings = getattr(scenario.technologies, name)
         self.max_key = f"technologies.{name}.max_{self.settings.UNIT}"
+        # A search prices thousands of designs, in which some parts never change.
+        self._last_priced: tuple[float, ReplacementSchedule | None] | None = None
+        self._last_lines: list[Line] = []
 
     def lines(self, sizes: Sizes, usage: Usage) -> list[Line]:
-        size = sizes[self.name]
-        return equipment_lines(
-            self.name, self.settings, size, self.economics, self.replacements(usage)
-        )
+        size, schedule = sizes[self.name], self.replacements(usage)
+        if (size, schedule) != self._last_priced:
+            lines = equipment_lines(self.name, self.settings, size, self.economics, schedule)
+            self._last_priced, self._last_lines = (size, schedule), lines
+        return self._last_lines.copy()
 
     def replacements(self, usage: Usage) -> ReplacementSchedule | None:
         """Return when it is replaced, or None if that follows from its age alone."""

@@ -138,7 +138,9 @@ class DesignJudge:
         if self.objective == "total_cost":
             lost_cost = self._lost_load_cost(sizes, settings, usage)
         if not controller.pays_by_size:
-            ledger = self.row.system.ledger(sizes, usage).plus(self.fixed_payments)
+            ledger = self.row.system.ledger(sizes, usage)
+            if self.fixed_payments:
+                ledger = ledger.plus(self.fixed_payments)
             cost = self._objective(ledger, usage) + lost_cost
             return cost, cost
         # The rebate contract seeks the least tariff, so a design gains nothing by serving less.

@@ -241,12 +241,11 @@ class Plant:
         # The columns before the battery's renewals are sums over hours, so they scale to a year.
         totals[:, :, : layout.RENEWALS] *= self.period.per_year * (self.years or 1)
         load_kwh = float(self.period.load_kw.sum()) * self.period.per_year
-        runs = zip(designs, totals, strict=True)
-        return [self._usage(sizes, by_year, load_kwh) for sizes, by_year in runs]
+        runs = zip(designs, totals.transpose(0, 2, 1).tolist(), strict=True)
+        return [self._usage(sizes, columns, load_kwh) for sizes, columns in runs]
 
-    def _usage(self, sizes: Sizes, by_year: Floats, load_kwh: float) -> Usage:
+    def _usage(self, sizes: Sizes, columns: list[ByYear], load_kwh: float) -> Usage:
         period = self.period
-        columns = by_year.T.tolist()
         unserved_kwh = columns[layout.UNSERVED]
         served_kwh = max(load_kwh - mean(columns[layout.CURTAILED]) - mean(unserved_kwh), 0)
         drawn_kwh = columns[layout.GIVEN] if period.store.fade else None
@@ -257,7 +256,7 @@ class Plant:
         if period.grid:
             usage.called_kwh[period.grid.name] = columns[layout.GRID]
         if self.rules.cycle_life and period.capacity_kwh(sizes):
-            usage.replacements[period.store.name] = _battery_replacements(by_year)
+            usage.replacements[period.store.name] = _battery_replacements(np.transpose(columns))
         return usage
 
 
