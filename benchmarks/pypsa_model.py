@@ -7,6 +7,8 @@ import logging
 import math
 import time
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pypsa
@@ -24,17 +26,23 @@ def least_cost(problem: Problem) -> float:
     """
     with warnings.catch_warnings(action="ignore"):
         network = _network(problem)
-        _, outcome = network.optimize(
-            solver_name="highs",
-            io_api="direct",
-            solver_options={"threads": 1, "output_flag": False},
-            extra_functionality=lambda network, _: _further_limits(problem, network.model),
-        )
-    if outcome != "optimal":
-        raise RuntimeError(f"PyPSA stopped at '{outcome}'.")
-    sizes = {**network.generators.p_nom_opt, **network.stores.e_nom_opt, **network.links.p_nom_opt}
+        sizes = best_sizes(network, lambda model: _further_limits(problem, model))
     made_kwh = network.generators_t.p.sum()
     return problem.supply_cost(sizes, [made_kwh.to_dict()])
+
+
+def best_sizes(network: pypsa.Network, add_limits: Callable[[Any], None]) -> dict[str, float]:
+    """Optimise a network with HiGHS on one thread, and return the size of each component."""
+    _, outcome = network.optimize(
+        multi_investment_periods=len(network.investment_periods) > 0,
+        solver_name="highs",
+        io_api="direct",
+        solver_options={"threads": 1, "output_flag": False},
+        extra_functionality=lambda network, _: add_limits(network.model),
+    )
+    if outcome != "optimal":
+        raise RuntimeError(f"PyPSA stopped at '{outcome}'.")
+    return {**network.generators.p_nom_opt, **network.stores.e_nom_opt, **network.links.p_nom_opt}
 
 
 def least_cost_on_or_off(

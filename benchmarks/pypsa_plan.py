@@ -9,6 +9,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pypsa
+from pypsa_model import best_sizes
 
 from microgrid_cli.model.period import Period
 from microgrid_cli.model.problem import Problem
@@ -22,17 +23,7 @@ def least_cost(problem: Problem) -> float:
     if {part.name for part in period.parts} != PARTS or period.is_dc_coupled or period.control:
         raise ValueError("This model takes AC-coupled PV, a battery and an inverter, and no more.")
     with warnings.catch_warnings(action="ignore"):
-        network = _network(problem)
-        _, outcome = network.optimize(
-            multi_investment_periods=True,
-            solver_name="highs",
-            io_api="direct",
-            solver_options={"threads": 1, "output_flag": False},
-            extra_functionality=lambda network, _: _further_limits(problem, network.model),
-        )
-    if outcome != "optimal":
-        raise RuntimeError(f"PyPSA stopped at '{outcome}'.")
-    sizes = {**network.generators.p_nom_opt, **network.stores.e_nom_opt, **network.links.p_nom_opt}
+        sizes = best_sizes(_network(problem), lambda model: _further_limits(problem, model))
     return problem.supply_cost(sizes)
 
 

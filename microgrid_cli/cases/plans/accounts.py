@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from microgrid_cli.cases.plans.design import PlanDesign
-from microgrid_cli.cases.plans.row import Build, PlanFuture
+from microgrid_cli.cases.plans.timeline import Build, PlanFuture
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.economics.lines import RUNNING_KINDS, Kind, Line

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from microgrid_cli.cases.plans.row import Build, PlanFuture, PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
+from microgrid_cli.cases.plans.timeline import Build, PlanFuture, PlanYear
 from microgrid_cli.model.design import Design
 from microgrid_cli.model.parts import Sizes
 from microgrid_cli.model.usage import Usage, mean

@@ -6,7 +6,8 @@ from functools import partial
 from microgrid_cli.cases.diagnose import why_infeasible
 from microgrid_cli.cases.optimum import verified_designs
 from microgrid_cli.cases.plans.design import PlanDesign
-from microgrid_cli.cases.plans.row import PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
+from microgrid_cli.cases.plans.timeline import PlanYear
 from microgrid_cli.cases.row import UnsizedRow
 from microgrid_cli.engines.choose import Engine, optimise
 from microgrid_cli.equipment.base import Limit

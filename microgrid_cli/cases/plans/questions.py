@@ -11,8 +11,9 @@ from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.engine import is_large_plan
 from microgrid_cli.cases.plans.lives import with_settled_lives
 from microgrid_cli.cases.plans.optimum import optimal_plan
-from microgrid_cli.cases.plans.row import PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
 from microgrid_cli.cases.plans.summarise import summarise_plan
+from microgrid_cli.cases.plans.timeline import PlanYear
 from microgrid_cli.cases.result import Result
 from microgrid_cli.cases.row import with_key
 from microgrid_cli.engines import fast

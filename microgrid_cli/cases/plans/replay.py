@@ -10,9 +10,9 @@ from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.plans.accounts import FutureAccounts
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import weighted_sum
-from microgrid_cli.cases.plans.row import PlanFuture
 from microgrid_cli.cases.plans.rules import PlanRules
 from microgrid_cli.cases.plans.summarise import summarise_plan
+from microgrid_cli.cases.plans.timeline import PlanFuture
 from microgrid_cli.cases.result import DrawOutcome, Result
 from microgrid_cli.economics.lines import RUNNING_KINDS
 from microgrid_cli.model.parts import Sizes

@@ -7,7 +7,8 @@ from dataclasses import replace
 from microgrid_cli.cases.by_rules.controller import Controller
 from microgrid_cli.cases.by_rules.tuning import tuned
 from microgrid_cli.cases.plans.design import PlanDesign
-from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
+from microgrid_cli.cases.plans.timeline import PlanFuture, PlanYear
 from microgrid_cli.engines.rules.carried import CarriedPlant
 from microgrid_cli.engines.rules.settings import Settings
 from microgrid_cli.model.parts import Sizes

@@ -19,8 +19,9 @@ from microgrid_cli.cases.by_rules.tuning import tuned
 from microgrid_cli.cases.figures import costs
 from microgrid_cli.cases.plans.accounts import FutureAccounts
 from microgrid_cli.cases.plans.design import PlanDesign
-from microgrid_cli.cases.plans.row import Build, PlanFuture, PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
 from microgrid_cli.cases.plans.rules import PlanRules, end_state, heaviest, starting_from
+from microgrid_cli.cases.plans.timeline import Build, PlanFuture, PlanYear
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.engines.rules.seek import Box
 from microgrid_cli.engines.rules.settings import Settings

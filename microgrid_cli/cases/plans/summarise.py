@@ -15,7 +15,8 @@ from microgrid_cli.cases.plans import tables
 from microgrid_cli.cases.plans.accounts import FutureAccounts, expected_ledger
 from microgrid_cli.cases.plans.design import PlanDesign
 from microgrid_cli.cases.plans.means import WeightedYear, mean_figures, weighted_sum
-from microgrid_cli.cases.plans.row import PlanFuture, PlanRow, PlanYear
+from microgrid_cli.cases.plans.row import PlanRow
+from microgrid_cli.cases.plans.timeline import PlanFuture, PlanYear
 from microgrid_cli.cases.result import FutureOutcome, Result
 from microgrid_cli.economics.ledger import Ledger
 from microgrid_cli.model.design import built_at_start
